@@ -1,0 +1,57 @@
+namespace Dovecote.Explorers;
+
+/// <summary>A position with what is known about the density there. Kernels keep a few and reuse them.</summary>
+/// <param name="dimension">The number of coordinates.</param>
+public sealed class Point(int dimension)
+{
+    /// <summary>The coordinates. After changing them, evaluate the point again.</summary>
+    public double[] Position { get; } = new double[dimension];
+
+    /// <summary>The log density being explored, up to a constant; -inf where the point is impossible.</summary>
+    public double LogDensity { get; internal set; } = double.NegativeInfinity;
+
+    /// <summary>The gradient of <see cref="LogDensity"/>, when <see cref="HasGradient"/>.</summary>
+    public double[] Gradient { get; } = new double[dimension];
+
+    /// <summary>Whether <see cref="Gradient"/> is up to date.</summary>
+    public bool HasGradient { get; internal set; }
+
+    internal double LogPrior { get; set; }
+
+    internal double LogLikelihood { get; set; }
+
+    /// <summary>log r(z) for the level's reference: the prior, or a fitted one.</summary>
+    internal double LogReference { get; set; }
+
+    /// <summary>l(z) for the level's reference: what beta multiplies and thresholds bound.</summary>
+    internal double Tilt { get; set; }
+
+    /// <summary>Becomes a copy of another point.</summary>
+    public void CopyFrom(Point other)
+    {
+        other.Position.AsSpan().CopyTo(Position);
+        (LogDensity, LogPrior, LogLikelihood) = (other.LogDensity, other.LogPrior, other.LogLikelihood);
+        (LogReference, Tilt, HasGradient) = (other.LogReference, other.Tilt, other.HasGradient);
+        if (HasGradient)
+        {
+            other.Gradient.AsSpan().CopyTo(Gradient);
+        }
+    }
+
+    internal void Save(BinaryWriter writer)
+    {
+        writer.WriteArray<double>(Position);
+        writer.WriteArray([LogDensity, LogPrior, LogLikelihood, LogReference, Tilt]);
+        writer.WriteArray<double>(HasGradient ? Gradient : []);
+    }
+
+    internal void Load(BinaryReader reader)
+    {
+        reader.ReadInto<double>(Position);
+        var values = reader.ReadArray<double>();
+        (LogDensity, LogPrior, LogLikelihood, LogReference, Tilt) = (values[0], values[1], values[2], values[3], values[4]);
+        var gradient = reader.ReadArray<double>();
+        gradient.CopyTo(Gradient, 0);
+        HasGradient = gradient.Length > 0;
+    }
+}

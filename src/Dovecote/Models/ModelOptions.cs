@@ -1,0 +1,47 @@
+namespace Dovecote;
+
+/// <summary>Writes every column of a saved draw from the parameters, as Stan's generated quantities do.</summary>
+internal delegate void DrawWriter(ReadOnlySpan<double> x, RandomStream random, Span<double> draw);
+
+/// <summary>A parameter whose two ends are joined, such as an angle.</summary>
+/// <param name="Index">The parameter's position, from 0.</param>
+/// <param name="Lower">Where the period starts. Unused with priors or a transform, whose whole range is the period.</param>
+/// <param name="Upper">Where the period ends.</param>
+public readonly record struct PeriodicParameter(int Index, double Lower = 0, double Upper = 2 * Math.PI);
+
+/// <summary>The optional parts of a <see cref="Model"/>.</summary>
+public sealed record ModelOptions
+{
+    /// <summary>One name for each parameter. The default is x.1, x.2 and so on.</summary>
+    public IReadOnlyList<string>? Names { get; init; }
+
+    /// <summary>Computes further quantities from the parameters, for saved draws only.</summary>
+    public PointMap? Derived { get; init; }
+
+    /// <summary>One name for each output of <see cref="Derived"/>.</summary>
+    public IReadOnlyList<string> DerivedNames { get; init; } = [];
+
+    /// <summary>The periodic parameters.</summary>
+    public IReadOnlyList<PeriodicParameter> Periodic { get; init; } = [];
+
+    /// <summary>Positions of integer parameters in a model given by densities. Discrete priors need no entry.</summary>
+    public IReadOnlyList<int> Integers { get; init; } = [];
+
+    /// <summary>Parameters at which the model is valid, for chains that cannot start from a prior draw.</summary>
+    public IReadOnlyList<double>? Initial { get; init; }
+
+    /// <summary>Whether the functions may be called from several threads at once. The default is true.</summary>
+    public bool ThreadSafe { get; init; } = true;
+
+    /// <summary>Replaces the parameters and derived quantities in saved draws; <see cref="Names"/> names its columns.</summary>
+    internal DrawWriter? Output { get; init; }
+
+    /// <summary>Entered on the calling thread for the length of each run.</summary>
+    internal Func<IDisposable>? RunScope { get; init; }
+
+    /// <summary>Disposed with the model.</summary>
+    internal IDisposable? Resource { get; init; }
+
+    /// <summary>What the adapter wants every run's user to know.</summary>
+    internal IReadOnlyList<string> Warnings { get; init; } = [];
+}

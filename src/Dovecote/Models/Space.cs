@@ -1,0 +1,73 @@
+namespace Dovecote;
+
+/// <summary>The coordinates that explorers move in: each is real, an open interval, or periodic.</summary>
+public sealed class Space
+{
+    private readonly double[] _lower;
+    private readonly double[] _upper;
+    private readonly int[] _periodic;
+
+    internal Space(double[] lower, double[] upper, IEnumerable<int> periodic)
+    {
+        (_lower, _upper) = (lower, upper);
+        _periodic = [.. periodic.Distinct().Order()];
+        IsUnbounded = Enumerable.Range(0, Dimension).All(i => !IsBounded(i));
+    }
+
+    /// <summary>The number of coordinates.</summary>
+    public int Dimension => _lower.Length;
+
+    /// <summary>Whether every coordinate is real or periodic, so that no step can leave the space.</summary>
+    internal bool IsUnbounded { get; }
+
+    internal ReadOnlySpan<int> Periodic => _periodic;
+
+    /// <summary>The lower end of a coordinate, or -inf.</summary>
+    public double Lower(int index) => _lower[index];
+
+    /// <summary>The upper end of a coordinate, or +inf.</summary>
+    public double Upper(int index) => _upper[index];
+
+    /// <summary>Whether a coordinate's two ends are joined.</summary>
+    public bool IsPeriodic(int index) => Array.BinarySearch(_periodic, index) >= 0;
+
+    internal static Space Real(int dimension) =>
+        new(Filled(dimension, double.NegativeInfinity), Filled(dimension, double.PositiveInfinity), []);
+
+    internal static Space UnitCube(int dimension, IEnumerable<int>? periodic = null) =>
+        new(Filled(dimension, 0), Filled(dimension, 1), periodic ?? []);
+
+    internal static double[] Filled(int count, double value)
+    {
+        var values = new double[count];
+        Array.Fill(values, value);
+        return values;
+    }
+
+    internal double Width(int index) => _upper[index] - _lower[index];
+
+    /// <summary>Whether a coordinate has ends that a step can cross.</summary>
+    internal bool IsBounded(int index) => double.IsFinite(Width(index)) && !IsPeriodic(index);
+
+    /// <summary>Whether a point lies strictly inside; NaN and infinite coordinates do not.</summary>
+    internal bool Contains(ReadOnlySpan<double> z)
+    {
+        ReadOnlySpan<double> lower = _lower.AsSpan(0, z.Length), upper = _upper.AsSpan(0, z.Length);
+        var inside = true;
+        for (var i = 0; i < z.Length; i++)
+        {
+            inside &= z[i] > lower[i] & z[i] < upper[i];
+        }
+
+        return inside;
+    }
+
+    /// <summary>Brings periodic coordinates back into their interval.</summary>
+    internal void Wrap(Span<double> z)
+    {
+        foreach (var i in _periodic)
+        {
+            z[i] -= Width(i) * Math.Floor((z[i] - _lower[i]) / Width(i));
+        }
+    }
+}

@@ -1,0 +1,22 @@
+namespace Dovecote;
+
+/// <summary>Something to sample: a <see cref="Model"/>, or a <see cref="ReplicaSource"/> that explores itself.</summary>
+public abstract class Target : IDisposable
+{
+    private protected Target()
+    {
+    }
+
+    /// <summary>Whether several threads may use the target at once.</summary>
+    internal abstract bool IsThreadSafe { get; }
+
+    /// <summary>What an adapter holds open for this target.</summary>
+    internal abstract IDisposable? Resource { get; }
+
+    /// <summary>Releases the library, interpreter state or processes behind the target.</summary>
+    public void Dispose()
+    {
+        Resource?.Dispose();
+        GC.SuppressFinalize(this);
+    }
+}

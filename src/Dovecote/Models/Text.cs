@@ -1,0 +1,34 @@
+using System.Globalization;
+
+namespace Dovecote;
+
+/// <summary>Wording shared by messages. Nothing here depends on the locale.</summary>
+internal static class Text
+{
+    public static string Of(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>" Did you mean 'x'?" for the candidate nearest to a misspelling, or nothing when none is near.</summary>
+    public static string Suggest(string misspelt, IEnumerable<string> candidates)
+    {
+        var nearest = candidates.MinBy(candidate => Distance(misspelt, candidate));
+        return nearest is not null && Distance(misspelt, nearest) <= Math.Max(2, misspelt.Length / 3)
+            ? $" Did you mean '{nearest}'?"
+            : "";
+    }
+
+    private static int Distance(string a, string b)
+    {
+        var row = Enumerable.Range(0, b.Length + 1).ToArray();
+        foreach (var letter in a)
+        {
+            var diagonal = row[0]++;
+            for (var j = 1; j <= b.Length; j++)
+            {
+                var change = char.ToLowerInvariant(letter) == char.ToLowerInvariant(b[j - 1]) ? 0 : 1;
+                (diagonal, row[j]) = (row[j], Math.Min(diagonal + change, Math.Min(row[j], row[j - 1]) + 1));
+            }
+        }
+
+        return row[^1];
+    }
+}

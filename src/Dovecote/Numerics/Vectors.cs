@@ -1,0 +1,77 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Dovecote;
+
+/// <summary>Linear algebra for hot loops. Sums use four lanes in a fixed order, so every machine gets the same bits.</summary>
+internal static class Vectors
+{
+    private const int Lanes = 4;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        b = b[..a.Length];
+        var lanes = Vector256<double>.Zero;
+        var i = 0;
+        for (; i + Lanes <= a.Length; i += Lanes)
+        {
+            lanes += Load(a, i) * Load(b, i);
+        }
+
+        var sum = lanes[0] + lanes[1] + (lanes[2] + lanes[3]);
+        for (; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+
+    /// <summary>result = origin + scale * direction; result may be origin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(ReadOnlySpan<double> origin, double scale, ReadOnlySpan<double> direction, Span<double> result)
+    {
+        direction = direction[..origin.Length];
+        result = result[..origin.Length];
+        var i = 0;
+        for (; i + Lanes <= origin.Length; i += Lanes)
+        {
+            (Load(origin, i) + (scale * Load(direction, i))).StoreUnsafe(ref MemoryMarshal.GetReference(result), (nuint)i);
+        }
+
+        for (; i < origin.Length; i++)
+        {
+            result[i] = origin[i] + (scale * direction[i]);
+        }
+    }
+
+    /// <summary>Overwrites a symmetric row-major matrix with its lower Cholesky factor; false if it is not positive.</summary>
+    public static bool TryCholesky(Span<double> matrix, int size)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            var row = matrix.Slice(i * size, size);
+            for (var j = 0; j < i; j++)
+            {
+                row[j] = (row[j] - Dot(row[..j], matrix.Slice(j * size, j))) / matrix[(j * size) + j];
+            }
+
+            var pivot = row[i] - Dot(row[..i], row);
+            if (!(pivot > 0 && double.IsFinite(pivot)))
+            {
+                return false;
+            }
+
+            row[i] = Math.Sqrt(pivot);
+            row[(i + 1)..].Clear();
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Load(ReadOnlySpan<double> values, int index) =>
+        Vector256.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)index);
+}

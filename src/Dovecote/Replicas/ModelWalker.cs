@@ -1,0 +1,230 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>A walker on a model at a level. Every evaluation of a run passes through here, to be checked and counted.</summary>
+internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy onNaN, BatchQueue? queue)
+    : Walker(model.Space, random)
+{
+    /// <summary>One call in this many is timed: reading the clock costs more than a cheap model.</summary>
+    private const int TimingStride = 64;
+
+    private readonly double[] _parameters = new double[model.Dimension];
+    private readonly double[] _fittedGradient = new double[model.Dimension];
+    private readonly Reference? _prior = model.Prior.IsFlat ? null : model.Prior;
+    private Level _level = Level.Tempered(1);
+
+    public Model Model => model;
+
+    public Tally Tally { get; } = new();
+
+    /// <summary>The distribution explored. Setting it rescores the current point without calling the model.</summary>
+    public Level Level
+    {
+        get => _level;
+        set
+        {
+            if (value != _level)
+            {
+                var sameReference = ReferenceEquals(value.Fitted, _level.Fitted);
+                _level = value;
+                Current.HasGradient = false;
+                Current.LogDensity = value.LogDensity(Current.LogReference, Current.Tilt);
+                if (!sameReference)
+                {
+                    Score(Current, Current.LogPrior, Current.LogLikelihood);
+                }
+            }
+        }
+    }
+
+    /// <summary>Where the model leaves the likelihood's gradient with respect to the parameters.</summary>
+    internal double[] LikelihoodGradient { get; } = new double[model.Dimension];
+
+    internal Pause Pause { get; } = new();
+
+    public override Move Evaluate(Point point) => Request(point, gradient: false);
+
+    public override Move Differentiate(Point point) => Request(point, gradient: true);
+
+    /// <summary>Makes a point from its position and the two values that the model gave there, at the present level.</summary>
+    public void Score(Point point, double logPrior, double logLikelihood)
+    {
+        (point.LogPrior, point.LogLikelihood, point.HasGradient) = (logPrior, logLikelihood, false);
+        (point.LogReference, point.Tilt) = (logPrior, logLikelihood);
+        if (_level.Fitted is { } fitted && !double.IsNegativeInfinity(logLikelihood))
+        {
+            point.LogReference = fitted.Evaluate(point.Position);
+            point.Tilt = double.IsFinite(point.LogReference)
+                ? logPrior + logLikelihood - point.LogReference
+                : double.NegativeInfinity;
+        }
+
+        point.LogDensity = _level.LogDensity(point.LogReference, point.Tilt);
+    }
+
+    /// <summary>Fills a point with one draw from the level's reference, evaluated. It may be impossible.</summary>
+    public Move Draw(Point point)
+    {
+        try
+        {
+            (_level.Fitted ?? model.Prior).Draw(Random, point.Position);
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw new ModelFailureException($"Drawing from the prior failed: {error.Message}", error);
+        }
+
+        // A fitted reference spills over a period's ends, and wrapping would change its density.
+        return Space.Contains(point.Position) ? Evaluate(point) : Reject(point);
+    }
+
+    /// <summary>Moves to a point of positive density: the user's initial one if asked, else a draw from the reference.</summary>
+    public async Move Start(bool preferInitial)
+    {
+        var attempts = 0;
+        Current.LogDensity = double.NegativeInfinity;
+        while (!double.IsFinite(Current.LogDensity))
+        {
+            var turnOfInitial = attempts == (preferInitial ? 0 : Limits.StartingAttempts / 100);
+            if (attempts++ == Limits.StartingAttempts)
+            {
+                throw new ModelFailureException(
+                    Text.Of($"No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all ") +
+                    Text.Of($"{Limits.StartingAttempts} points tried, the last being {Failures.Point(model, Current.Position)}. ") +
+                    "Check the model and its data, narrow the prior, or give initial values.");
+            }
+
+            if (turnOfInitial && model.TryGetInitial(Current.Position))
+            {
+                await Evaluate(Current);
+                continue;
+            }
+
+            await Draw(Current);
+        }
+    }
+
+    /// <summary>A value from the model as a finite number or -inf; anything else is a failure.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal double Check(double value, Point point) => Math.Abs(value) < 1e30 ? value : CheckExtreme(value, point);
+
+    /// <summary>Finishes an evaluation. With a gradient, the point holds the prior's and this walker the likelihood's.</summary>
+    internal void Complete(Point point, double logPrior, double logLikelihood, ReadOnlySpan<double> x, bool gradient)
+    {
+        Tally.Evaluations++;
+        logLikelihood = Check(logLikelihood, point);
+        Tally.Rejections += double.IsNegativeInfinity(logLikelihood) ? 1 : 0;
+        Score(point, logPrior, logLikelihood);
+        if (gradient && double.IsFinite(point.LogDensity))
+        {
+            CombineGradients(point, x);
+        }
+    }
+
+    internal Move Reject(Point point)
+    {
+        Score(point, double.NegativeInfinity, double.NegativeInfinity);
+        return Move.Done;
+    }
+
+    /// <summary>Calls the model on one point, whether or not it is vectorised.</summary>
+    internal void Call(Point point, bool gradient)
+    {
+        double logPrior, logLikelihood;
+        ReadOnlySpan<double> x;
+        var started = Tally.Evaluations % TimingStride == TimingStride / 2 ? Stopwatch.GetTimestamp() : 0;
+        try
+        {
+            logPrior = gradient ? model.Prior.Differentiate(point.Position, point.Gradient) : _prior?.Evaluate(point.Position) ?? 0;
+            if (!double.IsFinite(logPrior))
+            {
+                x = default;
+                logLikelihood = double.NaN;
+            }
+            else
+            {
+                x = model.Parameters(point.Position, _parameters);
+                logLikelihood = gradient ? model.Likelihood.Differentiate(x, LikelihoodGradient) : model.Likelihood.Evaluate(x);
+            }
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw Failures.At(model, point.Position, _level.ToString(), error);
+        }
+
+        if (double.IsNegativeInfinity(Check(logPrior, point)))
+        {
+            Reject(point);
+            return;
+        }
+
+        if (started != 0)
+        {
+            Tally.ModelTicks += TimingStride * Clock.Since(started);
+        }
+
+        Complete(point, logPrior, logLikelihood, x, gradient);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Move Request(Point point, bool gradient)
+    {
+        Space.Wrap(point.Position);
+        if (!Space.Contains(point.Position))
+        {
+            return Reject(point);
+        }
+
+        if (queue is not null)
+        {
+            queue.Add(this, point, gradient);
+            return new(Pause);
+        }
+
+        Call(point, gradient);
+        return Move.Done;
+    }
+
+    private void CombineGradients(Point point, ReadOnlySpan<double> x)
+    {
+        model.Map?.PullBack(point.Position, x, LikelihoodGradient);
+        if (_level.Fitted is { } fitted && _level.Beta != 1)
+        {
+            fitted.Differentiate(point.Position, _fittedGradient);
+            for (var i = 0; i < _fittedGradient.Length; i++)
+            {
+                var posterior = point.Gradient[i] + LikelihoodGradient[i];
+                point.Gradient[i] = (_level.Beta * posterior) + ((1 - _level.Beta) * _fittedGradient[i]);
+            }
+        }
+        else
+        {
+            Vectors.AddScaled(point.Gradient, _level.Beta, LikelihoodGradient, point.Gradient);
+        }
+
+        point.HasGradient = true;
+    }
+
+    private double CheckExtreme(double value, Point point)
+    {
+        if (double.IsNaN(value) && onNaN == NaNPolicy.Reject)
+        {
+            Tally.NaNs++;
+            return double.NegativeInfinity;
+        }
+
+        if (double.IsNaN(value) || double.IsPositiveInfinity(value))
+        {
+            throw Failures.NotANumber(model, point.Position, _level.ToString(), value);
+        }
+
+        // A computed density is never an exact power of ten, or the most negative float, this far out.
+        var isSentinel = double.IsFinite(value) && value < 0
+            && (value < -1e299 || value == float.MinValue || Math.Log10(-value) % 1 == 0);
+        Tally.Sentinels += isSentinel ? 1 : 0;
+        return isSentinel ? double.NegativeInfinity : value;
+    }
+}

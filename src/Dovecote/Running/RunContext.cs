@@ -1,0 +1,253 @@
+using System.Diagnostics;
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>
+/// What every sampler needs around its algorithm: streams, threads, ranks, tables, warnings and progress.
+/// Members marked collective must be called by every rank, in the same order.
+/// </summary>
+internal sealed class RunContext : IDisposable
+{
+    private static readonly long ProgressTicks = Clock.Ticks(0.1);
+
+    private readonly WorkerPool _pool;
+    private readonly BatchQueue? _queue;
+    private readonly Action<int> _runOwned;
+    private readonly List<Tally> _tallies = [];
+    private readonly List<IDisposable> _resources = [];
+    private readonly List<string> _warnings = [];
+    private readonly Stopwatch _clock = new();
+    private Func<int, Move>? _task;
+    private (double Fraction, TimeSpan Time)? _progressOrigin;
+    private long _nextProgress;
+
+    private RunContext(Target target, RunOptions options, Team team)
+    {
+        (Options, Team) = (options, team);
+        _queue = target is Model { IsBatched: true } ? new() : null;
+        Threads = target.IsThreadSafe && _queue is null ? options.Threads : 1;
+        _pool = new(Threads);
+        _runOwned = local => _task!(Team.Rank + (local * Team.Size));
+    }
+
+    public RunOptions Options { get; }
+
+    public Team Team { get; }
+
+    public int Threads { get; }
+
+    public Checkpoints Checkpoints { get; private set; } = null!;
+
+    /// <summary>Whether <see cref="Report"/> would be heard now; ask before wording a report in a hot loop.</summary>
+    public bool WantsProgress => Options.Progress is not null && Team.IsRoot && Stopwatch.GetTimestamp() >= _nextProgress;
+
+    internal IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>Runs a sampler on every rank, then completes its result and hands it to the store.</summary>
+    /// <param name="target">What is sampled.</param>
+    /// <param name="options">The user's settings.</param>
+    /// <param name="identity">The method and each setting that a resumed run may not change, in words for the user.</param>
+    /// <param name="sample">The algorithm. It fills in what is particular to its result.</param>
+    public static TResult Execute<TResult>(Target target, RunOptions options, string identity, Func<RunContext, TResult> sample)
+        where TResult : RunResult
+    {
+        ArgumentNullException.ThrowIfNull(target);
+        var team = new Team(options.Communicator);
+        return team.Together(() =>
+        {
+            Limits.Require("The number of threads", options.Threads, 1, Limits.Threads);
+            using var scope = (target as Model)?.Options.RunScope?.Invoke();
+            using var context = new RunContext(target, options, team);
+            context.Prepare(target, identity);
+            var result = sample(context);
+            context.Publish(result, isComplete: true);
+            return result;
+        });
+    }
+
+    /// <summary>The root of the streams for one purpose; <see cref="RandomStream.SplitAt"/> gives each task's own.</summary>
+    public RandomStream Streams(StreamPurpose purpose) => new RandomStream(Options.Seed).SplitAt((long)purpose);
+
+    /// <summary>A walker whose evaluations are counted and, for a vectorised model, batched. Use it only inside <see cref="ForEach"/>.</summary>
+    public ModelWalker CreateWalker(Model model, RandomStream random)
+    {
+        var walker = new ModelWalker(model, random, Options.OnNaN, _queue);
+        Count(walker.Tally);
+        return walker;
+    }
+
+    /// <summary>Adds a tally to this run's totals.</summary>
+    public void Count(Tally tally)
+    {
+        lock (_tallies)
+        {
+            _tallies.Add(tally);
+        }
+    }
+
+    /// <summary>Disposes of something when the run ends, however it ends.</summary>
+    public void Own(IDisposable resource)
+    {
+        lock (_resources)
+        {
+            _resources.Add(resource);
+        }
+    }
+
+    /// <summary>A table in the store. Only rank 0 may fill it.</summary>
+    public Table CreateTable(string name, int width) =>
+        Checkpoints.Track(new(name, width, Team.IsRoot ? Options.Store?.TablePath(name) : null));
+
+    /// <summary>
+    /// Runs those of tasks 0 to count - 1 that live on this rank: across threads, or interleaved so that a vectorised
+    /// model gets their points together. Tasks must not share walkers. Keep the delegate, and nothing is allocated.
+    /// </summary>
+    public void ForEach(int count, Func<int, Move> task)
+    {
+        _task = task;
+        _pool.Run(Team.Owned(count), _runOwned);
+        _queue?.Drain();
+    }
+
+    /// <summary>The counts of the whole run so far. Collective.</summary>
+    public Tally Totals()
+    {
+        var total = new Tally();
+        var mine = new Tally();
+        _tallies.ForEach(tally => mine.Add(tally.ToArray()));
+        foreach (var counts in Team.Share(State.Pack(writer => writer.WriteArray<long>(mine.ToArray()))))
+        {
+            total.Add(State.Unpack(counts).ReadArray<long>());
+        }
+
+        total.Add(Checkpoints.Earlier.ToArray());
+        return total;
+    }
+
+    /// <summary>Notes a warning for the result, once. An urgent one is also reported at once.</summary>
+    public void Warn(string warning, bool urgent = false)
+    {
+        if (!_warnings.Contains(warning))
+        {
+            _warnings.Add(warning);
+            if (urgent && Team.IsRoot)
+            {
+                Options.Progress?.Invoke(new() { Stage = "starting", Warning = warning });
+            }
+        }
+    }
+
+    public void Report(string stage, double fraction, RoundSummary? round = null)
+    {
+        if (Options.Progress is not { } progress || !Team.IsRoot)
+        {
+            return;
+        }
+
+        _nextProgress = Stopwatch.GetTimestamp() + ProgressTicks;
+        var (from, since) = _progressOrigin ??= (fraction, _clock.Elapsed);
+        var seconds = (_clock.Elapsed - since).TotalSeconds * (1 - fraction) / (fraction - from);
+        TimeSpan? remaining = fraction > from && seconds is >= 0 and < 1e9 ? TimeSpan.FromSeconds(seconds) : null;
+        progress(new() { Stage = stage, Fraction = Math.Clamp(fraction, 0, 1), Remaining = remaining, Round = round });
+    }
+
+    /// <summary>Where the time has gone so far, that of earlier starts included.</summary>
+    public Timing Timing(Tally totals)
+    {
+        var total = Checkpoints.EarlierTiming.Total + _clock.Elapsed.TotalSeconds;
+        var waiting = Checkpoints.EarlierTiming.Waiting + _pool.WaitingSeconds + Team.WaitingSeconds;
+        var model = (totals.ModelSeconds - Checkpoints.Earlier.ModelSeconds) / (_pool.Parallelism * Team.Size);
+        return new(total, Math.Min(Checkpoints.EarlierTiming.Model + model, Math.Max(0, total - waiting)), waiting);
+    }
+
+    /// <summary>Fills in what all results share and hands the result to the store. Collective.</summary>
+    public void Publish(RunResult result, bool isComplete)
+    {
+        var totals = Totals();
+        (result.Seed, result.IsComplete, result.Fingerprint) = (Options.Seed, isComplete, Fingerprint.Current);
+        (result.Evaluations, result.Rejections, result.Timing) = (totals.Evaluations, totals.Rejections, Timing(totals));
+        _clock.Stop();
+        var shared = Team.Broadcast(writer =>
+        {
+            writer.Write(Digest(result));
+            writer.WriteStrings([.. _warnings, .. result.Warnings, .. CountWarnings(totals)]);
+        });
+        (result.Digest, result.Warnings) = (shared.ReadString(), shared.ReadStrings());
+        if (Team.IsRoot)
+        {
+            Checkpoints.FlushTables();
+            Options.Store?.Publish(result);
+            Feed(isComplete ? Options.Statistics : [], result.Draws);
+        }
+
+        _clock.Start();
+    }
+
+    public void Dispose()
+    {
+        _pool.Dispose();
+        _resources.ForEach(resource => resource.Dispose());
+    }
+
+    private static void Feed(IReadOnlyList<IOnlineStatistic> statistics, Draws draws)
+    {
+        foreach (var statistic in statistics)
+        {
+            statistic.Start(draws.Names);
+            foreach (var row in draws.WholeRows())
+            {
+                statistic.Add(row.Span[draws.Statistics.Count..]);
+            }
+        }
+    }
+
+    private static string Digest(RunResult result)
+    {
+        var hash = result.Draws.WholeRows().Aggregate(0UL, (hash, row) => Checksum.Add(hash, row.Span));
+        foreach (var estimate in (ReadOnlySpan<Evidence?>)[result.SamplerEvidence, result.Evidence])
+        {
+            hash = Checksum.Add(hash, [estimate?.LogZ ?? double.NaN, estimate?.Error ?? double.NaN]);
+        }
+
+        return Text.Of($"{hash:x16}");
+    }
+
+    private static IEnumerable<string> CountWarnings(Tally totals)
+    {
+        if (totals.NaNs > 0)
+        {
+            yield return Text.Of($"The model returned NaN {totals.NaNs} times; those points were counted as impossible. ") +
+                "Check that they are, and return -inf for them.";
+        }
+
+        if (totals.Sentinels > 0)
+        {
+            yield return Text.Of($"The model returned a stand-in for -inf, such as -1e300, {totals.Sentinels} times; ") +
+                "those points were counted as impossible. Return -inf for them.";
+        }
+    }
+
+    private void Prepare(Target target, string identity)
+    {
+        var model = target as Model;
+        var signature = model is null ? [] : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN);
+        Checkpoints = new(this, Text.Of($"{identity}, seed {Options.Seed}, on NaN {Options.OnNaN}"), signature);
+        foreach (var warning in model?.Options.Warnings ?? [])
+        {
+            Warn(warning, urgent: true);
+        }
+
+        var fingerprints = Team.Share(State.Pack(writer => writer.Write(Fingerprint.Current)))
+            .Select(bytes => State.Unpack(bytes).ReadString()).Distinct().ToList();
+        if (fingerprints.Count > 1)
+        {
+            Warn(
+                $"The ranks differ in instruction set or maths library ({string.Join("; ", fingerprints)}), so the " +
+                "result is valid but depends on their number. Use identical machines to get identical output.",
+                urgent: true);
+        }
+
+        _clock.Start();
+    }
+}

@@ -1,0 +1,49 @@
+namespace Dovecote;
+
+/// <summary>What a NaN from the model means.</summary>
+public enum NaNPolicy
+{
+    /// <summary>The run stops and names the point.</summary>
+    Fail,
+
+    /// <summary>The point is impossible; the result says how many there were.</summary>
+    Reject,
+}
+
+/// <summary>Settings that every method shares.</summary>
+public abstract record RunOptions
+{
+    private protected RunOptions()
+    {
+    }
+
+    /// <summary>Decides every random number of the run. The default is 1.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>The most threads to use; results do not depend on it. The default is 1.</summary>
+    public int Threads { get; init; } = 1;
+
+    /// <summary>What a NaN from the model means. The default is to fail.</summary>
+    public NaNPolicy OnNaN { get; init; }
+
+    /// <summary>The processes that share the run; by default this one alone.</summary>
+    public Communicator? Communicator { get; init; }
+
+    /// <summary>Where draws, checkpoints and results go. A store that holds a checkpoint is resumed. Only rank 0's is used.</summary>
+    public RunStore? Store { get; init; }
+
+    /// <summary>The longest time between checkpoints. The default is one minute.</summary>
+    public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromMinutes(1);
+
+    /// <summary>Stops the run, after a checkpoint, with <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Called on rank 0, on the calling thread: up to ten times a second, and at each round's end.</summary>
+    public Action<RunProgress>? Progress { get; init; }
+
+    /// <summary>Each is given every posterior draw, in order, on rank 0.</summary>
+    public IReadOnlyList<IOnlineStatistic> Statistics { get; init; } = [];
+
+    /// <summary>Called on a task's own rank after each step with (step, task, hash of its state), to compare runs.</summary>
+    internal Action<long, int, ulong>? Witness { get; init; }
+}

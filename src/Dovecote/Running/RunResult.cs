@@ -1,0 +1,69 @@
+namespace Dovecote;
+
+/// <summary>Where a run's sampling time went, in seconds, on rank 0.</summary>
+/// <param name="Total">Wall-clock time of sampling and refinement; loading the model and writing results are left out.</param>
+/// <param name="Model">Inside the model, averaged over threads and ranks.</param>
+/// <param name="Waiting">Waiting for other threads and ranks.</param>
+public readonly record struct Timing(double Total, double Model, double Waiting)
+{
+    /// <summary>The rest: Dovecote's own work, checkpoints included.</summary>
+    public double Overhead => Math.Max(0, Total - Model - Waiting);
+}
+
+/// <summary>What every method reports.</summary>
+public abstract class RunResult
+{
+    private IReadOnlyDictionary<string, ParameterSummary>? _parameters;
+
+    private protected RunResult()
+    {
+    }
+
+    /// <summary>The best estimate of log Z: the refined one if it was accepted. Null where log Z is not defined.</summary>
+    public Evidence? Evidence => Refinement is { Accepted: true } refined ? refined.Estimate : SamplerEvidence;
+
+    /// <summary>The sampler's own estimate of log Z.</summary>
+    public Evidence? SamplerEvidence { get; internal set; }
+
+    /// <summary>The importance-sampling refinement, if one was tried.</summary>
+    public Refinement? Refinement { get; internal set; }
+
+    /// <summary>Equally weighted posterior draws. Under MPI, only rank 0 has them.</summary>
+    public Draws Draws { get; internal set; } = Draws.Empty;
+
+    /// <summary>Draws from the prior, where the model has one that can be drawn from.</summary>
+    public Draws? PriorDraws { get; internal set; }
+
+    /// <summary>A summary of each column of <see cref="Draws"/>, in their order.</summary>
+    public IReadOnlyDictionary<string, ParameterSummary> Parameters
+    {
+        get => _parameters ??= DrawSummary.Of(Draws);
+        internal set => _parameters = value;
+    }
+
+    /// <summary>Likelihood evaluations, refinement included; for replicas that explore themselves, exploration steps.</summary>
+    public long Evaluations { get; internal set; }
+
+    /// <summary>Evaluations at which the likelihood was impossible.</summary>
+    public long Rejections { get; internal set; }
+
+    /// <summary>Where the time went.</summary>
+    public Timing Timing { get; internal set; }
+
+    /// <summary>Reasons not to trust a number, each with what to change.</summary>
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
+
+    /// <summary>A hash of the draws and estimates: equal digests mean equal results.</summary>
+    public string Digest { get; internal set; } = "";
+
+    /// <summary>The method as the command names it: pt, nested or mcmc.</summary>
+    internal abstract string Method { get; }
+
+    internal long Seed { get; set; }
+
+    /// <summary>False for a snapshot of a run that is still going or was interrupted.</summary>
+    internal bool IsComplete { get; set; }
+
+    /// <summary>The instruction set and maths library, on which identical output depends.</summary>
+    internal string Fingerprint { get; set; } = "";
+}

@@ -1,0 +1,23 @@
+namespace Dovecote;
+
+/// <summary>A lasting home for a run, such as the run folder of the Dovecote.Runs package.</summary>
+public abstract class RunStore
+{
+    internal RunStore()
+    {
+    }
+
+    /// <summary>Whether to write checkpoints at all.</summary>
+    internal virtual bool KeepsCheckpoints => true;
+
+    /// <summary>The file that holds a <see cref="Table"/>.</summary>
+    internal abstract string TablePath(string name);
+
+    /// <summary>The newest whole checkpoint, or null to start afresh.</summary>
+    internal abstract byte[]? LoadCheckpoint(Action<string> warn);
+
+    internal abstract void SaveCheckpoint(byte[] state);
+
+    /// <summary>Takes the final result, and before that snapshots of a long or interrupted run.</summary>
+    internal abstract void Publish(RunResult result);
+}

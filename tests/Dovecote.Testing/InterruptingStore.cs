@@ -1,0 +1,45 @@
+namespace Dovecote.Testing;
+
+/// <summary>A store that loses its run at every few checkpoints, to test that resuming changes nothing.</summary>
+public sealed class InterruptingStore(int checkpointsPerLife = int.MaxValue) : RunStore, IDisposable
+{
+    private readonly TempFolder _folder = new();
+    private byte[]? _checkpoint;
+
+    public int Saves { get; private set; }
+
+    /// <summary>Starts the run again and again until it ends.</summary>
+    public T Finish<T>(Func<T> run)
+    {
+        while (true)
+        {
+            try
+            {
+                return run();
+            }
+            catch (OperationCanceledException)
+            {
+                // The next life resumes from the checkpoint.
+            }
+        }
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    internal override string TablePath(string name) => _folder[name];
+
+    internal override byte[]? LoadCheckpoint(Action<string> warn) => _checkpoint;
+
+    internal override void SaveCheckpoint(byte[] state)
+    {
+        _checkpoint = state;
+        if (++Saves % checkpointsPerLife == 0)
+        {
+            throw new OperationCanceledException();
+        }
+    }
+
+    internal override void Publish(RunResult result)
+    {
+    }
+}

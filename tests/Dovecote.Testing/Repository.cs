@@ -1,0 +1,26 @@
+namespace Dovecote.Testing;
+
+/// <summary>The checkout that the tests were built from.</summary>
+public static class Repository
+{
+    public static string Root { get; } = FindRoot();
+
+    /// <summary>The built command, without the launcher's check for staleness.</summary>
+    public static string Command => PathOf("artifacts/bin/Dovecote.Cli/release/Dovecote.Cli");
+
+    /// <summary>Debian's interpreter, which has numpy, scipy and the other packages that tests/install brings.</summary>
+    public static string Python => Environment.GetEnvironmentVariable("DOVECOTE_TEST_PYTHON") ?? "/usr/bin/python3";
+
+    public static string PathOf(string relative) => Path.Combine(Root, relative);
+
+    private static string FindRoot()
+    {
+        var folder = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Combine(folder.FullName, "Interop.sln")))
+        {
+            folder = folder.Parent ?? throw new InvalidOperationException("The tests must run inside the checkout.");
+        }
+
+        return folder.FullName;
+    }
+}
