@@ -1,0 +1,76 @@
+using System.Text;
+
+namespace Dovecote.Runs;
+
+/// <summary>Turns data files of any supported format into the one JSON object that models receive.</summary>
+internal static class DataFiles
+{
+    /// <summary>The variables of all the files, as strict JSON.</summary>
+    public static string ToJson(IEnumerable<string> paths) => Join(Merge(paths));
+
+    /// <summary>As <see cref="ToJson"/>, but only what Stan can declare: see <see cref="StanData"/>.</summary>
+    public static string ToStanJson(IEnumerable<string> paths) =>
+        Join(Merge(paths).Select(StanData.Adapt).OfType<DataVariable>());
+
+    internal static InvalidInputException Error(string path, long line, string problem) =>
+        new(Text.Of($"{path}, line {line}: {problem}"));
+
+    /// <summary>A piece of a file, short and plain enough for a message.</summary>
+    internal static string Quote(string text) =>
+        $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(text.Length > 40 ? "..." : "")}'";
+
+    private static List<DataVariable> Merge(IEnumerable<string> paths)
+    {
+        List<DataVariable> merged = [];
+        Dictionary<string, (DataVariable Variable, string Path)> known = [];
+        foreach (var path in paths)
+        {
+            foreach (var variable in Read(path))
+            {
+                if (known.TryAdd(variable.Name, (variable, path)))
+                {
+                    merged.Add(variable);
+                }
+                else if (known[variable.Name] is var earlier && !earlier.Variable.Json.Span.SequenceEqual(variable.Json.Span))
+                {
+                    var hint = variable.Name == TableData.RowCount ? " A table sets N to its number of rows." : "";
+                    throw new InvalidInputException(
+                        $"{earlier.Path} and {path} give different values for {Quote(variable.Name)}.{hint} Rename or remove one.");
+                }
+            }
+        }
+
+        return merged;
+    }
+
+    private static List<DataVariable> Read(string path)
+    {
+        var text = TextFile.Read(path);
+        InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(text), $"{path} is empty.");
+        return Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".json" => JsonData.Read(text, path),
+            ".r" or ".rdump" => RDump.Read(text, path),
+            ".csv" or ".tsv" => TableData.Read(text, path),
+            _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path),
+            _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path),
+            _ => TableData.Read(text, path),
+        };
+    }
+
+    private static string Join(IEnumerable<DataVariable> variables)
+    {
+        var whole = DataVariable.From("", writer =>
+        {
+            writer.WriteStartObject();
+            foreach (var variable in variables)
+            {
+                writer.WritePropertyName(variable.Name);
+                writer.WriteRawValue(variable.Json.Span, skipInputValidation: true);
+            }
+
+            writer.WriteEndObject();
+        });
+        return Encoding.UTF8.GetString(whole.Json.Span);
+    }
+}
