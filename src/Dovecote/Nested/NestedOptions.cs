@@ -1,0 +1,31 @@
+namespace Dovecote;
+
+/// <summary>Settings of <see cref="NestedSampling"/>.</summary>
+public sealed record NestedOptions : RunOptions
+{
+    /// <summary>The live points that survive each step; a batch lives beside them. The default is 500.</summary>
+    public int LivePoints { get; init; } = 500;
+
+    /// <summary>Slice steps per dimension for each new point, or calls of a replica's own sampler. The default is 5.</summary>
+    public int Repeats { get; init; } = 5;
+
+    /// <summary>The run ends when the live points hold less than this share of the evidence. The default is 0.001.</summary>
+    public double Precision { get; init; } = 0.001;
+
+    /// <summary>The points replaced at once, and so the most workers kept busy. The default is a fifth of the live points.</summary>
+    public int? BatchSize { get; init; }
+
+    /// <summary>Refines the evidence by importance sampling. The default is true.</summary>
+    public bool Refine { get; init; } = true;
+
+    internal int Batch => BatchSize ?? Math.Max(1, LivePoints / 5);
+
+    internal void Validate()
+    {
+        Limits.Require("The number of live points", LivePoints, 2, Limits.LivePoints);
+        Limits.Require("The number of repeats", Repeats, 1, 10_000);
+        Limits.Require("The batch size", Batch, 1, Limits.LivePoints);
+        InvalidInputException.ThrowUnless(
+            Precision is > 0 and < 1, Text.Of($"The precision must be above 0 and below 1, but is {Precision}."));
+    }
+}

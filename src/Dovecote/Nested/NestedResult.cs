@@ -1,0 +1,47 @@
+namespace Dovecote;
+
+/// <summary>The result of <see cref="NestedSampling"/>. Under MPI, only rank 0 has the points and the modes.</summary>
+public sealed class NestedResult : RunResult
+{
+    internal NestedResult()
+    {
+    }
+
+    /// <summary>The information H: the divergence of the posterior from the reference, in nats.</summary>
+    public double Information { get; internal init; }
+
+    /// <summary>The effective size of the dead points' weights.</summary>
+    public double EffectiveSize { get; internal init; }
+
+    /// <summary>The p-value of the insertion-index test (Fowlie, Handley and Su 2020); small when new points are biased.</summary>
+    public double InsertionPValue { get; internal init; }
+
+    /// <summary>Each new point's rank among the live points, scaled to be uniform on (0, 1), in order of birth.</summary>
+    public IReadOnlyList<double> InsertionIndexes { get; internal init; } = [];
+
+    /// <summary>The separated modes, heaviest first. Empty for replicas that explore themselves.</summary>
+    public IReadOnlyList<Mode> Modes { get; internal init; } = [];
+
+    /// <summary>
+    /// The weighted posterior draws, by rising likelihood. Their statistics are <c>log_likelihood__</c>, <c>birth__</c>
+    /// (the threshold above which each was drawn), <c>log_weight__</c> (the weights sum to 1) and <c>log_volume__</c>.
+    /// </summary>
+    public Draws DeadPoints { get; internal init; } = Draws.Empty;
+
+    /// <summary>Draws from the reference that were impossible. They count in the volumes, but are not dead points.</summary>
+    public long ImpossibleDraws { get; internal init; }
+
+    internal override string Method => "nested";
+}
+
+/// <summary>A part of the posterior that empty space separates from the rest.</summary>
+public sealed class Mode
+{
+    internal Mode(double mass, double[] mean) => (Mass, Mean) = (mass, mean);
+
+    /// <summary>The mode's share of the posterior.</summary>
+    public double Mass { get; }
+
+    /// <summary>The mean within the mode of each of <see cref="Draws.Names"/>.</summary>
+    public IReadOnlyList<double> Mean { get; }
+}
