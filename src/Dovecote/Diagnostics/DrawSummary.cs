@@ -1,17 +1,153 @@
 namespace Dovecote;
 
 /// <summary>Summarises draws in bounded memory.</summary>
+/// <remarks>
+/// Means and standard deviations use every draw. So does the rest, up to a cap. Beyond it, quantiles and R-hat come
+/// from evenly thinned chains, and effective sizes from batch means over every draw.
+/// </remarks>
 internal static class DrawSummary
 {
-    public static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws)
+    private const int MostDrawsHeld = 1 << 16;
+    private const int FewestDrawsHeld = 1 << 12;
+    private const int FewestHeldOfAChain = 16;
+
+    /// <summary>Columns are read in groups that hold this many values.</summary>
+    private const int ValuesHeld = 1 << 21;
+
+    /// <summary>Each group reads the whole table, so a very wide one holds fewer draws sooner than have more groups.</summary>
+    private const int Groups = 16;
+
+    private static readonly double[] Probabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
+
+    public static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws) =>
+        Of(draws, Math.Clamp(ValuesHeld * Groups / Math.Max(1, draws.Names.Count), FewestDrawsHeld, MostDrawsHeld));
+
+    internal static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws, int cap)
     {
         var summaries = new OrderedDictionary<string, ParameterSummary>();
-        foreach (var name in draws.Count == 0 ? [] : draws.Names)
+        if (draws.Count == 0)
         {
-            var (mean, sd) = MathNet.Numerics.Statistics.ArrayStatistics.MeanStandardDeviation(draws[name]);
-            summaries[name] = new() { Mean = mean, Sd = sd };
+            return summaries;
+        }
+
+        var thinning = Thinning.Of(draws, Math.Max(FewestHeldOfAChain, cap / draws.Chains));
+        var ranks = new NormalRanks();
+        foreach (var group in Enumerable.Range(0, draws.Names.Count).Chunk(Math.Max(1, ValuesHeld / thinning.Held)))
+        {
+            Column[] columns = [.. group.Select(i => new Column(draws.Statistics.Count + i, thinning))];
+            Read(draws, columns, thinning);
+            var batched = thinning.Stride > 1 ? ReadBatches(draws, columns, thinning) : null;
+            for (var i = 0; i < group.Length; i++)
+            {
+                summaries[draws.Names[group[i]]] = Summarise(columns[i], batched?[i], thinning.Chains, ranks);
+            }
         }
 
         return summaries;
+    }
+
+    private static void Read(Draws draws, Column[] columns, Thinning thinning)
+    {
+        var (index, held) = (0L, 0);
+        foreach (var row in draws.WholeRows())
+        {
+            var values = row.Span;
+            var hold = index++ / thinning.Chains % thinning.Stride == 0 && held < thinning.Held;
+            foreach (var column in columns)
+            {
+                column.Moments.Add(values[column.Position]);
+                if (hold)
+                {
+                    column.Held[held] = values[column.Position];
+                }
+            }
+
+            held += hold ? 1 : 0;
+        }
+    }
+
+    private static BatchedColumn[] ReadBatches(Draws draws, Column[] columns, Thinning thinning)
+    {
+        BatchedColumn[] batched = [.. columns.Select(column => new BatchedColumn(new(column.Held), thinning))];
+        var index = 0L;
+        foreach (var row in draws.WholeRows())
+        {
+            var (step, chain) = Math.DivRem(index++, thinning.Chains);
+            var slot = (step / thinning.Stride * thinning.Chains) + chain;
+            for (var i = 0; i < columns.Length && slot < thinning.Held; i++)
+            {
+                batched[i].Add((int)slot, row.Span[columns[i].Position]);
+            }
+        }
+
+        return batched;
+    }
+
+    private static ParameterSummary Summarise(Column column, BatchedColumn? batched, int chains, NormalRanks ranks)
+    {
+        var order = new OrderStatistics(column.Held);
+        var halves = ChainSet.Halves(column.Held, chains);
+        var scores = halves.Map(ranks.Of);
+        return new()
+        {
+            Mean = column.Moments.Mean,
+            Sd = Math.Sqrt(column.Moments.Variance),
+            Ess = batched?.BulkEss ?? scores.Ess(),
+            TailEss = batched?.TailEss ?? Convergence.TailEss(halves, order),
+            RHat = Convergence.RHat(halves, scores, order, ranks),
+            Quantiles = Probabilities.ToDictionary(p => p, order.Quantile),
+        };
+    }
+
+    /// <summary>One draw is held from each of the <paramref name="Batches"/> stretches of every chain.</summary>
+    private sealed record Thinning(int Chains, int Batches, long Stride)
+    {
+        public int Held => Chains * Batches;
+
+        public static Thinning Of(Draws draws, int mostOfAChain)
+        {
+            var chains = (int)Math.Min(draws.Chains, draws.Count);
+            var length = draws.Count / chains;
+            var stride = (length + mostOfAChain - 1) / mostOfAChain;
+
+            // Rounding the stride up could leave a chain with too few batches for an effective size.
+            stride = length / stride < FewestHeldOfAChain ? Math.Max(1, length / FewestHeldOfAChain) : stride;
+            return new(chains, (int)(length / stride), stride);
+        }
+    }
+
+    private sealed class Column(int position, Thinning thinning)
+    {
+        public RunningMoments Moments;
+
+        public int Position => position;
+
+        public double[] Held { get; } = new double[thinning.Held];
+    }
+
+    /// <summary>Batch means of a column's normal scores and tail indicators, with ranks read off the thinned draws.</summary>
+    private sealed class BatchedColumn(OrderStatistics order, Thinning thinning)
+    {
+        private const int Knots = 255;
+
+        private static readonly double[] Scores = [.. Enumerable.Range(0, Knots + 1).Select(k => NormalRanks.Score(k, Knots + 1))];
+
+        private readonly double[] _knots = [.. Enumerable.Range(1, Knots).Select(k => order.Quantile(k / (Knots + 1.0)))];
+        private readonly (double Low, double High) _cuts = (order.Quantile(0.05), order.Quantile(0.95));
+        private readonly BatchMeans _bulk = new(thinning.Chains, thinning.Batches, thinning.Stride);
+        private readonly BatchMeans _low = new(thinning.Chains, thinning.Batches, thinning.Stride);
+        private readonly BatchMeans _high = new(thinning.Chains, thinning.Batches, thinning.Stride);
+
+        public double BulkEss => _bulk.Ess();
+
+        public double TailEss => Math.Min(_low.Ess(), _high.Ess());
+
+        public void Add(int slot, double value)
+        {
+            var found = _knots.AsSpan().BinarySearch(value);
+            _bulk.Add(slot, double.IsNaN(value) ? value : Scores[found < 0 ? ~found : found]);
+            _low.Add(slot, value <= _cuts.Low ? 1 : 0);
+            _high.Add(slot, value <= _cuts.High ? 1 : 0);
+        }
     }
 }

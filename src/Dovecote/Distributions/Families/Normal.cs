@@ -1,0 +1,27 @@
+namespace Dovecote.Distributions;
+
+/// <summary>The normal distribution. Its scale is its standard deviation.</summary>
+public sealed class Normal(double location, double scale) : Family
+{
+    /// <summary>The location.</summary>
+    public double Location { get; } = Require.Finite(location);
+
+    /// <summary>The scale.</summary>
+    public double Scale { get; } = Require.Positive(scale);
+
+    /// <inheritdoc/>
+    public override double Mean => Location;
+
+    /// <inheritdoc/>
+    public override double Variance => Scale * Scale;
+
+    /// <inheritdoc/>
+    protected override double LogDensityAt(double x) =>
+        StandardNormal.LogDensity((x - Location) / Scale) - Math.Log(Scale);
+
+    /// <inheritdoc/>
+    protected override Tails TailsAt(double x) => Tails.FromNormalScore((x - Location) / Scale);
+
+    /// <inheritdoc/>
+    protected override double Invert(Tails tails) => Location + (Scale * tails.NormalScore);
+}

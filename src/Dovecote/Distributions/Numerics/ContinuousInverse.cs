@@ -1,0 +1,146 @@
+namespace Dovecote.Distributions;
+
+/// <summary>The quantile function of a distribution that has no closed form for it.</summary>
+/// <remarks>
+/// With the support stretched over the real line, the quantile is a gentle function of the log odds. Its middle is
+/// interpolated by Chebyshev pieces, each checked against Newton's method, which also serves wherever they do not.
+/// </remarks>
+internal sealed class ContinuousInverse
+{
+    /// <summary>The pieces cover log odds from -16 to 16, which leaves 1e-7 in each tail.</summary>
+    private const int Pieces = 16;
+    private const int Terms = 18;
+    private const int MostSteps = 200;
+
+    /// <summary>The error allowed in a piece, as a share of the smaller tail.</summary>
+    private const double Tolerance = 1e-11;
+
+    private readonly Distribution _distribution;
+    private readonly double _lower;
+    private readonly double _upper;
+    private readonly double[]?[] _pieces = new double[Pieces][];
+
+    /// <summary>Stretched quantiles at the ends of the pieces, from which Newton's method starts.</summary>
+    private readonly double[] _starts = new double[Pieces + 1];
+
+    public ContinuousInverse(Distribution distribution)
+    {
+        (_distribution, _lower, _upper) = (distribution, distribution.Lower, distribution.Upper);
+        for (var i = 0; i <= Pieces; i++)
+        {
+            _starts[i] = Solve(Tails.FromLogOdds((2 * i) - Pieces), i == 0 ? 0 : _starts[i - 1]);
+        }
+
+        for (var i = 0; i < Pieces; i++)
+        {
+            _pieces[i] = Fit(i);
+        }
+    }
+
+    public double At(Tails tails)
+    {
+        var position = (tails.LogOdds + Pieces) / 2;
+        var piece = (int)Math.Clamp(position, 0, Pieces);
+        return Squeeze(position >= 0 && piece < Pieces && _pieces[piece] is { } coefficients
+            ? Clenshaw(coefficients, (2 * (position - piece)) - 1)
+            : Solve(tails, _starts[piece]));
+    }
+
+    private static double Clenshaw(double[] coefficients, double t)
+    {
+        double next = 0, afterNext = 0, twice = 2 * t;
+        for (var k = coefficients.Length - 1; k > 0; k--)
+        {
+            (next, afterNext) = (coefficients[k] - afterNext + (twice * next), next);
+        }
+
+        return (coefficients[0] / 2) - afterNext + (t * next);
+    }
+
+    private double[]? Fit(int piece)
+    {
+        Tails TailsAt(double t) => Tails.FromLogOdds((2 * piece) + 1 - Pieces + t);
+        double Exact(double t) => Solve(TailsAt(t), double.Lerp(_starts[piece], _starts[piece + 1], (1 + t) / 2));
+
+        var coefficients = new double[Terms];
+        for (var node = 0; node < Terms; node++)
+        {
+            var t = double.CosPi((node + 0.5) / Terms);
+            double share = 2 * Exact(t) / Terms, previous = t, current = 1;
+            for (var k = 0; k < Terms; k++)
+            {
+                coefficients[k] += share * current;
+                (previous, current) = (current, (2 * t * current) - previous);
+            }
+        }
+
+        // Interpolation errs most at the ends and between nodes.
+        foreach (var t in (ReadOnlySpan<double>)[-1, -0.5, 0, 0.5, 1])
+        {
+            var x = Squeeze(Exact(t));
+            var allowed = (Tolerance * TailsAt(t).Smaller / Math.Exp(_distribution.LogDensity(x))) + (1e-15 * Math.Abs(x));
+            if (!(Math.Abs(Squeeze(Clenshaw(coefficients, t)) - x) <= allowed && double.IsFinite(allowed)))
+            {
+                return null;
+            }
+        }
+
+        return coefficients;
+    }
+
+    /// <summary>Newton's method on the log of the smaller tail, in the stretched coordinate y, kept inside a bracket.</summary>
+    private double Solve(Tails wanted, double y)
+    {
+        double low = -745, high = double.IsFinite(_lower) || double.IsFinite(_upper) ? 745 : 710.4, logWanted = Math.Log(wanted.Smaller);
+        double lastStep = double.PositiveInfinity, stepBefore = lastStep;
+        for (var i = 0; i < MostSteps; i++)
+        {
+            var x = Squeeze(y);
+            var tails = _distribution.TailsOf(x);
+            (low, high) = tails.Reaches(wanted) ? (low, y) : (y, high);
+            var logTail = Math.Log(wanted.IsLow ? tails.Below : tails.Above);
+            var slope = Math.Exp(_distribution.LogDensity(x) + LogSlope(x) - logTail);
+            var step = wanted.Side * (logTail - logWanted) / slope;
+            if (Math.Abs(logTail - logWanted) < 1e-9 && slope > 1e-6 && y + step >= low && y + step <= high)
+            {
+                return y + step;
+            }
+
+            if (!(y + step > low && y + step < high && Math.Abs(step) < stepBefore / 2))
+            {
+                step = ((low + high) / 2) - y;
+            }
+
+            if (y + step <= low || y + step >= high)
+            {
+                break;
+            }
+
+            (y, lastStep, stepBefore) = (y + step, Math.Abs(step), lastStep);
+        }
+
+        return high;
+    }
+
+    /// <summary>The point of the support for a stretched coordinate.</summary>
+    private double Squeeze(double y)
+    {
+        if (double.IsFinite(_lower) && double.IsFinite(_upper))
+        {
+            var share = Tails.FromLogOdds(y);
+            return y < 0 ? _lower + ((_upper - _lower) * share.Below) : _upper - ((_upper - _lower) * share.Above);
+        }
+
+        return double.IsFinite(_lower) ? _lower + Math.Exp(y) : double.IsFinite(_upper) ? _upper - Math.Exp(-y) : Math.Sinh(y);
+    }
+
+    /// <summary>The log of the derivative of <see cref="Squeeze"/>, at the point that it gave.</summary>
+    private double LogSlope(double x) =>
+        Math.Log((double.IsFinite(_lower), double.IsFinite(_upper)) switch
+        {
+            (true, true) => (x - _lower) * ((_upper - x) / (_upper - _lower)),
+            (true, false) => x - _lower,
+            (false, true) => _upper - x,
+            _ => double.Hypot(1, x),
+        });
+}
