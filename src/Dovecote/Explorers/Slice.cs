@@ -1,8 +1,8 @@
 namespace Dovecote.Explorers;
 
 /// <summary>
-/// One slice-sampling update along a line: a bracket placed at random around the current point, then shrinkage
-/// (Neal 2003, figure 5). Tempering and nested sampling differ only in the lines that they choose.
+/// One slice-sampling update along a line: a bracket placed at random around the current point, optional stepping
+/// out, then shrinkage (Neal 2003, figures 3 and 5). Tempering and nested sampling differ only in the lines they choose.
 /// </summary>
 internal sealed class Slice(int dimension)
 {
@@ -14,18 +14,41 @@ internal sealed class Slice(int dimension)
     /// <summary>The line's direction; its length is the width of the bracket. It must not depend on the walker's state.</summary>
     public double[] Direction { get; } = new double[dimension];
 
-    public async Move Advance(Walker walker)
+    /// <param name="walker">The chain to move.</param>
+    /// <param name="mostWidths">How many widths the bracket may step out to.</param>
+    public async Move Advance(Walker walker, int mostWidths = 1)
     {
         // The height is kept relative to the current density, whose size could otherwise swallow it.
         var drop = -walker.Random.NextExponential();
         var left = -walker.Random.NextOpen();
         var right = left + 1;
+        if (mostWidths > 1)
+        {
+            var leftSteps = walker.Random.NextInt(mostWidths);
+            for (var steps = leftSteps; steps > 0; steps--, left--)
+            {
+                await Evaluate(walker, left);
+                if (!IsInside(walker, drop))
+                {
+                    break;
+                }
+            }
+
+            for (var steps = mostWidths - 1 - leftSteps; steps > 0; steps--, right++)
+            {
+                await Evaluate(walker, right);
+                if (!IsInside(walker, drop))
+                {
+                    break;
+                }
+            }
+        }
+
         for (var shrinks = 0; shrinks < MostShrinks; shrinks++)
         {
             var t = left + ((right - left) * walker.Random.NextOpen());
-            Vectors.AddScaled(walker.Current.Position, t, Direction, _proposal.Position);
-            await walker.Evaluate(_proposal);
-            if (_proposal.LogDensity - walker.Current.LogDensity > drop)
+            await Evaluate(walker, t);
+            if (IsInside(walker, drop))
             {
                 walker.Current.CopyFrom(_proposal);
                 return;
@@ -34,4 +57,12 @@ internal sealed class Slice(int dimension)
             (left, right) = t < 0 ? (t, right) : (left, t);
         }
     }
+
+    private Move Evaluate(Walker walker, double t)
+    {
+        Vectors.AddScaled(walker.Current.Position, t, Direction, _proposal.Position);
+        return walker.Evaluate(_proposal);
+    }
+
+    private bool IsInside(Walker walker, double drop) => _proposal.LogDensity - walker.Current.LogDensity > drop;
 }

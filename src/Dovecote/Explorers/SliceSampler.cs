@@ -2,7 +2,7 @@ namespace Dovecote.Explorers;
 
 /// <summary>
 /// Slice sampling that needs no tuning. A step updates every coordinate, then every direction of the learned
-/// correlation. Brackets follow the learned scales, and now and then are far wider, to reach tails and other modes.
+/// correlation. Brackets follow the learned scales, and now and then reach much further, for tails and other modes.
 /// </summary>
 public sealed record SliceSampler : Explorer
 {
@@ -14,10 +14,11 @@ public sealed record SliceSampler : Explorer
     {
         /// <summary>Bracket width in standard deviations: about twice a typical slice of a normal.</summary>
         private const double Width = 7;
-        private const double WideningChance = 0.125;
-        private const double MostWidening = 1000;
+        private const double ReachingChance = 0.125;
+        private const int MostReach = 256;
 
         private readonly int _size = space.Dimension;
+        private readonly bool _isFinite = Enumerable.Range(0, space.Dimension).All(i => double.IsFinite(space.Width(i)));
         private readonly Slice _slice = new(space.Dimension);
 
         public override int TuningLength => _size + (IsDense ? _size * _size : 0);
@@ -52,27 +53,39 @@ public sealed record SliceSampler : Explorer
             for (var axis = 0; axis < _size; axis++)
             {
                 Array.Clear(_slice.Direction);
-                _slice.Direction[axis] = tuning[axis] * NextWidth(walker.Random);
-                await _slice.Advance(walker);
+                _slice.Direction[axis] = Width * tuning[axis];
+                await AlongDirection(walker);
             }
 
             var correlated = IsDense && tuning[_size] != 0;
             for (var column = 0; correlated && column < _size; column++)
             {
-                var width = NextWidth(walker.Random);
                 for (var i = 0; i < _size; i++)
                 {
-                    _slice.Direction[i] = width * tuning[i] * tuning[_size + (i * _size) + column];
+                    _slice.Direction[i] = Width * tuning[i] * tuning[_size + (i * _size) + column];
                 }
 
-                await _slice.Advance(walker);
+                await AlongDirection(walker);
             }
         }
 
-        private static double NextWidth(RandomStream random)
+        private Move AlongDirection(Walker walker)
         {
-            var u = random.NextDouble();
-            return u < WideningChance ? Width * Math.Pow(MostWidening, u / WideningChance) : Width;
+            var u = walker.Random.NextDouble() / ReachingChance;
+            if (u >= 1)
+            {
+                return _slice.Advance(walker);
+            }
+
+            // A blindly wide bracket can hop between modes, but on the real line it would ask the model about absurd
+            // points, where it may overflow. Stepping out stops at the edge of the slice.
+            if (!_isFinite)
+            {
+                return _slice.Advance(walker, MostReach);
+            }
+
+            Vectors.AddScaled(_slice.Direction, Math.Pow(MostReach, u), _slice.Direction, _slice.Direction);
+            return _slice.Advance(walker);
         }
     }
 }

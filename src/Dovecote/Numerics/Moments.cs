@@ -52,7 +52,8 @@ internal sealed class Moments
     /// The row-major lower Cholesky factor of the correlation matrix, or null where the points are too few to tell
     /// it from the identity.
     /// </summary>
-    public double[]? CorrelationFactor()
+    /// <param name="evenIfWeak">Keeps correlations that are no larger than chance would make them.</param>
+    public double[]? CorrelationFactor(bool evenIfWeak = false)
     {
         int size = Mean.Length, count = _points.Count;
         if (size == 1 || size > MostDenseDimensions || count < 2 * size)
@@ -63,7 +64,7 @@ internal sealed class Moments
         var matrix = Correlation();
         var squares = Vectors.Dot(matrix, matrix);
         var pairs = size * (size - 1) / 2.0;
-        if (squares * count < pairs + (3 * Math.Sqrt(2 * pairs)))
+        if (!evenIfWeak && squares * count < pairs + (3 * Math.Sqrt(2 * pairs)))
         {
             return null;
         }

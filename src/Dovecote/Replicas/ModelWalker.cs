@@ -200,7 +200,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
                 point.Gradient[i] = (_level.Beta * posterior) + ((1 - _level.Beta) * _fittedGradient[i]);
             }
         }
-        else
+        else if (_level.Beta != 0)
         {
             Vectors.AddScaled(point.Gradient, _level.Beta, LikelihoodGradient, point.Gradient);
         }

@@ -2,9 +2,14 @@ using System.Diagnostics;
 
 namespace Dovecote;
 
-/// <summary>A sampler as checkpoints see it. Both methods are collective.</summary>
+/// <summary>A sampler as checkpoints see it. Every method is collective.</summary>
 internal interface IResumable
 {
+    /// <summary>Puts any buffered rows in their tables, before the tables are saved or read.</summary>
+    void Flush()
+    {
+    }
+
     /// <summary>Writes the whole state. Only rank 0's writer is kept, so other ranks' parts are collected first.</summary>
     void Save(BinaryWriter writer);
 
@@ -76,13 +81,14 @@ internal sealed class Checkpoints
         var signals = _context.Team.Signal(
             (due ? Signals.Checkpoint : 0) | (options.Cancellation.IsCancellationRequested ? Signals.Cancel : 0));
         var cancelled = (signals & Signals.Cancel) != 0;
-        if (_enabled && (save || signals != Signals.None))
-        {
-            Save(sampler);
-        }
-
         if (save || signals != Signals.None)
         {
+            sampler.Flush();
+            if (_enabled)
+            {
+                Save(sampler);
+            }
+
             OfferSnapshot(sampler, cancelled);
         }
 

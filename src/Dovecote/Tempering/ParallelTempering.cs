@@ -4,6 +4,12 @@ namespace Dovecote;
 public static class ParallelTempering
 {
     /// <summary>Samples a target and estimates its evidence.</summary>
-    public static TemperingResult Run(Target target, TemperingOptions? options = null) =>
-        RunContext.Execute<TemperingResult>(target, options ?? new(), "pt", _ => throw new NotSupportedException());
+    /// <exception cref="InvalidInputException">An option cannot be used, or a checkpoint is of another run.</exception>
+    /// <exception cref="ModelFailureException">The model or a replica failed.</exception>
+    public static TemperingResult Run(Target target, TemperingOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(target);
+        var plan = new TemperingPlan(target, options ?? new());
+        return RunContext.Execute(target, plan.Options, plan.Identity, context => new TemperingRun(context, plan).Sample());
+    }
 }

@@ -48,8 +48,8 @@ public sealed class RoundSummary
     /// <summary>The leg from the fixed reference, then the one from the variational reference; either may be absent.</summary>
     public IReadOnlyList<LegSummary> Legs { get; internal init; } = [];
 
-    /// <summary>The round's estimate of log Z; null where that is not defined.</summary>
-    public Evidence? Evidence { get; internal init; }
+    /// <summary>The round's estimate of log Z, from the leg with the lower barrier; null where that is not defined.</summary>
+    public Evidence? Evidence => Legs.Where(leg => leg.Evidence is not null).MinBy(leg => leg.Barrier)?.Evidence;
 
     /// <summary>How often a replica reached the target from a reference.</summary>
     public long Restarts => Legs.Sum(leg => leg.Restarts);

@@ -1,0 +1,114 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>
+/// Supplies a bare density with a normalised reference: a short pilot run from dispersed starts, then a Student-t
+/// that is wider and heavier-tailed than all that the pilot saw.
+/// </summary>
+internal sealed class FittedReference
+{
+    private const int Walkers = 16;
+    private const int FirstWindow = 4;
+    private const int ShortestLastWindow = 64;
+    private const int LongestWindow = 1024;
+    private const double Inflation = 2;
+    private const double Degrees = 5;
+
+    private readonly RunContext _context;
+    private readonly Model _model;
+    private readonly ModelReplica?[] _replicas = new ModelReplica[Walkers];
+    private readonly double[][] _tunings = new double[Walkers][];
+
+    /// <summary>For each walker: its mean log density over the window, then its last log prior, likelihood and position.</summary>
+    private readonly double[] _ends;
+
+    private FittedReference(RunContext context, Model model) =>
+        (_context, _model, _ends) = (context, model, new double[Walkers * (3 + model.Dimension)]);
+
+    /// <summary>Collective. The same on every rank; save it in checkpoints.</summary>
+    public static EllipticalMixture Fit(RunContext context, Model model) => new FittedReference(context, model).Run();
+
+    private EllipticalMixture Run()
+    {
+        _context.ForEach(Walkers, Start);
+        (PointSet? points, Moments? moments, double height) = (null, null, double.NegativeInfinity);
+        for (var steps = FirstWindow; ; steps *= 2)
+        {
+            _context.Report("fitting a reference", 0);
+            var history = RunWindow(steps, points);
+            var (earlier, earlierHeight) = (moments, height);
+            var kept = ReplaceStragglers();
+            points = history.Of(kept)!;
+            (moments, height) = (new(points, Space.Real(_model.Dimension)), kept.Average(Height));
+            var growth = earlier is null ? 1 : moments.Sd.Zip(earlier.Sd, (now, before) => now / before).Max();
+            if (!moments.Sd.All(double.IsFinite) || (steps == LongestWindow && growth > 100))
+            {
+                throw new ModelFailureException(
+                    "The density seems to be improper: a pilot run drifted outwards without limit. " +
+                    "Give every parameter a proper prior.");
+            }
+
+            var settled = !(growth > 3) && height - earlierHeight < 1 + (0.25 * Math.Sqrt(_model.Dimension));
+            if (steps == LongestWindow || (settled && steps >= ShortestLastWindow))
+            {
+                double[] scales = [.. moments.Sd.Zip(moments.Mean, (sd, mean) => Math.Max(Inflation * sd, 1e-300 + (1e-15 * Math.Abs(mean))))];
+                return EllipticalMixture.Of(new(moments.Mean, scales, moments.CorrelationFactor(), Degrees));
+            }
+        }
+    }
+
+    private Move Start(int index)
+    {
+        var kernel = Explorer.For(_model, null).CreateKernel(_model.Space);
+        kernel.Reset(_tunings[index] = new double[kernel.TuningLength]);
+        _replicas[index] = new(_context.CreateWalker(_model, _context.Streams(StreamPurpose.Pilot).SplitAt(index)), kernel);
+        return _replicas[index]!.Start(Level.Tempered(1), hasReference: false);
+    }
+
+    private History RunWindow(int steps, PointSet? earlier)
+    {
+        var history = new History(_context.Team, Walkers, _model.Dimension, steps);
+        _context.ForEach(Walkers, async index =>
+        {
+            var (replica, sum) = (_replicas[index]!, 0.0);
+            await replica.Tune(Level.Tempered(1), earlier, _tunings[index]);
+            for (var step = 0; step < steps; step++)
+            {
+                _context.Options.Cancellation.ThrowIfCancellationRequested();
+                await replica.Explore(Level.Tempered(1), _tunings[index], 1);
+                history.Record(step, index, replica.Position);
+                sum += replica.LogDensity;
+            }
+
+            var last = replica.Walker.Current;
+            (End(index)[0], End(index)[1], End(index)[2]) = (sum / steps, last.LogPrior, last.LogLikelihood);
+            last.Position.CopyTo(End(index)[3..]);
+        });
+        history.Merge();
+        _context.Team.ShareRows(_ends, _ends.Length / Walkers);
+        return history;
+    }
+
+    /// <summary>Moves walkers that lie too low to be in a mode with any mass to where others are. Returns those others.</summary>
+    private int[] ReplaceStragglers()
+    {
+        var floor = Enumerable.Range(0, Walkers).Max(Height) - (30 + (5 * _model.Dimension));
+        int[] kept = [.. Enumerable.Range(0, Walkers).Where(index => Height(index) >= floor)];
+        foreach (var index in Enumerable.Range(0, Walkers).Except(kept))
+        {
+            var leader = End(kept[index % kept.Length]);
+            if (_replicas[index]?.Walker is { } walker)
+            {
+                leader[3..].CopyTo(walker.Current.Position);
+                walker.Score(walker.Current, leader[1], leader[2]);
+            }
+        }
+
+        return kept;
+    }
+
+    private Span<double> End(int index) => _ends.AsSpan(index * (_ends.Length / Walkers), _ends.Length / Walkers);
+
+    private double Height(int index) => End(index)[0];
+}

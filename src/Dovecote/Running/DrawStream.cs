@@ -1,0 +1,46 @@
+namespace Dovecote;
+
+/// <summary>Carries draws to a table on rank 0 in small blocks, in an order that does not depend on who made them.</summary>
+internal sealed class DrawStream
+{
+    private const int BlockValues = 1 << 15;
+    private const int MostBlockSteps = 256;
+
+    private readonly Team _team;
+    private readonly Table _table;
+    private readonly int _rowsPerStep;
+    private readonly int _blockSteps;
+    private readonly SharedRows _block;
+    private int _steps;
+
+    public DrawStream(Team team, Table table, int rowsPerStep)
+    {
+        (_team, _table, _rowsPerStep) = (team, table, rowsPerStep);
+        _blockSteps = (int)Math.Clamp(BlockValues / ((long)rowsPerStep * table.Width), 1, MostBlockSteps);
+        _block = new(team, _blockSteps * rowsPerStep, table.Width);
+    }
+
+    /// <summary>A row of the present step, for its owner to fill.</summary>
+    public Span<double> Fill(int row) => _block.Fill((_steps * _rowsPerStep) + row);
+
+    /// <summary>Call once every row of the step is filled. Collective.</summary>
+    public void EndStep()
+    {
+        if (++_steps == _blockSteps)
+        {
+            Flush();
+        }
+    }
+
+    /// <summary>Puts every ended step in the table. Collective.</summary>
+    public void Flush()
+    {
+        _block.Merge(toAll: false);
+        for (var row = 0; _team.IsRoot && row < _steps * _rowsPerStep; row++)
+        {
+            _table.Append(_block.Values.AsSpan(row * _table.Width, _table.Width));
+        }
+
+        _steps = 0;
+    }
+}

@@ -1,0 +1,106 @@
+using MathNet.Numerics;
+
+namespace Dovecote;
+
+/// <summary>Chooses each round's ladder: its references, how many chains each leg gets, and their betas.</summary>
+internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
+{
+    private const int StartingChains = 10;
+    private const int MostAutomaticPairs = 2000;
+
+    /// <summary>Earlier rounds have too few scans to count chains by, or to fit a reference to.</summary>
+    private const int FirstTrustedRound = 4;
+
+    /// <summary>Twice the barrier, the best use of chains (Syed et al. 2021, section 5.3).</summary>
+    /// <remarks>A pair's rejection rate saturates at 1; it is turned back into a barrier as if its log ratios were normal.</remarks>
+    public static int PairsNeeded(LegSummary leg)
+    {
+        var barrier = leg.SwapAcceptance.Sum(rate => 2 / Constants.SqrtPi * SpecialFunctions.ErfInv(Math.Clamp(1 - rate, 0, 0.999)));
+        return Math.Max(2, (int)Math.Ceiling(2 * barrier));
+    }
+
+    /// <summary>Collective, as a bare density needs a pilot run.</summary>
+    public Ladder First()
+    {
+        var needsMcmc = plan.Model?.Prior.Kind == ReferenceKind.DensityOnly;
+        if (plan.Betas is { } betas)
+        {
+            return new([new(betas, null, false)], needsMcmc);
+        }
+
+        // Until there is something to fit, the variational leg leads to the fixed reference too.
+        var reference = plan.IsBareDensity ? FittedReference.Fit(context, (Model)plan.Sampled) : null;
+        var pairs = (plan.Options.Chains ?? StartingChains) - 1;
+        var variationalPairs = !plan.HasVariationalLeg ? 0 : plan.HasFixedLeg ? pairs / 2 : pairs;
+        (int Pairs, bool IsVariational)[] legs = [(pairs - variationalPairs, false), (variationalPairs, true)];
+        return new([.. legs.Where(leg => leg.Pairs > 0).Select(leg => new Leg(Leg.EvenBetas(leg.Pairs), reference, leg.IsVariational))], needsMcmc);
+    }
+
+    /// <summary>The ladder after a round, and for each of its chains the old chain that is most like it.</summary>
+    public (Ladder Ladder, int[] Predecessors) Next(Round round, RoundSummary summary)
+    {
+        var old = round.Ladder;
+        if (plan.Betas is not null)
+        {
+            return (old, [.. Enumerable.Range(0, old.Chains)]);
+        }
+
+        var pairs = round.Number < FirstTrustedRound ? [.. old.Legs.Select(leg => leg.Pairs)] : SharePairs(summary);
+        var curves = round.Legs.Select(leg => leg.Curve()).ToArray();
+        var ladder = new Ladder([.. old.Legs.Select((leg, i) => NextLeg(leg, curves[i], pairs[i], round))], old.PriorNeedsMcmc);
+        var predecessors = new int[ladder.Chains];
+        for (var leg = 0; leg < ladder.Legs.Length; leg++)
+        {
+            for (var rung = 0; rung <= pairs[leg]; rung++)
+            {
+                predecessors[ladder.ChainAt(leg, rung)] = old.ChainAt(leg, curves[leg].NearestRung(ladder.Legs[leg].Betas[rung]));
+            }
+        }
+
+        return (ladder, predecessors);
+    }
+
+    private int[] SharePairs(RoundSummary summary)
+    {
+        if (plan.Options.Chains is not { } chains)
+        {
+            return [.. summary.Legs.Select(AutomaticPairs)];
+        }
+
+        // A good fit needs few chains, and the fixed leg, which finds the modes, can always use more.
+        var variational = summary.Legs.Count == 1 ? 0 : Math.Min(PairsNeeded(summary.Legs[1]), chains / 2);
+        return variational == 0 ? [chains - 1] : [chains - 1 - variational, variational];
+    }
+
+    /// <summary>The count settles: it changes only when it is clearly wrong.</summary>
+    private static int AutomaticPairs(LegSummary leg)
+    {
+        var (needed, present) = (Math.Min(MostAutomaticPairs, PairsNeeded(leg)), leg.SwapAcceptance.Count);
+        return Math.Abs(needed - present) > Math.Max(1, 0.1 * needed) ? needed : present;
+    }
+
+    private Leg NextLeg(Leg leg, BarrierCurve curve, int pairs, Round round)
+    {
+        if (!leg.IsVariational || round.Number < FirstTrustedRound || Fit(round) is not { } fitted)
+        {
+            return leg with { Betas = curve.EqualRejection(pairs) };
+        }
+
+        // The barrier measured before the first fit belongs to another path.
+        return new(round.Number == FirstTrustedRound ? Leg.EvenBetas(pairs) : curve.EqualRejection(pairs), fitted, true);
+    }
+
+    /// <summary>Matches the target chain's moments (Surjanovic et al. 2022). Null if some coordinate never moved.</summary>
+    private EllipticalMixture? Fit(Round round)
+    {
+        var points = round.History.Of(round.Ladder.Target)!;
+        var moments = new Moments(points, Space.Real(points.Dimension));
+        if (!moments.Sd.All(sd => sd > 0 && double.IsFinite(sd)))
+        {
+            return null;
+        }
+
+        var factor = plan.Variational == VariationalFamily.Diagonal ? null : moments.CorrelationFactor(plan.Variational == VariationalFamily.Full);
+        return EllipticalMixture.Of(new(moments.Mean, moments.Sd, factor, double.PositiveInfinity));
+    }
+}

@@ -1,0 +1,74 @@
+namespace Dovecote;
+
+/// <summary>
+/// One leg's evidence: stepping stones (Xie et al. 2011) with each ratio bridged from both sides by the geometric
+/// mean of the neighbours (Meng and Wong 1996). Sums are kept by batch, so memory is constant and the error can
+/// account for autocorrelation, within chains and between them.
+/// </summary>
+internal sealed class SteppingStones(int pairs, long scans)
+{
+    private const int MostBatches = 64;
+
+    private readonly int _batches = (int)Math.Min(scans, MostBatches);
+
+    /// <summary>The log of the summed weights, by pair, then side (towards the target first), then batch.</summary>
+    private readonly double[] _logSums = Space.Filled(2 * pairs * (int)Math.Min(scans, MostBatches), double.NegativeInfinity);
+    private long _drawsMade;
+    private long _drawsKept;
+
+    /// <param name="scan">The scan of the round, from 0.</param>
+    /// <param name="rung">The lower rung of the pair.</param>
+    /// <param name="upwards">The log ratio of the upper density to the lower, at the lower chain's state.</param>
+    /// <param name="downwards">The log ratio of the lower density to the upper, at the upper chain's state.</param>
+    public void Add(long scan, int rung, double upwards, double downwards)
+    {
+        var at = (2 * rung * _batches) + (int)(scan * _batches / scans);
+        _logSums[at] = LogSpace.Add(_logSums[at], upwards / 2);
+        _logSums[at + _batches] = LogSpace.Add(_logSums[at + _batches], downwards / 2);
+    }
+
+    /// <summary>Counts draws from the reference: the share that is possible is the first stone.</summary>
+    public void AddReferenceDraws((int Made, int Kept) draws) => (_drawsMade, _drawsKept) = (_drawsMade + draws.Made, _drawsKept + draws.Kept);
+
+    /// <summary>Null if some pair had no overlap at all.</summary>
+    public Evidence? Estimate()
+    {
+        var logRatios = new double[2 * pairs];
+        var influence = new double[_batches];
+        for (var side = 0; side < logRatios.Length; side++)
+        {
+            var sums = _logSums.AsSpan(side * _batches, _batches);
+            var (sign, total) = (side % 2 == 0 ? 1 : -1, LogSpace.Sum(sums));
+            logRatios[side] = sign * total;
+            for (var batch = 0; batch < _batches; batch++)
+            {
+                influence[batch] += sign * ((_batches * Math.Exp(sums[batch] - total)) - 1);
+            }
+        }
+
+        var possible = _drawsMade == 0 ? 1 : (double)_drawsKept / _drawsMade;
+        var logZ = TreeReduction.Sum(logRatios) + Math.Log(possible);
+        var variance = VarianceOfMean(influence) + ((1 - possible) / Math.Max(1, _drawsKept));
+        return double.IsFinite(logZ) ? new(logZ, Math.Sqrt(variance)) : null;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteArray<double>(_logSums);
+        writer.Write(_drawsMade);
+        writer.Write(_drawsKept);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        reader.ReadInto<double>(_logSums);
+        (_drawsMade, _drawsKept) = (reader.ReadInt64(), reader.ReadInt64());
+    }
+
+    /// <summary>Of a centred series. Batches are not trusted to be better than independent.</summary>
+    private static double VarianceOfMean(double[] series)
+    {
+        var time = Convergence.AutocorrelationTime(series);
+        return (time > 1 ? time : 1) * Vectors.Dot(series, series) / (series.Length * (series.Length - 1));
+    }
+}

@@ -1,0 +1,97 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>The user's options, checked, with their defaults settled for one target.</summary>
+internal sealed class TemperingPlan
+{
+    private const int DefaultRounds = 10;
+    private const int RoundsWithGoal = 30;
+
+    public TemperingPlan(Target target, TemperingOptions options)
+    {
+        (Options, Model) = (options, target as Model);
+        Betas = options.Betas is null ? null : [.. options.Betas.Order()];
+        var hasGoal = options.TargetEss is not null || options.TargetError is not null || options.MaxEvaluations is not null;
+        Rounds = options.Rounds ?? (hasGoal ? RoundsWithGoal : DefaultRounds);
+        var wantsFit = options.VariationalOnly || (IsBareDensity && Betas is null);
+        Variational = options.Variational ?? (wantsFit ? VariationalFamily.Gaussian : VariationalFamily.None);
+        HasFixedLeg = !options.VariationalOnly && !(options is { Variational: null, Chains: 2 } && wantsFit);
+        Validate();
+        Explorer = Model is null ? null : Explorer.For(Model, options.Explorer);
+        Sampled = Model is not null && (Explorer!.NeedsGradient || HasVariationalLeg) ? Model.Unbounded() : target;
+    }
+
+    public TemperingOptions Options { get; }
+
+    /// <summary>The user's model; null for replicas that explore themselves.</summary>
+    public Model? Model { get; }
+
+    /// <summary>The target in the coordinates that replicas move in.</summary>
+    public Target Sampled { get; }
+
+    public Explorer? Explorer { get; }
+
+    public int Rounds { get; }
+
+    /// <summary>The fixed ladder, if there is one.</summary>
+    public double[]? Betas { get; }
+
+    public VariationalFamily Variational { get; }
+
+    public bool HasFixedLeg { get; }
+
+    public bool HasVariationalLeg => Variational != VariationalFamily.None;
+
+    /// <summary>Whether the ladder reaches down to a reference, without which there is no evidence.</summary>
+    public bool HasReference => Betas is null || Betas[0] == 0;
+
+    public bool IsBareDensity => Model?.Prior.Kind == ReferenceKind.Absent;
+
+    /// <summary>What a resumed run may not change.</summary>
+    public string Identity
+    {
+        get
+        {
+            var ladder = Betas is null
+                ? Text.Of($"chains {(object?)Options.Chains ?? "auto"}")
+                : "betas " + string.Join(' ', Betas.Select(beta => Text.Of($"{beta:R}")));
+            return Text.Of($"pt, {ladder}, explorer {Explorer?.GetType().Name ?? "own"}, variational {Variational}")
+                + Text.Of($"{(HasFixedLeg ? "" : " alone")}, swap interval {Options.SwapInterval}")
+                + (Options.KeepAllChains ? ", all chains kept" : "");
+        }
+    }
+
+    private void Validate()
+    {
+        Limits.Require("The number of chains", Betas?.Length ?? Options.Chains ?? 3, HasFixedLeg && HasVariationalLeg ? 3 : 2, Limits.Chains);
+        Limits.Require("The number of rounds", Rounds, 1, Limits.Rounds);
+        Limits.Require("The swap interval", Options.SwapInterval, 1, 1_000_000);
+        Require(Options.TargetEss is null or > 0, "The effective sample size to stop at must be positive.");
+        Require(Options.TargetError is null or > 0, "The evidence error to stop at must be positive.");
+        Require(Options.MaxEvaluations is null or > 0, "The evaluation budget must be positive.");
+        Require(Enum.IsDefined(Variational), "The variational family is not one of those defined.");
+        Require(HasFixedLeg || HasVariationalLeg, "With the fixed leg dropped and no variational family, no leg is left.");
+        Require(
+            Model is not null || (Options.Explorer is null && !HasVariationalLeg),
+            "Replicas that explore themselves take no explorer and no variational reference: Dovecote cannot see their states.");
+        Require(
+            !HasVariationalLeg || Model?.Prior.Kind != ReferenceKind.DensityOnly || HasFixedLeg,
+            "A prior that cannot be drawn from needs its own leg, to normalise it.");
+        if (Betas is null)
+        {
+            return;
+        }
+
+        Require(
+            Betas[0] >= 0 && Betas[^1] == 1 && Betas.Distinct().Count() == Betas.Length,
+            "The betas must be different numbers between 0 and 1, and include 1, the target.");
+        Require(!HasVariationalLeg, "A fixed ladder of betas cannot be combined with a variational reference.");
+        Require(
+            !IsBareDensity || Betas[0] > 0,
+            "A bare density has no reference, so beta 0 would be flat everywhere. Start the betas above 0, or leave them out.");
+        Require(HasReference || Options.TargetError is null, "Betas that start above 0 give no evidence, so no error to stop at.");
+    }
+
+    private static void Require(bool valid, string message) => InvalidInputException.ThrowUnless(valid, message);
+}

@@ -1,0 +1,173 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>The tempering loop: rounds of doubling length, with adaptation between them (Syed et al. 2021, algorithm 4).</summary>
+internal sealed class TemperingRun : IResumable
+{
+    /// <summary>Unrecorded steps that let replicas settle after the ladder has changed shape under them.</summary>
+    private const int SettlingSteps = 10;
+
+    private readonly RunContext _context;
+    private readonly TemperingPlan _plan;
+    private readonly Ensemble _ensemble;
+    private readonly LadderAdaptation _adaptation;
+    private readonly TemperingDraws _draws;
+    private readonly Lazy<Draws?> _priorDraws;
+    private readonly RandomStream _swapRandom;
+    private readonly List<RoundSummary> _finished = [];
+    private readonly int _tuningLength;
+    private Round _round;
+
+    /// <summary>The kernel's tuning for each chain, end to end.</summary>
+    private double[] _tunings;
+
+    public TemperingRun(RunContext context, TemperingPlan plan)
+    {
+        (_context, _plan) = (context, plan);
+        _ensemble = new(context, plan.Sampled, plan.Explorer);
+        _adaptation = new(context, plan);
+        _priorDraws = new(() => PriorSample.Draw(context, plan.Model ?? plan.Sampled));
+        _swapRandom = context.Streams(StreamPurpose.Swap);
+        _tunings = _ensemble.DefaultTuning();
+        _tuningLength = _tunings.Length;
+        if (context.Checkpoints.Saved is { } saved)
+        {
+            _finished.AddRange(RoundSummaries.Load(saved));
+            _round = Round.Load(saved, context.Team, _ensemble.Dimension);
+            _tunings = saved.ReadArray<double>();
+            _swapRandom.Load(saved);
+            _ensemble.Load(saved, LevelOf);
+            InvalidInputException.ThrowUnless(
+                _round.Number <= plan.Rounds, Text.Of($"The run has already reached round {_round.Number}; it cannot be shortened."));
+        }
+        else
+        {
+            var ladder = _adaptation.First();
+            _round = new(context.Team, 1, ladder, Positions.InOrder(ladder.Chains), _ensemble.Dimension, null);
+            Tune(null, new int[ladder.Chains], settle: false);
+        }
+
+        _draws = new(context, _ensemble, plan.Options.KeepAllChains);
+    }
+
+    public TemperingResult Sample()
+    {
+        var stopping = new StoppingRule(_context, _plan);
+        FinishRound();
+        while (!stopping.IsDone(_finished, _draws))
+        {
+            Adapt();
+            FinishRound();
+        }
+
+        var result = Result();
+        Refine(result);
+        result.Warnings = _context.Team.IsRoot
+            ? [.. TemperingWarnings.Of(_plan, result), .. stopping.Shortfalls(_finished[^1], result.Draws)]
+            : [];
+        return result;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        RoundSummaries.Save(writer, _finished);
+        _round.Save(writer);
+        writer.WriteArray<double>(_tunings);
+        _swapRandom.Save(writer);
+        _ensemble.Save(writer);
+    }
+
+    public void Flush() => _draws.Flush();
+
+    public RunResult? Snapshot() => _finished.Count == 0 ? null : Result();
+
+    private void FinishRound()
+    {
+        Func<int, Move> explore = Explore;
+        _draws.Begin(_round);
+        while (!_round.IsOver)
+        {
+            _context.ForEach(_round.Ladder.Chains, explore);
+            _round.Reports.Share(_context.Team);
+            _round.Communicate(_swapRandom);
+            _draws.EndScan();
+            if (_round.IsOver)
+            {
+                _draws.Flush();
+                _round.History.Merge();
+                var totals = _context.Totals();
+                _finished.Add(_round.Summarise(totals.Evaluations, _context.Timing(totals).Total));
+            }
+
+            if (_round.IsOver || _context.WantsProgress)
+            {
+                _context.Report(Text.Of($"round {_round.Number}"), _round.Step / (Math.Pow(2, _plan.Rounds + 1) - 2), _round.IsOver ? _finished[^1] : null);
+            }
+
+            _context.Checkpoints.Reach(this, save: _round.IsOver);
+        }
+    }
+
+    private async Move Explore(int index)
+    {
+        var (replica, chain) = (_ensemble[index], _round.Positions.ChainOf[index]);
+        await replica.Explore(_round.Ladder[chain], Tuning(_tunings, chain), _plan.Options.SwapInterval);
+        _round.Reports.Write(index, replica, _round.Ladder, chain);
+        _round.History.Record(_round.Scan, chain, replica.Position);
+        _draws.Record(_round, index, chain);
+        _ensemble.Witness(index, _round.Step);
+    }
+
+    private void Adapt()
+    {
+        var old = _round;
+        var (ladder, predecessors) = _adaptation.Next(old, _finished[^1]);
+        _round = new(_context.Team, old.Number + 1, ladder, old.Positions.MovedTo(ladder, old.Ladder), _ensemble.Dimension, old.Journeys);
+        Tune(old.History, predecessors, settle: ladder.Chains != old.Ladder.Chains || ladder.Target != old.Ladder.Target);
+    }
+
+    /// <summary>Starts any new replicas. Each replica then tunes the chain that it is on, and the tunings are shared.</summary>
+    private void Tune(History? history, int[] predecessors, bool settle)
+    {
+        var (started, chains) = (_ensemble.Count, _round.Ladder.Chains);
+        _ensemble.Resize(chains, generation: _round.Number - 1);
+        var byReplica = new double[chains * _tuningLength];
+        _context.ForEach(chains, async index =>
+        {
+            var (replica, chain) = (_ensemble[index], _round.Positions.ChainOf[index]);
+            var (level, tuning) = (_round.Ladder[chain], Tuning(byReplica, index));
+            Tuning(_tunings, predecessors[chain]).CopyTo(tuning);
+            await (index < started ? Move.Done : replica.Start(level, _plan.HasReference));
+            await replica.Tune(level, history?.Of(predecessors[chain]), tuning);
+            await (settle ? replica.Explore(level, tuning, SettlingSteps) : Move.Done);
+        });
+        _context.Team.ShareRows(byReplica, _tuningLength);
+        _tunings = new double[byReplica.Length];
+        for (var index = 0; index < chains; index++)
+        {
+            Tuning(byReplica, index).CopyTo(Tuning(_tunings, _round.Positions.ChainOf[index]));
+        }
+    }
+
+    private Level LevelOf(int index) => _round.Ladder[_round.Positions.ChainOf[index]];
+
+    private ArraySegment<double> Tuning(double[] tunings, int row) => new(tunings, row * _tuningLength, _tuningLength);
+
+    private TemperingResult Result() => new([.. _finished])
+    {
+        SamplerEvidence = _finished[^1].Evidence,
+        Draws = _draws.Target(_finished),
+        AllChains = _draws.AllChains(_finished),
+        PriorDraws = _priorDraws.Value,
+        ReplicaPaths = _round.Journeys.Paths(),
+    };
+
+    private void Refine(TemperingResult result)
+    {
+        if (_plan.Model is { } model && _round.History.Of(_round.Ladder.Target) is { } points)
+        {
+            PriorTail.Check(_context, model, points, areScores: _plan.Sampled != model);
+        }
+    }
+}
