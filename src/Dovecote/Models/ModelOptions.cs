@@ -39,6 +39,9 @@ public sealed record ModelOptions
     /// <summary>Entered on the calling thread for the length of each run.</summary>
     internal Func<IDisposable>? RunScope { get; init; }
 
+    /// <summary>The threads that every run uses, whatever it asks for: one for each process behind the model.</summary>
+    internal int? Threads { get; init; }
+
     /// <summary>Disposed with the model.</summary>
     internal IDisposable? Resource { get; init; }
 

@@ -28,7 +28,7 @@ internal sealed class ModelReplica(ModelWalker walker, Kernel kernel) : Replica(
 
     public override async Move Tune(Level level, PointSet? history, ArraySegment<double> tuning)
     {
-        walker.Level = level;
+        (walker.Level, walker.Current.HasGradient) = (level, false);
         if (!double.IsFinite(walker.Current.LogDensity))
         {
             await walker.Start(preferInitial: false);

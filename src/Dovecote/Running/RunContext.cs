@@ -26,7 +26,7 @@ internal sealed class RunContext : IDisposable
     {
         (Options, Team) = (options, team);
         _queue = target is Model { IsBatched: true } ? new() : null;
-        Threads = target.IsThreadSafe && _queue is null ? options.Threads : 1;
+        Threads = target.IsThreadSafe && _queue is null ? (target as Model)?.Options.Threads ?? options.Threads : 1;
         _pool = new(Threads);
         _runOwned = local => _task!(Team.Rank + (local * Team.Size));
     }
