@@ -51,7 +51,11 @@ internal sealed class BatchQueue
         catch (Exception error) when (Failures.IsModels(error))
         {
             // One at a time, the point at fault names itself.
-            _group.ForEach(request => request.Walker.Call(request.Point, gradient));
+            foreach (var (walker, point, _) in _group)
+            {
+                walker.Call(point, gradient);
+            }
+
             throw new ModelFailureException(
                 Text.Of($"The model failed on a batch of {_group.Count} points, though on none of them alone: {error.Message}"),
                 error);

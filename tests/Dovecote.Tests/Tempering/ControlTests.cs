@@ -89,7 +89,7 @@ public class ControlTests
             (new() { Threads = 0 }, "number of threads"),
             (new() { Betas = [0.1, 0.5] }, "include 1"),
             (new() { Betas = [double.NaN, 1] }, "between 0 and 1"),
-            (new() { Betas = [0, 1], Variational = VariationalFamily.Full }, "variational"),
+            (new() { Betas = [0, 0.5, 1], Variational = VariationalFamily.Full }, "variational"),
             (new() { TargetEss = -1 }, "must be positive"),
         ];
 
