@@ -1,0 +1,232 @@
+/* libdovecote: parallel tempering, nested sampling and MCMC, for any language that can call C. MIT licence.
+ *
+ * Status.     A function that can fail returns DOVECOTE_OK or another status, and dovecote_last_error says why.
+ *             A NULL pointer, a freed handle or a handle of the wrong kind is DOVECOTE_INVALID, not a crash.
+ * Ownership.  What you pass in is copied, but for `user` pointers and callbacks, which must outlive their handle.
+ *             Free each handle with its own function, which accepts NULL, once no call is using it. A result does
+ *             not depend on its target or options. Strings are UTF-8; those returned belong to the library.
+ * Threads.    Any function may be called from any thread, and several runs may go on at once.
+ * Callbacks.  Return 0. DOVECOTE_CANCELLED stops the run at once; anything else fails it, with the text that the
+ *             callback gave to dovecote_set_error. An impossible point is not a failure: write -INFINITY. Arrays
+ *             last for the call only. No exception or longjmp may leave a callback.
+ * Growth.     Structs only gain fields at their end, and 0 or NULL always means "absent". Zero a struct, then set
+ *             its `size` to its sizeof. The library cannot be unloaded.
+ */
+#ifndef DOVECOTE_H
+#define DOVECOTE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Rises when something is added. A library serves every header whose version is no higher than its own. */
+#define DOVECOTE_ABI_VERSION 1
+
+/* Statuses, which are also the exit codes of the dovecote command. */
+enum {
+    DOVECOTE_OK = 0,
+    DOVECOTE_INTERNAL_ERROR = 1, /* a fault in Dovecote, or no memory */
+    DOVECOTE_INVALID = 2,        /* an argument, option, file or folder cannot be used */
+    DOVECOTE_MODEL_FAILED = 3,   /* a callback failed, or gave NaN or +inf */
+    DOVECOTE_CANCELLED = 130
+};
+
+typedef struct dovecote_target dovecote_target;
+typedef struct dovecote_options dovecote_options;
+typedef struct dovecote_result dovecote_result;
+
+int dovecote_abi_version(void);
+
+/* The release, such as "1.0.0". */
+const char *dovecote_version(void);
+
+/* Why the last call that failed on this thread did so; never NULL. It lasts until the thread's next failure. */
+const char *dovecote_last_error(void);
+
+/* For a callback to call just before it returns a failure. */
+void dovecote_set_error(const char *message);
+
+/* ---- Models ---------------------------------------------------------------------------------------------------- */
+
+/* Reads `count` rows from `in` and writes a row to `out` for each. `count` is 1 unless the model is batched. */
+typedef int (*dovecote_map_fn)(void *user, int count, const double *in, double *out);
+
+/* Writes one value and one row of gradient for each of `count` points. A gradient at -INFINITY is not read. */
+typedef int (*dovecote_gradient_fn)(void *user, int count, const double *x, double *values, double *gradients);
+
+/* Writes one draw from the prior, using no randomness but `seed`, which is below 2^63. */
+typedef int (*dovecote_sample_fn)(void *user, uint64_t seed, double *x);
+
+/* Writes the quantiles of parameter `index` at `count` probabilities; there may be many, batched model or not. */
+typedef int (*dovecote_quantile_fn)(void *user, int index, int count, const double *p, double *x);
+
+/* Flags of a model or of replicas. */
+enum {
+    DOVECOTE_THREAD_SAFE = 1, /* callbacks may run on several threads at once; otherwise only on the caller's */
+    DOVECOTE_BATCHED = 2      /* densities, gradients and the transform get all pending points in one call */
+};
+
+/* Flags of one parameter. */
+enum {
+    DOVECOTE_INTEGER = 1, /* with log_prior or log_density it is rounded; with prior_quantile it is discrete */
+    DOVECOTE_TABULATE = 2 /* its prior_quantile is slow, so interpolate it */
+};
+
+/* A parameter whose two ends are joined. With priors or a transform the period is the prior's whole range. */
+typedef struct dovecote_period {
+    int index; /* from 0 */
+    double lower, upper;
+} dovecote_period;
+
+/* Give log_density, or log_likelihood with at most one of priors, prior_transform and log_prior. With none of
+ * those the prior is uniform on the unit cube. The same point must always give the same value. */
+typedef struct dovecote_model_spec {
+    size_t size;
+    void *user; /* passed to every callback */
+    int dimension;
+    int flags;
+
+    dovecote_map_fn log_likelihood;
+    dovecote_map_fn log_density;   /* on all real x; the evidence is its integral */
+    dovecote_gradient_fn gradient; /* of whichever of the two is given */
+
+    const char *const *priors;           /* one for each parameter, in Stan's spelling: "normal(0, 10) T[0, ]" */
+    dovecote_quantile_fn prior_quantile; /* serves the parameters whose entry in priors is NULL */
+    dovecote_map_fn prior_transform;     /* from the open unit cube to the parameters */
+    dovecote_map_fn log_prior;           /* normalised */
+    dovecote_gradient_fn log_prior_gradient;
+    dovecote_sample_fn sample_prior; /* without it, log_prior is explored by MCMC */
+
+    const char *const *names;   /* one for each parameter; the default is x.1, x.2 and so on */
+    const int *parameter_flags; /* one for each parameter */
+    const double *initial;      /* parameters at which the model is possible */
+
+    dovecote_map_fn derived; /* further columns of each saved draw; `count` is always 1 */
+    const char *const *derived_names;
+    const dovecote_period *periodic;
+    int derived_count;
+    int periodic_count;
+} dovecote_model_spec;
+
+int dovecote_target_from_model(const dovecote_model_spec *spec, dovecote_target **target);
+
+/* A shared library that follows dovecote_model.h, or a BridgeStan library. `data_json` may be NULL. */
+int dovecote_target_from_library(const char *path, const char *data_json, dovecote_target **target);
+
+/* A Stan program, which is compiled unless it is in the cache. `data_json` may be NULL. */
+int dovecote_target_from_stan(const char *path, const char *data_json, dovecote_target **target);
+
+/* ---- Replicas: states of any kind, with a sampler of your own ---------------------------------------------------- */
+
+/* The evidence is the ratio of the normalising constants at beta 1 and beta 0. Take all randomness from the seeds,
+ * which are below 2^63, and the result is the same on any number of threads and after a resume. */
+typedef struct dovecote_replica_spec {
+    size_t size;
+    void *user; /* passed to create */
+    int flags;  /* DOVECOTE_THREAD_SAFE: different replicas may be used at once */
+    int name_count;
+    const char *const *names; /* the columns that `draw` writes */
+
+    /* Required: makes replica number `index`, in a state of positive density. */
+    int (*create)(void *user, int index, uint64_t seed, void **replica);
+    void (*destroy)(void *replica);
+
+    /* Required: the unnormalised log density of the current state, from the reference (0) to the target (1). */
+    int (*log_density)(void *replica, double beta, double *out);
+
+    /* Required: moves the state, leaving the density at beta invariant. At 0, draws from the reference. */
+    int (*explore)(void *replica, double beta, uint64_t seed);
+
+    int (*draw)(void *replica, double *values);
+
+    /* For checkpoints. `save` points to bytes of the replica's own, which are copied before its next call. */
+    int (*save)(void *replica, const void **bytes, size_t *length);
+    int (*load)(void *replica, const void *bytes, size_t length);
+
+    /* For nested sampling, with save and load: leaves invariant the reference restricted to the states whose
+     * log_density(1) - log_density(0) is above the threshold. */
+    int (*explore_above)(void *replica, double threshold, uint64_t seed);
+} dovecote_replica_spec;
+
+int dovecote_target_from_replicas(const dovecote_replica_spec *spec, dovecote_target **target);
+
+void dovecote_target_free(dovecote_target *target);
+
+/* ---- Runs ------------------------------------------------------------------------------------------------------ */
+
+int dovecote_options_create(dovecote_options **options);
+
+/* Sets an option, as text; NULL restores its default. Names are the command's, with - or _ between words. A run
+ * refuses an option that its method does not take. Switches are "true" or "false".
+ *
+ *   all     seed, threads, on-nan (fail, reject), checkpoint-interval (seconds),
+ *           out (a new run folder), resume (a run folder to carry on, with the same target and options)
+ *   pt      chains (a number, or auto), rounds, explorer, variational (true, false, gaussian, diagonal, full,
+ *           mixture), variational-only, betas (with commas), swap-interval, target-ess, target-error,
+ *           max-evaluations, all-chains, refine
+ *   nested  live, repeats, precision, batch, refine
+ *   mcmc    chains, warmup, draws, thin, explorer
+ */
+int dovecote_options_set(dovecote_options *options, const char *name, const char *value);
+
+typedef struct dovecote_progress {
+    size_t size;
+    const char *stage;        /* what the run is doing, in a few words */
+    const char *warning;      /* NULL, or one that should not wait for the result */
+    double fraction;          /* from 0 to 1 */
+    double seconds_remaining; /* NaN until it can be told */
+    int round;                /* the tempering round that has just ended, or 0 */
+} dovecote_progress;
+
+/* Called on the thread that started the run, up to ten times a second and after each round. Return 0 to carry on,
+ * or anything else to cancel the run after a checkpoint. */
+typedef int (*dovecote_progress_fn)(void *user, const dovecote_progress *progress);
+
+int dovecote_options_set_progress(dovecote_options *options, dovecote_progress_fn progress, void *user);
+
+/* Cancels, after a checkpoint, every run that has or is later given these options. Call it from any thread or
+ * callback, but not from a signal handler: there, set a flag for the progress callback to return. */
+int dovecote_options_cancel(dovecote_options *options);
+
+void dovecote_options_free(dovecote_options *options);
+
+/* Each returns when its run ends. `options` may be NULL. After a failure, *result is NULL. */
+int dovecote_pt(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+int dovecote_nested(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+int dovecote_mcmc(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+
+/* ---- Results: their strings last until the result is freed ------------------------------------------------------- */
+
+/* log Z and its standard error; both NaN where the evidence is not defined. */
+int dovecote_result_evidence(const dovecote_result *result, double *log_z, double *error);
+
+/* A hash of the draws and estimates: equal digests mean equal results. */
+int dovecote_result_digest(const dovecote_result *result, const char **digest);
+
+/* The text of summary.json: warnings, diagnostics and a summary of each parameter. */
+int dovecote_result_summary(const dovecote_result *result, const char **json);
+
+/* The draws are equally weighted rows, and row i belongs to chain i mod `chains`. The first `statistics` columns
+ * are the sampler's own, such as lp__; the parameters and derived quantities follow. Any pointer may be NULL. */
+int dovecote_result_shape(const dovecote_result *result, int64_t *rows, int *columns, int *statistics, int *chains);
+
+int dovecote_result_column_name(const dovecote_result *result, int column, const char **name);
+
+/* Copies `count` whole rows, from row `first`, into `values`, which holds count * columns numbers. */
+int dovecote_result_draws(const dovecote_result *result, int64_t first, int64_t count, double *values);
+
+void dovecote_result_free(dovecote_result *result);
+
+/* ---- Priors ---------------------------------------------------------------------------------------------------- */
+
+/* The quantile of a prior string at a probability from 0 to 1. */
+int dovecote_prior_quantile(const char *prior, double p, double *x);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
