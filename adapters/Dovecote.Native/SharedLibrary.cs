@@ -1,0 +1,139 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+
+namespace Dovecote.Native;
+
+/// <summary>
+/// A user's shared library, loaded by its content. The system's loader knows a library by its path, and would go on
+/// running old code after a rebuild. Libraries are never unloaded: their threads and thread-local destructors may
+/// outlive any model.
+/// </summary>
+internal sealed unsafe class SharedLibrary
+{
+    /// <summary>RTLD_NOW. With lazy binding, a missing function would end the process at its first call.</summary>
+    private const int BindNow = 2;
+
+    /// <summary>Keeps apart the copies of processes that share a folder, on any machines.</summary>
+    private static readonly Guid ThisProcess = Guid.NewGuid();
+
+    private static readonly Lock Loading = new();
+
+    private readonly nint _handle;
+
+    private SharedLibrary(string path, nint handle) => (Path, _handle) = (path, handle);
+
+    /// <summary>The file as the user named it.</summary>
+    public string Path { get; }
+
+    public bool IsBridgeStan => Find("bs_model_construct") is not null;
+
+    public static SharedLibrary Open(string path)
+    {
+        var content = Read(path);
+        RequireWholeLibrary(path, content);
+        var original = System.IO.Path.GetFullPath(path);
+
+        // The copy lies beside the original so that $ORIGIN finds the same neighbours.
+        var hash = Convert.ToHexStringLower(SHA256.HashData(content), 0, 16);
+        var copy = System.IO.Path.Join(System.IO.Path.GetDirectoryName(original), $".dovecote-{hash}-{ThisProcess:N}.so");
+        lock (Loading)
+        {
+            if (!TryWrite(copy, content))
+            {
+                return new(path, Load(original, path));
+            }
+
+            try
+            {
+                return new(path, Load(copy, path));
+            }
+            finally
+            {
+                File.Delete(copy);
+            }
+        }
+    }
+
+    /// <summary>Opens a file whose path already stands for its content.</summary>
+    public static SharedLibrary OpenImmutable(string path) => new(path, Load(System.IO.Path.GetFullPath(path), path));
+
+    /// <summary>The address of an exported symbol, or null.</summary>
+    public void* Find(string symbol) => NativeLibrary.TryGetExport(_handle, symbol, out var address) ? (void*)address : null;
+
+    private static byte[] Read(string path)
+    {
+        InvalidInputException.ThrowUnless(
+            File.Exists(path), $"The library '{path}' does not exist. Check the path, or build it with cc -shared -fPIC.");
+        try
+        {
+            return File.ReadAllBytes(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InvalidInputException($"The library '{path}' cannot be read: {error.Message}", error);
+        }
+    }
+
+    /// <summary>The loader maps a file that was cut short without looking, and crashes on the missing pages.</summary>
+    private static void RequireWholeLibrary(string path, ReadOnlySpan<byte> content)
+    {
+        const int HeaderLength = 64, SectionTableField = 40;
+        ReadOnlySpan<byte> littleEndianElf64 = [0x7f, (byte)'E', (byte)'L', (byte)'F', 2, 1];
+        InvalidInputException.ThrowUnless(
+            !content.StartsWith(littleEndianElf64) || (content.Length >= HeaderLength
+                && BinaryPrimitives.ReadUInt64LittleEndian(content[SectionTableField..]) < (ulong)content.Length),
+            $"The library '{path}' is cut short. Wait for its build to finish, or build it again.");
+    }
+
+    private static bool TryWrite(string copy, byte[] content)
+    {
+        try
+        {
+            File.WriteAllBytes(copy, content);
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            if (File.Exists(copy))
+            {
+                File.Delete(copy);
+            }
+
+            return false;
+        }
+    }
+
+    private static nint Load(string file, string shownAs)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            throw new InvalidInputException("Native and Stan models need Linux or macOS. On Windows, use WSL.");
+        }
+
+        var process = NativeLibrary.GetMainProgramHandle();
+        var open = (delegate* unmanaged<byte*, int, nint>)NativeLibrary.GetExport(process, "dlopen");
+        var lastError = (delegate* unmanaged<nint>)NativeLibrary.GetExport(process, "dlerror");
+        nint handle, error;
+        fixed (byte* name = CString.From(file))
+        {
+            handle = open(name, BindNow);
+            error = lastError();
+        }
+
+        if (handle != 0)
+        {
+            return handle;
+        }
+
+        var reason = Marshal.PtrToStringUTF8(error)?.Replace($"{file}: ", "", StringComparison.Ordinal) ?? "no reason given";
+        throw new InvalidInputException($"The library '{shownAs}' cannot be loaded: {reason}. {FixFor(reason)}");
+    }
+
+    private static string FixFor(string reason) =>
+        reason.Contains("undefined symbol", StringComparison.Ordinal)
+            ? "Link it with the library or object file that defines that symbol."
+            : reason.Contains(": cannot open shared object file", StringComparison.Ordinal)
+                ? "Add that library's folder to LD_LIBRARY_PATH, or keep it beside the model and link with -Wl,-rpath,'$ORIGIN'."
+                : "Build it as a shared library for this machine, for example: cc -O2 -shared -fPIC model.c -o model.so -lm";
+}
