@@ -1,0 +1,116 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace Dovecote.Cli;
+
+/// <summary>Joins <see cref="Setting"/>s to System.CommandLine.</summary>
+internal static class CommandLine
+{
+    /// <summary>A command whose flags are settings.</summary>
+    /// <param name="name">The word that selects it.</param>
+    /// <param name="description">One sentence of help.</param>
+    /// <param name="operand">The setting that takes the words that follow no flag, if there is one.</param>
+    /// <param name="flags">The other settings.</param>
+    /// <param name="run">Returns the exit code, or throws; see <see cref="ExitCode.Of"/>.</param>
+    public static Command Create(
+        string name, string description, Setting? operand, IEnumerable<Setting> flags, Func<Settings, int> run)
+    {
+        var command = new Command(name, description);
+        var words = new Argument<string[]>(operand?.Placeholder ?? "words")
+        {
+            Description = operand?.Help,
+            Hidden = operand is null,
+            Arity = operand?.IsList == false ? ArgumentArity.ZeroOrOne : ArgumentArity.ZeroOrMore,
+        };
+        command.Add(words);
+        var options = flags.DistinctBy(setting => setting.Name).Select(setting => (setting, option: OptionFor(setting))).ToList();
+        options.ForEach(pair => command.Add(pair.option));
+        command.SetAction(parsed =>
+        {
+            var settings = new Settings([.. options.Select(pair => pair.setting), .. operand is null ? [] : new[] { operand }]);
+            if (parsed.GetValue(words) is { Length: > 0 } operands)
+            {
+                settings.Set(operand ?? throw Unexpected(command, operands[0]), operands, operand.Placeholder);
+            }
+
+            foreach (var (setting, option) in options)
+            {
+                if (parsed.GetResult(option) is { Implicit: false } result)
+                {
+                    settings.Set(setting, ValuesOf(result), option.Name);
+                }
+            }
+
+            return run(settings);
+        });
+        return command;
+    }
+
+    public static int Invoke(Command root, string[] arguments)
+    {
+        var parsed = root.Parse(WithMethod(arguments), new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+        var command = parsed.CommandResult.Command;
+        if (parsed.Action is not System.CommandLine.Help.HelpAction)
+        {
+            // The parser takes a misspelt flag for an operand, and then complains about the word after it.
+            var strays = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
+                .Where(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))
+                .Select(token => token.Value)
+                .Where(word => !command.Options.Any(option => arguments.Contains($"{option.Name}={word}")));
+            if (strays.Concat(parsed.UnmatchedTokens).FirstOrDefault() is { } word)
+            {
+                throw Unexpected(command, word);
+            }
+
+            if (command != root && parsed.Errors is [var first, ..])
+            {
+                throw new InvalidInputException($"{first.Message} {HelpFor(command)}");
+            }
+        }
+
+        var code = parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        return parsed.Errors.Count > 0 && code != ExitCode.Done ? ExitCode.BadInput : code;
+    }
+
+    /// <summary>A settings file names its method, so "dovecote --config run.toml" needs no command.</summary>
+    private static string[] WithMethod(string[] arguments) =>
+        arguments is ["--config", var path, ..] ? [RunToml.MethodOf(path).Name, .. arguments] : arguments;
+
+    private static Option OptionFor(Setting setting)
+    {
+        var help = setting.Default is null || setting.IsSwitch ? setting.Help : $"{setting.Help} [default: {setting.Default}]";
+        return setting.IsSwitch
+            ? new Option<bool>($"--{setting.Name}") { Description = help }
+            : new Option<string[]>($"--{setting.Name}")
+            {
+                Description = help,
+                HelpName = setting.Placeholder,
+                Arity = ArgumentArity.OneOrMore,
+            };
+    }
+
+    private static string[] ValuesOf(OptionResult result) =>
+        result.Tokens.Count == 0 ? ["true"] : [.. result.Tokens.Select(token => token.Value)];
+
+    private static InvalidInputException Unexpected(Command command, string word)
+    {
+        var flag = word.Split('=')[0];
+        return new(
+            flag.StartsWith('-')
+                ? $"There is no option '{flag}' here.{Text.Suggest(flag, command.Options.Select(option => option.Name))} {HelpFor(command)}"
+            : command.Subcommands.Count > 0
+                ? $"There is no command '{word}'.{Text.Suggest(word, command.Subcommands.Select(sub => sub.Name))} {HelpFor(command)}"
+            : $"'{word}' was not expected. Put quotes around a value that has spaces, and repeat a flag for each of its values.");
+    }
+
+    private static string HelpFor(Command command)
+    {
+        var names = new List<string>();
+        for (Symbol? symbol = command; symbol is not null; symbol = symbol.Parents.FirstOrDefault())
+        {
+            names.Insert(0, symbol.Name);
+        }
+
+        return $"See '{string.Join(' ', names)} --help'.";
+    }
+}

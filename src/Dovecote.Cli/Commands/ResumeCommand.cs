@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Dovecote.Runs;
+
+namespace Dovecote.Cli;
+
+/// <summary>dovecote resume.</summary>
+internal static class ResumeCommand
+{
+    private static readonly Setting<string?> Folder = Setting.Path("folder", "DIR", "The run folder, such as results/latest.");
+
+    public static Command Create() => CommandLine.Create(
+        "resume",
+        "Continue an interrupted run, or extend a finished pt run with --rounds.",
+        Folder,
+        Method.All.SelectMany(method => method.AllSettings)
+            .Where(setting => setting.MayChangeOnResume)
+            .Select(setting => setting == ModelSource.Model
+                ? setting with { Help = "Where the model file is now, if it has moved." }
+                : setting with { Default = null }),
+        Run);
+
+    private static int Run(Settings flags)
+    {
+        var folder = RunFolder.FullPathOf(
+            flags.Get(Folder) ?? throw new InvalidInputException("Name the run folder, as in 'dovecote resume results/latest'."));
+        var path = Path.Combine(folder, RunFiles.Settings);
+        InvalidInputException.ThrowUnless(Directory.Exists(folder), $"There is no run folder {folder}.");
+        InvalidInputException.ThrowUnless(
+            File.Exists(path),
+            Directory.Exists(Path.Combine(folder, RunFiles.Tables))
+                ? $"{folder} has no {RunFiles.Settings}: a program started its run, or it never began. Start it again in the same way."
+                : $"{folder} is not a run folder: it has no {RunFiles.Settings}.");
+        var method = RunToml.MethodOf(path);
+        flags.Remove(Folder);
+        foreach (var flag in flags.Known.Where(flags.Has))
+        {
+            InvalidInputException.ThrowUnless(
+                method.AllSettings.Any(setting => setting.Name == flag.Name),
+                $"--{flag.Name} does not apply to {folder}, which holds a run of {method.Name}.");
+        }
+
+        var settings = RunToml.Read(path, method, new([]));
+        settings.OverrideWith(flags);
+        return Runner.Start(method, settings, folder);
+    }
+}

@@ -1,0 +1,84 @@
+using static Dovecote.Cli.TextTable;
+
+namespace Dovecote.Cli;
+
+/// <summary>What a run prints when it ends.</summary>
+internal static class ClosingSummary
+{
+    private const int ParametersShown = 20;
+    private const int LongestName = 32;
+
+    public static void Write(Terminal output, RunResult result, IEnumerable<(string Label, string Value)> facts)
+    {
+        if (result.Parameters.Count > 0)
+        {
+            WriteParameters(output, result.Parameters);
+        }
+
+        var (timing, total) = (result.Timing, Math.Max(result.Timing.Total, double.Epsilon));
+        (string Label, string Value)[] lines =
+        [
+            .. EvidenceFacts(result),
+            .. facts,
+            ("work", Text.Of($"{result.Draws.Count:N0} draws from {result.Evaluations:N0} evaluations")),
+            ("time", Text.Of($"{Duration(timing.Total)}: model {timing.Model / total:0%}, ") +
+                Text.Of($"waiting {timing.Waiting / total:0%}, Dovecote {timing.Overhead / total:0%}")),
+        ];
+        var width = lines.Max(line => line.Label.Length);
+        foreach (var (label, value) in lines)
+        {
+            output.WriteLine($"{label.PadRight(width)}  {value}", label == "log Z" ? Terminal.Bold : null);
+        }
+    }
+
+    private static IEnumerable<(string, string)> EvidenceFacts(RunResult result)
+    {
+        if (result is not McmcResult)
+        {
+            yield return ("log Z", result.Evidence?.ToString() ?? "withheld: it is not defined for this run");
+        }
+
+        if (result.Refinement is { } refinement)
+        {
+            yield return refinement.Accepted
+                ? ("unrefined", result.SamplerEvidence?.ToString() ?? "-")
+                : ("not refined", refinement.Refusal ?? "");
+        }
+    }
+
+    private static void WriteParameters(Terminal output, IReadOnlyDictionary<string, ParameterSummary> parameters)
+    {
+        var lines = Lines(parameters.Take(ParametersShown).Select(pair => Row(pair.Key, pair.Value))
+            .Prepend(["parameter", "mean", "sd", "5%", "50%", "95%", "ESS", "R-hat"]));
+        output.WriteLine(lines[0], Terminal.Bold);
+        output.WriteLine(string.Join('\n', lines.Skip(1)));
+        if (parameters.Count > ParametersShown)
+        {
+            output.WriteLine(Text.Of($"and {parameters.Count - ParametersShown:N0} more, in summary.json"));
+        }
+
+        output.WriteLine("");
+    }
+
+    private static string[] Row(string name, ParameterSummary parameter)
+    {
+        var format = FormatFor(parameter);
+        string Quantile(double probability) => Number(parameter.Quantiles.GetValueOrDefault(probability, double.NaN), format);
+        return
+        [
+            name.Length > LongestName ? name[..(LongestName - 3)] + "..." : name,
+            Number(parameter.Mean, format), Number(parameter.Sd, format[0] == 'F' ? format : "G3"),
+            Quantile(0.05), Quantile(0.5), Quantile(0.95),
+            Number(parameter.Ess, "F0"), Number(parameter.RHat, "F3"),
+        ];
+    }
+
+    /// <summary>Three digits of the standard deviation, so that a narrow posterior far from zero can still be read.</summary>
+    private static string FormatFor(ParameterSummary parameter)
+    {
+        var (spread, size) = (Math.Floor(Math.Log10(parameter.Sd)), Math.Floor(Math.Log10(Math.Abs(parameter.Mean))));
+        return !double.IsFinite(spread) ? "G4"
+            : spread is >= -4 and <= 6 && size <= 8 ? Text.Of($"F{Math.Max(0, 2 - spread)}")
+            : Text.Of($"G{Math.Clamp(3 + size - spread, 3, 17)}");
+    }
+}

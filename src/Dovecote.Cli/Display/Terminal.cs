@@ -1,0 +1,63 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Dovecote.Runs;
+
+namespace Dovecote.Cli;
+
+/// <summary>Standard output or error, as UTF-8 whatever the locale, and with nothing in the text that a terminal would act on.</summary>
+internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisposable
+{
+    public const string Bold = "1";
+    public const string Yellow = "33";
+
+    /// <summary>Whether a line can be redrawn in place.</summary>
+    public bool IsInteractive { get; } = !isRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+
+    private bool HasColour => IsInteractive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+
+    public static Terminal OpenOutput() => new(Console.OpenStandardOutput(), Console.IsOutputRedirected);
+
+    public static Terminal OpenError() => new(Console.OpenStandardError(), Console.IsErrorRedirected);
+
+    /// <summary>Standard output for this writer alone: whatever else the process prints there, as a model may, goes to standard error.</summary>
+    public static Terminal ReserveOutput()
+    {
+        // The stream holds a duplicate of the descriptor, so it is not redirected with the original.
+        var output = OpenOutput();
+        if (!OperatingSystem.IsWindows())
+        {
+            _ = Redirect(to: 2, from: 1);
+        }
+
+        return output;
+    }
+
+    public static void WriteOutput(string text)
+    {
+        using var output = OpenOutput();
+        output.WriteLine(text);
+    }
+
+    public static void WriteError(string text)
+    {
+        using var error = OpenError();
+        error.WriteLine(text);
+    }
+
+    /// <summary>Writes one line or several.</summary>
+    public void WriteLine(string text, string? style = null)
+    {
+        text = string.Join('\n', text.ReplaceLineEndings("\n").Replace("\t", "    ", StringComparison.Ordinal).Split('\n').Select(Printable.Of));
+        Write(Encoding.UTF8.GetBytes(style is not null && HasColour ? $"\e[{style}m{text}\e[0m\n" : $"{text}\n"));
+    }
+
+    /// <summary>Replaces the line under the cursor. Wrapping is off meanwhile, as a wrapped line could not be replaced again.</summary>
+    public void Redraw(string text) => Write(Encoding.UTF8.GetBytes($"\r\e[K\e[?7l{Printable.Of(text)}\e[?7h\r"));
+
+    public void Write(ReadOnlySpan<byte> bytes) => stream.Write(bytes);
+
+    public void Dispose() => stream.Dispose();
+
+    [LibraryImport("libc", EntryPoint = "dup2")]
+    private static partial int Redirect(int to, int from);
+}

@@ -1,0 +1,30 @@
+using Dovecote.Runs;
+
+namespace Dovecote.Cli;
+
+/// <summary>Columns of text: the first aligned left, and the others right.</summary>
+internal static class TextTable
+{
+    public static string[] Lines(IEnumerable<string[]> rows)
+    {
+        var cells = rows.Select(row => Array.ConvertAll(row, Printable.Of)).ToList();
+        int[] widths = [.. cells[0].Select((_, column) => cells.Max(row => row[column].Length))];
+        return [.. cells.Select(row => Line(row, widths))];
+    }
+
+    public static string Line(string[] cells, int[] widths) =>
+        string.Join("  ", cells.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))).TrimEnd();
+
+    /// <summary>A number in a .NET format, or a dash where it is not defined.</summary>
+    public static string Number(double? value, string format) =>
+        value is { } number && !double.IsNaN(number) ? number.ToString(format, System.Globalization.CultureInfo.InvariantCulture) : "-";
+
+    public static string Duration(double seconds) => seconds switch
+    {
+        < 10 => Text.Of($"{seconds:F2} s"),
+        < 100 => Text.Of($"{seconds:F0} s"),
+        < 100 * 60 => Text.Of($"{seconds / 60:F0} min"),
+        < 48 * 3600 => Text.Of($"{seconds / 3600:F1} h"),
+        _ => Text.Of($"{seconds / 86400:F0} days"),
+    };
+}

@@ -1,0 +1,113 @@
+using Dovecote.Runs;
+
+namespace Dovecote.Cli;
+
+/// <summary>Takes a run from its settings to its closing summary. Only rank 0 holds the folder and prints.</summary>
+internal sealed class Runner(Method method, Settings settings, Communicator? communicator) : IDisposable
+{
+    private const string DefaultParent = "results";
+
+    private readonly Team _team = new(communicator);
+    private RunFolder? _folder;
+    private Target? _target;
+
+    /// <summary>Runs in a new folder, or goes on in <paramref name="resumed"/>. Returns the exit code.</summary>
+    public static int Start(Method method, Settings settings, string? resumed)
+    {
+        var communicator = MpiOption.Connect(settings);
+        using var ranks = communicator as IDisposable;
+        using var interruption = new Interruption();
+        return ExitCode.Of(
+            () =>
+            {
+                using var runner = new Runner(method, settings, communicator);
+                runner.Run(resumed, interruption.Token);
+                return ExitCode.Done;
+            },
+            speaks: communicator is null or { Rank: 0 });
+    }
+
+    public void Dispose()
+    {
+        _folder?.Dispose();
+        _target?.Dispose();
+    }
+
+    private static string Quoted(string path) =>
+        path.All(c => char.IsLetterOrDigit(c) || "/._-".Contains(c, StringComparison.Ordinal))
+            ? path
+            : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+
+    /// <summary>A path as short as the working directory allows.</summary>
+    private static string Nearby(string path) =>
+        Path.GetRelativePath(".", path) is var relative && relative.StartsWith("..", StringComparison.Ordinal) ? path : relative;
+
+    private void Run(string? resumed, CancellationToken cancellation)
+    {
+        using var display = new RunDisplay(settings.Get(Common.Json), settings.Get(Common.Quiet), _team.IsRoot);
+        using var notice = cancellation.Register(() => display.Note("Stopping. Interrupt again to end at once."));
+        try
+        {
+            var options = Common.Apply(method.Options(settings), settings, communicator) with { Cancellation = cancellation };
+            Prepare(resumed, options, display);
+            if (settings.Get(Common.CheckInvariance))
+            {
+                display.Note(InvarianceCheck.Run(method, _target!, options));
+            }
+
+            var result = method.Run(_target!, options with { Store = _folder, Progress = display.Show });
+            if (_folder is not null)
+            {
+                display.Close(result, method.Facts(result), Nearby(_folder.Path));
+            }
+        }
+        catch (Exception error) when (error is OperationCanceledException
+            || (error is ModelFailureException && cancellation.IsCancellationRequested))
+        {
+            // Ctrl-C reaches a model's child processes too, so a failure that follows it is no fault of the model.
+            throw new OperationCanceledException($"The run was interrupted. {HowToResume() ?? "It has no checkpoint."}", error);
+        }
+        catch (IOException error) when (HowToResume() is { } advice)
+        {
+            throw new IOException($"{error.Message}\nNothing that was saved is lost. Make room, or mend the fault. {advice}", error);
+        }
+    }
+
+    /// <summary>The folder comes first, so that a refusal does not have to wait for a model to compile.</summary>
+    private void Prepare(string? resumed, RunOptions options, RunDisplay display)
+    {
+        var source = _team.Together(() =>
+        {
+            var chosen = ModelSource.For(settings);
+            _folder = !_team.IsRoot ? null
+                : resumed is not null ? RunFolder.Resume(resumed)
+                : settings.Get(Common.Out) is { } path ? RunFolder.Create(path)
+                : RunFolder.CreateUnder(DefaultParent);
+            return chosen;
+        });
+        foreach (var idle in ModelSource.Flags.Except([ModelSource.Data, .. source.Settings]).Where(settings.Has))
+        {
+            display.Warn($"--{idle.Name} has no effect on this kind of model.");
+        }
+
+        var request = new ModelRequest(settings)
+        {
+            Team = _team,
+            Threads = options.Threads,
+            Cancellation = options.Cancellation,
+            Note = display.Note,
+        };
+        _team.Together(() =>
+        {
+            _target = source.Load(request);
+            _folder?.TrackInputs(request.Inputs);
+            _folder?.WriteSettings(RunToml.Format(method, settings, source, _folder.Path));
+            return _target;
+        });
+    }
+
+    private string? HowToResume() =>
+        _folder is not null && File.Exists(Path.Combine(_folder.Path, RunFiles.Checkpoint))
+            ? $"Continue from its checkpoint with: dovecote resume {Quoted(Nearby(_folder.Path))}"
+            : null;
+}

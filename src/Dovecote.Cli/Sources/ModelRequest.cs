@@ -1,0 +1,37 @@
+using Dovecote.Runs;
+
+namespace Dovecote.Cli;
+
+/// <summary>What a <see cref="ModelSource"/> is given to load a model.</summary>
+internal sealed class ModelRequest(Settings settings)
+{
+    private readonly List<string> _inputs = [.. settings.WordsOf(ModelSource.Model), .. settings.Get(ModelSource.Data)];
+    private string? _dataJson;
+
+    /// <summary>A value that a source sets here is written to run.toml, if the setting is one of its own.</summary>
+    public Settings Settings => settings;
+
+    /// <summary>The model file's full path, for a source that accepted one.</summary>
+    public string Path => settings.Get(ModelSource.Model)!;
+
+    /// <summary>The data files merged into Stan's JSON; null if there are none.</summary>
+    public string? DataJson =>
+        _dataJson ??= settings.Get(ModelSource.Data) is { Length: > 0 } paths ? DataFiles.ToJson(paths) : null;
+
+    /// <summary>The ranks that are loading this model together.</summary>
+    public Team Team { get; init; } = new(null);
+
+    public int Threads { get; init; } = 1;
+
+    /// <summary>Signalled by SIGINT and SIGTERM.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Tells the user of slow work, such as compiling. Silent under --quiet and on other ranks than 0.</summary>
+    public Action<string> Note { get; init; } = _ => { };
+
+    /// <summary>The files that may not change before a resume.</summary>
+    public IEnumerable<string> Inputs => _inputs.Distinct();
+
+    /// <summary>Adds a file that the model is made of, such as an include. The model and data files are there already.</summary>
+    public void Track(string path) => _inputs.Add(System.IO.Path.GetFullPath(path));
+}

@@ -1,0 +1,19 @@
+namespace Dovecote.Cli;
+
+/// <summary>A model in a Python file.</summary>
+internal sealed class PythonSource : ModelSource
+{
+    public static Setting<string?> Python { get; } =
+        Setting.Program("python", "The interpreter. [default: an active venv or conda environment, else python3 on PATH]")
+            with { MayChangeOnResume = true };
+
+    public static Setting<int?> Processes { get; } =
+        Setting.Integer("processes", "Run a Python model in this many child interpreters.", 1, Limits.Threads)
+            with { MayChangeOnResume = true };
+
+    public override IEnumerable<Setting> Settings => [Python, Processes];
+
+    public override bool Accepts(string? path) => HasExtension(path, ".py");
+
+    public override Target Load(ModelRequest request) => throw new NotSupportedException();
+}

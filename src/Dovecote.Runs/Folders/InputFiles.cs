@@ -1,0 +1,28 @@
+namespace Dovecote.Runs;
+
+/// <summary>The model and data files of a run, known by their content, so that they may move but not change.</summary>
+internal static class InputFiles
+{
+    /// <summary>One line for each file: its hash, two spaces and its name.</summary>
+    public static string Describe(IEnumerable<string> paths) =>
+        string.Concat(paths.Select(path => $"{Hash(path)}  {Printable.Of(Path.GetFileName(path))}\n"));
+
+    /// <summary>The hashes that a run folder has recorded; none if it has no record.</summary>
+    public static HashSet<string> Recorded(string folder)
+    {
+        var record = Path.Combine(folder, RunFiles.Inputs);
+        return File.Exists(record) ? [.. File.ReadLines(record).Select(line => line.Split(' ')[0])] : [];
+    }
+
+    public static void RequireUnchanged(string folder, IEnumerable<string> paths)
+    {
+        var recorded = Recorded(folder);
+        var changed = paths.Where(path => !recorded.Contains(Hash(path))).ToList();
+        InvalidInputException.ThrowUnless(
+            changed.Count == 0,
+            $"{string.Join(" and ", changed)} {(changed.Count == 1 ? "has" : "have")} changed since the run in " +
+            $"{folder} started, so it cannot be resumed. Restore the original, or start a new run.");
+    }
+
+    private static string Hash(string path) => Text.Of($"{ContentHash.OfFile(path):x16}");
+}

@@ -1,0 +1,27 @@
+namespace Dovecote.Runs;
+
+/// <summary>Writes a result, or a snapshot of one, into its folder.</summary>
+internal static class ResultFiles
+{
+    /// <summary>The summary follows the draws, so one that says "complete" vouches for them.</summary>
+    public static void Write(string folder, RunResult result)
+    {
+        string In(string name) => Path.Combine(folder, name);
+
+        StoredDraws.Write(In(RunFiles.StoredDraws), result.Draws);
+        DrawsCsv.Write(In(RunFiles.Draws), result.Draws, result);
+        if (result.PriorDraws is { } prior)
+        {
+            StoredDraws.Write(In(RunFiles.StoredPrior), prior);
+        }
+
+        if (result is TemperingResult { AllChains: { } all })
+        {
+            StoredDraws.Write(In(RunFiles.StoredChains), all);
+            DrawsCsv.Write(In(RunFiles.AllChains), all, result);
+        }
+
+        AtomicFile.Write(In(RunFiles.Summary), stream => SummaryJson.Write(stream, result));
+        Exporter.Write(folder, result);
+    }
+}

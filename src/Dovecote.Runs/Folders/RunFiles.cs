@@ -1,0 +1,39 @@
+namespace Dovecote.Runs;
+
+/// <summary>The names in a run folder.</summary>
+internal static class RunFiles
+{
+    /// <summary>Changes only when a file can no longer be read as before. Adding a field or a file does not change it.</summary>
+    public const int FormatVersion = 1;
+
+    public const string Settings = "run.toml";
+    public const string Inputs = "inputs.txt";
+    public const string Summary = "summary.json";
+    public const string Draws = "draws.csv";
+    public const string AllChains = "all_chains.csv";
+    public const string DeadBirth = "run_dead-birth.txt";
+    public const string ParameterNames = "run.paramnames";
+
+    public const string Checkpoint = "checkpoint.bin";
+    public const string PreviousCheckpoint = "checkpoint.previous.bin";
+
+    /// <summary>The folder of binary tables, which also holds the lock.</summary>
+    public const string Tables = "tables";
+    public const string Lock = Tables + "/lock";
+    public const string StoredDraws = Tables + "/posterior.draws";
+    public const string StoredPrior = Tables + "/prior.draws";
+    public const string StoredChains = Tables + "/all_chains.draws";
+
+    /// <summary>Files that hold work. A folder with any of them is never given to a new run.</summary>
+    public static IEnumerable<string> Results =>
+    [
+        Summary, Draws, AllChains, DeadBirth, ParameterNames, Checkpoint, PreviousCheckpoint,
+        "posterior.nc", "posterior.json", "report.html", "diagnostics.json",
+    ];
+
+    public static void RequireKnownVersion(string path, int version) =>
+        InvalidInputException.ThrowUnless(
+            version == FormatVersion,
+            Text.Of($"{path} has format version {version}, and this Dovecote reads version {FormatVersion}. ") +
+            "Use the Dovecote that wrote it.");
+}

@@ -1,0 +1,211 @@
+using static System.IO.Path;
+
+namespace Dovecote.Runs;
+
+/// <summary>
+/// The folder that a run writes its checkpoints and results to; pass it as <see cref="RunOptions.Store"/>.
+/// It is locked until disposed of. To read results, use <see cref="SavedRun"/>.
+/// </summary>
+public sealed class RunFolder : RunStore, IDisposable
+{
+    private const int MostRunsInASecond = 10_000;
+
+    private readonly FileStream _lock;
+    private readonly CheckpointFiles _checkpoints;
+
+    /// <summary>Takes back what a start has changed. Emptied once the run has saved something.</summary>
+    private readonly Stack<Action> _undo = new();
+    private bool _disposed;
+
+    private RunFolder(string path, FileStream held)
+    {
+        (Path, _lock, _checkpoints) = (path, held, new(path));
+        AtomicFile.Sweep(path);
+        AtomicFile.Sweep(this[RunFiles.Tables]);
+    }
+
+    /// <summary>The folder's full path.</summary>
+    public string Path { get; }
+
+    private string this[string name] => Combine(Path, name);
+
+    /// <summary>A folder for a new run. It may exist, but may not hold an earlier run.</summary>
+    public static RunFolder Create(string path)
+    {
+        path = FullPathOf(path);
+        InvalidInputException.ThrowUnless(!File.Exists(path), $"{path} is a file. Name a new folder for the run.");
+        return TryCreate(path) ?? throw (HoldsWork(path)
+            ? new InvalidInputException(
+                $"{path} already holds a run, which is never overwritten. Name another folder, or continue that run " +
+                "with 'dovecote resume'.")
+            : InUse(path));
+    }
+
+    /// <summary>A folder named for the present time inside <paramref name="parent"/>, and linked there as "latest".</summary>
+    public static RunFolder CreateUnder(string parent)
+    {
+        var stem = Combine(FullPathOf(parent), Text.Of($"{DateTime.Now:yyyy-MM-dd-HHmmss}"));
+        var folder = Enumerable.Range(1, MostRunsInASecond)
+            .Select(number => number == 1 ? stem : Text.Of($"{stem}-{number}"))
+            .Where(path => !Exists(path))
+            .Select(TryCreate)
+            .FirstOrDefault(created => created is not null) ?? throw InUse(stem);
+        folder._undo.Push(new LatestLink(folder.Path).Undo);
+        return folder;
+    }
+
+    /// <summary>The folder of an earlier run, which goes on from its checkpoint when given the same model and settings.</summary>
+    public static RunFolder Resume(string path)
+    {
+        path = FullPathOf(path);
+        InvalidInputException.ThrowUnless(
+            HoldsWork(path) || File.Exists(Combine(path, RunFiles.Lock)), $"There is no run to resume in {path}.");
+        return new(path, TryLock(path) ?? throw InUse(path));
+    }
+
+    /// <summary>Releases the lock. If the run saved nothing, the folder is left as it was found.</summary>
+    public void Dispose()
+    {
+        _disposed = true;
+        try
+        {
+            while (_undo.TryPop(out var undo))
+            {
+                undo();
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // What is left blocks no retry, and this error would hide the one that stopped the run.
+        }
+
+        _lock.Dispose();
+    }
+
+    /// <summary>The full path with a final link followed, since "latest" may point elsewhere before the run ends.</summary>
+    internal static string FullPathOf(string path)
+    {
+        InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(path), "The name of the run folder is empty.");
+        var folder = new DirectoryInfo(TrimEndingDirectorySeparator(GetFullPath(path)));
+        return (folder.LinkTarget is null ? folder : folder.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
+    }
+
+    internal void WriteSettings(string toml) => WriteUndoably(RunFiles.Settings, toml);
+
+    /// <summary>Notes the model and data files; or, if there is work to resume, refuses any that has changed.</summary>
+    internal void TrackInputs(IEnumerable<string> paths)
+    {
+        if (HoldsResults(Path) && File.Exists(this[RunFiles.Inputs]))
+        {
+            InputFiles.RequireUnchanged(Path, paths);
+        }
+        else
+        {
+            WriteUndoably(RunFiles.Inputs, InputFiles.Describe(paths));
+        }
+    }
+
+    internal override string TablePath(string name) => Combine(Path, RunFiles.Tables, name + ".f64");
+
+    internal override byte[]? LoadCheckpoint(Action<string> warn)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        var state = _checkpoints.Load(warn);
+        InvalidInputException.ThrowUnless(
+            state is not null || !File.Exists(this[RunFiles.Summary]),
+            $"{Path} has results but no checkpoint, so its run cannot be resumed. Start a new run in another folder.");
+        return state;
+    }
+
+    internal override void SaveCheckpoint(byte[] state)
+    {
+        _checkpoints.Save(state);
+        _undo.Clear();
+    }
+
+    internal override void Publish(RunResult result)
+    {
+        _undo.Clear();
+        ResultFiles.Write(Path, result);
+    }
+
+    private static bool HoldsResults(string path) => RunFiles.Results.Any(name => Exists(Combine(path, name)));
+
+    /// <summary>Without a lock file beside them, these names are the user's own, and not the remains of a crashed start.</summary>
+    private static bool HoldsWork(string path) =>
+        HoldsResults(path)
+        || (!Exists(Combine(path, RunFiles.Lock))
+            && (Exists(Combine(path, RunFiles.Settings)) || Exists(Combine(path, RunFiles.Inputs))));
+
+    private static InvalidInputException InUse(string path) =>
+        new($"Another run is using {path}. Wait for it to end or name another folder; under mpirun, pass --mpi.");
+
+    private static RunFolder? TryCreate(string path)
+    {
+        var made = new List<string>();
+        for (var missing = Combine(path, RunFiles.Lock); !Exists(missing); missing = GetDirectoryName(missing)!)
+        {
+            made.Add(missing);
+        }
+
+        if (HoldsWork(path) || TryLock(path) is not { } held)
+        {
+            return null;
+        }
+
+        // A short run may have come and gone between the look and the lock.
+        if (HoldsResults(path))
+        {
+            held.Dispose();
+            return null;
+        }
+
+        var folder = new RunFolder(path, held);
+        folder._undo.Push(() => folder.RemoveEmptyStart(made));
+        return folder;
+    }
+
+    /// <summary>The system holds this lock for the process, so no way of dying leaves it stale.</summary>
+    private static FileStream? TryLock(string path)
+    {
+        var file = Combine(path, RunFiles.Lock);
+        try
+        {
+            Directory.CreateDirectory(GetDirectoryName(file)!);
+            return new(file, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+        }
+        catch (IOException error) when (IsSharingViolation(error))
+        {
+            return null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InvalidInputException($"The run folder {path} cannot be written: {error.Message}", error);
+        }
+    }
+
+    /// <summary>EWOULDBLOCK on Linux and on macOS, and the Windows code.</summary>
+    private static bool IsSharingViolation(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
+
+    private void WriteUndoably(string name, string text)
+    {
+        var path = this[name];
+        var before = File.Exists(path) ? File.ReadAllBytes(path) : null;
+        var after = System.Text.Encoding.UTF8.GetBytes(text);
+        if (before is null || !before.SequenceEqual(after))
+        {
+            AtomicFile.WriteDurably(path, stream => stream.Write(after));
+            _undo.Push(before is null ? () => File.Delete(path) : () => AtomicFile.Write(path, stream => stream.Write(before)));
+        }
+    }
+
+    /// <summary>Removes the lock and the folders that this start made, innermost first, as far as they are empty.</summary>
+    private void RemoveEmptyStart(List<string> made)
+    {
+        Array.ForEach(Directory.GetFiles(this[RunFiles.Tables], "*.f64"), File.Delete);
+        foreach (var path in made)
+        {
+            (File.Exists(path) ? (Action<string>)File.Delete : Directory.Delete)(path);
+        }
+    }
+}
