@@ -1,12 +1,119 @@
 using System.CommandLine;
+using System.Text.Json;
+using Dovecote.Runs;
 
 namespace Dovecote.Cli;
 
 /// <summary>dovecote compare.</summary>
 internal static class CompareCommand
 {
-    public static Command Create() => CommandLine.Create(
-        "compare", "Compare the evidence of runs.", null, [], Run);
+    private static readonly Setting<string[]> Folders = Setting.Words("folders", "DIR", "Two or more run folders.");
 
-    private static int Run(Settings settings) => throw new NotSupportedException();
+    public static Command Create() => CommandLine.Create(
+        "compare",
+        "Bayes factors and model probabilities from finished runs.",
+        Folders,
+        [Common.Json with { Help = "Print the comparison as JSON." }],
+        Run);
+
+    private static int Run(Settings settings)
+    {
+        var folders = settings.Get(Folders);
+        InvalidInputException.ThrowUnless(folders.Length >= 2, "Name at least two run folders to compare.");
+        var runs = Array.ConvertAll(folders, SavedRun.Open);
+        var comparison = ModelComparison.Of(folders.Zip(runs, Compared));
+        string[] warnings =
+        [
+            .. comparison.Disagreements.Select(pair =>
+                Text.Of($"{pair.First} and {pair.Second} are runs of one model, but disagree by {pair.Tension:F1} standard errors. ") +
+                "One has probably missed a mode or not converged: run again with more live points, chains or rounds."),
+            .. folders.Zip(runs).SelectMany(run => run.Second.Warnings.Select(warning => $"{run.First}: {warning}")),
+        ];
+
+        using var output = Terminal.OpenOutput();
+        using var error = Terminal.OpenError();
+        if (settings.Get(Common.Json))
+        {
+            output.Write(ToJson(comparison, warnings));
+        }
+        else
+        {
+            WriteTable(output, comparison);
+        }
+
+        Array.ForEach(warnings, warning => error.WriteLine($"warning: {warning}", Terminal.Yellow));
+        return ExitCode.Done;
+    }
+
+    private static ComparedRun Compared(string name, SavedRun run)
+    {
+        InvalidInputException.ThrowUnless(run.IsComplete, $"The run in {name} has not finished. Wait for it, or resume it.");
+        return run.Evidence is { } evidence
+            ? new(name, evidence, ModelOf(run))
+            : throw new InvalidInputException(
+                $"The run in {name} has no evidence. " +
+                (run.Method == "mcmc" ? "Run its model with pt or nested." : "Its warnings say why it was withheld."));
+    }
+
+    /// <summary>The content of the model's files, and the settings that shape it. Null where that does not identify it.</summary>
+    private static string? ModelOf(SavedRun run)
+    {
+        var shaping = ModelSource.Flags.Where(setting => setting == WorkerSource.Folder || !(setting.MayChangeOnResume || setting.IsPath is not null));
+        var entries = SettingsFile.Parse(run.SettingsText ?? "", Path.Combine(run.Path, RunFiles.Settings));
+        return entries.Any(entry => entry.Key == ModelSource.Model.Name || entry.Key == WorkerSource.Worker.Name)
+            ? string.Join('\n', InputFiles.Recorded(run.Path).Order(StringComparer.Ordinal).Concat(
+                entries.Where(entry => shaping.Any(setting => setting.Name == entry.Key))
+                    .SelectMany(entry => entry.Values.Prepend(entry.Key))))
+            : null;
+    }
+
+    private static void WriteTable(Terminal output, ModelComparison comparison)
+    {
+        var lines = TextTable.Lines(comparison.Models.Select(string[] (model, rank) =>
+            [
+                string.Join(" + ", model.Runs),
+                model.Evidence.ToString(),
+                rank == 0 ? "0" : model.LogBayesFactor.ToString(),
+                rank == 0 ? "1" : Odds(-model.LogBayesFactor.LogZ, model.LogBayesFactor.Error),
+                Text.Of($"{model.Probability:G4} ± {model.ProbabilityError:G2}"),
+            ]).Prepend(["runs", "log Z", "log Bayes factor", "best over this", "probability"]));
+        output.WriteLine(lines[0], Terminal.Bold);
+        output.WriteLine(string.Join('\n', lines.Skip(1)));
+        output.WriteLine("\nBayes factors are against the first model, and the models are taken as equally likely beforehand.");
+        if (comparison.Models.Any(model => model.Runs.Count > 1))
+        {
+            output.WriteLine("Runs joined by + have the same model and data, and are pooled.");
+        }
+    }
+
+    private static string Odds(double log, double error) =>
+        log < Math.Log(1e4)
+            ? Text.Of($"{Math.Exp(log):G4} ± {Math.Exp(log) * error:G2}")
+            : Text.Of($"10^{log / Math.Log(10):F1}");
+
+    private static byte[] ToJson(ModelComparison comparison, string[] warnings)
+    {
+        using var stream = new MemoryStream();
+        using (var json = new Utf8JsonWriter(stream, SummaryJson.Style))
+        {
+            json.WriteStartObject();
+            json.Groups("models", comparison.Models, model =>
+            {
+                json.Strings("runs", model.Runs);
+                json.Estimate("log_evidence", model.Evidence);
+                json.Estimate("log_bayes_factor", model.LogBayesFactor);
+                json.Real("probability", model.Probability);
+                json.Real("probability_error", model.ProbabilityError);
+            });
+            json.Groups("disagreements", comparison.Disagreements, pair =>
+            {
+                json.Strings("runs", [pair.First, pair.Second]);
+                json.Real("standard_errors", pair.Tension);
+            });
+            json.Strings("warnings", warnings);
+            json.WriteEndObject();
+        }
+
+        return [.. stream.ToArray(), (byte)'\n'];
+    }
 }

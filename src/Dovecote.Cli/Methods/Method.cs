@@ -5,7 +5,7 @@ namespace Dovecote.Cli;
 /// <summary>A sampler as the command offers it.</summary>
 internal abstract class Method(string name, string description)
 {
-    public static IReadOnlyList<Method> All => [new TemperingMethod(), new McmcMethod()];
+    public static IReadOnlyList<Method> All => [new TemperingMethod(), new NestedMethod(), new McmcMethod()];
 
     public string Name => name;
 

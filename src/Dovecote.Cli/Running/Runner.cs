@@ -49,7 +49,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         try
         {
             var options = Common.Apply(method.Options(settings), settings, communicator) with { Cancellation = cancellation };
-            Prepare(resumed, options, display);
+            options = Prepare(resumed, options, display);
             if (settings.Get(Common.CheckInvariance))
             {
                 display.Note(InvarianceCheck.Run(method, _target!, options));
@@ -74,7 +74,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
     }
 
     /// <summary>The folder comes first, so that a refusal does not have to wait for a model to compile.</summary>
-    private void Prepare(string? resumed, RunOptions options, RunDisplay display)
+    private RunOptions Prepare(string? resumed, RunOptions options, RunDisplay display)
     {
         var source = _team.Together(() =>
         {
@@ -104,6 +104,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
             _folder?.WriteSettings(RunToml.Format(method, settings, source, _folder.Path));
             return _target;
         });
+        return options with { Threads = request.Threads };
     }
 
     private string? HowToResume() =>

@@ -21,7 +21,10 @@ internal sealed class ModelRequest(Settings settings)
     /// <summary>The ranks that are loading this model together.</summary>
     public Team Team { get; init; } = new(null);
 
-    public int Threads { get; init; } = 1;
+    public long Seed => settings.Get(Common.Seed)!.Value;
+
+    /// <summary>The threads that the run will use. A source may change the default, unless --threads was given.</summary>
+    public int Threads { get; set; } = 1;
 
     /// <summary>Signalled by SIGINT and SIGTERM.</summary>
     public CancellationToken Cancellation { get; init; }

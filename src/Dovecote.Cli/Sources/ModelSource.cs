@@ -15,7 +15,7 @@ internal abstract class ModelSource
     public static IEnumerable<Setting> Flags => [Data, .. All.SelectMany(source => source.Settings).DistinctBy(setting => setting.Name)];
 
     /// <summary>The settings that each name a model.</summary>
-    public static Setting[] Selectors => [Model, WorkerSource.Worker, WorkerSource.Grpc];
+    public static Setting[] Selectors => [Model, .. WorkerSource.Kinds];
 
     /// <summary>The source's own flags, which are also keys of run.toml.</summary>
     public virtual IEnumerable<Setting> Settings => [];

@@ -13,7 +13,10 @@ internal sealed class WorkerSource : ModelSource
         Setting.Path("worker-directory", "DIR", "Where workers start. [default: the working directory]")
             with { MayChangeOnResume = true };
 
-    public override IEnumerable<Setting> Settings => [Worker, Grpc, Folder];
+    /// <summary>The settings that name a worker, in place of a model file.</summary>
+    public static Setting[] Kinds => [Worker, Grpc];
+
+    public override IEnumerable<Setting> Settings => [.. Kinds, Folder];
 
     public override bool Accepts(string? path) => path is null;
 

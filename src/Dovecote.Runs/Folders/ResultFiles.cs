@@ -21,6 +21,12 @@ internal static class ResultFiles
             DrawsCsv.Write(In(RunFiles.AllChains), all, result);
         }
 
+        if (result is NestedResult nested)
+        {
+            StoredDraws.Write(In(RunFiles.StoredDeadPoints), nested.DeadPoints);
+            DeadBirthFiles.Write(folder, nested);
+        }
+
         AtomicFile.Write(In(RunFiles.Summary), stream => SummaryJson.Write(stream, result));
         Exporter.Write(folder, result);
     }

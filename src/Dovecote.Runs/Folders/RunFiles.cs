@@ -22,6 +22,7 @@ internal static class RunFiles
     public const string Lock = Tables + "/lock";
     public const string StoredDraws = Tables + "/posterior.draws";
     public const string StoredPrior = Tables + "/prior.draws";
+    public const string StoredDeadPoints = Tables + "/dead_points.draws";
     public const string StoredChains = Tables + "/all_chains.draws";
 
     /// <summary>Files that hold work. A folder with any of them is never given to a new run.</summary>

@@ -9,6 +9,7 @@ public sealed class SavedRun
     private readonly Lazy<Draws?> _draws;
     private readonly Lazy<Draws?> _prior;
     private readonly Lazy<Draws?> _allChains;
+    private readonly Lazy<Draws?> _deadPoints;
 
     private SavedRun(string path, JsonElement summary)
     {
@@ -27,6 +28,7 @@ public sealed class SavedRun
         _draws = new(() => StoredDraws.Open(In(RunFiles.StoredDraws)));
         _prior = new(() => StoredDraws.Open(In(RunFiles.StoredPrior)));
         _allChains = new(() => StoredDraws.Open(In(RunFiles.StoredChains)));
+        _deadPoints = new(() => StoredDraws.Open(In(RunFiles.StoredDeadPoints)));
     }
 
     /// <summary>The folder's full path.</summary>
@@ -68,6 +70,9 @@ public sealed class SavedRun
 
     /// <inheritdoc cref="TemperingResult.AllChains"/>
     public Draws? AllChains => _allChains.Value;
+
+    /// <summary>For nested sampling, the weighted draws: see <see cref="NestedResult.DeadPoints"/>.</summary>
+    public Draws? DeadPoints => _deadPoints.Value;
 
     /// <summary>The text of run.toml; null for a run that a program started.</summary>
     internal string? SettingsText => File.Exists(In(RunFiles.Settings)) ? TextFile.Read(In(RunFiles.Settings)) : null;

@@ -23,6 +23,9 @@ internal static class SummaryJson
                 case TemperingResult tempering:
                     WriteTempering(json, tempering);
                     break;
+                case NestedResult nested:
+                    WriteNested(json, nested);
+                    break;
                 case McmcResult mcmc:
                     WriteMcmc(json, mcmc);
                     break;
@@ -136,6 +139,26 @@ internal static class SummaryJson
             json.Reals("betas", leg.Betas);
             json.Reals("swap_acceptance", leg.SwapAcceptance);
             json.Reals("local_barrier", leg.LocalBarrier);
+        });
+    }
+
+    private static void WriteNested(Utf8JsonWriter json, NestedResult result)
+    {
+        json.Real("insertion_p_value", result.InsertionPValue);
+        json.Real("information", result.Information);
+        json.Real("ess", result.EffectiveSize);
+        json.WriteNumber("dead_points", result.DeadPoints.Count);
+        json.WriteNumber("impossible_draws", result.ImpossibleDraws);
+        json.Groups("modes", result.Modes, mode =>
+        {
+            json.Real("mass", mode.Mass);
+            json.Group("mean", () =>
+            {
+                foreach (var (name, mean) in result.Draws.Names.Zip(mode.Mean))
+                {
+                    json.Real(name, mean);
+                }
+            });
         });
     }
 
