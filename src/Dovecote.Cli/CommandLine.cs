@@ -16,19 +16,14 @@ internal static class CommandLine
         string name, string description, Setting? operand, IEnumerable<Setting> flags, Func<Settings, int> run)
     {
         var command = new Command(name, description);
-        var words = new Argument<string[]>(operand?.Placeholder ?? "words")
-        {
-            Description = operand?.Help,
-            Hidden = operand is null,
-            Arity = operand?.IsList == false ? ArgumentArity.ZeroOrOne : ArgumentArity.ZeroOrMore,
-        };
+        var words = ArgumentFor(operand);
         command.Add(words);
         var options = flags.DistinctBy(setting => setting.Name).Select(setting => (setting, option: OptionFor(setting))).ToList();
         options.ForEach(pair => command.Add(pair.option));
         command.SetAction(parsed =>
         {
             var settings = new Settings([.. options.Select(pair => pair.setting), .. operand is null ? [] : new[] { operand }]);
-            if (parsed.GetValue(words) is { Length: > 0 } operands)
+            if (parsed.GetResult(words)?.Tokens.Select(token => token.Value).ToArray() is { Length: > 0 } operands)
             {
                 settings.Set(operand ?? throw Unexpected(command, operands[0]), operands, operand.Placeholder);
             }
@@ -75,6 +70,13 @@ internal static class CommandLine
     /// <summary>A settings file names its method, so "dovecote --config run.toml" needs no command.</summary>
     private static string[] WithMethod(string[] arguments) =>
         arguments is ["--config", var path, ..] ? [RunToml.MethodOf(path).Name, .. arguments] : arguments;
+
+    private static Argument ArgumentFor(Setting? operand) => operand switch
+    {
+        null => new Argument<string[]>("words") { Hidden = true },
+        { IsList: true } => new Argument<string[]>(operand.Placeholder) { Description = operand.Help },
+        _ => new Argument<string>(operand.Placeholder) { Description = operand.Help, Arity = ArgumentArity.ZeroOrOne },
+    };
 
     private static Option OptionFor(Setting setting)
     {
