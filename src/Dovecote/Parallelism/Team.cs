@@ -12,6 +12,7 @@ internal enum Signals
     Checkpoint = 1,
     Cancel = 2,
     Failure = 4,
+    Leaving = 8,
 }
 
 /// <summary>
@@ -71,6 +72,17 @@ internal sealed class Team(Communicator? communicator)
 
             throw;
         }
+    }
+
+    /// <summary>Fails every exchange that other ranks attempt, until they have all come here too.</summary>
+    public void Leave()
+    {
+        _raised = Signals.Failure | Signals.Leaving;
+        do
+        {
+            Exchange([(byte)'M', .. "it ended, or failed outside the run, while the others were still running."u8], toAll: true);
+        }
+        while (Enumerable.Range(0, Size).Any(rank => !Raised(rank, Signals.Leaving)));
     }
 
     /// <summary>Each task has filled its own row; afterwards every rank has all the rows.</summary>
@@ -167,10 +179,12 @@ internal sealed class Team(Communicator? communicator)
         return _failed && (_raised & Signals.Failure) == 0 ? throw FirstFailure(all) : all;
     }
 
+    private bool Raised(int rank, Signals signal) => ((Signals)_headers[(2 * rank) + 1] & signal) != 0;
+
     private Exception FirstFailure(ReadOnlySpan<byte> all)
     {
         var rank = 0;
-        for (; ((Signals)_headers[(2 * rank) + 1] & Signals.Failure) == 0; rank++)
+        for (; !Raised(rank, Signals.Failure); rank++)
         {
             all = all[_lengths[rank]..];
         }

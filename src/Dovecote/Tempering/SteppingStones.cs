@@ -68,7 +68,7 @@ internal sealed class SteppingStones(int pairs, long scans)
     /// <summary>Of a centred series. Batches are not trusted to be better than independent.</summary>
     private static double VarianceOfMean(double[] series)
     {
-        var time = 1.0;
+        var time = Convergence.AutocorrelationTime(series);
         return (time > 1 ? time : 1) * Vectors.Dot(series, series) / (series.Length * (series.Length - 1));
     }
 }

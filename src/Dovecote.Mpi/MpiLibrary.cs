@@ -1,0 +1,149 @@
+using System.Runtime.InteropServices;
+
+namespace Dovecote.Mpi;
+
+/// <summary>The few MPI functions that Dovecote uses, bound at run time. A library is never unloaded.</summary>
+/// <remarks>Handles travel as pointer-sized integers, which serves MPICH's 32-bit ones on every little-endian 64-bit ABI.</remarks>
+internal sealed unsafe partial class MpiLibrary
+{
+    public const string PathVariable = "DOVECOTE_MPI_LIBRARY";
+
+    private const int ThreadSerialized = 2;
+    private const int MpichWorld = 0x44000000;
+    private const int MpichByte = 0x4c00010d;
+
+    private static readonly (string Name, MpiFamily Family)[] Candidates =
+        [("libmpi.so.40", MpiFamily.OpenMpi), ("libmpich.so.12", MpiFamily.Mpich), ("libmpi.so.12", MpiFamily.Mpich)];
+
+    private readonly nint _handle;
+    private readonly nint _world;
+    private readonly nint _byte;
+    private readonly delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int> _allGather;
+    private readonly delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int> _gather;
+    private readonly delegate* unmanaged<nint*, int*, byte*, int> _test;
+
+    private MpiLibrary(string name, nint handle)
+    {
+        (Name, _handle) = (name, handle);
+        (_world, _byte) = NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out var world)
+            ? (world, Symbol("ompi_mpi_byte"))
+            : (MpichWorld, MpichByte);
+        _allGather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int>)Symbol("MPI_Iallgatherv");
+        _gather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int>)Symbol("MPI_Igatherv");
+        _test = (delegate* unmanaged<nint*, int*, byte*, int>)Symbol("MPI_Test");
+    }
+
+    public string Name { get; }
+
+    public bool IsInitialised => Flag("MPI_Initialized");
+
+    public bool IsFinalised => Flag("MPI_Finalized");
+
+    /// <summary>The first line of the library's own description.</summary>
+    private string Version
+    {
+        get
+        {
+            var text = stackalloc byte[8192];
+            int length;
+            Check(((delegate* unmanaged<byte*, int*, int>)Symbol("MPI_Get_library_version"))(text, &length));
+            return string.Join(' ', Marshal.PtrToStringUTF8((nint)text)!.Split('\n', ',')[0].Split((char[])[' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+        }
+    }
+
+    /// <summary>The library that the user named, else one of the launcher's family, else the first found.</summary>
+    public static MpiLibrary Load(MpiFamily? family) =>
+        Find(family).FirstOrDefault() ?? throw new InvalidInputException(
+            $"No MPI library could be loaded (tried {string.Join(", ", Names(family))}). Install Open MPI or MPICH, " +
+            $"load your cluster's MPI module, or set {PathVariable} to the library's path.");
+
+    /// <summary>One line on the libraries that could be used; null if there is none.</summary>
+    public static string? Describe() =>
+        Find(null).Select(library => $"{library.Version} ({library.Name})").ToList() is { Count: > 0 } found ? string.Join("; ", found) : null;
+
+    public void Initialise()
+    {
+        int provided;
+        Check(((delegate* unmanaged<void*, void*, int, int*, int>)Symbol("MPI_Init_thread"))(null, null, ThreadSerialized, &provided));
+    }
+
+    public void Finalise() => Check(((delegate* unmanaged<int>)Symbol("MPI_Finalize"))());
+
+    /// <summary>A private copy of the world, so that our messages never meet the host program's.</summary>
+    public nint DuplicateWorld()
+    {
+        nint copy = 0;
+        Check(((delegate* unmanaged<nint, nint*, int>)Symbol("MPI_Comm_dup"))(_world, &copy));
+        return copy;
+    }
+
+    public void Free(nint communicator) => Check(((delegate* unmanaged<nint*, int>)Symbol("MPI_Comm_free"))(&communicator));
+
+    public int Rank(nint communicator) => Query("MPI_Comm_rank", communicator);
+
+    public int Size(nint communicator) => Query("MPI_Comm_size", communicator);
+
+    /// <summary>Starts a gather to every rank or to rank 0. The buffers must stay pinned until <see cref="IsDone"/>.</summary>
+    public nint StartGather(nint communicator, bool toAll, byte* mine, int length, byte* all, int* lengths, int* offsets)
+    {
+        nint request = 0;
+        Check(toAll
+            ? _allGather(mine, length, _byte, all, lengths, offsets, _byte, communicator, &request)
+            : _gather(mine, length, _byte, all, lengths, offsets, _byte, 0, communicator, &request));
+        return request;
+    }
+
+    public bool IsDone(nint request)
+    {
+        var status = stackalloc byte[64];
+        int done;
+        Check(_test(&request, &done, status));
+        return done != 0;
+    }
+
+    private static IEnumerable<string> Names(MpiFamily? family) =>
+        Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } path
+            ? [path]
+            : Candidates.OrderBy(candidate => candidate.Family != family).Select(candidate => candidate.Name);
+
+    private static IEnumerable<MpiLibrary> Find(MpiFamily? family)
+    {
+        // As it loads, UCX would take over the signal by which .NET raises a NullReferenceException.
+        if (!OperatingSystem.IsWindows())
+        {
+            _ = SetEnvironment("UCX_ERROR_SIGNALS", "", overwrite: 0);
+        }
+
+        return Names(family).SelectMany(name => NativeLibrary.TryLoad(name, out var handle) ? [new MpiLibrary(name, handle)] : Array.Empty<MpiLibrary>());
+    }
+
+    [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetEnvironment(string name, string value, int overwrite);
+
+    private static void Check(int status)
+    {
+        if (status != 0)
+        {
+            throw new IOException(Text.Of($"An MPI call failed with error code {status}."));
+        }
+    }
+
+    private nint Symbol(string name) =>
+        NativeLibrary.TryGetExport(_handle, name, out var address)
+            ? address
+            : throw new InvalidInputException($"{Name} is not an MPI 3 library: it has no {name}. Check {PathVariable}.");
+
+    private bool Flag(string function)
+    {
+        int flag;
+        Check(((delegate* unmanaged<int*, int>)Symbol(function))(&flag));
+        return flag != 0;
+    }
+
+    private int Query(string function, nint communicator)
+    {
+        int value;
+        Check(((delegate* unmanaged<nint, int*, int>)Symbol(function))(communicator, &value));
+        return value;
+    }
+}
