@@ -39,7 +39,7 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
     {
         foreach (var dropped in _replicas.Skip(count))
         {
-            dropped?.Dispose();
+            dropped?.Release();
         }
 
         Array.Resize(ref _replicas, count);

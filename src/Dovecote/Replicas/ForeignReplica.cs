@@ -31,20 +31,13 @@ internal sealed class ForeignReplica : IDisposable
 
     public bool Can(ReplicaAbilities ability) => (Abilities & ability) == ability;
 
-    public double LogDensity(double beta)
-    {
-        var value = Guard(Level.Tempered(beta), beta, static (self, beta) => self.Replica.LogDensity(beta));
-        if (double.IsNaN(value) && _onNaN == NaNPolicy.Reject)
-        {
-            _tally.NaNs++;
-            return double.NegativeInfinity;
-        }
+    public double LogDensity(double beta) =>
+        Check(Guard(Level.Tempered(beta), beta, static (self, beta) => self.Replica.LogDensity(beta)), beta);
 
-        return value < double.PositiveInfinity
-            ? value
-            : throw new ModelFailureException(
-                Text.Of($"Replica {_index} gave a log density of {value} (beta = {beta:G6}). It must be finite or -inf."));
-    }
+    public double LogLikelihood() =>
+        Replica is IRemoteReplica remote
+            ? Check(Guard(null, remote, static (_, remote) => remote.LogLikelihood()), 1)
+            : Check(LogDensity(1) - LogDensity(0), 1);
 
     /// <summary>Explores at a beta, or above a threshold if the level has one.</summary>
     public void Explore(Level level) =>
@@ -91,6 +84,20 @@ internal sealed class ForeignReplica : IDisposable
     {
         (_replica as IDisposable)?.Dispose();
         _replica = null;
+    }
+
+    private double Check(double value, double beta)
+    {
+        if (double.IsNaN(value) && _onNaN == NaNPolicy.Reject)
+        {
+            _tally.NaNs++;
+            return double.NegativeInfinity;
+        }
+
+        return value < double.PositiveInfinity
+            ? value
+            : throw new ModelFailureException(
+                Text.Of($"Replica {_index} gave a log density of {value} (beta = {beta:G6}). It must be finite or -inf."));
     }
 
     private TResult Guard<TArgument, TResult>(Level? level, TArgument argument, Func<ForeignReplica, TArgument, TResult> call)

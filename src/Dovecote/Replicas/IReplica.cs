@@ -43,6 +43,9 @@ internal interface IRemoteReplica : IDrawableReplica, IThresholdReplica
 {
     ReplicaAbilities Abilities { get; }
 
+    /// <summary>Exactly the value that <see cref="IThresholdReplica.ExploreAbove"/> compares, which a difference would round.</summary>
+    double LogLikelihood();
+
     /// <summary>Restarts the replica's own generator, so that copies of one state go separate ways. Needs Threshold.</summary>
     void Reseed(long seed);
 }

@@ -206,6 +206,10 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         }
 
         point.HasGradient = true;
+
+        // An overflow far out on a diverging trajectory is no fault of the model.
+        var isOrdinary = point.LogDensity > Current.LogDensity - 50;
+        Tally.BadGradients += isOrdinary && !double.IsFinite(Vectors.Dot(point.Gradient, point.Gradient)) ? 1 : 0;
     }
 
     private double CheckExtreme(double value, Point point)

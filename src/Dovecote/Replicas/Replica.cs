@@ -3,7 +3,7 @@ using Dovecote.Explorers;
 namespace Dovecote;
 
 /// <summary>A state that can be explored at a level: all that a coordinator sees of a model or a foreign sampler.</summary>
-internal abstract class Replica(RandomStream random) : IDisposable
+internal abstract class Replica(RandomStream random)
 {
     public RandomStream Random => random;
 
@@ -43,7 +43,8 @@ internal abstract class Replica(RandomStream random) : IDisposable
     /// <summary>Takes on a saved state, now at <paramref name="level"/>.</summary>
     public abstract void Load(BinaryReader reader, Level level);
 
-    public virtual void Dispose()
+    /// <summary>Lets go of a replica that is dropped before the run ends.</summary>
+    public virtual void Release()
     {
     }
 }

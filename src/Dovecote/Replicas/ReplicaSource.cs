@@ -12,6 +12,9 @@ public sealed class ReplicaSource : Target
 
     internal override IDisposable? Resource { get; }
 
+    /// <summary>What the adapter wants every run's user to know.</summary>
+    internal IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>A source that calls <paramref name="create"/> with each replica's number and random stream.</summary>
     /// <param name="create">Makes a replica in a state of positive density.</param>
     /// <param name="threadSafe">Whether different replicas may be used on different threads at once.</param>

@@ -62,5 +62,5 @@ internal sealed class SelfExploringReplica(ForeignReplica foreign) : Replica(for
         foreign.Load(reader.ReadArray<byte>());
     }
 
-    public override void Dispose() => foreign.Dispose();
+    public override void Release() => foreign.Dispose();
 }

@@ -17,12 +17,15 @@ internal sealed class Tally
     /// <summary>Values such as -1e300 that stand in for -inf.</summary>
     public long Sentinels;
 
+    /// <summary>Gradients that were not finite at a point of ordinary density.</summary>
+    public long BadGradients;
+
     /// <summary>Stopwatch ticks spent in the model; estimated from a sample of the calls when they are short.</summary>
     public long ModelTicks;
 
     public double ModelSeconds => (double)ModelTicks / Stopwatch.Frequency;
 
-    public long[] ToArray() => [Evaluations, Rejections, NaNs, Sentinels, ModelTicks];
+    public long[] ToArray() => [Evaluations, Rejections, NaNs, Sentinels, ModelTicks, BadGradients];
 
     public void Add(ReadOnlySpan<long> counts)
     {
@@ -31,5 +34,6 @@ internal sealed class Tally
         NaNs += counts[2];
         Sentinels += counts[3];
         ModelTicks += counts[4];
+        BadGradients += counts[5];
     }
 }

@@ -226,6 +226,13 @@ internal sealed class RunContext : IDisposable
             yield return Text.Of($"The model returned a stand-in for -inf, such as -1e300, {totals.Sentinels} times; ") +
                 "those points were counted as impossible. Return -inf for them.";
         }
+
+        if (totals.BadGradients > 0)
+        {
+            yield return Text.Of($"The gradient was NaN or infinite at {totals.BadGradients} points where the density is finite. ") +
+                "Gradient explorers cannot enter or leave such points, so the draws may miss a region. " +
+                "Fix the gradient, or use --explorer slice.";
+        }
     }
 
     private void Prepare(Target target, string identity)
@@ -233,7 +240,7 @@ internal sealed class RunContext : IDisposable
         var model = target as Model;
         var signature = model is null ? [] : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN);
         Checkpoints = new(this, Text.Of($"{identity}, seed {Options.Seed}, on NaN {Options.OnNaN}"), signature);
-        foreach (var warning in model?.Options.Warnings ?? [])
+        foreach (var warning in model?.Options.Warnings ?? ((ReplicaSource)target).Warnings)
         {
             Warn(warning, urgent: true);
         }
