@@ -1,0 +1,104 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Dovecote.Distributions;
+
+namespace Dovecote.Python;
+
+/// <summary>Turns what bridges/python/dovecote/_definition.py found in a file into a <see cref="Model"/>.</summary>
+internal sealed class Definition
+{
+    private readonly IHost _host;
+    private readonly string _path;
+    private readonly JsonElement _found;
+    private readonly string[] _names;
+    private Dictionary<string, Kernel> _kernels = [];
+
+    public Definition(IHost host, string path, string? data)
+    {
+        (_host, _path) = (host, path);
+        _found = Ask(new() { ["path"] = Path.GetFullPath(path), ["data"] = data });
+        _names = _found.Strings("names");
+    }
+
+    public Model ToModel(IEnumerable<string> warnings)
+    {
+        var options = new ModelOptions
+        {
+            Names = _names,
+            Initial = _found.GetProperty("initial").ValueKind is JsonValueKind.Null
+                ? null
+                : _found.List("initial", value => value.GetDouble()),
+            Periodic = _found.List("periodic", p => new PeriodicParameter(p[0].GetInt32(), p[1].GetDouble(), p[2].GetDouble())),
+            Integers = _found.List("integers", position => position.GetInt32()),
+            Warnings = [.. warnings, .. _found.Strings("warnings")],
+            ThreadSafe = _host.Concurrency > 1,
+            RunScope = _host.EnterRun!,
+            Resource = _host,
+        };
+        var model = Build(options);
+        return _found.GetProperty("derived").GetBoolean() ? WithDerived(model) : model;
+    }
+
+    private Model Build(ModelOptions options)
+    {
+        var density = Function("density");
+        return _found.GetProperty("form").GetString() switch
+        {
+            "priors" => Model.From(_found.GetProperty("priors").EnumerateArray().Select(Prior), density, options),
+            "prior_transform" => Model.OnUnitCube(_names.Length, new KernelTransform(_kernels["transform"]), density, options),
+            "log_prior" => Model.FromPrior(_names.Length, Function("prior"), Sampler(), density, options),
+            _ => Model.FromDensity(_names.Length, density, options),
+        };
+    }
+
+    private KernelFunction Function(string role) => new(_kernels[role], _kernels.GetValueOrDefault($"{role} gradient"));
+
+    /// <summary>The generator's seed travels as a double, which holds 53 bits.</summary>
+    private PriorSampler? Sampler() =>
+        _kernels.TryGetValue("sample", out var sample) ? (random, x) => sample.Call([random.NextSeed() >> 10], x) : null;
+
+    private Distribution Prior(JsonElement prior, int index)
+    {
+        if (prior.ValueKind is JsonValueKind.Object)
+        {
+            var ppf = _kernels[Text.Of($"ppf {index}")];
+            return new QuantileFunction(
+                (p, x) => ppf.Call(p.Length, p, x),
+                prior.GetProperty("discrete").GetBoolean(),
+                prior.GetProperty("tabulate").GetBoolean());
+        }
+
+        try
+        {
+            return Distribution.Parse(prior.GetString()!);
+        }
+        catch (InvalidInputException error)
+        {
+            throw new InvalidInputException($"{_path}: the prior of '{_names[index]}': {error.Message}", error);
+        }
+    }
+
+    /// <summary>Only a call tells what derived(x) returns, and it need not work where the model is impossible.</summary>
+    private Model WithDerived(Model model)
+    {
+        var x = ValidPoint.Of(model);
+        var names = Ask(new() { ["point"] = new JsonArray([.. x.Select(value => (JsonNode)value)]) }).Strings("names");
+        var options = model.Options with { Derived = _kernels["derived"].Call, DerivedNames = names };
+        return names.Length == 0 ? model : new(model.Space, model.Prior, model.Map, model.Likelihood, options);
+    }
+
+    private JsonElement Ask(JsonObject request)
+    {
+        var answer = JsonElement.Parse(_host.Ask(request.ToJsonString()));
+        if (answer.TryGetProperty("error", out var error))
+        {
+            var message = $"{_path}: {error.GetString()}";
+            throw answer.GetProperty("invalid").GetBoolean() ? new InvalidInputException(message) : new ModelFailureException(message);
+        }
+
+        _kernels = answer.GetProperty("kernels").EnumerateObject()
+            .Select((kernel, index) => KeyValuePair.Create(kernel.Name, new Kernel(_host, index, kernel.Value.GetBoolean())))
+            .ToDictionary();
+        return answer;
+    }
+}

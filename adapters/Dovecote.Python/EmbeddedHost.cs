@@ -1,0 +1,162 @@
+using System.Runtime.InteropServices;
+using Python.Runtime;
+
+namespace Dovecote.Python;
+
+/// <summary>
+/// A model in the embedded interpreter. pythonnet loads it; its kernels are then called through the C API on shared
+/// buffers, since wrapping each argument and result would cost as much as a small model.
+/// </summary>
+internal sealed unsafe class EmbeddedHost : IHost
+{
+    private readonly delegate* unmanaged<int> _ensureGil;
+    private readonly delegate* unmanaged<int, void> _releaseGil;
+    private readonly delegate* unmanaged<nint, nint, nint> _callOneArgument;
+    private readonly delegate* unmanaged[SuppressGCTransition]<nint, void> _releaseSingleton;
+    private readonly delegate* unmanaged<void> _clearError;
+    private readonly nint _none;
+
+    /// <summary>Guards the buffers, since Python hands the GIL over in the middle of a call. Taken before the GIL.</summary>
+    private readonly Lock _gate = new();
+    private readonly PyObject _host;
+    private readonly List<PyInt> _counts = [];
+    private Buffers?[] _buffers = [];
+    private bool _disposed;
+
+    /// <summary>Needs <see cref="Engine.TryEmbed"/> to have succeeded.</summary>
+    public EmbeddedHost()
+    {
+        var library = Engine.Library;
+        _ensureGil = (delegate* unmanaged<int>)NativeLibrary.GetExport(library, "PyGILState_Ensure");
+        _releaseGil = (delegate* unmanaged<int, void>)NativeLibrary.GetExport(library, "PyGILState_Release");
+        _callOneArgument = (delegate* unmanaged<nint, nint, nint>)NativeLibrary.GetExport(library, "PyObject_CallOneArg");
+        _releaseSingleton = (delegate* unmanaged[SuppressGCTransition]<nint, void>)NativeLibrary.GetExport(library, "Py_DecRef");
+        _clearError = (delegate* unmanaged<void>)NativeLibrary.GetExport(library, "PyErr_Clear");
+        _none = NativeLibrary.GetExport(library, "_Py_NoneStruct");
+        using (Py.GIL())
+        {
+            _host = Engine.Invoke("Host");
+        }
+    }
+
+    public int Concurrency => 1;
+
+    public string Ask(string request)
+    {
+        lock (_gate)
+        {
+            using (Py.GIL())
+            {
+                using PyObject text = new PyString(request), answer = _host.InvokeMethod("ask", text);
+                return answer.As<string>();
+            }
+        }
+    }
+
+    public void Call(int kernel, int rows, ReadOnlySpan<double> input, Span<double> output)
+    {
+        lock (_gate)
+        {
+            var buffers = kernel < _buffers.Length && _buffers[kernel] is { } ready && rows <= ready.Rows
+                ? ready
+                : Reserve(kernel, rows);
+            input.CopyTo(new((void*)buffers.Input, input.Length));
+            if (Attempt(buffers.Attempt.Handle, _counts[rows].Handle) is { } failure)
+            {
+                throw new ModelFailureException(failure);
+            }
+
+            new ReadOnlySpan<double>((void*)buffers.Output, output.Length).CopyTo(output);
+        }
+    }
+
+    public IDisposable EnterRun() => new ThreadState();
+
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            if (_disposed || !PythonEngine.IsInitialized)
+            {
+                return;
+            }
+
+            _disposed = true;
+            using (Py.GIL())
+            {
+                Array.ForEach(_buffers, buffers => buffers?.Attempt.Dispose());
+                _counts.ForEach(count => count.Dispose());
+                _buffers = [];
+                _host.InvokeMethod("close").Dispose();
+                _host.Dispose();
+            }
+        }
+    }
+
+    /// <summary>Calls <c>Call.attempt</c>, which returns None or the words for a failure.</summary>
+    private string? Attempt(nint function, nint count)
+    {
+        var state = _ensureGil();
+        var result = _callOneArgument(function, count);
+        string? failure = null;
+        if (result == _none)
+        {
+            _releaseSingleton(result);
+        }
+        else
+        {
+            failure = TakeText(result);
+        }
+
+        _releaseGil(state);
+        return failure;
+    }
+
+    private string TakeText(nint text)
+    {
+        if (text == 0)
+        {
+            _clearError();
+            return "Python failed while describing the model's exception; it may be out of memory.";
+        }
+
+        var library = Engine.Library;
+        var utf8 = ((delegate* unmanaged<nint, nint>)NativeLibrary.GetExport(library, "PyUnicode_AsUTF8"))(text);
+        var words = Marshal.PtrToStringUTF8(utf8) ?? TakeText(0);
+        ((delegate* unmanaged<nint, void>)NativeLibrary.GetExport(library, "Py_DecRef"))(text);
+        return words;
+    }
+
+    private Buffers Reserve(int kernel, int rows)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, typeof(Model));
+        Array.Resize(ref _buffers, Math.Max(_buffers.Length, kernel + 1));
+        using (Py.GIL())
+        {
+            while (_counts.Count <= rows)
+            {
+                _counts.Add(new(_counts.Count));
+            }
+
+            using PyObject index = new PyInt(kernel), reserved = _host.InvokeMethod("reserve", index, _counts[rows]);
+            using PyObject input = reserved[1], output = reserved[2];
+            _buffers[kernel]?.Attempt.Dispose();
+            return _buffers[kernel] = new(reserved[0], (nint)input.As<long>(), (nint)output.As<long>(), rows);
+        }
+    }
+
+    private sealed record Buffers(PyObject Attempt, nint Input, nint Output, int Rows);
+
+    /// <summary>Keeps Python's record of a thread, without the GIL. Making one for each call costs tens of microseconds.</summary>
+    private sealed class ThreadState : IDisposable
+    {
+        private readonly Py.GILState _gil = Py.GIL();
+        private readonly nint _saved = PythonEngine.BeginAllowThreads();
+
+        public void Dispose()
+        {
+            PythonEngine.EndAllowThreads(_saved);
+            _gil.Dispose();
+        }
+    }
+}

@@ -1,0 +1,292 @@
+"""Reads and checks a Python model. The embedded interpreter, child interpreters and the package all start here."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import math
+import operator
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, Sequence
+
+from ._errors import InvalidInputError, ModelFailureError, explain
+from ._kernels import Function, Kernel, argument, flatten, generator, takes_rows
+
+_MOST_PARAMETERS = 100_000
+_PRIORS = ("priors", "prior_transform", "log_prior")
+_OPTIONAL = ("vectorized", "sample_prior", "derived_names", "grad_log_likelihood", "grad_log_density", "grad_log_prior")
+
+# What other samplers call things, without case or underscores.
+_ALIASES = {
+    "log_likelihood": ("loglike", "loglik", "logl", "lnlike", "lnl", "likelihood"),
+    "log_density": ("logprob", "lnprob", "logp", "logprobability", "logposterior", "logpost", "logpdf"),
+    "prior_transform": ("ptform", "transform"),
+    "ndim": ("dim", "dimension", "nparams", "npar"),
+    "vectorized": ("vectorised", "vectorize", "vectorise"),
+}
+
+
+class Quantiles(NamedTuple):
+    """A prior given as an object with ppf, whose kernel is `ppf <position>`."""
+
+    discrete: bool
+    tabulate: bool
+
+
+class Definition:
+    """A model as Dovecote needs it, from the names that its file defines."""
+
+    def __init__(self, namespace: Mapping[str, Any], warnings: Iterable[str] = ()) -> None:
+        self._given = {name: value for name, value in namespace.items() if value is not None}
+        self.warnings = list(warnings)
+        self.kernels: dict[str, Kernel] = {}
+        self._warn_of_misspellings()
+        self.form = self._read_form()
+        self.vectorized = self._given.get("vectorized", False)
+        if not isinstance(self.vectorized, bool):
+            raise InvalidInputError(f"vectorized must be True or False, but is {reprlib.repr(self.vectorized)}.")
+        priors = self._read_priors() if self.form == "priors" else {}
+        self.ndim = self._read_ndim(len(priors))
+        self.names = self._read_names("names", self.ndim) or list(priors) or [f"x.{i + 1}" for i in range(self.ndim)]
+        self.priors = [self._read_prior(i, prior) for i, prior in enumerate(priors.values())]
+        self.initial = self._read_initial()
+        self.periodic = self._read_periodic()
+        self.integers = self._read_positions("integers")
+        self._read_functions()
+        self.has_derived = "derived" in self._given and bool(self._function("derived"))
+
+    def name_derived(self, x: Sequence[float]) -> list[str]:
+        """Adds the kernel for derived(x), and returns the names of its results, from a call at a valid point."""
+        function = self._function("derived")
+        rows = self.vectorized and takes_rows(lambda p: _values(function(p)), [list(x)] * (self.ndim + 2))
+        sample = function(argument([list(x)] if rows else list(x)))
+        keys = list(sample) if isinstance(sample, Mapping) else None
+        try:
+            shapes = {key: flatten(sample[key])[0] for key in keys} if keys else {"derived": flatten(sample)[0]}
+        except (TypeError, ValueError):
+            raise ModelFailureError(
+                f"derived must return numbers or a dict of them, but returned {reprlib.repr(sample)}.") from None
+        names = [name for key, shape in shapes.items() for name in _indexed(str(key), shape, rows)]
+
+        def in_order(point: Any) -> Any:
+            values = function(point)
+            if keys is None:
+                return values
+            if not isinstance(values, Mapping) or set(values) != set(keys):
+                raise ModelFailureError(f"derived must always return the keys {keys}, not {reprlib.repr(values)}.")
+            return [values[key] for key in keys]
+
+        self.kernels["derived"] = Kernel("derived", in_order, self.ndim, len(names), rows)
+        return self._read_names("derived_names", len(names)) or names
+
+    def _read_form(self) -> str:
+        priors = [name for name in _PRIORS if name in self._given]
+        if len(priors) > 1:
+            raise InvalidInputError(f"Both {priors[0]} and {priors[1]} define the prior. Remove or rename one.")
+        has_likelihood, has_density = "log_likelihood" in self._given, "log_density" in self._given
+        # A file written for emcee often builds its log_density from a log_prior that cannot be drawn from.
+        if has_density and (not priors or (priors == ["log_prior"] and "sample_prior" not in self._given)):
+            return "log_density"
+        if has_density and not has_likelihood:
+            raise InvalidInputError(f"log_density includes the prior, but {priors[0]} is defined too. "
+                                    f"Rename log_density to log_likelihood, or remove {priors[0]}.")
+        if not has_likelihood:
+            raise InvalidInputError("The model defines neither log_likelihood(x), to go with a prior, nor "
+                                    f"log_density(x).{self._suggest('log_likelihood', 'log_density')}")
+        if not priors:
+            raise InvalidInputError(
+                'log_likelihood needs a prior. Define priors = {"mu": "normal(0, 10)"}, or ndim with '
+                f"prior_transform(u), or ndim with log_prior(x) and sample_prior(rng).{self._suggest(*_PRIORS)}")
+        if has_density:
+            self.warnings.append(f"log_density is not used, since the model has log_likelihood and {priors[0]}.")
+        return priors[0]
+
+    def _read_priors(self) -> dict[str, Any]:
+        priors = self._given["priors"]
+        if isinstance(priors, (list, tuple)):
+            priors = {f"x.{i + 1}": prior for i, prior in enumerate(priors)}
+        if not isinstance(priors, Mapping) or not priors or not all(isinstance(name, str) for name in priors):
+            raise InvalidInputError('priors must be a dict from each name to its prior, such as {"mu": "normal(0, 10)"}'
+                                    f", or a list of priors, but is {reprlib.repr(priors)}.")
+        return dict(priors)
+
+    def _read_prior(self, index: int, prior: Any) -> str | Quantiles:
+        if isinstance(prior, str):
+            return prior
+        what = f"The prior of '{self.names[index]}'"
+        if not callable(getattr(prior, "ppf", None)):
+            raise InvalidInputError(f'{what} must be a string such as "uniform(0, 1)" or an object with a ppf method, '
+                                    f"but is {reprlib.repr(prior)}.")
+        # A call to scipy costs as much for one probability as for hundreds, so the host tabulates it.
+        is_scipy = any(kind.__module__.startswith("scipy.") for kind in type(prior).__mro__)
+        ppf: Function = (lambda p: prior.ppf(p[:, 0])) if is_scipy else (lambda p: prior.ppf(float(p[0])))
+        kernel = self.kernels[f"ppf {index}"] = Kernel("ppf", ppf, 1, 1, is_scipy)
+        try:
+            quartiles = kernel([0.25], [0.5], [0.75])
+        except Exception as error:
+            raise InvalidInputError(
+                f"{what} must be the distribution of one number, with all its arguments given: {explain(error)}")
+        if not all(map(math.isfinite, quartiles)) or quartiles != sorted(quartiles):
+            raise InvalidInputError(f"{what} has the quartiles {quartiles}. Check its arguments.")
+        return Quantiles(discrete=hasattr(getattr(prior, "dist", prior), "pmf"), tabulate=is_scipy)
+
+    def _read_ndim(self, priors: int) -> int:
+        if "ndim" not in self._given and not priors:
+            raise InvalidInputError(
+                f"{self.form} needs the number of parameters: add a line such as `ndim = 2`.{self._suggest('ndim')}")
+        given = self._given.get("ndim", priors)
+        ndim = _integer(given)
+        if ndim is None or not 1 <= ndim <= _MOST_PARAMETERS:
+            raise InvalidInputError(f"ndim must be an int from 1 to {_MOST_PARAMETERS}, but is {reprlib.repr(given)}.")
+        if priors and ndim != priors:
+            raise InvalidInputError(f"ndim is {ndim}, but there are {priors} priors. Remove ndim, or add the priors.")
+        return ndim
+
+    def _read_names(self, key: str, count: int) -> list[str]:
+        if key not in self._given:
+            return []
+        names = self._list(key)
+        if len(names) != count or not all(isinstance(name, str) for name in names):
+            raise InvalidInputError(f"{key} must be a list of {count} strings, but is {reprlib.repr(names)}.")
+        return names
+
+    def _read_initial(self) -> list[float] | None:
+        given = self._given.get("initial")
+        if given is None:
+            return None
+        try:
+            values = flatten([given[name] for name in self.names] if isinstance(given, Mapping) else given)[1]
+        except (TypeError, ValueError, KeyError):
+            values = []
+        if len(values) != self.ndim or not all(map(math.isfinite, values)):
+            raise InvalidInputError(f"initial must hold one finite number for each of {reprlib.repr(self.names)}, "
+                                    f"as a list or a dict, but is {reprlib.repr(given)}.")
+        return [float(value) for value in values]
+
+    def _read_periodic(self) -> list[tuple[int, float, float]]:
+        given, positions = self._given.get("periodic"), self._read_positions("periodic")
+        if self.form in ("priors", "prior_transform") or not positions:
+            return [(position, 0, 1) for position in positions]
+        try:
+            periods = [(float(lower), float(upper)) for lower, upper in given.values()]  # type: ignore[union-attr]
+        except (AttributeError, TypeError, ValueError):
+            periods = []
+        if not periods or not all(0 < upper - lower < math.inf for lower, upper in periods):
+            raise InvalidInputError(
+                f"With {self.form}, periodic must give the two ends of each period, such as "
+                f'{{"{self.names[positions[0]]}": (0, 2 * math.pi)}}, but is {reprlib.repr(given)}.')
+        return [(position, lower, upper) for position, (lower, upper) in zip(positions, periods)]
+
+    def _read_positions(self, key: str) -> list[int]:
+        items = self._list(key) if key in self._given else []
+        if len(items) == self.ndim and all(isinstance(item, bool) for item in items):
+            return [i for i, chosen in enumerate(items) if chosen]
+        positions = []
+        for item in items:
+            position = self.names.index(item) if isinstance(item, str) and item in self.names else _integer(item)
+            if position is None or not 0 <= position < self.ndim:
+                raise InvalidInputError(f"{key} holds {reprlib.repr(item)}, which is neither one of the names "
+                                        f"{reprlib.repr(self.names)} nor a position from 0 to {self.ndim - 1}.")
+            positions.append(position)
+        return positions
+
+    def _read_functions(self) -> None:
+        density = "log_density" if self.form == "log_density" else "log_likelihood"
+        self._add("density", density, 1, self.vectorized)
+        if self.form == "prior_transform":
+            self._add("transform", self.form, self.ndim, self._takes_rows(self.form))
+        if self.form == "log_prior":
+            if "sample_prior" in self._given:
+                self._add_sampler()
+            self._add("prior", self.form, 1, self._takes_rows(self.form))
+        needed = {"log_prior": [density, "log_prior"], "prior_transform": []}.get(self.form, [density])
+        given = [name for name in ("log_likelihood", "log_density", "log_prior") if f"grad_{name}" in self._given]
+        if needed and set(needed) <= set(given):
+            for name, role in zip(needed, ("density", "prior")):
+                self._add(f"{role} gradient", f"grad_{name}", self.ndim, self.kernels[role].takes_rows)
+        elif given:
+            fix = (f"Define grad_{next(name for name in needed if name not in given)}(x) too." if needed
+                   else "The slope of prior_transform is not known: give priors in its place.")
+            self.warnings.append(f"grad_{given[0]} is not used. {fix}")
+
+    def _add(self, role: str, name: str, outputs: int, rows: bool) -> None:
+        self.kernels[role] = Kernel(name, self._function(name), self.ndim, outputs, rows)
+
+    def _add_sampler(self) -> None:
+        sample = self._function("sample_prior")
+        kernel = Kernel("sample_prior", lambda seed: sample(generator(int(seed[0]))), 1, self.ndim)
+        self.kernels["sample"] = kernel
+        seeds = [[seed] for seed in range(8)]
+        if repr(kernel(*seeds)) != repr(kernel(*seeds)):
+            raise ModelFailureError("sample_prior gave different draws from equal generators. Draw only from its "
+                                    "argument: rng.uniform(0, 1), or rvs(random_state=rng) with scipy.")
+
+    def _takes_rows(self, name: str) -> bool:
+        if not self.vectorized:
+            return False
+        count = 4 if self.ndim == 3 else 3
+        sample = self.kernels.get("sample") or (lambda seed: [generator(seed[0] + i).random() for i in range(self.ndim)])
+        return takes_rows(self._function(name), [sample([seed * self.ndim]) for seed in range(count)])
+
+    def _function(self, name: str) -> Function:
+        function: Function = self._given[name]
+        usage = f"{name}({dict(prior_transform='u', sample_prior='rng').get(name, 'x')})"
+        if not callable(function):
+            raise InvalidInputError(f"{name} must be a function, {usage}, but is {reprlib.repr(function)}.")
+        try:
+            signature = inspect.signature(function, follow_wrapped=False)
+        except (TypeError, ValueError):  # Compiled functions may have no signature.
+            return function
+        try:
+            signature.bind(None)
+        except TypeError:
+            raise InvalidInputError(f"{name}{signature} must take one argument, as {usage}. Unpack the parameters "
+                                    "inside it, and keep data in globals set by setup(data), or in a closure.") from None
+        return function
+
+    def _list(self, key: str) -> list[Any]:
+        given = self._given[key]
+        if isinstance(given, (str, bytes)) or not isinstance(given, Iterable):
+            raise InvalidInputError(f"{key} must be a list, but is {reprlib.repr(given)}.")
+        return list(given.tolist() if hasattr(given, "tolist") else given)
+
+    def _suggest(self, *wanted: str) -> str:
+        for name in wanted:
+            spellings = [_bare(name), *_ALIASES.get(name, ())]
+            for given in self._given:
+                if given not in ("log_likelihood", *_PRIORS) and difflib.get_close_matches(_bare(given), spellings, 1, 0.85):
+                    return f" If '{given}' is meant, rename it to '{name}'."
+        return ""
+
+    def _warn_of_misspellings(self) -> None:
+        for name in _OPTIONAL:
+            for given, value in self._given.items() if name not in self._given else ():
+                # numpy's own vectorize arrives with `from numpy import *`.
+                if _bare(given) in (_bare(name), *_ALIASES.get(name, ())) and not isinstance(value, type):
+                    if name == "vectorized" and value is True:
+                        raise InvalidInputError(f"Write `vectorized = True` in place of `{given} = True`.")
+                    self.warnings.append(f"'{given}' is not used. If '{name}' is meant, rename it.")
+
+
+def _bare(name: str) -> str:
+    return name.replace("_", "").lower()
+
+
+def _integer(value: Any) -> int | None:
+    return operator.index(value) if hasattr(value, "__index__") and not isinstance(value, bool) else None
+
+
+def _values(result: Any) -> Any:
+    return list(result.values()) if isinstance(result, Mapping) else result
+
+
+def _indexed(name: str, shape: tuple[int, ...], rows: bool) -> list[str]:
+    """Stan's names for the elements of an array, in row-major order, without the axis of a single row."""
+    sizes = list(shape)
+    if rows and 1 in sizes:
+        sizes.remove(1)
+    names = [name]
+    for size in sizes:
+        names = [f"{prefix}.{i + 1}" for prefix in names for i in range(size)]
+    return names

@@ -1,0 +1,139 @@
+"""Serves a model file to the .NET adapter: inside its process, or from a child interpreter."""
+
+from __future__ import annotations
+
+import atexit
+import faulthandler
+import gc
+import json
+import os
+import signal
+import struct
+import sys
+import threading
+import time
+from types import ModuleType
+from typing import Any, BinaryIO, Callable
+
+from . import _source
+from ._definition import Definition
+from ._errors import InvalidInputError, explain
+from ._kernels import Call
+
+_REQUEST = struct.Struct("=ii")
+_REPLY = struct.Struct("=i")
+
+
+class Host:
+    """One loaded model. Kernels are known by their position in the last answer that listed them."""
+
+    def __init__(self) -> None:
+        self._module: ModuleType | None = None
+        self._calls: dict[int, Call] = {}
+
+    def ask(self, request: str) -> str:
+        """Answers a JSON request to load a file, or to name the derived quantities at a point."""
+        fields = json.loads(request)
+        try:
+            if "path" in fields:
+                answer = self._load(fields["path"], fields["data"])
+            else:
+                answer = {"names": self._definition.name_derived(fields["point"])}
+            answer["kernels"] = {role: kernel.takes_rows for role, kernel in self._definition.kernels.items()}
+        except BaseException as error:
+            invalid = isinstance(error, (InvalidInputError, SyntaxError, ImportError))
+            answer = {"error": explain(error), "invalid": invalid}
+        return json.dumps(answer)
+
+    def call(self, kernel: int, count: int) -> Call:
+        call = self._calls.get(kernel)
+        if call is None or call.capacity < count:
+            call = self._calls[kernel] = Call(list(self._definition.kernels.values())[kernel], count)
+        return call
+
+    def reserve(self, kernel: int, count: int) -> tuple[Callable[[int], str | None], int, int]:
+        """The function to call and the addresses of its buffers, valid until a larger count is reserved."""
+        call = self.call(kernel, count)
+        return call.attempt, call.input.buffer_info()[0], call.output.buffer_info()[0]
+
+    def close(self) -> None:
+        if self._module is not None:
+            _source.forget_neighbours(self._module)
+            _source.release(self._module)
+        vars(self).clear()
+        # Functions and their globals form cycles, which would keep the model's files open and unwritten.
+        gc.collect()
+        _flush()
+
+    def _load(self, path: str, data: str | None) -> dict[str, Any]:
+        warnings: list[str] = []
+        parsed = None if data is None else _source.parse_data(data)
+        _source.forget_neighbours()
+        sys.argv = [path]
+        self._module = _source.execute(path, warnings)
+        _source.set_up(self._module, parsed)
+        model = self._definition = Definition(vars(self._module), warnings)
+        return {
+            "form": model.form, "names": model.names, "initial": model.initial, "periodic": model.periodic,
+            "integers": model.integers, "derived": model.has_derived, "warnings": model.warnings,
+            "priors": [prior if isinstance(prior, str) else prior._asdict() for prior in model.priors],
+        }
+
+
+def settle() -> None:
+    """Prepares an interpreter that Dovecote has just embedded."""
+    # Importing signal takes Ctrl-C if nobody has it yet, but it belongs to the .NET program.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _print_promptly()
+
+
+def finish() -> None:
+    """What Python does at exit, for an embedded interpreter, which is never finalised."""
+    atexit._run_exitfuncs()
+    _flush()
+
+
+def serve(requests: BinaryIO, replies: BinaryIO) -> None:
+    """The life of a child interpreter. A request is (kernel, rows) and doubles, or (-1, length) and JSON.
+
+    A reply is a length and that much text, followed by the results if a kernel has nothing to say.
+    """
+    # Ctrl-C reaches the whole process group, and the parent still needs answers to reach a checkpoint.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    faulthandler.enable()
+    threading.Thread(target=_follow_parent, args=[os.getppid()], daemon=True).start()
+    _print_promptly()
+    host = Host()
+    while header := requests.read(_REQUEST.size):
+        kernel, count = _REQUEST.unpack(header)
+        if kernel < 0:
+            text, results = host.ask(requests.read(count).decode()), b""
+        else:
+            call = host.call(kernel, count)
+            requests.readinto(memoryview(call.input)[:count * call.kernel.inputs])  # type: ignore[attr-defined]
+            text = call.attempt(count) or ""
+            results = b"" if text else call.output[:count * call.kernel.outputs].tobytes()
+        encoded = text.encode()
+        replies.write(_REPLY.pack(len(encoded)) + encoded + results)
+        replies.flush()
+
+
+def _follow_parent(parent: int) -> None:
+    """Ends a child that is deep in a slow model when its parent is killed."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def _print_promptly() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except (AttributeError, OSError, ValueError):  # The model may have closed or replaced it.
+            pass

@@ -1,0 +1,176 @@
+"""Calls the user's functions on buffers of doubles, which is how every host exchanges numbers with them."""
+
+from __future__ import annotations
+
+import math
+import random
+import reprlib
+from array import array
+from collections.abc import Mapping
+from typing import Any, Callable, Sequence
+
+from ._errors import ModelFailureError, explain
+
+numpy: Any
+try:
+    numpy = __import__("numpy")
+    __import__("numpy.random")
+except ImportError:
+    numpy = None
+
+Function = Callable[[Any], Any]
+
+
+class Kernel:
+    """A function from `inputs` numbers to `outputs` numbers, which takes one point or else a row for each point."""
+
+    def __init__(self, name: str, function: Function, inputs: int, outputs: int, takes_rows: bool = False) -> None:
+        self.name, self.function, self.takes_rows = name, function, takes_rows
+        self.inputs, self.outputs = inputs, outputs
+
+    def __call__(self, *points: Sequence[float]) -> list[float]:
+        """The results at a few points, end to end."""
+        call = Call(self, len(points))
+        call.input[:] = array("d", [value for point in points for value in point])
+        call.run(len(points))
+        return call.output.tolist()
+
+
+class Call:
+    """Buffers for up to `capacity` points. `run(count)` applies a kernel to the first rows of `input`.
+
+    The function always gets a fresh copy, so it may change or keep its argument.
+    """
+
+    def __init__(self, kernel: Kernel, capacity: int) -> None:
+        self.kernel, self.capacity = kernel, capacity
+        self.input = array("d", bytes(8 * capacity * kernel.inputs))
+        self.output = array("d", bytes(8 * capacity * kernel.outputs))
+        self.error: BaseException | None = None
+        if numpy:
+            self._rows = numpy.frombuffer(self.input).reshape(capacity, kernel.inputs)
+            self._results = numpy.frombuffer(self.output)
+        self.attempt = self._one_number() if self._is_one_number else self._attempt
+
+    def run(self, count: int) -> None:
+        if self.attempt(count) is not None and self.error is not None:
+            raise self.error
+
+    @property
+    def _is_one_number(self) -> bool:
+        return self.capacity == self.kernel.outputs == 1 and not self.kernel.takes_rows
+
+    def _one_number(self) -> Callable[[int], str | None]:
+        """`_attempt` for a scalar log density, where each look-up saved is a visible share of the time."""
+        function, output = self.kernel.function, memoryview(self.output)
+        point = self._rows[0].copy if numpy else self.input.tolist
+
+        def attempt(count: int) -> str | None:
+            try:
+                value = function(point())
+                if isinstance(value, float):
+                    output[0] = value
+                else:
+                    self._store(value, 0, 1)
+            except BaseException as error:
+                return self._fail(error)
+            return None
+
+        return attempt
+
+    def _attempt(self, count: int) -> str | None:
+        """Returns None, or the words for what went wrong."""
+        kernel = self.kernel
+        try:
+            rows = self._rows[:count].copy() if numpy else split(self.input[:count * kernel.inputs], kernel.inputs)
+            if kernel.takes_rows:
+                self._store(kernel.function(rows), 0, count)
+            else:
+                for i in range(count):
+                    self._store(kernel.function(rows[i]), i, 1)
+        except BaseException as error:
+            return self._fail(error)
+        return None
+
+    def _fail(self, error: BaseException) -> str:
+        self.error = error
+        return explain(error)
+
+    def _store(self, value: Any, row: int, count: int) -> None:
+        width = self.kernel.outputs
+        try:
+            shape, numbers = flatten(value)
+        except (TypeError, ValueError):
+            raise self._misshapen(value, None, count) from None
+        if len(numbers) != count * width or (count > 1 and width > 1 and shape[0] != count):
+            raise self._misshapen(value, shape, count)
+        if numpy:
+            self._results[row * width:(row + count) * width] = numbers
+        else:
+            self.output[row * width:(row + count) * width] = array("d", numbers)
+
+    def _misshapen(self, value: Any, shape: tuple[int, ...] | None, count: int) -> ModelFailureError:
+        kernel = self.kernel
+        wanted = "one real number" if kernel.outputs == 1 else f"{kernel.outputs} real numbers"
+        wanted += f" for each of the {count} rows of its argument" if count > 1 else ""
+        found = reprlib.repr(value) if not shape else f"an array of shape {shape}"
+        fix = ""
+        if value is None:
+            fix = " Is a `return` missing?"
+        elif kernel.outputs == 1 and isinstance(value, tuple):
+            fix = " Compute further quantities in derived(x)."
+        elif kernel.outputs == 1 and shape is not None:
+            fix = " Sum the terms of each row, with axis=1." if kernel.takes_rows else " Sum the terms."
+        elif kernel.takes_rows and shape is not None:
+            fix = f" The shape must be {(count, kernel.outputs)}."
+        return ModelFailureError(f"{kernel.name} must return {wanted}, but returned {found}.{fix}")
+
+
+def flatten(value: Any) -> tuple[tuple[int, ...], Sequence[float]]:
+    """The shape and the elements of a number, nested sequence, array or tensor. Raises if they are not real numbers."""
+    if hasattr(value, "detach"):
+        value = value.detach().cpu()
+    if numpy and hasattr(value, "__array__"):
+        value = numpy.asarray(value)
+        if value.dtype.kind in "fiub":
+            return value.shape, value.ravel()
+        value = value.tolist()
+    if isinstance(value, (str, bytes, Mapping, set)):
+        raise TypeError("not numbers in order")
+    if not hasattr(value, "__iter__"):
+        return (), [float(value)]
+    items = list(value)
+    if all(isinstance(item, (float, int)) for item in items):
+        return (len(items),), [float(item) for item in items]
+    parts = [flatten(item) for item in items]
+    return (len(parts), *parts[0][0]), [number for _, numbers in parts for number in numbers]
+
+
+def split(numbers: Sequence[float], width: int) -> list[list[float]]:
+    return [list(numbers[i:i + width]) for i in range(0, len(numbers), width)]
+
+
+def argument(points: Any) -> Any:
+    """Numbers as the user's functions get them."""
+    return numpy.array(points, dtype=float) if numpy else points
+
+
+def generator(seed: int) -> Any:
+    """The `rng` of sample_prior."""
+    return numpy.random.default_rng(seed) if numpy else random.Random(seed)
+
+
+def takes_rows(function: Function, points: list[list[float]]) -> bool:
+    """Whether a function beside a vectorised likelihood is vectorised too. One written for a single point is not."""
+    def results(x: Any) -> list[float] | None:
+        try:
+            return sorted(v for v in flatten(function(argument(x)))[1] if math.isfinite(v))
+        except Exception:
+            return None
+
+    together, apart = results(points), [results([point]) for point in points]
+    if together is not None and None not in apart:
+        merged = sorted(v for values in apart for v in values or [])
+        if len(merged) == len(together) and all(math.isclose(a, b, rel_tol=1e-4) for a, b in zip(merged, together)):
+            return True
+    return results(points[0]) is None

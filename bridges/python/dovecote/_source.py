@@ -1,0 +1,125 @@
+"""Runs a model file as a module, however an editor saved it."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import itertools
+import json
+import linecache
+import os
+import sys
+import tokenize
+from types import ModuleType
+from typing import Any
+
+from ._errors import InvalidInputError, ModelFailureError, explain
+
+_PREFIX = "dovecote_model_"
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"),
+          (codecs.BOM_UTF16_BE, "utf-16"), (codecs.BOM_UTF8, "utf-8-sig")]
+
+
+def execute(path: str, warnings: list[str]) -> ModuleType:
+    """Runs the file with its folder first on the import path. `release` undoes this."""
+    path = os.path.realpath(path)
+    with open(path, "rb") as file:
+        text = _decode(file.read(), path, warnings)
+    linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
+    module = ModuleType(next(name for n in itertools.count(1) if (name := f"{_PREFIX}{n}") not in sys.modules))
+    module.__file__ = path
+    sys.modules[module.__name__] = module
+    sys.path.insert(0, os.path.dirname(path))
+    try:
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    except BaseException:
+        release(module)
+        raise
+    return module
+
+
+def release(module: ModuleType) -> None:
+    del sys.modules[module.__name__]
+    folder = os.path.dirname(str(module.__file__))
+    if folder in sys.path:
+        sys.path.remove(folder)
+
+
+def forget_neighbours(module: ModuleType | None = None) -> None:
+    """Forgets what was imported from beside one model or all, so that the next gets its own files of those names."""
+    models = [module] if module else [m for name, m in list(sys.modules.items()) if name.startswith(_PREFIX)]
+    folders = {os.path.dirname(str(model.__file__)) for model in models}
+    for name, imported in list(sys.modules.items()):
+        file = vars(imported).get("__file__") if isinstance(imported, ModuleType) else None
+        stems = (os.path.join(folder, name.partition(".")[0]) for folder in folders)
+        if isinstance(file, str) and any(file == stem + ".py" or file.startswith(stem + os.sep) for stem in stems):
+            del sys.modules[name]
+
+
+def parse_data(text: str) -> dict[str, Any]:
+    """Stan-style JSON, in which three strings stand for the numbers that JSON lacks."""
+    def restore(value: Any) -> Any:
+        if isinstance(value, list):
+            return [restore(item) for item in value]
+        if isinstance(value, dict):
+            return {name: restore(item) for name, item in value.items()}
+        return float(value) if value in ("NaN", "Infinity", "-Infinity") else value
+
+    try:
+        data = restore(json.loads(text))
+    except ValueError as error:
+        raise InvalidInputError(f"The data is not valid JSON: {error}.") from None
+    if not isinstance(data, dict):
+        raise InvalidInputError('The data must be one JSON object, such as {"y": [1, 2]}.')
+    return data
+
+
+def set_up(module: ModuleType, data: dict[str, Any] | None) -> None:
+    """Gives the data to the model's setup(data)."""
+    setup = vars(module).get("setup")
+    if not callable(setup):
+        if data is not None:
+            raise InvalidInputError("Data was given, but the model has no `def setup(data):` to receive it.")
+        return
+    try:
+        setup({} if data is None else data)
+    except Exception as error:
+        if data is None:
+            fix = "No data was given: pass it with --data FILE."
+        elif isinstance(error, KeyError):
+            fix = f"The data holds: {', '.join(data) or 'nothing'}."
+        else:
+            raise ModelFailureError(f"setup(data) failed: {explain(error)}") from error
+        raise InvalidInputError(f"setup(data) failed: {explain(error)}\n{fix}") from error
+
+
+def _decode(raw: bytes, path: str, warnings: list[str]) -> str:
+    encoding = _encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding.startswith(("utf-16", "utf-32")):
+            raise InvalidInputError(f"The file is not valid {encoding.upper()} text. Save it as UTF-8.") from None
+        text = raw.replace(codecs.BOM_UTF8, b"", 1).decode("cp1252", "replace")
+        line = raw.count(b"\n", 0, error.start) + 1
+        warnings.append(f"{os.path.basename(path)} is not UTF-8 (see line {line}), and was read as Windows-1252. "
+                        "If its names or strings come out wrong, save it as UTF-8.")
+    if "\0" in text:
+        raise InvalidInputError("The file is binary. Give Python source, saved as UTF-8.")
+    # DOS editors end a file with Ctrl-Z.
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # Source starts with an ASCII character, so a zero byte beside it means UTF-16 without a mark.
+    if raw[:2].count(0) == 1:
+        return "utf-16-le" if raw[0] else "utf-16-be"
+    try:
+        return tokenize.detect_encoding(io.BytesIO(raw).readline)[0]
+    except SyntaxError:
+        return "utf-8"

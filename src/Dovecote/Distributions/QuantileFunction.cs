@@ -1,0 +1,42 @@
+namespace Dovecote.Distributions;
+
+/// <summary>A distribution known only by a foreign quantile function, such as a Python object's <c>ppf</c>.</summary>
+/// <param name="quantiles">Maps any number of probabilities to their quantiles.</param>
+/// <param name="isDiscrete">Whether the quantile function is a staircase.</param>
+/// <param name="tabulate">Whether calls are so slow that the function should be interpolated.</param>
+internal sealed class QuantileFunction(PointMap quantiles, bool isDiscrete, bool tabulate) : Distribution
+{
+    private readonly QuantileTable? _table = tabulate ? new(quantiles, isDiscrete) : null;
+
+    public override bool IsDiscrete => isDiscrete;
+
+    public override double Quantile(double p)
+    {
+        if (_table is null || !_table.TryInterpolate(p, out var x))
+        {
+            x = 0;
+            quantiles([p], new(ref x));
+        }
+
+        return x;
+    }
+
+    /// <summary>From the slope of the quantile function: good to several digits, which is enough to steer a gradient.</summary>
+    public override double LogDensity(double x)
+    {
+        double low = 0, high = 1;
+        for (var step = 0; step < 1000 && high - low > 1e-6 * Math.Min(high, 1 - low); step++)
+        {
+            var middle = (low + high) / 2;
+            if (middle == low || middle == high)
+            {
+                break;
+            }
+
+            (low, high) = Quantile(middle) < x ? (middle, high) : (low, middle);
+        }
+
+        var rise = low > 0 && high < 1 ? Quantile(high) - Quantile(low) : double.PositiveInfinity;
+        return Math.Log((high - low) / rise);
+    }
+}
