@@ -11,7 +11,7 @@ internal sealed unsafe class EmbeddedHost : IHost
 {
     private readonly delegate* unmanaged<int> _ensureGil;
     private readonly delegate* unmanaged<int, void> _releaseGil;
-    private readonly delegate* unmanaged<nint, nint, nint> _callOneArgument;
+    private readonly delegate* unmanaged<nint, nint, nint> _callObject;
     private readonly delegate* unmanaged[SuppressGCTransition]<nint, void> _releaseSingleton;
     private readonly delegate* unmanaged<void> _clearError;
     private readonly nint _none;
@@ -19,7 +19,9 @@ internal sealed unsafe class EmbeddedHost : IHost
     /// <summary>Guards the buffers, since Python hands the GIL over in the middle of a call. Taken before the GIL.</summary>
     private readonly Lock _gate = new();
     private readonly PyObject _host;
-    private readonly List<PyInt> _counts = [];
+
+    /// <summary>The argument tuple for each number of rows.</summary>
+    private readonly List<PyTuple> _counts = [];
     private Buffers?[] _buffers = [];
     private bool _disposed;
 
@@ -29,7 +31,7 @@ internal sealed unsafe class EmbeddedHost : IHost
         var library = Engine.Library;
         _ensureGil = (delegate* unmanaged<int>)NativeLibrary.GetExport(library, "PyGILState_Ensure");
         _releaseGil = (delegate* unmanaged<int, void>)NativeLibrary.GetExport(library, "PyGILState_Release");
-        _callOneArgument = (delegate* unmanaged<nint, nint, nint>)NativeLibrary.GetExport(library, "PyObject_CallOneArg");
+        _callObject = (delegate* unmanaged<nint, nint, nint>)NativeLibrary.GetExport(library, "PyObject_CallObject");
         _releaseSingleton = (delegate* unmanaged[SuppressGCTransition]<nint, void>)NativeLibrary.GetExport(library, "Py_DecRef");
         _clearError = (delegate* unmanaged<void>)NativeLibrary.GetExport(library, "PyErr_Clear");
         _none = NativeLibrary.GetExport(library, "_Py_NoneStruct");
@@ -94,10 +96,10 @@ internal sealed unsafe class EmbeddedHost : IHost
     }
 
     /// <summary>Calls <c>Call.attempt</c>, which returns None or the words for a failure.</summary>
-    private string? Attempt(nint function, nint count)
+    private string? Attempt(nint function, nint arguments)
     {
         var state = _ensureGil();
-        var result = _callOneArgument(function, count);
+        var result = _callObject(function, arguments);
         string? failure = null;
         if (result == _none)
         {
@@ -135,11 +137,12 @@ internal sealed unsafe class EmbeddedHost : IHost
         {
             while (_counts.Count <= rows)
             {
-                _counts.Add(new(_counts.Count));
+                using var count = new PyInt(_counts.Count);
+                _counts.Add(new([count]));
             }
 
-            using PyObject index = new PyInt(kernel), reserved = _host.InvokeMethod("reserve", index, _counts[rows]);
-            using PyObject input = reserved[1], output = reserved[2];
+            using PyObject index = new PyInt(kernel), capacity = new PyInt(rows);
+            using PyObject reserved = _host.InvokeMethod("reserve", index, capacity), input = reserved[1], output = reserved[2];
             _buffers[kernel]?.Attempt.Dispose();
             return _buffers[kernel] = new(reserved[0], (nint)input.As<long>(), (nint)output.As<long>(), rows);
         }
