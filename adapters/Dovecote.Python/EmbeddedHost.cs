@@ -45,7 +45,7 @@ internal sealed unsafe class EmbeddedHost : IHost
 
     public string Ask(string request)
     {
-        lock (_gate)
+        lock (Engine.Gate)
         {
             using (Py.GIL())
             {
@@ -84,6 +84,7 @@ internal sealed unsafe class EmbeddedHost : IHost
             }
 
             _disposed = true;
+            using (Engine.Gate.EnterScope())
             using (Py.GIL())
             {
                 Array.ForEach(_buffers, buffers => buffers?.Attempt.Dispose());

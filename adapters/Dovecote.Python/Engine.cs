@@ -7,7 +7,9 @@ namespace Dovecote.Python;
 internal static unsafe class Engine
 {
     private const string HostModule = "_dovecote._host";
-    private static readonly Lock Gate = new();
+
+    /// <summary>Held while starting the interpreter or loading a model, which changes its import path. Taken before the GIL.</summary>
+    public static Lock Gate { get; } = new();
 
     /// <summary>The handle of the embedded libpython.</summary>
     public static nint Library =>

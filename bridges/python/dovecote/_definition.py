@@ -200,7 +200,10 @@ class Definition:
             if "sample_prior" in self._given:
                 self._add_sampler()
             self._add("prior", self.form, 1, self._takes_rows(self.form))
-        needed = {"log_prior": [density, "log_prior"], "prior_transform": []}.get(self.form, [density])
+        differentiable: dict[str, list[str]] = {"log_prior": [density, "log_prior"], "prior_transform": []}
+        self._read_gradients(differentiable.get(self.form, [density]))
+
+    def _read_gradients(self, needed: list[str]) -> None:
         given = [name for name in ("log_likelihood", "log_density", "log_prior") if f"grad_{name}" in self._given]
         if needed and set(needed) <= set(given):
             for name, role in zip(needed, ("density", "prior")):
@@ -226,8 +229,9 @@ class Definition:
         if not self.vectorized:
             return False
         count = 4 if self.ndim == 3 else 3
-        sample = self.kernels.get("sample") or (lambda seed: [generator(seed[0] + i).random() for i in range(self.ndim)])
-        return takes_rows(self._function(name), [sample([seed * self.ndim]) for seed in range(count)])
+        rng, sample = generator(0), self.kernels.get("sample")
+        points = [sample([seed]) if sample else [rng.random() for _ in range(self.ndim)] for seed in range(count)]
+        return takes_rows(self._function(name), points)
 
     def _function(self, name: str) -> Function:
         function: Function = self._given[name]
@@ -242,7 +246,7 @@ class Definition:
             signature.bind(None)
         except TypeError:
             raise InvalidInputError(f"{name}{signature} must take one argument, as {usage}. Unpack the parameters "
-                                    "inside it, and keep data in globals set by setup(data), or in a closure.") from None
+                                    "inside it, and keep data in globals or a closure.") from None
         return function
 
     def _list(self, key: str) -> list[Any]:
@@ -254,8 +258,8 @@ class Definition:
     def _suggest(self, *wanted: str) -> str:
         for name in wanted:
             spellings = [_bare(name), *_ALIASES.get(name, ())]
-            for given in self._given:
-                if given not in ("log_likelihood", *_PRIORS) and difflib.get_close_matches(_bare(given), spellings, 1, 0.85):
+            for given in sorted(set(self._given) - {"log_likelihood", *_PRIORS}):
+                if difflib.get_close_matches(_bare(given), spellings, 1, 0.85):
                     return f" If '{given}' is meant, rename it to '{name}'."
         return ""
 

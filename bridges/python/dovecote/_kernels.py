@@ -62,7 +62,8 @@ class Call:
 
     def _one_number(self) -> Callable[[int], str | None]:
         """`_attempt` for a scalar log density, where each look-up saved is a visible share of the time."""
-        function, output = self.kernel.function, memoryview(self.output)
+        function = self.kernel.function
+        output: Any = memoryview(self.output)
         point = self._rows[0].copy if numpy else self.input.tolist
 
         def attempt(count: int) -> str | None:
