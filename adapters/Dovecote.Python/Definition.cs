@@ -32,6 +32,7 @@ internal sealed class Definition
             Integers = _found.List("integers", position => position.GetInt32()),
             Warnings = [.. warnings, .. _found.Strings("warnings")],
             ThreadSafe = _host.Concurrency > 1,
+            Threads = _host.Concurrency,
             RunScope = _host.EnterRun!,
             Resource = _host,
         };

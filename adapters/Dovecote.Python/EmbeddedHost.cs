@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text.Json;
 using Python.Runtime;
 
 namespace Dovecote.Python;
@@ -19,9 +20,6 @@ internal sealed unsafe class EmbeddedHost : IHost
     /// <summary>Guards the buffers, since Python hands the GIL over in the middle of a call. Taken before the GIL.</summary>
     private readonly Lock _gate = new();
     private readonly PyObject _host;
-
-    /// <summary>The argument tuple for each number of rows.</summary>
-    private readonly List<PyTuple> _counts = [];
     private Buffers?[] _buffers = [];
     private bool _disposed;
 
@@ -59,11 +57,12 @@ internal sealed unsafe class EmbeddedHost : IHost
     {
         lock (_gate)
         {
-            var buffers = kernel < _buffers.Length && _buffers[kernel] is { } ready && rows <= ready.Rows
+            var buffers = kernel < _buffers.Length && _buffers[kernel] is { } ready && rows <= ready.Capacity
                 ? ready
                 : Reserve(kernel, rows);
             input.CopyTo(new((void*)buffers.Input, input.Length));
-            if (Attempt(buffers.Attempt.Handle, _counts[rows].Handle) is { } failure)
+            *(int*)buffers.Count = rows;
+            if (Attempt(buffers.Attempt) is { } failure)
             {
                 throw new ModelFailureException(failure);
             }
@@ -87,8 +86,6 @@ internal sealed unsafe class EmbeddedHost : IHost
             using (Engine.Gate.EnterScope())
             using (Py.GIL())
             {
-                Array.ForEach(_buffers, buffers => buffers?.Attempt.Dispose());
-                _counts.ForEach(count => count.Dispose());
                 _buffers = [];
                 _host.InvokeMethod("close").Dispose();
                 _host.Dispose();
@@ -97,10 +94,10 @@ internal sealed unsafe class EmbeddedHost : IHost
     }
 
     /// <summary>Calls <c>Call.attempt</c>, which returns None or the words for a failure.</summary>
-    private string? Attempt(nint function, nint arguments)
+    private string? Attempt(nint function)
     {
         var state = _ensureGil();
-        var result = _callObject(function, arguments);
+        var result = _callObject(function, 0);
         string? failure = null;
         if (result == _none)
         {
@@ -136,20 +133,15 @@ internal sealed unsafe class EmbeddedHost : IHost
         Array.Resize(ref _buffers, Math.Max(_buffers.Length, kernel + 1));
         using (Py.GIL())
         {
-            while (_counts.Count <= rows)
-            {
-                using var count = new PyInt(_counts.Count);
-                _counts.Add(new([count]));
-            }
-
             using PyObject index = new PyInt(kernel), capacity = new PyInt(rows);
-            using PyObject reserved = _host.InvokeMethod("reserve", index, capacity), input = reserved[1], output = reserved[2];
-            _buffers[kernel]?.Attempt.Dispose();
-            return _buffers[kernel] = new(reserved[0], (nint)input.As<long>(), (nint)output.As<long>(), rows);
+            using var answer = _host.InvokeMethod("reserve", index, capacity);
+            var addresses = JsonElement.Parse(answer.As<string>());
+            nint Address(int i) => (nint)addresses[i].GetInt64();
+            return _buffers[kernel] = new(Address(0), Address(1), Address(2), Address(3), rows);
         }
     }
 
-    private sealed record Buffers(PyObject Attempt, nint Input, nint Output, int Rows);
+    private sealed record Buffers(nint Attempt, nint Count, nint Input, nint Output, int Capacity);
 
     /// <summary>Keeps Python's record of a thread, without the GIL. Making one for each call costs tens of microseconds.</summary>
     private sealed class ThreadState : IDisposable

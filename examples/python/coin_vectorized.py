@@ -3,12 +3,10 @@
     dovecote nested examples/python/coin_vectorized.py
 """
 
-from math import lgamma
-
 import numpy as np
 
 FLIPS, HEADS = 100_000, 50_000
-LOG_CHOOSE = lgamma(FLIPS + 1) - lgamma(HEADS + 1) - lgamma(FLIPS - HEADS + 1)
+LOG_CHOOSE = 69308.7357994094  # log of FLIPS choose HEADS
 
 priors = {"p1": "uniform(0, 1)", "p2": "uniform(0, 1)"}
 vectorized = True

@@ -38,7 +38,7 @@ public sealed class ContractTests : IDisposable
     public void Python_and_csharp_with_the_same_arithmetic_give_the_same_draws()
     {
         var csharp = Model.From([Distribution.Parse("uniform(0, 1)")], x => -20 * x[0] * x[0]);
-        var python = _pad.Load(Uniform + "def log_likelihood(x): return -20 * x[0] * x[0]");
+        var python = _pad.Load(OneUniform + "def log_likelihood(x): return -20 * x[0] * x[0]");
 
         Assert.Equal(Temper(csharp).Digest, Temper(python).Digest);
     }
@@ -48,9 +48,9 @@ public sealed class ContractTests : IDisposable
     [InlineData("vectorized = True")]
     public void A_function_may_change_or_keep_its_argument(string vectorized)
     {
-        var tidy = _pad.Load($"{Uniform}{vectorized}\ndef log_likelihood(x): return -20 * x[..., 0] * x[..., 0]");
+        var tidy = _pad.Load($"{OneUniform}{vectorized}\ndef log_likelihood(x): return -20 * x[..., 0] * x[..., 0]");
         var untidy = _pad.Load($"""
-            {Uniform}{vectorized}
+            {OneUniform}{vectorized}
             kept = []
             def log_likelihood(x):
                 value = -20 * x[..., 0] * x[..., 0]
@@ -126,7 +126,7 @@ public sealed class ContractTests : IDisposable
     [Fact]
     public void Derived_and_gradient_are_called_only_where_the_model_is_possible()
     {
-        var model = _pad.Load(Uniform + """
+        var model = _pad.Load(OneUniform + """
             import math
             def log_likelihood(x): return 0.0 if x[0] > 0.99 else -math.inf
             def grad_log_likelihood(x): return 0 * math.log(x[0] - 0.99)
@@ -145,7 +145,7 @@ public sealed class ContractTests : IDisposable
     [InlineData("fractions.Fraction(-2)")]
     public void Any_kind_of_real_number_may_be_returned(string value)
     {
-        var model = _pad.Load($"{Uniform}import fractions, numpy as np\ndef log_likelihood(x): return {value}");
+        var model = _pad.Load($"{OneUniform}import fractions, numpy as np\ndef log_likelihood(x): return {value}");
 
         Assert.Equal(-2, model.Likelihood.Evaluate([0.5]));
     }

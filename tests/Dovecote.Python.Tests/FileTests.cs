@@ -56,7 +56,7 @@ public sealed class FileTests : IDisposable
         Model Beside(string folder, int level)
         {
             _pad.Folder.Write($"{folder}/constants.py", $"LEVEL = {level}");
-            return _pad.Open(_pad.Folder.Write($"{folder}/json.py", Uniform + """
+            return _pad.Open(_pad.Folder.Write($"{folder}/json.py", OneUniform + """
                 import constants, dataclasses
                 @dataclasses.dataclass
                 class Box:
@@ -108,7 +108,7 @@ public sealed class FileTests : IDisposable
     public void What_a_model_wrote_is_on_disk_once_it_is_disposed(int? processes)
     {
         var model = _pad.Load(
-            Uniform + "log = open(__file__ + '.log', 'w')\ndef log_likelihood(x): return log.write('called')",
+            OneUniform + "log = open(__file__ + '.log', 'w')\ndef log_likelihood(x): return log.write('called')",
             Options with { Processes = processes });
         model.Likelihood.Evaluate([0.5]);
         model.Dispose();

@@ -13,21 +13,21 @@ public sealed class MistakeTests : IDisposable
 
     [Theory]
     [InlineData("", "neither log_likelihood(x)")]
-    [InlineData(Uniform + "def loglike(x): return 0", "If 'loglike' is meant, rename it to 'log_likelihood'")]
-    [InlineData(Uniform + "def log_liklihood(x): return 0", "If 'log_liklihood' is meant")]
+    [InlineData(OneUniform + "def loglike(x): return 0", "If 'loglike' is meant, rename it to 'log_likelihood'")]
+    [InlineData(OneUniform + "def log_liklihood(x): return 0", "If 'log_liklihood' is meant")]
     [InlineData("ndim = 1\ndef log_prob(x): return 0", "rename it to 'log_density'")]
     [InlineData(Flat, "log_likelihood needs a prior")]
     [InlineData(Flat + "prior = {'p': 'uniform(0, 1)'}", "If 'prior' is meant, rename it to 'priors'")]
     [InlineData(Flat + "def prior_transform(u): return u", "add a line such as `ndim = 2`")]
-    [InlineData(Flat + Uniform + "def prior_transform(u): return u", "Both priors and prior_transform")]
-    [InlineData(Density + Uniform, "Rename log_density to log_likelihood, or remove priors")]
+    [InlineData(Flat + OneUniform + "def prior_transform(u): return u", "Both priors and prior_transform")]
+    [InlineData(Density + OneUniform, "Rename log_density to log_likelihood, or remove priors")]
     [InlineData(Flat + "priors = {}", "priors must be a dict")]
     [InlineData(Flat + "priors = {'mu': 'nromal(0, 1)'}", "the prior of 'mu'")]
     [InlineData(Flat + "priors = {'mu': 'nromal(0, 1)'}", "'normal'")]
     [InlineData(Flat + "priors = {'mu': (0, 1)}", "must be a string such as \"uniform(0, 1)\"")]
     [InlineData(Flat + "import scipy.stats as s\npriors = {'mu': s.norm(0, -1)}", "Check its arguments")]
     [InlineData(Flat + "import scipy.stats as s\npriors = {'mu': s.gamma}", "with all its arguments given")]
-    [InlineData(Flat + Uniform + "ndim = 2", "ndim is 2, but there are 1 priors")]
+    [InlineData(Flat + OneUniform + "ndim = 2", "ndim is 2, but there are 1 priors")]
     [InlineData(Density + "ndim = 2.0", "ndim must be an int")]
     [InlineData(Density + "ndim = 0", "ndim must be an int from 1")]
     [InlineData(Density + "names = ['a']", "names must be a list of 2 strings")]
@@ -38,8 +38,8 @@ public sealed class MistakeTests : IDisposable
     [InlineData(Density + "periodic = {'angle': (0, 1)}", "neither one of the names")]
     [InlineData(Density + "vectorised = True", "Write `vectorized = True`")]
     [InlineData(Density + "vectorized = 'yes'", "True or False")]
-    [InlineData(Uniform + "log_likelihood = 3", "must be a function")]
-    [InlineData(Uniform + "def log_likelihood(x, data): return 0", "log_likelihood(x, data) must take one argument")]
+    [InlineData(OneUniform + "log_likelihood = 3", "must be a function")]
+    [InlineData(OneUniform + "def log_likelihood(x, data): return 0", "log_likelihood(x, data) must take one argument")]
     [InlineData("def log_likelihood(x)\n    return 0", "line 1")]
     [InlineData("import no_such_package", "--python PATH")]
     [InlineData(Density + "def setup(data): data['y']", "pass it with --data FILE")]
@@ -69,7 +69,7 @@ public sealed class MistakeTests : IDisposable
     [InlineData("import sys\nsys.exit(0)", "__main__")]
     public void A_failing_model_is_explained(string source, string expected)
     {
-        Assert.Contains(expected, Assert.Throws<ModelFailureException>(() => Temper(_pad.Load(Uniform + source))).Message);
+        Assert.Contains(expected, Assert.Throws<ModelFailureException>(() => Temper(_pad.Load(OneUniform + source))).Message);
     }
 
     [Theory]
@@ -98,7 +98,7 @@ public sealed class MistakeTests : IDisposable
     public void An_exception_shows_the_point_and_the_users_own_traceback(int? processes)
     {
         var model = _pad.Load(
-            Uniform + """
+            OneUniform + """
             def check(p):
                 if p > 0.9:
                     raise ValueError("too lärge")

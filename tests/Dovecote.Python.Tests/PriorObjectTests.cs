@@ -12,7 +12,7 @@ public sealed class PriorObjectTests : IDisposable
     [InlineData("halfnorm(scale=2)")]
     [InlineData("norm(1e6, 1e-3)")]
     [InlineData("cauchy()")]
-    [InlineData("beta(0.5, 3)")]
+    [InlineData("gamma(0.5)")]
     [InlineData("loguniform(1e-9, 1e3)")]
     [InlineData("triang(0.3)")]
     [InlineData("poisson(4)")]

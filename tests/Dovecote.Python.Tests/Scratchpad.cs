@@ -4,7 +4,7 @@ namespace Dovecote.Python.Tests;
 internal sealed class Scratchpad : IDisposable
 {
     /// <summary>The start of a model with one uniform parameter.</summary>
-    public const string Uniform = "priors = {'p': 'uniform(0, 1)'}\n";
+    public const string OneUniform = "priors = {'p': 'uniform(0, 1)'}\n";
 
     private readonly List<Model> _models = [];
 

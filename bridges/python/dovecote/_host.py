@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import atexit
 import faulthandler
-import gc
 import json
 import os
 import signal
@@ -13,7 +12,7 @@ import sys
 import threading
 import time
 from types import ModuleType
-from typing import Any, BinaryIO, Callable
+from typing import Any, BinaryIO
 
 from . import _source
 from ._definition import Definition
@@ -51,18 +50,18 @@ class Host:
             call = self._calls[kernel] = Call(list(self._definition.kernels.values())[kernel], count)
         return call
 
-    def reserve(self, kernel: int, count: int) -> tuple[Callable[[int], str | None], int, int]:
-        """The function to call and the addresses of its buffers, valid until a larger count is reserved."""
+    def reserve(self, kernel: int, count: int) -> str:
+        """In JSON, the addresses of the function to call and of its buffers, valid until a larger count is reserved."""
         call = self.call(kernel, count)
-        return call.attempt, call.input.buffer_info()[0], call.output.buffer_info()[0]
+        return json.dumps([id(call.attempt), *(part.buffer_info()[0] for part in (call.count, call.input, call.output))])
 
     def close(self) -> None:
         if self._module is not None:
             _source.forget_neighbours(self._module)
             _source.release(self._module)
+            # Functions and their globals form cycles, which would keep the model's files open and unwritten.
+            vars(self._module).clear()
         vars(self).clear()
-        # Functions and their globals form cycles, which would keep the model's files open and unwritten.
-        gc.collect()
         _flush()
 
     def _load(self, path: str, data: str | None) -> dict[str, Any]:
@@ -112,11 +111,14 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         else:
             call = host.call(kernel, count)
             requests.readinto(memoryview(call.input)[:count * call.kernel.inputs])  # type: ignore[attr-defined]
-            text = call.attempt(count) or ""
+            call.count[0] = count
+            text = call.attempt() or ""
             results = b"" if text else call.output[:count * call.kernel.outputs].tobytes()
         encoded = text.encode()
         replies.write(_REPLY.pack(len(encoded)) + encoded + results)
         replies.flush()
+    atexit._run_exitfuncs()
+    host.close()
 
 
 def _follow_parent(parent: int) -> None:

@@ -37,15 +37,17 @@ class Kernel:
 
 
 class Call:
-    """Buffers for up to `capacity` points. `run(count)` applies a kernel to the first rows of `input`.
+    """Buffers for up to `capacity` points. `attempt()` applies a kernel to the first `count[0]` rows of `input`.
 
-    The function always gets a fresh copy, so it may change or keep its argument.
+    It returns None, or the words for what went wrong. The function always gets a fresh copy, so it may change or keep
+    its argument.
     """
 
     def __init__(self, kernel: Kernel, capacity: int) -> None:
         self.kernel, self.capacity = kernel, capacity
         self.input = array("d", bytes(8 * capacity * kernel.inputs))
         self.output = array("d", bytes(8 * capacity * kernel.outputs))
+        self.count = array("i", [capacity])
         self.error: BaseException | None = None
         if numpy:
             self._rows = numpy.frombuffer(self.input).reshape(capacity, kernel.inputs)
@@ -53,20 +55,21 @@ class Call:
         self.attempt = self._one_number() if self._is_one_number else self._attempt
 
     def run(self, count: int) -> None:
-        if self.attempt(count) is not None and self.error is not None:
+        self.count[0] = count
+        if self.attempt() is not None and self.error is not None:
             raise self.error
 
     @property
     def _is_one_number(self) -> bool:
         return self.capacity == self.kernel.outputs == 1 and not self.kernel.takes_rows
 
-    def _one_number(self) -> Callable[[int], str | None]:
+    def _one_number(self) -> Callable[[], str | None]:
         """`_attempt` for a scalar log density, where each look-up saved is a visible share of the time."""
         function = self.kernel.function
         output: Any = memoryview(self.output)
         point = self._rows[0].copy if numpy else self.input.tolist
 
-        def attempt(count: int) -> str | None:
+        def attempt() -> str | None:
             try:
                 value = function(point())
                 if isinstance(value, float):
@@ -79,9 +82,8 @@ class Call:
 
         return attempt
 
-    def _attempt(self, count: int) -> str | None:
-        """Returns None, or the words for what went wrong."""
-        kernel = self.kernel
+    def _attempt(self) -> str | None:
+        kernel, count = self.kernel, self.count[0]
         try:
             rows = self._rows[:count].copy() if numpy else split(self.input[:count * kernel.inputs], kernel.inputs)
             if kernel.takes_rows:

@@ -20,23 +20,4 @@ internal sealed class QuantileFunction(PointMap quantiles, bool isDiscrete, bool
 
         return x;
     }
-
-    /// <summary>From the slope of the quantile function: good to several digits, which is enough to steer a gradient.</summary>
-    public override double LogDensity(double x)
-    {
-        double low = 0, high = 1;
-        for (var step = 0; step < 1000 && high - low > 1e-6 * Math.Min(high, 1 - low); step++)
-        {
-            var middle = (low + high) / 2;
-            if (middle == low || middle == high)
-            {
-                break;
-            }
-
-            (low, high) = Quantile(middle) < x ? (middle, high) : (low, middle);
-        }
-
-        var rise = low > 0 && high < 1 ? Quantile(high) - Quantile(low) : double.PositiveInfinity;
-        return Math.Log((high - low) / rise);
-    }
 }
