@@ -8,6 +8,9 @@ internal static unsafe class Engine
 {
     private const string HostModule = "_dovecote._host";
 
+    /// <summary>pythonnet claims 3.10 too, but has no table of its type layout and fails to start.</summary>
+    private static readonly Version Oldest = new(3, 11);
+
     /// <summary>Held while starting the interpreter or loading a model, which changes its import path. Taken before the GIL.</summary>
     public static Lock Gate { get; } = new();
 
@@ -17,7 +20,8 @@ internal static unsafe class Engine
 
     /// <summary>Why an interpreter can never be embedded, or null if it can.</summary>
     public static string? Obstacle(Interpreter interpreter) =>
-        !PythonEngine.IsSupportedVersion(interpreter.Version) ? $"pythonnet does not support Python {interpreter.Version}"
+        interpreter.Version < Oldest || !PythonEngine.IsSupportedVersion(interpreter.Version)
+            ? $"pythonnet does not support Python {interpreter.Version}"
         : interpreter.Library is null ? "it has no shared libpython (on Debian, install libpython3-dev)"
         : null;
 

@@ -1,3 +1,5 @@
+using Dovecote.Python;
+
 namespace Dovecote.Cli;
 
 /// <summary>A model in a Python file.</summary>
@@ -15,5 +17,16 @@ internal sealed class PythonSource : ModelSource
 
     public override bool Accepts(string? path) => HasExtension(path, ".py");
 
-    public override Target Load(ModelRequest request) => throw new NotSupportedException();
+    public override Target Load(ModelRequest request)
+    {
+        var processes = request.Settings.Get(Processes);
+        var model = PythonModel.Load(
+            request.Path, new() { Interpreter = request.Settings.Get(Python), Data = request.DataJson, Processes = processes });
+        if (processes is null && request.Threads > 1 && request.Settings.Has(Common.Threads))
+        {
+            request.Note(Text.Of($"Python runs one thread at a time. To use more cores, pass --processes {request.Threads}."));
+        }
+
+        return model;
+    }
 }
