@@ -47,16 +47,25 @@ internal static class DataFiles
     {
         var text = TextFile.Read(path);
         InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(text), $"{path} is empty.");
-        return Path.GetExtension(path).ToLowerInvariant() switch
-        {
-            ".json" => JsonData.Read(text, path),
-            ".r" or ".rdump" => RDump.Read(text, path),
-            ".csv" or ".tsv" => TableData.Read(text, path),
-            _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path),
-            _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path),
-            _ => TableData.Read(text, path),
-        };
+        var variables = Parse(text, path);
+        var unknown = text.LastIndexOf(TextFile.Unknown, StringComparison.Ordinal);
+        return unknown < 0 || !Join(variables).Contains(TextFile.Unknown, StringComparison.Ordinal)
+            ? variables
+            : throw Error(
+                path,
+                text.AsSpan(0, unknown).Count('\n') + 1,
+                "the letters here are in a code page that the file does not name. Save it as UTF-8.");
     }
+
+    private static List<DataVariable> Parse(string text, string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    {
+        ".json" => JsonData.Read(text, path),
+        ".r" or ".rdump" => RDump.Read(text, path),
+        ".csv" or ".tsv" => TableData.Read(text, path),
+        _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path),
+        _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path),
+        _ => TableData.Read(text, path),
+    };
 
     private static string Join(IEnumerable<DataVariable> variables)
     {

@@ -14,7 +14,7 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
         }
 
         return "\t;,|".Select(separator => With(separator, text)).MaxBy(layout => layout?.Numbers)
-            ?? (With(Row.Spaces, text) is { Numbers: > 0 } spaced ? spaced : With(Row.None, text));
+            ?? (With(Row.Spaces, text) is { Numbers: > 1 } spaced ? spaced : With(Row.None, text));
     }
 
     private static TableLayout? With(char separator, string text)
@@ -30,14 +30,15 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
         var width = rows.GroupBy(row => row.Filled).MaxBy(same => (same.Key * same.Count(), same.Key))!.Key;
         var firstData = FirstDataLine([.. rows.Where(row => row.Filled >= width)]);
         var header = HeaderAmong(rows.TakeWhile(row => row.Line < firstData), width, firstData < int.MaxValue)
-            ?? sample.LastOrDefault(row => row.IsComment && row.Line < rows[0].Line && row.Filled == width && CanName(row, width));
-        if (header is null || (header.Cells.Length < 2 && separator != Row.None))
+            ?? CommentedHeader(sample, firstData, width);
+        if (header is null || (separator != Row.None && (separator == Row.Spaces ? width : header.Cells.Length) < 2))
         {
             return null;
         }
 
         var numbers = rows.Where(row => row.Line > header.Line).Sum(row => row.Cells.Count(Cell.IsNumber));
-        return new(separator, header, numbers);
+        var firstName = header[0] is ['#', _, ..] ? header[0][1..] : header[0];
+        return new(separator, header with { Cells = [firstName, .. header.Cells[1..]] }, numbers);
     }
 
     /// <summary>The first line with a number in the first column that mostly holds numbers.</summary>
@@ -75,7 +76,15 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
         return header;
     }
 
+    /// <summary>numpy writes the names as the last comment above the data.</summary>
+    private static Row? CommentedHeader(List<Row> sample, int firstData, int width) =>
+        sample.LastOrDefault(row => row.Line < firstData) is { IsComment: true } last && last.Filled == width && CanName(last, width)
+            ? last
+            : null;
+
     /// <summary>pandas and R leave the name of their first column, the row labels, empty.</summary>
     private static bool CanName(Row row, int width) =>
-        row.Filled + (row[0] == "" ? 1 : 0) >= width && !row.Cells.Any(Cell.IsNumber) && !row.Cells.All(Cell.IsMissing);
+        row.Filled + (row[0] == "" ? 1 : 0) >= width
+        && !row.Cells.Any(Cell.IsNumber)
+        && row.Cells.Any(cell => cell.Any(char.IsLetter) && !Cell.IsMissing(cell));
 }

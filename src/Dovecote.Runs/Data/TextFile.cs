@@ -1,16 +1,20 @@
 using System.Text;
+using System.Text.RegularExpressions;
+using System.Text.Unicode;
 
 namespace Dovecote.Runs;
 
 /// <summary>Reads text however it was saved.</summary>
 internal static class TextFile
 {
+    /// <summary>Stands for letters that could not be decoded. They are harmless in a title or a comment.</summary>
+    public const string Unknown = "\uFFFD";
+
     /// <summary>The text of a file or pipe, without a byte-order mark and with every line ended by a line feed.</summary>
     public static string Read(string path)
     {
         var bytes = ReadBytes(path);
-        var encoding = EncodingOf(bytes);
-        var text = encoding.GetString(bytes).TrimStart('\uFEFF');
+        var text = (EncodingOf(bytes)?.GetString(bytes) ?? DecodeLegacy(bytes)).TrimStart('\uFEFF');
         InvalidInputException.ThrowUnless(!text.Contains('\0'), $"{path} is not a text file. {AdviceFor(bytes)}");
 
         // DOS programs end a file with Control-Z.
@@ -53,18 +57,31 @@ internal static class TextFile
         }
     }
 
-    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
+    private static Encoding? EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
         [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ when System.Text.Unicode.Utf8.IsValid(bytes) => Encoding.UTF8,
-
-        // A file does not say which code page it is in, but digits and punctuation are the same in all of them.
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
     };
+
+    /// <summary>
+    /// A file does not name its code page. Accents scattered among ASCII letters are read as Western European; whole
+    /// words outside ASCII show another script, whose letters are left unknown. Any part in UTF-8 is read as that.
+    /// </summary>
+    private static string DecodeLegacy(ReadOnlySpan<byte> bytes)
+    {
+        const string Run = "[\u0080-\u00FF]+";
+        var text = Encoding.Latin1.GetString(bytes);
+        var western = Regex.Matches(text, Run).All(run => run.Length < 4 || Utf8.IsValid(Encoding.Latin1.GetBytes(run.Value)));
+        return Regex.Replace(text, Run, run => Encoding.Latin1.GetBytes(run.Value) switch
+        {
+            var letters when Utf8.IsValid(letters) => Encoding.UTF8.GetString(letters),
+            var letters when western => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(letters),
+            _ => Unknown,
+        });
+    }
 
     private static string AdviceFor(ReadOnlySpan<byte> bytes) => bytes switch
     {
