@@ -55,7 +55,7 @@ internal static class DrawSummary
             var hold = index++ / thinning.Chains % thinning.Stride == 0 && held < thinning.Held;
             foreach (var column in columns)
             {
-                column.Moments.Add(values[column.Position]);
+                column.Add(values[column.Position]);
                 if (hold)
                 {
                     column.Held[held] = values[column.Position];
@@ -85,6 +85,11 @@ internal static class DrawSummary
 
     private static ParameterSummary Summarise(Column column, BatchedColumn? batched, int chains, NormalRanks ranks)
     {
+        if (column.HasNaN)
+        {
+            return new() { Mean = double.NaN, Sd = double.NaN, Quantiles = Probabilities.ToDictionary(p => p, _ => double.NaN) };
+        }
+
         var order = new OrderStatistics(column.Held);
         var halves = ChainSet.Halves(column.Held, chains);
         var scores = halves.Map(ranks.Of);
@@ -118,11 +123,21 @@ internal static class DrawSummary
 
     private sealed class Column(int position, Thinning thinning)
     {
-        public RunningMoments Moments;
+        private RunningMoments _moments;
 
         public int Position => position;
 
         public double[] Held { get; } = new double[thinning.Held];
+
+        public RunningMoments Moments => _moments;
+
+        public bool HasNaN { get; private set; }
+
+        public void Add(double value)
+        {
+            _moments.Add(value);
+            HasNaN |= double.IsNaN(value);
+        }
     }
 
     /// <summary>Batch means of a column's normal scores and tail indicators, with ranks read off the thinned draws.</summary>
@@ -145,7 +160,7 @@ internal static class DrawSummary
         public void Add(int slot, double value)
         {
             var found = _knots.AsSpan().BinarySearch(value);
-            _bulk.Add(slot, double.IsNaN(value) ? value : Scores[found < 0 ? ~found : found]);
+            _bulk.Add(slot, Scores[found < 0 ? ~found : found]);
             _low.Add(slot, value <= _cuts.Low ? 1 : 0);
             _high.Add(slot, value <= _cuts.High ? 1 : 0);
         }

@@ -29,6 +29,9 @@ public abstract class Distribution
         }
     }
 
+    /// <summary>Whether all the mass lies on integers.</summary>
+    internal virtual bool IsOnIntegers => IsDiscrete;
+
     /// <summary>Reads a prior in Stan's spelling and parametrisation, such as <c>normal(0, 10) T[0, ]</c>.</summary>
     /// <exception cref="InvalidInputException">The text is not a prior; the message says why.</exception>
     public static Distribution Parse(string text) => PriorParser.Parse(text);

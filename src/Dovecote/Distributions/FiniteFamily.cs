@@ -44,6 +44,8 @@ public abstract class FiniteFamily : Family
         }
     }
 
+    internal sealed override bool IsOnIntegers => _points.All(double.IsInteger);
+
     /// <inheritdoc/>
     protected sealed override double LogDensityAt(double x) =>
         Array.BinarySearch(_points, x) is >= 0 and var i ? Math.Log(_probabilities[i]) : double.NegativeInfinity;

@@ -25,6 +25,8 @@ internal sealed class Truncated : Family
 
     public override bool IsDiscrete => _whole.IsDiscrete;
 
+    internal override bool IsOnIntegers => _whole.IsOnIntegers;
+
     protected override double LogDensityAt(double x) => _whole.LogDensity(x) - Math.Log(_mass);
 
     protected override Tails TailsAt(double x)
@@ -35,7 +37,9 @@ internal sealed class Truncated : Family
 
     protected override double Invert(Tails tails)
     {
-        var x = _whole.QuantileOf(new(_start.Below + (tails.Below * _mass), _end.Above + (tails.Above * _mass)));
+        var x = _whole.QuantileOf(new(
+            Math.Max(double.Epsilon, _start.Below + (tails.Below * _mass)),
+            Math.Max(double.Epsilon, _end.Above + (tails.Above * _mass))));
 
         // Rounding can land on an end, such as a scale of exactly 0, where the model may not be defined.
         return IsDiscrete ? x : x <= Lower ? Math.BitIncrement(Lower) : x >= Upper ? Math.BitDecrement(Upper) : x;
@@ -47,7 +51,7 @@ internal sealed class Truncated : Family
     {
         InvalidInputException.ThrowUnless(
             lower <= upper, Text.Of($"A truncation's lower end must be below its upper end, but they are {lower} and {upper}."));
-        var (from, to) = whole is DiscreteFamily ? (Math.Ceiling(lower), Math.Floor(upper)) : (lower, upper);
+        var (from, to) = whole.IsOnIntegers ? (Math.Ceiling(lower), Math.Floor(upper)) : (lower, upper);
         (from, to) = (Math.Max(from, whole.Lower), Math.Min(to, whole.Upper));
         InvalidInputException.ThrowUnless(
             from <= to,

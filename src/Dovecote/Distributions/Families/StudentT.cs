@@ -7,7 +7,6 @@ public sealed class StudentT(double degrees, double location, double scale) : Fa
     private const double Far = 1e100;
 
     private readonly IncompleteBeta _beta = new(degrees / 2, 0.5);
-    private StudentT? _standard;
 
     /// <summary>The degrees of freedom.</summary>
     public double Degrees { get; } = Require.Positive(degrees);
@@ -44,8 +43,5 @@ public sealed class StudentT(double degrees, double location, double scale) : Fa
     }
 
     /// <inheritdoc/>
-    protected override double Invert(Tails tails) =>
-        Location == 0 && Scale == 1
-            ? (tails.Below == tails.Above ? 0 : base.Invert(tails))
-            : Location + (Scale * (_standard ??= new(Degrees, 0, 1)).Invert(tails));
+    protected override double Invert(Tails tails) => tails.Below == tails.Above ? Location : base.Invert(tails);
 }

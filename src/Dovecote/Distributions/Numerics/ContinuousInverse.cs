@@ -18,6 +18,8 @@ internal sealed class ContinuousInverse
     private readonly Distribution _distribution;
     private readonly double _lower;
     private readonly double _upper;
+    private readonly double _centre;
+    private readonly double _scale = 1;
     private readonly double[]?[] _pieces = new double[Pieces][];
 
     /// <summary>Stretched quantiles at the ends of the pieces, from which Newton's method starts.</summary>
@@ -26,6 +28,12 @@ internal sealed class ContinuousInverse
     public ContinuousInverse(Distribution distribution)
     {
         (_distribution, _lower, _upper) = (distribution, distribution.Lower, distribution.Upper);
+        if (double.IsInfinity(_lower) && double.IsInfinity(_upper))
+        {
+            double Rough(double p) => Squeeze(Solve(Tails.FromBelow(p), 0));
+            (_centre, _scale) = (Rough(0.5), Math.Max(Rough(0.75) - Rough(0.25), 1e-300));
+        }
+
         for (var i = 0; i <= Pieces; i++)
         {
             _starts[i] = Solve(Tails.FromLogOdds((2 * i) - Pieces), i == 0 ? 0 : _starts[i - 1]);
@@ -78,7 +86,7 @@ internal sealed class ContinuousInverse
         foreach (var t in (ReadOnlySpan<double>)[-1, -0.5, 0, 0.5, 1])
         {
             var x = Squeeze(Exact(t));
-            var allowed = (Tolerance * TailsAt(t).Smaller / Math.Exp(_distribution.LogDensity(x))) + (1e-15 * Math.Abs(x));
+            var allowed = (Tolerance * TailsAt(t).Smaller / Math.Exp(_distribution.LogDensity(x))) + (1e-14 * Math.Abs(x));
             if (!(Math.Abs(Squeeze(Clenshaw(coefficients, t)) - x) <= allowed && double.IsFinite(allowed)))
             {
                 return null;
@@ -91,7 +99,8 @@ internal sealed class ContinuousInverse
     /// <summary>Newton's method on the log of the smaller tail, in the stretched coordinate y, kept inside a bracket.</summary>
     private double Solve(Tails wanted, double y)
     {
-        double low = -745, high = double.IsFinite(_lower) || double.IsFinite(_upper) ? 745 : 710.4, logWanted = Math.Log(wanted.Smaller);
+        // Beyond this bracket, exponentials leave the range of a double.
+        double low = -745, high = 745, logWanted = Math.Log(wanted.Smaller);
         double lastStep = double.PositiveInfinity, stepBefore = lastStep;
         for (var i = 0; i < MostSteps; i++)
         {
@@ -131,7 +140,9 @@ internal sealed class ContinuousInverse
             return y < 0 ? _lower + ((_upper - _lower) * share.Below) : _upper - ((_upper - _lower) * share.Above);
         }
 
-        return double.IsFinite(_lower) ? _lower + Math.Exp(y) : double.IsFinite(_upper) ? _upper - Math.Exp(-y) : Math.Sinh(y);
+        return double.IsFinite(_lower) ? _lower + Math.Exp(y)
+            : double.IsFinite(_upper) ? _upper - Math.Exp(-y)
+            : _centre + (_scale * Math.Sinh(y));
     }
 
     /// <summary>The log of the derivative of <see cref="Squeeze"/>, at the point that it gave.</summary>
@@ -141,6 +152,6 @@ internal sealed class ContinuousInverse
             (true, true) => (x - _lower) * ((_upper - x) / (_upper - _lower)),
             (true, false) => x - _lower,
             (false, true) => _upper - x,
-            _ => double.Hypot(1, x),
+            _ => double.Hypot(_scale, x - _centre),
         });
 }
