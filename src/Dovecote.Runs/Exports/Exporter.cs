@@ -1,10 +1,76 @@
 namespace Dovecote.Runs;
 
-/// <summary>Adds the exports and the report to a run folder.</summary>
-internal static class Exporter
+/// <summary>Writes a saved run's report and exports into its folder. Each method returns the path of its file.</summary>
+public static class Exporter
 {
-    /// <summary>Called after summary.json is written, for snapshots too.</summary>
-    public static void Write(string folder, RunResult result)
+    /// <summary>Writes report.html, which every run also does itself.</summary>
+    public static string WriteReport(SavedRun run) => Write(run, "report.html", stream => Report.Write(run, stream));
+
+    /// <summary>Writes posterior.nc for ArviZ and xarray, which every run also does itself.</summary>
+    public static string WriteNetCdf(SavedRun run) =>
+        Write(run, "posterior.nc", stream => new NetCdf(stream).Write(InferenceDataOf(run)));
+
+    /// <summary>Writes posterior.json for <c>arviz.from_json</c>.</summary>
+    public static string WriteArviZJson(SavedRun run) =>
+        Write(run, "posterior.json", stream => ArviZJson.Write(InferenceDataOf(run), stream));
+
+    /// <summary>Follows summary.json, for snapshots too. It reads the folder back, just as a later rebuild will.</summary>
+    internal static void Write(string folder, RunResult result)
     {
+        PlotDiagnostics.Save(folder, result);
+        var run = SavedRun.Open(folder);
+        WriteNetCdf(run);
+        WriteReport(run);
+
+        // One that was asked for earlier must not be left behind by a resumed run.
+        if (File.Exists(Path.Combine(folder, "posterior.json")))
+        {
+            WriteArviZJson(run);
+        }
+    }
+
+    private static string Write(SavedRun run, string name, Action<Stream> write)
+    {
+        ArgumentNullException.ThrowIfNull(run);
+        var path = Path.Combine(run.Path, name);
+        try
+        {
+            AtomicFile.Write(path, write);
+            return path;
+        }
+        catch (Exception error) when (error is KeyNotFoundException or InvalidOperationException)
+        {
+            throw new InvalidInputException($"The summary in {run.Path} is damaged: a field is missing or of the wrong kind.", error);
+        }
+    }
+
+    private static InferenceData InferenceDataOf(SavedRun run)
+    {
+        OrderedDictionary<string, object> attributes = new()
+        {
+            ["inference_library"] = "Dovecote",
+            ["inference_library_version"] = run.Summary.GetProperty("version").GetString()!,
+            ["format_version"] = (long)RunFiles.FormatVersion,
+            ["method"] = run.Method,
+            ["seed"] = run.Seed,
+            ["complete"] = run.IsComplete ? 1L : 0L,
+            ["digest"] = run.Digest,
+        };
+        if (run.Evidence is { } evidence)
+        {
+            (attributes["log_evidence"], attributes["log_evidence_error"]) = (evidence.LogZ, evidence.Error);
+        }
+
+        if (run.Warnings.Count > 0)
+        {
+            attributes["warnings"] = string.Join('\n', run.Warnings);
+        }
+
+        if (run.SettingsText is { } settings)
+        {
+            attributes["settings"] = settings;
+        }
+
+        return InferenceData.Of(run.Draws, run.PriorDraws, attributes);
     }
 }

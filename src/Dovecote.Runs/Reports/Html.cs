@@ -1,0 +1,11 @@
+using System.Net;
+
+namespace Dovecote.Runs;
+
+/// <summary>Keeps text from a model or a user as text in a page.</summary>
+internal static class Html
+{
+    public static string Encode(string text) => WebUtility.HtmlEncode(Printable.Of(text));
+
+    public static string EncodeLines(string text) => string.Join('\n', Array.ConvertAll(text.Split('\n'), Encode));
+}

@@ -1,0 +1,123 @@
+// The figures that every method has: marginal densities, traces and the pair plot.
+"use strict";
+
+const hiddenAxis = { visible: false, rangemode: "tozero" };
+const smallPanels = panels => ({ columns: Math.min(panels.length, panels.length > 9 || panels.length === 4 ? 4 : 3), height: 125 });
+
+function thinning({ rows, total }) {
+  return rows.length < total ? ` Drawn from ${count(rows.length)} evenly spaced draws of ${count(total)}.` : "";
+}
+
+function priorCurve(values, view) {
+  const sorted = ascending(values);
+  if (sorted.length === 0 || frequencies(sorted)) return [];
+
+  // The draws within view give the finer estimate, unless the prior is so wide that they are few.
+  const seen = sorted.filter(value => value >= view[0] && value <= view[1]);
+  const range = seen.length >= 400 && seen[0] < seen.at(-1) ? [seen[0], seen.at(-1)] : bulk(sorted);
+  const { x, y } = density(sorted, range);
+  return [line(x, y, grey, { name: "prior", line: { dash: "4px,3px", width: 1.4 } })];
+}
+
+function marginalPanel(parameter, prior) {
+  const { label, range, curve, shares } = parameter;
+  if (shares) {
+    const priorShares = prior && frequencies(ascending(parameter.from(prior)));
+    const marks = priorShares ? [dots(priorShares.x, priorShares.y, grey, 7, { name: "prior" })] : [];
+    return { traces: [bars(shares.x, shares.y, tint(blue, 0.7)), ...marks], x: { title: label, range }, y: hiddenAxis };
+  }
+
+  const view = widened(range, prior ? 0.1 : 0.02);
+  return {
+    traces: [area(curve.x, curve.y, blue, prior && { name: "posterior" }), ...prior ? priorCurve(parameter.from(prior), view) : []],
+    x: { title: label, range: view },
+    y: { visible: false, range: [0, 1.08 * Math.max(...curve.y)] },
+  };
+}
+
+function drawMarginals({ parameters, posterior, prior, leftOut }) {
+  const parent = section("marginals", "Marginal densities");
+  const panels = parameters.map(parameter => marginalPanel(parameter, prior));
+  const against = prior ? "The prior is on the same scale, so a wide one lies flat along the axis." : "The prior is not known.";
+  figure(parent, against + thinning(posterior), panels, { ...smallPanels(panels), gap: [30, 58] });
+  if (leftOut) note(parent, leftOut);
+}
+
+function drawTraces({ parameters, traces }) {
+  const { chains, totalChains, rows, statistics } = traces;
+  const stride = Math.ceil(rows.length / chains / (chains > 1 ? 500 : 1000));
+  const ofChain = (values, chain) => values.filter((_, i) => i % (chains * stride) === chain);
+  const steps = ofChain(rows, 0).map(row => 1 + Math.floor(row / totalChains));
+  const series = parameters.map(parameter => [parameter.label, parameter.from(traces)]);
+  if (statistics.lp__) series.push(["log density", statistics.lp__]);
+
+  const panels = series.map(([title, values]) => ({
+    traces: sequence(chains, chain => line(steps, ofChain(values, chain), palette[chain], {
+      line: { width: 0.7 }, opacity: chains > 1 ? 0.75 : 1, name: chains > 1 ? `chain ${chain + 1}` : undefined,
+    })),
+    x: { title: "draw", nticks: 5 },
+    y: { title, nticks: 5 },
+  }));
+  const length = Math.floor(traces.total / totalChains);
+  const caption = "A chain that mixes well is a level band, or jumps often between modes."
+    + (steps.length < length ? ` Each line joins ${count(steps.length)} evenly spaced draws of ${count(length)}.` : "")
+    + (chains < totalChains ? ` Left out: all but the first ${chains} of ${count(totalChains)} chains.` : "");
+  figure(section("traces", "Traces"), caption, panels, { columns: Math.min(panels.length, panels.length === 4 ? 2 : 3), height: 110 });
+}
+
+function jointTraces(across, up, { posterior, divergent }) {
+  const [first, second] = [across, up].map(parameter =>
+    ({ values: parameter.from(posterior), range: parameter.range, bandwidth: parameter.curve?.bandwidth ?? 0 }));
+  const { outlines, outside } = credibleRegions(first, second, [0.68, 0.95]);
+  const region = (loops, opacity) => line(...broken(loops), blue, {
+    fill: "toself", fillcolor: tint(blue, opacity), line: { width: 0.9, simplify: false }, hoverinfo: "skip",
+  });
+  const strays = outside.filter((_, i) => i % Math.ceil(outside.length / 200) === 0);
+  return [
+    dots(strays.map(i => first.values[i]), strays.map(i => second.values[i]), tint(blue, 0.4), 2),
+    region(outlines[1], 0.18),
+    region(outlines[0], 0.45),
+    ...divergent?.rows.length ? [dots(across.from(divergent), up.from(divergent), red, 4, { name: "divergent" })] : [],
+  ];
+}
+
+function pairFigure(parent, shown, run) {
+  const n = shown.length;
+  const edge = (parameter, outer) =>
+    ({ range: widened(parameter.range, 0.03), title: outer ? parameter.label : "", showticklabels: outer, nticks: 5 });
+  const panels = shown.flatMap((up, row) => shown.map((across, column) => {
+    if (column > row) return null;
+    const x = edge(across, row === n - 1);
+    return column === row ? { ...marginalPanel(up), x } : { traces: jointTraces(across, up, run), x, y: edge(up, column === 0) };
+  }));
+  const side = Math.min(240, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
+  const caption = "The regions hold 68% and 95% of the draws; dots are draws outside them." + thinning(run.posterior)
+    + (n < run.parameterCount ? ` Shown: ${n} of ${count(run.parameterCount)} parameters.` : "");
+  return figure(parent, caption, panels, { columns: n, height: side, gap: [14, 14], widest: side + 14 + 66 / n });
+}
+
+function drawPairs(run) {
+  const varying = run.parameters.filter(parameter => !parameter.isConstant);
+  if (varying.length < 2) return;
+  const parent = section("pairs", "Pairs");
+  const chosen = new Set([...varying].sort((a, b) => a.priority - b.priority).slice(0, 5));
+  const choices = element(parent, "div", { className: "choices" });
+  let frame;
+
+  function redraw() {
+    if (frame) Plotly.purge(frame.firstChild);
+    frame?.remove();
+    frame = chosen.size > 0 ? pairFigure(parent, varying.filter(parameter => chosen.has(parameter)), run) : undefined;
+    choices.querySelectorAll("input").forEach(box => box.disabled = !box.checked && chosen.size >= 8);
+  }
+
+  for (const parameter of varying.length > 2 ? varying : []) {
+    const label = element(choices, "label");
+    element(label, "input", { type: "checkbox", checked: chosen.has(parameter) }).onchange = () => {
+      if (!chosen.delete(parameter)) chosen.add(parameter);
+      redraw();
+    };
+    label.append(shortened(parameter.name));
+  }
+  redraw();
+}

@@ -1,0 +1,74 @@
+using System.Globalization;
+using System.Text;
+
+namespace Dovecote.Runs;
+
+/// <summary>The report's table of parameters.</summary>
+internal static class ParameterTable
+{
+    public const int MostRows = 2000;
+
+    // The thresholds of Vehtari et al. (2021), the first for one chain.
+    private const double LeastEss = 100;
+    private const double LargestRHat = 1.01;
+
+    public static string Of(IReadOnlyDictionary<string, ParameterSummary> parameters)
+    {
+        if (parameters.Count == 0)
+        {
+            return "<p class=\"note\">This run has no draws to summarise.</p>";
+        }
+
+        var html = new StringBuilder("<section id=\"parameters\"><h2>Parameters</h2><div class=\"scroll\"><table>\n<thead><tr>");
+        foreach (var heading in (string[])["", "mean", "sd", "5%", "median", "95%", "bulk ESS", "tail ESS", "R-hat"])
+        {
+            html.Append("<th>").Append(heading).Append("</th>");
+        }
+
+        html.Append("</tr></thead>\n<tbody>\n");
+        var rows = 0;
+        foreach (var (name, parameter) in parameters)
+        {
+            if (++rows <= MostRows)
+            {
+                AppendRow(html, name, parameter);
+            }
+        }
+
+        var leftOut = rows > MostRows ? Text.Of($" Left out: the last {rows - MostRows:N0} of {rows:N0}, which are in summary.json.") : "";
+        return html
+            + Text.Of($"</tbody></table></div><p class=\"note\">From all the draws. An ESS below {LeastEss} or an R-hat ")
+            + Text.Of($"above {LargestRHat} is marked.{leftOut}</p></section>");
+    }
+
+    /// <summary>Three digits of the standard deviation, so that a narrow posterior far from zero can still be read.</summary>
+    public static string FormatFor(ParameterSummary parameter)
+    {
+        var (spread, size) = (Math.Floor(Math.Log10(parameter.Sd)), Math.Floor(Math.Log10(Math.Abs(parameter.Mean))));
+        return !double.IsFinite(spread) ? "G4"
+            : spread is >= -4 and <= 6 && size <= 8 ? Text.Of($"F{Math.Max(0, 2 - spread)}")
+            : Text.Of($"G{Math.Clamp(3 + size - spread, 3, 17)}");
+    }
+
+    private static void AppendRow(StringBuilder html, string name, ParameterSummary parameter)
+    {
+        void Cell(double value, string format, bool marked = false) => html
+            .Append(marked ? "<td class=\"marked\">" : "<td>")
+            .Append(double.IsNaN(value) ? "–" : value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '\u2212'))
+            .Append("</td>");
+
+        var digits = FormatFor(parameter);
+        html.Append("<tr><th>").Append(Html.Encode(name)).Append("</th>");
+        Cell(parameter.Mean, digits);
+        Cell(parameter.Sd, digits[0] == 'F' ? digits : "G3");
+        foreach (var probability in (double[])[0.05, 0.5, 0.95])
+        {
+            Cell(parameter.Quantiles.TryGetValue(probability, out var quantile) ? quantile : double.NaN, digits);
+        }
+
+        Cell(parameter.Ess, "N0", parameter.Ess < LeastEss);
+        Cell(parameter.TailEss, "N0", parameter.TailEss < LeastEss);
+        Cell(parameter.RHat, "F3", parameter.RHat > LargestRHat);
+        html.Append("</tr>\n");
+    }
+}

@@ -1,0 +1,171 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+
+namespace Dovecote.Runs;
+
+/// <summary>What the page's scripts draw from. Its size is bounded whatever the number of draws and parameters.</summary>
+internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
+{
+    private const int MostPlotted = 24;
+    private const int WorstPlotted = 4;
+    private const int MostDraws = 8192;
+    private const int MostTracedChains = 8;
+    private const int MostPriorDraws = 4096;
+    private const int MostDeadPoints = 1500;
+    private const int MostDivergences = 500;
+
+    /// <summary>The writer's default escaping leaves no angle bracket that could end the script element.</summary>
+    public static void Write(SavedRun run, Stream stream)
+    {
+        using var json = new Utf8JsonWriter(stream);
+        new ReportData(json, Choose(run)).Write(run);
+    }
+
+    private void Write(SavedRun run)
+    {
+        json.WriteStartObject();
+        json.Group("summary", () =>
+        {
+            foreach (var field in run.Summary.EnumerateObject())
+            {
+                if (field.Name != "parameters")
+                {
+                    field.WriteTo(json);
+                }
+            }
+        });
+        PlotDiagnostics.CopyTo(json, run.Path);
+        json.WriteNumber("parameterCount", run.Draws.Names.Count);
+        json.Groups("parameters", plotted, name =>
+        {
+            json.WriteString("key", name);
+            json.WriteString("name", Printable.Of(name));
+            json.WriteNumber("position", PositionOf(name, run.Draws.Names));
+            json.Real("ess", run.Parameters.GetValueOrDefault(name)?.Ess);
+        });
+
+        Thinned("posterior", run.Draws, MostDraws, MostDraws);
+        Thinned("traces", run.Draws.Chains > MostTracedChains ? run.Draws : null, MostDraws, MostTracedChains);
+        Thinned("prior", run.PriorDraws, MostPriorDraws, 1);
+        Thinned("dead", run.DeadPoints, MostDeadPoints, 1);
+        Divergent(run.Draws);
+        json.WriteEndObject();
+    }
+
+    /// <summary>
+    /// The parameters to plot, most telling first. Variables take turns, so that a scalar is not crowded out by the
+    /// long array before it, and the last places go to those that mixed worst.
+    /// </summary>
+    private static List<string> Choose(SavedRun run)
+    {
+        var names = run.Draws.Names;
+        var variables = Variable.Gather(names, firstColumn: 0);
+        List<string> chosen = [];
+        for (var turn = 0; turn < MostPlotted; turn++)
+        {
+            foreach (var variable in variables)
+            {
+                if (turn < variable.Columns.Length && chosen.Count < MostPlotted)
+                {
+                    chosen.Add(names[variable.Columns[turn]]);
+                }
+            }
+        }
+
+        return names.Count <= MostPlotted ? chosen : WithWorst(chosen[..^WorstPlotted], run);
+    }
+
+    private static List<string> WithWorst(List<string> chosen, SavedRun run) =>
+    [
+        .. chosen,
+        .. run.Draws.Names.Except(chosen)
+            .OrderBy(name => run.Parameters.GetValueOrDefault(name)?.Ess is { } ess and >= 0 ? ess : double.PositiveInfinity)
+            .Take(WorstPlotted),
+    ];
+
+    private static int PositionOf(string name, IReadOnlyList<string> names) => Array.IndexOf([.. names], name);
+
+    /// <summary>Evenly spaced draws of the first chains, from the first draw to the last.</summary>
+    private void Thinned(string name, Draws? draws, int mostRows, int mostChains)
+    {
+        if (draws is null || draws.Count < draws.Chains)
+        {
+            return;
+        }
+
+        var (chains, length) = (Math.Min(draws.Chains, mostChains), draws.Count / draws.Chains);
+        var kept = (int)Math.Min(length, mostRows / chains);
+        var rows = new long[kept * chains];
+        for (var i = 0; i < rows.Length; i++)
+        {
+            rows[i] = ((length - 1) * (i / chains) / Math.Max(1, kept - 1) * draws.Chains) + (i % chains);
+        }
+
+        Sample(name, draws, rows, chains);
+    }
+
+    /// <summary>Divergences are rare, so they are sought among all the draws and not only the thinned ones.</summary>
+    private void Divergent(Draws draws)
+    {
+        var column = PositionOf("divergent__", draws.Statistics);
+        if (column < 0)
+        {
+            return;
+        }
+
+        // Whenever the list fills, every other one goes, so that those kept span the whole run.
+        List<long> rows = [];
+        long row = 0, seen = 0, stride = 1;
+        foreach (var values in draws.WholeRows())
+        {
+            if (values.Span[column] > 0 && seen++ % stride == 0)
+            {
+                rows.Add(row);
+            }
+
+            if (rows.Count > MostDivergences)
+            {
+                (rows, stride) = ([.. rows.Where((_, i) => i % 2 == 0)], 2 * stride);
+            }
+
+            row++;
+        }
+
+        Sample("divergent", draws, [.. rows], draws.Chains);
+    }
+
+    /// <summary>Rows of doubles in base 64: the row's number, its statistics, then the plotted parameters.</summary>
+    private void Sample(string name, Draws draws, long[] rows, int chains)
+    {
+        var statistics = draws.Statistics.Count;
+        var positions = new int[plotted.Count];
+        for (var i = 0; i < positions.Length; i++)
+        {
+            positions[i] = PositionOf(plotted[i], draws.Names);
+        }
+
+        var whole = new double[draws.Table.Width];
+        var values = new double[rows.Length * (1 + statistics + positions.Length)];
+        var next = 0;
+        foreach (var row in rows)
+        {
+            draws.Table.Read(draws.First + row, whole);
+            values[next++] = row;
+            Array.Copy(whole, 0, values, next, statistics);
+            next += statistics;
+            foreach (var position in positions)
+            {
+                values[next++] = position < 0 ? double.NaN : whole[statistics + position];
+            }
+        }
+
+        json.Group(name, () =>
+        {
+            json.WriteNumber("total", draws.Count);
+            json.WriteNumber("totalChains", draws.Chains);
+            json.WriteNumber("chains", chains);
+            json.Strings("statistics", draws.Statistics);
+            json.WriteBase64String("values", MemoryMarshal.AsBytes(values.AsSpan()));
+        });
+    }
+}

@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+
+namespace Dovecote.Runs;
+
+/// <summary>The top of the report: the evidence, whether to trust the run, and what to change.</summary>
+internal static class Verdict
+{
+    public static string Of(SavedRun run)
+    {
+        var (grade, headline, advice) = Judge(run);
+        var html = new StringBuilder($"<section id=\"verdict\" class=\"{grade}\">\n{EvidenceOf(run)}\n");
+        html.Append("<h2>").Append(headline).Append("</h2>\n<p>").Append(advice).Append("</p>\n<ul>");
+        foreach (var warning in run.Warnings)
+        {
+            html.Append("<li>").Append(Html.EncodeLines(warning)).Append("</li>\n");
+        }
+
+        html.Append("</ul></section>\n<dl>");
+        foreach (var fact in Facts(run))
+        {
+            html.Append(fact);
+        }
+
+        return html.Append("</dl>").ToString();
+    }
+
+    private static (string Grade, string Headline, string Advice) Judge(SavedRun run) => run switch
+    {
+        { IsComplete: false } => (
+            "unfinished",
+            "This run has not finished, so its numbers are provisional.",
+            "If it is still going, <code>dovecote report</code> brings this page up to date. "
+            + "If it was stopped, <code>dovecote resume</code> continues it."),
+        { Warnings.Count: > 0 } => ("doubtful", "Do not rely on this run before reading its warnings.", "What to change:"),
+        _ => (
+            "sound",
+            "This run passed every check.",
+            "Nothing needs changing. No check can reveal a mode that was never visited; a run with another seed may."),
+    };
+
+    private static string EvidenceOf(SavedRun run)
+    {
+        if (run.Evidence is not { } evidence)
+        {
+            var reason = run.Method == "mcmc"
+                ? "Plain MCMC does not estimate it: use <code>dovecote pt</code> or <code>dovecote nested</code>."
+                : "It is withheld, because it is not defined for this run.";
+            return $"<p class=\"evidence\">No evidence</p><p class=\"source\">{reason}</p>";
+        }
+
+        var refinement = run.Summary.GetProperty("refinement");
+        var source = refinement.ValueKind == JsonValueKind.Null ? "The sampler's own estimate."
+            : refinement.GetProperty("refusal").GetString() is { } refusal ? $"The sampler's own estimate. Not refined: {Html.Encode(refusal)}"
+            : $"Refined by importance sampling; the sampler alone gave {Signed(run.SamplerEvidence)}.";
+        return $"<p class=\"evidence\">log <i>Z</i> = {Signed(evidence)}</p>"
+            + $"<p class=\"source\">Natural logarithm, with one standard error. {source}</p>";
+    }
+
+    private static string Signed(Evidence? evidence) => evidence?.ToString().Replace('-', '\u2212') ?? "none";
+
+    private static string[] Facts(SavedRun run)
+    {
+        string Field(string label, string name, string format) =>
+            run.Summary.TryGetProperty(name, out var value) && value.ValueKind == JsonValueKind.Number
+                ? Fact(label, value.GetDouble(), format)
+                : "";
+
+        double leastEss = double.NaN, largestRHat = double.NaN;
+        foreach (var parameter in run.Parameters.Values)
+        {
+            leastEss = double.MinNumber(leastEss, parameter.Ess);
+            largestRHat = double.MaxNumber(largestRHat, parameter.RHat);
+        }
+
+        return
+        [
+            Field("draws", "draws", "N0"),
+            Fact("least ESS", leastEss, "N0"),
+            Fact("largest R-hat", largestRHat, "F3"),
+            Field("chains", "chains", "N0"),
+            Field("global barrier", "global_barrier", "F2"),
+            Field("restarts", "restarts", "N0"),
+            Field("information, nats", "information", "F2"),
+            Field("insertion p-value", "insertion_p_value", "G2"),
+            Field("acceptance", "acceptance", "F2"),
+            Field("divergences", "divergences", "N0"),
+            Field("evaluations", "evaluations", "N0"),
+            Field("seconds", "seconds", "#,0.##"),
+        ];
+    }
+
+    private static string Fact(string label, double value, string format) =>
+        double.IsNaN(value) ? "" : $"<div><dt>{label}</dt><dd>{value.ToString(format, CultureInfo.InvariantCulture)}</dd></div>";
+}
