@@ -4,6 +4,12 @@ namespace Dovecote;
 public static class NestedSampling
 {
     /// <summary>Estimates a target's evidence and samples it.</summary>
-    public static NestedResult Run(Target target, NestedOptions? options = null) =>
-        RunContext.Execute<NestedResult>(target, options ?? new(), "nested", _ => throw new NotSupportedException());
+    public static NestedResult Run(Target target, NestedOptions? options = null)
+    {
+        options ??= new();
+        options.Validate();
+        var identity = Text.Of(
+            $"nested, {options.LivePoints} live points, batch {options.Batch}, {options.Repeats} repeats, precision {options.Precision}");
+        return RunContext.Execute(target, options, identity, context => new NestedRun(context, target, options).Finish());
+    }
 }

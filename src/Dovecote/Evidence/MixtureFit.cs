@@ -1,0 +1,151 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Dovecote;
+
+/// <summary>
+/// Fits a Student-t mixture to weighted points by EM (Peel and McLachlan 2000). It starts from one component, and cuts
+/// every component in two for as long as that helps to predict points held out of the fit.
+/// </summary>
+internal sealed class MixtureFit
+{
+    public const int MostPoints = 4096;
+
+    private const int Iterations = 8;
+    private const double FewestPointsInComponent = 10;
+
+    /// <summary>The gain in held-out log density, in nats a point, that is worth twice the components.</summary>
+    private const double LeastGain = 0.02;
+
+    /// <summary>Points are held out in runs, because neighbours in a chain are nearly copies of each other.</summary>
+    private const int HeldOutRun = 32;
+
+    private readonly MixtureDensity _density;
+    private readonly ComponentFit _component;
+    private readonly double[] _members;
+    private readonly int _dimension;
+
+    private MixtureFit(double[][] points) =>
+        (_density, _component, _members, _dimension) = (new(points), new(points), new double[points[0].Length], points.Length);
+
+    /// <summary>Null weights are equal ones. Every coordinate is taken to be real.</summary>
+    public static EllipticalMixture Fit(PointSet points, double[]? weights, RandomStream random, int mostComponents = 16)
+    {
+        var sample = WeightedPoints.Thin(points, weights, MostPoints, random);
+        var all = new double[Columns.Padded(sample.Weights.Length)];
+        sample.Weights.CopyTo(all, 0);
+
+        // From here on, a weight is the number of independent points that its point is worth.
+        Columns.Standardise(all, 0, WeightedPoints.EffectiveSize(all), all);
+        double[] training = [.. all.Select((weight, n) => n / HeldOutRun % 4 == 1 ? 0 : weight)];
+        double[] heldOut = [.. all.Zip(training, (weight, trained) => weight - trained)];
+
+        var fit = new MixtureFit(Columns.Of(sample.Points));
+        var single = EllipticalMixture.Of(fit._component.Estimate(all, all.Sum(), sample.Points[0].ToArray()));
+        var canHoldOut = Math.Min(training.Sum(), heldOut.Sum()) >= FewestPointsInComponent;
+        return fit.Improve(canHoldOut ? fit.Grow(single, training, heldOut, mostComponents) : single, all, Iterations / 2);
+    }
+
+    private EllipticalMixture Grow(EllipticalMixture mixture, double[] training, double[] heldOut, int mostComponents)
+    {
+        mixture = Improve(mixture, training, Iterations / 2);
+        var (best, bestScore) = (mixture, Score(mixture, heldOut));
+        for (var target = 2; target <= mostComponents; target *= 2)
+        {
+            mixture = Improve(Split(mixture, training), training, Iterations);
+            var score = Score(mixture, heldOut);
+            if (score > bestScore + LeastGain)
+            {
+                (best, bestScore) = (mixture, score);
+            }
+            else if (target > 2)
+            {
+                // Two components can be no better than one where four are, as for a ring or a row of modes.
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    private EllipticalMixture Improve(EllipticalMixture mixture, double[] weights, int iterations)
+    {
+        for (var iteration = 0; iteration < iterations; iteration++)
+        {
+            _density.Evaluate(mixture);
+            var parts = new List<(double Count, Elliptical Component)>();
+            foreach (var (k, component) in mixture.Components.Index())
+            {
+                Columns.Multiply(weights, _density.Shares[k], _members);
+                var count = _component.Sum(_members);
+                DiscountOutliers(_members, _density.Distances[k]);
+                Add(parts, count, component);
+            }
+
+            mixture = Combine(parts) ?? mixture;
+        }
+
+        return mixture;
+    }
+
+    private EllipticalMixture Split(EllipticalMixture mixture, double[] weights)
+    {
+        _density.Evaluate(mixture);
+        var parts = new List<(double Count, Elliptical Component)>();
+        var whole = new double[weights.Length];
+        foreach (var (k, component) in mixture.Components.Index())
+        {
+            Columns.Multiply(weights, _density.Shares[k], whole);
+            var cut = _component.Cut(component, whole, _density.Distances[k]);
+            for (var n = 0; n < whole.Length; n++)
+            {
+                _members[n] = cut[n] < 0 ? whole[n] : 0;
+            }
+
+            var (count, below) = (_component.Sum(whole), _component.Sum(_members));
+            if (Math.Min(below, count - below) < 2 * FewestPointsInComponent)
+            {
+                parts.Add((count, component));
+                continue;
+            }
+
+            Add(parts, below, component);
+            Vectors.AddScaled(whole, -1, _members, _members);
+            Add(parts, count - below, component);
+        }
+
+        return Combine(parts) ?? mixture;
+    }
+
+    private void Add(List<(double Count, Elliptical Component)> parts, double count, Elliptical earlier)
+    {
+        if (count >= FewestPointsInComponent)
+        {
+            parts.Add((count, _component.Estimate(_members, count, earlier.Centre)));
+        }
+    }
+
+    private static EllipticalMixture? Combine(List<(double Count, Elliptical Component)> parts)
+    {
+        var total = parts.Sum(part => part.Count);
+        return parts.Count == 0 ? null : new([.. parts.Select(part => part.Count / total)], [.. parts.Select(part => part.Component)]);
+    }
+
+    /// <summary>A Student-t is a normal of unknown precision, and a far point suggests a low one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DiscountOutliers(double[] weights, double[] distances)
+    {
+        Span<Vector256<double>> to = weights.Lanes(), from = distances.Lanes();
+        var degrees = Vector256.Create<double>(MixtureDensity.Degrees(_dimension));
+        for (var n = 0; n < to.Length; n++)
+        {
+            to[n] /= degrees + from[n];
+        }
+    }
+
+    private double Score(EllipticalMixture mixture, double[] weights)
+    {
+        _density.Evaluate(mixture);
+        return weights.Select((weight, n) => weight > 0 ? weight * _density.LogDensity(n) : 0).Sum() / weights.Sum();
+    }
+}

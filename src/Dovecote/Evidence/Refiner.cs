@@ -1,0 +1,86 @@
+namespace Dovecote;
+
+/// <summary>
+/// A sampler finds all the mass but measures it roughly; importance sampling is precise but can miss mass. So a mixture
+/// fitted to the draws gives a second estimate, which stands only if its weights are sound and the two agree.
+/// </summary>
+internal static class Refiner
+{
+    /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
+    private const double MostTension = 4;
+    private const int FewestDraws = 16;
+    private const int MostDimensions = 1000;
+
+    /// <summary>The evaluations to allow after a run that made the given number.</summary>
+    public static long Budget(long evaluations) => Math.Clamp(evaluations / 4, 6 * ImportanceSampler.Round, 1_000_000);
+
+    /// <summary>Collective. On cancellation it throws without a checkpoint, so save one first.</summary>
+    /// <param name="context">The run.</param>
+    /// <param name="model">The model, with a prior of any kind.</param>
+    /// <param name="draws">Posterior points in the model's space, the same on every rank.</param>
+    /// <param name="weights">Their weights, or null for equal ones.</param>
+    /// <param name="sampler">The sampler's own estimate.</param>
+    /// <param name="budget">The most evaluations of the likelihood.</param>
+    /// <param name="prior">For a prior known only by its density, a sample of it if the run has one.</param>
+    public static Refinement Run(
+        RunContext context, Model model, PointSet draws, double[]? weights, Evidence sampler, long budget, PriorChains? prior = null)
+    {
+        var obstacle =
+            sampler.Error == 0 ? "the sampler's estimate is exact"
+            : draws.Count < FewestDraws ? "there are too few draws to fit a mixture"
+            : model.Dimension > MostDimensions ? Text.Of($"it is not tried in more than {MostDimensions} dimensions")
+            : null;
+        if (obstacle is not null)
+        {
+            return new() { Refusal = Sentence(obstacle), ParetoK = double.NaN };
+        }
+
+        var before = context.Totals().Evaluations;
+        var streams = context.Streams(StreamPurpose.Refinement);
+        var posterior = Integrate(context, model, draws, weights, streams.SplitAt(0), budget);
+        var (estimate, refusal) = (posterior.Estimate, posterior.Refusal);
+        if (model.Prior.Kind == ReferenceKind.DensityOnly)
+        {
+            // Samplers measure the evidence against the normalised prior, so the prior's own mass must be divided out.
+            prior ??= refusal is null ? PriorChains.Warm(context, model) : null;
+            var mass = refusal is null ? Integrate(context, prior!.Model, prior.Points, null, streams.SplitAt(1), budget) : null;
+            refusal ??= mass!.Refusal is null ? null : $"for the prior, {mass.Refusal}";
+            estimate = (estimate, mass?.Estimate) is ({ } above, { } below)
+                ? new(above.LogZ - below.LogZ, double.Hypot(above.Error, below.Error))
+                : null;
+        }
+
+        refusal ??= Compare(context, estimate!.Value, sampler);
+        return new()
+        {
+            Estimate = estimate,
+            Refusal = refusal is null ? null : Sentence(refusal),
+            EffectiveSize = posterior.EffectiveSize,
+            ParetoK = posterior.ParetoK,
+            Evaluations = context.Totals().Evaluations - before,
+        };
+    }
+
+    private static Refinement Integrate(
+        RunContext context, Model model, PointSet draws, double[]? weights, RandomStream random, long budget)
+    {
+        var chart = new Chart(model, WeightedPoints.Thin(draws, weights, ImportanceSampler.Round, random));
+        var proposal = MixtureFit.Fit(chart.Draws.Points, chart.Draws.Weights, random);
+        return new ImportanceSampler(context, chart, proposal).Integrate(random.Split(), budget);
+    }
+
+    private static string? Compare(RunContext context, Evidence refined, Evidence sampler)
+    {
+        if (refined.Tension(sampler) > MostTension)
+        {
+            context.Warn(
+                $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +
+                "wrong by more than its error. Run again with more live points and repeats, or more rounds.");
+            return Text.Of($"it disagrees with the sampler's by {refined.Tension(sampler):F1} standard errors");
+        }
+
+        return refined.Error < sampler.Error ? null : "it is no more precise than the sampler's";
+    }
+
+    private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";
+}

@@ -1,0 +1,126 @@
+using System.Runtime.InteropServices;
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>Breeds by slice sampling a model above the threshold (Handley, Hobson and Lasenby 2015).</summary>
+internal sealed class ModelBreeder : Breeder
+{
+    /// <summary>A chain that has forgotten its start drifts half the time, and a random walk 65% of the time.</summary>
+    private const double MostDrift = 0.6;
+
+    private readonly RunContext _context;
+    private readonly Model _model;
+    private readonly int _repeats;
+    private readonly EllipticalMixture? _fitted;
+    private readonly Brackets _brackets;
+    private readonly SliceChain?[] _chains;
+    private readonly ModelWalker?[] _priorWalkers;
+    private Rate _drift;
+
+    /// <summary>Collective.</summary>
+    public ModelBreeder(RunContext context, Model model, NestedOptions options, BinaryReader? saved)
+    {
+        (_context, _model, _repeats, _brackets) = (context, model, options.Repeats, new(model.Space));
+        (_chains, _priorWalkers) = (new SliceChain[options.Batch], new ModelWalker[options.Batch]);
+        if (model.Prior.Kind == ReferenceKind.Absent)
+        {
+            _fitted = saved is null ? FittedReference.Fit(context, model) : EllipticalMixture.Load(saved);
+        }
+        else if (model.Prior.Kind == ReferenceKind.DensityOnly)
+        {
+            Prior = saved is null ? PriorChains.Warm(context, model) : PriorChains.Load(model, saved);
+        }
+
+        if (saved is not null)
+        {
+            _brackets.Load(saved);
+            _drift.Add(saved.ReadDouble(), saved.ReadDouble());
+        }
+    }
+
+    /// <summary>The chains that stand in for a prior with no sampler.</summary>
+    public PriorChains? Prior { get; }
+
+    public override IReadOnlyList<string> Names => _model.Names;
+
+    public override int Width => _model.Dimension;
+
+    public override string? Warning => _drift.Mean > MostDrift + (2 / Math.Sqrt(_drift.Trials))
+        ? "New points stay close to those they started from, so log Z and the draws may be off by more than " +
+          Text.Of($"their errors. Raise --repeats above {_repeats}.")
+        : null;
+
+    public override void Draw(RandomStream streams, LivePoint[] slots)
+    {
+        if (Prior is not null)
+        {
+            _context.ForEach(slots.Length, slot =>
+                Prior.Draw(_priorWalkers[slot] ??= _context.CreateWalker(Prior.Model, new(0)), streams, slot));
+        }
+
+        _context.ForEach(slots.Length, async slot =>
+        {
+            var walker = Chain(slot, streams, double.NegativeInfinity).Walker;
+            _priorWalkers[slot]?.Current.Position.CopyTo(walker.Current.Position, 0);
+            await (Prior is null ? walker.Draw(walker.Current) : walker.Evaluate(walker.Current));
+            slots[slot] = Born(walker);
+        });
+    }
+
+    public override void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots)
+    {
+        _brackets.Follow(live);
+        _context.ForEach(slots.Length, async slot =>
+        {
+            var (chain, parent) = (Chain(slot, streams, threshold), live[parents[slot]]);
+            var start = chain.Walker.Current;
+            parent.Values.CopyTo(start.Position, 0);
+            (start.Tilt, start.LogReference, start.LogDensity) = (parent.Tilt, parent.LogReference, parent.LogReference);
+            await chain.Walk(live, parents[slot], _repeats * Width);
+            slots[slot] = Born(chain.Walker);
+        });
+        var report = SumReports(slots.Length);
+        _brackets.Learn(report);
+        _drift.Add(report.Drift.Trials, report.Drift.Total);
+    }
+
+    public override void Save(BinaryWriter writer)
+    {
+        _fitted?.Save(writer);
+        Prior?.Save(writer);
+        _brackets.Save(writer);
+        writer.Write(_drift.Trials);
+        writer.Write(_drift.Total);
+    }
+
+    private static LivePoint Born(ModelWalker walker) =>
+        new(walker.Current.Tilt, walker.Current.LogReference, [.. walker.Current.Position], [], walker.Random.NextOpen());
+
+    private SliceChain Chain(int slot, RandomStream streams, double threshold)
+    {
+        var chain = _chains[slot] ??= new(_context.CreateWalker(_model, new(0)), _brackets);
+        chain.Walker.Random.BecomeSplit(streams, slot);
+        chain.Walker.Level = Level.Above(threshold, _fitted);
+        return chain;
+    }
+
+    private ChainReport SumReports(int slots)
+    {
+        ChainReport mine = default, all = default;
+        for (var slot = _context.Team.Rank; slot < slots; slot += _context.Team.Size)
+        {
+            Vectors.AddScaled(Numbers(ref mine), 1, Numbers(ref _chains[slot]!.Report), Numbers(ref mine));
+        }
+
+        var total = Numbers(ref all);
+        for (var ranks = _context.Team.Concatenate(Numbers(ref mine), toAll: true); !ranks.IsEmpty; ranks = ranks[total.Length..])
+        {
+            Vectors.AddScaled(total, 1, ranks, total);
+        }
+
+        return all;
+    }
+
+    private static Span<double> Numbers(ref ChainReport report) => MemoryMarshal.Cast<ChainReport, double>(new Span<ChainReport>(ref report));
+}

@@ -1,0 +1,58 @@
+namespace Dovecote;
+
+/// <summary>A dead point without its values.</summary>
+/// <param name="Tilt">Its log-likelihood.</param>
+/// <param name="Birth">The threshold above which it was drawn.</param>
+/// <param name="Alive">The live points, itself included, when it died.</param>
+/// <param name="Family">Which draw from the reference it descends from.</param>
+/// <param name="LogReference">The reference's log density.</param>
+internal readonly record struct Death(double Tilt, double Birth, int Alive, int Family, double LogReference);
+
+/// <summary>What a run has left behind it, streamed to tables on rank 0.</summary>
+internal sealed class NestedRecord(RunContext context, int width)
+{
+    private const int Header = 5;
+
+    private readonly Table _dead = context.CreateTable("dead", Header + width);
+    private readonly Table _insertions = context.CreateTable("insertions", 1);
+    private readonly double[] _row = new double[Header + width];
+
+    /// <summary>The draws from the reference that were impossible.</summary>
+    public long Impossible { get; set; }
+
+    public void Bury(LivePoint point, int alive)
+    {
+        if (context.Team.IsRoot)
+        {
+            (_row[0], _row[1], _row[2], _row[3], _row[4]) = (point.Tilt, point.Birth, alive, point.Family, point.LogReference);
+            point.Values.CopyTo(_row, Header);
+            _dead.Append(_row);
+        }
+    }
+
+    public void AddInsertions(double[] ranks)
+    {
+        for (var i = 0; context.Team.IsRoot && i < ranks.Length; i++)
+        {
+            _insertions.Append(ranks.AsSpan(i, 1));
+        }
+    }
+
+    public double[] Insertions()
+    {
+        var ranks = new double[_insertions.Count];
+        _insertions.Read(0, ranks);
+        return ranks;
+    }
+
+    /// <summary>Every death so far, and then those of the live points, as if the run ended now.</summary>
+    public Death[] Deaths(List<LivePoint> live) =>
+    [
+        .. _dead.Rows(0, _dead.Count).Select(row => new Death(row.Span[0], row.Span[1], (int)row.Span[2], (int)row.Span[3], row.Span[4])),
+        .. live.Select((point, i) => new Death(point.Tilt, point.Birth, live.Count - i, point.Family, point.LogReference)),
+    ];
+
+    /// <summary>The values of the points of <see cref="Deaths"/>. Each is valid until the next is asked for.</summary>
+    public IEnumerable<ReadOnlyMemory<double>> Values(List<LivePoint> live) =>
+        _dead.Rows(0, _dead.Count).Select(row => row[Header..]).Concat(live.Select(point => (ReadOnlyMemory<double>)point.Values));
+}

@@ -1,0 +1,262 @@
+namespace Dovecote;
+
+/// <summary>
+/// The loop of nested sampling: fill the population, kill its lowest batch, and breed from the survivors. Points die one
+/// at a time from a shrinking population, which makes the volumes right for batches and ties alike (Fowlie et al. 2021).
+/// </summary>
+internal sealed class NestedRun : IResumable
+{
+    /// <summary>Draws from the reference for each live point, after which chains fill a mostly impossible prior.</summary>
+    private const int MostDrawsPerPoint = 2000;
+
+    /// <summary>How far the population may grow to measure what lies above a plateau.</summary>
+    private const int MostGrowth = 8;
+
+    private readonly RunContext _context;
+    private readonly Model? _model;
+    private readonly NestedOptions _options;
+    private readonly Breeder _breeder;
+    private readonly NestedRecord _record;
+    private readonly LiveSet _live = new();
+    private Stage _stage;
+    private long _step;
+
+    /// <summary>At first the lowest finite number, which only impossible points fail to pass.</summary>
+    private double _threshold = double.MinValue;
+    private double _logVolume;
+    private double _logEvidence = double.NegativeInfinity;
+    private double _fraction;
+
+    public NestedRun(RunContext context, Target target, NestedOptions options)
+    {
+        (_context, _model, _options) = (context, target as Model, options);
+        var saved = context.Checkpoints.Saved;
+        _breeder = _model is null
+            ? new ReplicaBreeder(context, (ReplicaSource)target, options.Repeats)
+            : new ModelBreeder(context, _model, options, saved);
+        _record = new(context, _breeder.Width);
+        if (saved is not null)
+        {
+            (_stage, _step, _record.Impossible) = ((Stage)saved.ReadInt32(), saved.ReadInt64(), saved.ReadInt64());
+            (_threshold, _logVolume, _logEvidence) = (saved.ReadDouble(), saved.ReadDouble(), saved.ReadDouble());
+            _live.Load(saved);
+        }
+    }
+
+    private enum Stage
+    {
+        Drawing,
+        Climbing,
+        Done,
+    }
+
+    private int Population => _options.LivePoints + _options.Batch;
+
+    private int Dimension => _model?.Dimension ?? 1;
+
+    public NestedResult Finish()
+    {
+        while (_stage != Stage.Done)
+        {
+            var streams = _context.Streams(StreamPurpose.Replacement).SplitAt(_step++);
+            if (_stage == Stage.Drawing)
+            {
+                Draw(streams);
+            }
+            else
+            {
+                Climb(streams);
+            }
+
+            ReportProgress();
+            _context.Checkpoints.Reach(this, save: _stage == Stage.Done);
+        }
+
+        return Conclude();
+    }
+
+    public RunResult? Snapshot() => _stage == Stage.Drawing ? null : new NestedSummary(_context, _model, _breeder, _record, _live.Points).Result(_options);
+
+    public void Save(BinaryWriter writer)
+    {
+        _breeder.Save(writer);
+        writer.Write((int)_stage);
+        writer.Write(_step);
+        writer.Write(_record.Impossible);
+        writer.Write(_threshold);
+        writer.Write(_logVolume);
+        writer.Write(_logEvidence);
+        _live.Save(writer);
+    }
+
+    private void Draw(RandomStream streams)
+    {
+        var drawn = new LivePoint[_options.Batch];
+        _breeder.Draw(streams.Split(), drawn);
+        var possible = new List<LivePoint>();
+        foreach (var point in Share(drawn).TakeWhile(_ => _live.Count + possible.Count < Population))
+        {
+            if (double.IsNegativeInfinity(point.Tilt))
+            {
+                _record.Impossible++;
+                continue;
+            }
+
+            point.Family = _live.Count + possible.Count;
+            possible.Add(point);
+        }
+
+        _live.Insert(possible, streams);
+        if (_live.Count == 0 && _record.Impossible >= Limits.StartingAttempts)
+        {
+            throw new ModelFailureException(
+                Text.Of($"No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all ") +
+                Text.Of($"{_record.Impossible} draws from the prior. Check the model and its data, or narrow the prior."));
+        }
+
+        if (_live.Count == Population || (_live.Count > 0 && _record.Impossible >= (long)MostDrawsPerPoint * Population))
+        {
+            (_stage, _logVolume) = (Stage.Climbing, Quadrature.LogPossibleVolume(_live.Count, _record.Impossible));
+        }
+    }
+
+    private void Climb(RandomStream streams)
+    {
+        if (_live.Count < Population)
+        {
+            Breed(Math.Min(_options.Batch, Population - _live.Count), streams);
+            return;
+        }
+
+        var threshold = _breeder.Ceiling(_live.Points[^(_options.LivePoints + 1)].Tilt);
+        var dying = _live.UpTo(threshold);
+        var logRemaining = _logVolume + _live.LogMean() - _logEvidence;
+        if (logRemaining < Math.Log(_options.Precision) || IsBottomless())
+        {
+            _stage = Stage.Done;
+        }
+        else if (_live.Count - dying < _options.LivePoints / 4.0 && _live.Count < MostGrowth * Population)
+        {
+            // So few survivors would measure the volume above this plateau poorly, or miss it altogether.
+            Breed(_options.Batch, streams);
+        }
+        else if (dying == _live.Count)
+        {
+            KillBelowTopPlateau();
+        }
+        else
+        {
+            Kill(dying, threshold);
+            Breed(Math.Min(_options.Batch, Population - _live.Count), streams);
+        }
+    }
+
+    /// <summary>The batch reaches into the highest plateau. If nothing lies below that either, the run is over.</summary>
+    private void KillBelowTopPlateau()
+    {
+        var below = _live.Points.FindIndex(point => _breeder.Ceiling(point.Tilt) >= _live.Points[^1].Tilt);
+        if (below == 0)
+        {
+            _stage = Stage.Done;
+            return;
+        }
+
+        var threshold = _breeder.Ceiling(_live.Points[below - 1].Tilt);
+        Kill(_live.UpTo(threshold), threshold);
+    }
+
+    private void Kill(int count, double threshold)
+    {
+        for (var i = 0; i < count; i++)
+        {
+            var alive = _live.Count - i;
+            _logEvidence = LogSpace.Add(_logEvidence, _live.Points[i].Tilt + _logVolume - Math.Log(alive + 1));
+            _logVolume += Quadrature.LogShrinkage(alive);
+            _record.Bury(_live.Points[i], alive);
+        }
+
+        _live.Points.RemoveRange(0, count);
+        _threshold = threshold;
+    }
+
+    private void Breed(int count, RandomStream streams)
+    {
+        var born = new LivePoint[count];
+        int[] parents = [.. born.Select(_ => streams.NextInt(_live.Count))];
+        _breeder.Breed(streams.Split(), _live.Points, parents, _threshold, born);
+        foreach (var (slot, point) in Share(born).Index())
+        {
+            (point.Birth, point.Family) = (_threshold, _live.Points[parents[slot]].Family);
+        }
+
+        _record.AddInsertions(_live.Insert(born, streams));
+    }
+
+    /// <summary>Fills in the slots that other ranks own.</summary>
+    private LivePoint[] Share(LivePoint[] slots)
+    {
+        var team = _context.Team;
+        for (var slot = team.Rank; _options.Witness is { } witness && slot < slots.Length; slot += team.Size)
+        {
+            witness(_step, slot, Checksum.Add(Checksum.Add(0, [slots[slot].Tilt]), slots[slot].Values));
+        }
+
+        foreach (var (slot, bytes) in (team.Size == 1 ? [] : team.Collect(slots.Length, slot => State.Pack(slots[slot].Save), toAll: true)).Index())
+        {
+            slots[slot] = LivePoint.Load(State.Unpack(bytes));
+        }
+
+        return slots;
+    }
+
+    /// <summary>Whether the volume is below anything that floating point can resolve, with the evidence still growing.</summary>
+    private bool IsBottomless()
+    {
+        if (_logVolume > -750.0 * (_model?.Dimension ?? 1000))
+        {
+            return false;
+        }
+
+        _context.Warn("The evidence was still growing when the run reached the limits of floating point. Check that the posterior is proper.");
+        return true;
+    }
+
+    private void ReportProgress()
+    {
+        if (_context.WantsProgress && _stage == Stage.Drawing)
+        {
+            _context.Report("drawing live points", 0);
+        }
+        else if (_context.WantsProgress && _live.Count > 1)
+        {
+            // Near a quadratic peak the tilt's slope against log volume falls by e every d/2 nats, and is 1 in the bulk.
+            var slope = (_live.Points[_live.Count / 2].Tilt - _live.Points[0].Tilt) / Math.Log(2);
+            var toBulk = Dimension / 2.0 * Math.Log(Math.Clamp(slope, 1, 1e30));
+            var pastBulk = Math.Min(_logVolume + _live.LogMean() - _logEvidence, Math.Sqrt(Dimension)) - Math.Log(_options.Precision);
+            _fraction = Math.Max(_fraction, -_logVolume / (toBulk + Math.Max(0.1, pastBulk) - _logVolume));
+            _context.Report("nested sampling", _fraction);
+        }
+    }
+
+    private NestedResult Conclude()
+    {
+        var summary = new NestedSummary(_context, _model, _breeder, _record, _live.Points);
+        var result = summary.Result(_options);
+        if (_model is null)
+        {
+            return result;
+        }
+
+        var (draws, weights) = summary.Posterior();
+        PriorTail.Check(_context, _model, draws, areScores: false);
+        result.PriorDraws = PriorSample.Draw(_context, _model);
+        if (_options.Refine)
+        {
+            var budget = Refiner.Budget(_context.Totals().Evaluations);
+            var prior = ((ModelBreeder)_breeder).Prior;
+            result.Refinement = Refiner.Run(_context, _model, draws, weights, result.SamplerEvidence!.Value, budget, prior);
+        }
+
+        return result;
+    }
+}

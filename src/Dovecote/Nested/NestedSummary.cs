@@ -1,0 +1,153 @@
+namespace Dovecote;
+
+/// <summary>Makes a result from a run's record and its present live points. Rank 0 does the work, and shares the figures.</summary>
+internal sealed class NestedSummary(RunContext context, Model? model, Breeder breeder, NestedRecord record, List<LivePoint> live)
+{
+    private const double LeastInsertionPValue = 0.001;
+    private const double MostInflation = 2;
+
+    private static readonly string[] DeadStatistics = ["log_likelihood__", "birth__", "log_weight__", "log_volume__"];
+
+    private readonly RandomStream _random = context.Streams(StreamPurpose.Resampling);
+    private double[] _weights = [];
+
+    /// <summary>Collective.</summary>
+    public NestedResult Result(NestedOptions options)
+    {
+        var mine = context.Team.IsRoot ? Compute(options) : null;
+        var figures = context.Team.Broadcast(writer => writer.WriteArray(
+            [mine!.SamplerEvidence!.Value.LogZ, mine.SamplerEvidence.Value.Error, mine.Information, mine.EffectiveSize, mine.InsertionPValue]))
+            .ReadArray<double>();
+        return mine ?? new()
+        {
+            SamplerEvidence = new(figures[0], figures[1]),
+            Information = figures[2],
+            EffectiveSize = figures[3],
+            InsertionPValue = figures[4],
+            ImpossibleDraws = record.Impossible,
+        };
+    }
+
+    /// <summary>Enough of the weighted positions to fit a mixture, on every rank. Collective, after <see cref="Result"/>.</summary>
+    public WeightedPoints Posterior()
+    {
+        var shared = context.Team.Broadcast(writer =>
+        {
+            var picks = WeightedPoints.Resample(_weights, MixtureFit.MostPoints, _random).CountBy(n => n).ToArray();
+            writer.WriteArray<double>(Positions([.. picks.Select(pick => pick.Key)]));
+            writer.WriteArray<double>([.. picks.Select(pick => (double)pick.Value)]);
+        });
+        return new(new(breeder.Width, shared.ReadArray<double>()), shared.ReadArray<double>());
+    }
+
+    private NestedResult Compute(NestedOptions options)
+    {
+        var deaths = record.Deaths(live);
+        var quadrature = new Quadrature(deaths, record.Impossible);
+        var size = WeightedPoints.EffectiveSize(_weights = quadrature.Weights);
+        var picks = WeightedPoints.Resample(_weights, (int)Math.Round(size), _random);
+        var dead = DeadPoints(deaths, quadrature, picks);
+        var insertions = record.Insertions();
+        var pValue = InsertionTest.PValue(insertions);
+        return new()
+        {
+            SamplerEvidence = quadrature.Evidence,
+            Information = quadrature.Information,
+            EffectiveSize = size,
+            InsertionIndexes = insertions,
+            InsertionPValue = pValue,
+            ImpossibleDraws = record.Impossible,
+            DeadPoints = dead,
+            Draws = EqualDraws(dead, deaths, picks),
+            Modes = model is null ? [] : Modes(model, picks, dead),
+            Warnings = [.. Warnings(options, quadrature, pValue)],
+        };
+    }
+
+    private Draws DeadPoints(Death[] deaths, Quadrature quadrature, int[] picks)
+    {
+        var row = new double[DeadStatistics.Length + breeder.Names.Count];
+        var table = new Table("dead points", row.Length, null);
+        var streams = context.Streams(StreamPurpose.SavedDraw);
+        foreach (var (n, draw) in PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0).Index())
+        {
+            (row[0], row[1], row[2], row[3]) = (deaths[n].Tilt, deaths[n].Birth, quadrature.LogWeights[n], quadrature.LogVolumes[n]);
+            draw.CopyTo(row.AsMemory(DeadStatistics.Length));
+            table.Append(row);
+        }
+
+        return new(table, 0, table.Count, DeadStatistics, breeder.Names);
+    }
+
+    /// <summary>Shuffled, so that any stretch of the draws is a fair sample.</summary>
+    private Draws EqualDraws(Draws dead, Death[] deaths, int[] picks)
+    {
+        int[] order = [.. picks];
+        var (table, row) = (new Table("draws", 1 + dead.Names.Count, null), new double[dead.Table.Width]);
+        for (var i = 0; i < order.Length; i++)
+        {
+            var other = i + _random.NextInt(order.Length - i);
+            (order[i], order[other]) = (order[other], order[i]);
+            dead.Table.Read(order[i], row);
+            row[DeadStatistics.Length - 1] = deaths[order[i]].Tilt + deaths[order[i]].LogReference;
+            table.Append(row.AsSpan(DeadStatistics.Length - 1));
+        }
+
+        return new(table, 0, table.Count, ["lp__"], dead.Names);
+    }
+
+    private Mode[] Modes(Model model, int[] picks, Draws dead)
+    {
+        var counts = picks.CountBy(n => n).ToArray();
+        var positions = new PointSet(model.Dimension, Positions([.. counts.Select(pick => pick.Key)]));
+        var labels = ModeFinder.Label(positions, model.Space, _random);
+        var sums = labels.Distinct().ToDictionary(label => label, _ => new double[breeder.Names.Count]);
+        var sizes = labels.Zip(counts).AggregateBy(pair => pair.First, 0.0, (size, pair) => size + pair.Second.Value).ToDictionary();
+        foreach (var (i, draw) in Pick(dead.WholeRows(), picks).Index())
+        {
+            Vectors.AddScaled(sums[labels[i]], counts[i].Value / sizes[labels[i]], draw.Span[DeadStatistics.Length..], sums[labels[i]]);
+        }
+
+        return [.. sizes.Select(mode => new Mode(mode.Value / picks.Length, sums[mode.Key])).OrderByDescending(mode => mode.Mass)];
+    }
+
+    private static IEnumerable<ReadOnlyMemory<double>> Pick(IEnumerable<ReadOnlyMemory<double>> rows, int[] rising) =>
+        rows.Where((_, n) => Array.BinarySearch(rising, n) >= 0);
+
+    private double[] Positions(int[] rising)
+    {
+        var positions = new double[rising.Length * breeder.Width];
+        foreach (var (i, position) in Pick(record.Values(live), rising).Index())
+        {
+            position.CopyTo(positions.AsMemory(i * breeder.Width));
+        }
+
+        return positions;
+    }
+
+    private IEnumerable<string> Warnings(NestedOptions options, Quadrature quadrature, double pValue)
+    {
+        if (pValue < LeastInsertionPValue)
+        {
+            yield return Text.Of($"The insertion-index test fails (p = {pValue:G2}): new points are not fair draws above the ") +
+                Text.Of($"threshold, so log Z is biased. Raise --repeats above {options.Repeats}, or check the sampler.");
+        }
+
+        if (breeder.Warning is { } warning)
+        {
+            yield return warning;
+        }
+
+        if (quadrature.Inflation > MostInflation)
+        {
+            yield return Text.Of($"New points take after their parents, which widens the error of log Z {quadrature.Inflation:F1} times. ") +
+                Text.Of($"Raise --repeats above {options.Repeats}, or --live if the posterior has separate modes.");
+        }
+
+        if (model is not null && options.LivePoints < 2 * model.Dimension)
+        {
+            yield return Text.Of($"{options.LivePoints} live points are too few to outline {model.Dimension} dimensions. ") +
+                Text.Of($"Raise --live to {2 * model.Dimension} or more.");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+namespace Dovecote;
+
+/// <summary>Turns the values of kept points into the columns of draws. Only here are derived quantities computed.</summary>
+internal static class PointWriter
+{
+    private const int BlockValues = 1 << 14;
+
+    /// <summary>Each point's columns, valid until the next are asked for. A replica's values are its columns already.</summary>
+    /// <param name="model">The model, or null for replicas.</param>
+    /// <param name="points">The points' values.</param>
+    /// <param name="streams">Split once for each point.</param>
+    /// <param name="matters">Whether a failure at a point ends the run. Far out in the prior it only leaves NaN.</param>
+    public static IEnumerable<ReadOnlyMemory<double>> Describe(
+        Model? model, IEnumerable<ReadOnlyMemory<double>> points, RandomStream streams, Func<int, bool> matters)
+    {
+        return model is null ? points : Described(model);
+
+        IEnumerable<ReadOnlyMemory<double>> Described(Model mapped)
+        {
+            var unmapped = new Model(mapped.Space, mapped.Prior, null, mapped.Likelihood, mapped.Options);
+            var (draw, random) = (new double[mapped.Names.Count], new RandomStream(0));
+            foreach (var (n, x) in Parameters(mapped, points).Index())
+            {
+                try
+                {
+                    random.BecomeSplit(streams, n);
+                    unmapped.Describe(x.Span, random, draw);
+                }
+                catch (ModelFailureException) when (!matters(n))
+                {
+                    draw.AsSpan(mapped.Options.Output is null ? x.Length : 0).Fill(double.NaN);
+                }
+
+                yield return draw;
+            }
+        }
+    }
+
+    /// <summary>Maps points in blocks, since a vectorised prior transform is slow on one at a time.</summary>
+    private static IEnumerable<ReadOnlyMemory<double>> Parameters(Model model, IEnumerable<ReadOnlyMemory<double>> points)
+    {
+        var (size, most) = (model.Dimension, Math.Max(1, BlockValues / model.Dimension));
+        double[] z = new double[most * size], x = model.Map is null ? z : new double[most * size];
+        using var source = points.GetEnumerator();
+        for (var count = most; count == most;)
+        {
+            for (count = 0; count < most && source.MoveNext(); count++)
+            {
+                source.Current.CopyTo(z.AsMemory(count * size));
+            }
+
+            if (count > 0)
+            {
+                model.Map?.MapBatch(z.AsSpan(0, count * size), x.AsSpan(0, count * size), count);
+            }
+
+            for (var n = 0; n < count; n++)
+            {
+                yield return x.AsMemory(n * size, size);
+            }
+        }
+    }
+}

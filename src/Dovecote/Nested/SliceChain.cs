@@ -1,0 +1,133 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>
+/// The chain that makes one new point. Slices alternate between coordinate axes, which cross separable modes, and
+/// differences of two other live points, which follow the contour's shape with no need to whiten or cluster.
+/// </summary>
+internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
+{
+    private readonly int _size = walker.Space.Dimension;
+    private readonly Slice _slice = new(walker.Space.Dimension);
+    private readonly Point _leap = new(walker.Space.Dimension);
+    private readonly double[] _halfway = new double[walker.Space.Dimension];
+    private readonly int[] _axes = [.. Enumerable.Range(0, walker.Space.Dimension)];
+
+    public ModelWalker Walker => walker;
+
+    /// <summary>What the latest walk cost and achieved.</summary>
+    public ChainReport Report;
+
+    public async Move Walk(List<LivePoint> live, int parent, int steps)
+    {
+        Report = default;
+        for (var i = 0; i < _size; i++)
+        {
+            _axes[i] = i;
+        }
+
+        var random = walker.Random;
+        var (turn, axes) = (random.NextInt(2), 0);
+        for (var step = 0; step < steps; step++)
+        {
+            if (step == steps / 2)
+            {
+                walker.Current.Position.CopyTo(_halfway, 0);
+            }
+
+            var before = walker.Tally.Evaluations;
+            if (live.Count < 3 || (step + turn) % 2 == 0)
+            {
+                var axis = NextAxis(axes++ % _size);
+                var isWide = random.NextDouble() < Brackets.WideShare;
+                Array.Clear(_slice.Direction);
+                _slice.Direction[axis] = brackets.AlongAxis(axis, isWide);
+                await _slice.Advance(walker);
+                Report.Axes.Add(isWide ? 0 : 1, isWide ? 0 : walker.Tally.Evaluations - before);
+                continue;
+            }
+
+            Difference(live, parent, brackets.AlongDifference);
+            await _slice.Advance(walker);
+            Report.Differences.Add(1, walker.Tally.Evaluations - before);
+            for (var leap = 0; leap < brackets.Leaps(step); leap++)
+            {
+                // A whole difference carries a point from one mode to the same place in another (ter Braak 2006).
+                Difference(live, parent, 1);
+                Vectors.AddScaled(walker.Current.Position, 1, _slice.Direction, _leap.Position);
+                await walker.Evaluate(_leap);
+                var accepted = _leap.LogDensity - walker.Current.LogDensity > -random.NextExponential();
+                Report.Leaps.Add(1, accepted ? 1 : 0);
+                if (accepted)
+                {
+                    walker.Current.CopyFrom(_leap);
+                }
+            }
+        }
+
+        NoteDrift(live[parent].Values);
+    }
+
+    /// <summary>Axes come in a random order, each once before any comes again.</summary>
+    private int NextAxis(int position)
+    {
+        var other = position + walker.Random.NextInt(_size - position);
+        (_axes[position], _axes[other]) = (_axes[other], _axes[position]);
+        return _axes[position];
+    }
+
+    /// <summary>The parent is left out, because a direction must not depend on where the chain started.</summary>
+    private void Difference(List<LivePoint> live, int parent, double scale)
+    {
+        int first = walker.Random.NextInt(live.Count - 1), second = walker.Random.NextInt(live.Count - 2);
+        second += second >= first ? 1 : 0;
+        double[] to = live[first + (first >= parent ? 1 : 0)].Values, from = live[second + (second >= parent ? 1 : 0)].Values;
+        var direction = _slice.Direction;
+        for (var i = 0; i < direction.Length; i++)
+        {
+            direction[i] = scale * (to[i] - from[i]);
+        }
+
+        foreach (var i in walker.Space.Periodic)
+        {
+            direction[i] = scale * Math.IEEERemainder(to[i] - from[i], walker.Space.Width(i));
+        }
+    }
+
+    private void NoteDrift(double[] start)
+    {
+        for (var i = 0; i < _size; i++)
+        {
+            var (end, half) = (Math.Abs(walker.Current.Position[i] - start[i]), Math.Abs(_halfway[i] - start[i]));
+            Report.Drift.Add(1, end >= half ? 1 : 0);
+        }
+    }
+}
+
+/// <summary>A total over some trials.</summary>
+internal struct Rate
+{
+    public double Trials;
+    public double Total;
+
+    public readonly double Mean => Total / Trials;
+
+    public void Add(double trials, double total) => (Trials, Total) = (Trials + trials, Total + total);
+}
+
+/// <summary>What chains report. It is all whole numbers, so sums over ranks are exact in any order.</summary>
+internal struct ChainReport
+{
+    /// <summary>Evaluations for each slice along an axis with a tuned bracket.</summary>
+    public Rate Axes;
+
+    /// <summary>Evaluations for each slice along a difference.</summary>
+    public Rate Differences;
+
+    /// <summary>Accepted leaps.</summary>
+    public Rate Leaps;
+
+    /// <summary>Coordinates that ended at least as far from their start as they were halfway.</summary>
+    public Rate Drift;
+}
