@@ -6,10 +6,13 @@ public static class Repository
     public static string Root { get; } = FindRoot();
 
     /// <summary>The built command, without the launcher's check for staleness.</summary>
-    public static string Command => PathOf("artifacts/bin/Dovecote.Cli/release/Dovecote.Cli");
+    public static string Command => Built("Dovecote.Cli");
 
     /// <summary>Debian's interpreter, which has numpy, scipy and the other packages that tests/install brings.</summary>
     public static string Python => Environment.GetEnvironmentVariable("DOVECOTE_TEST_PYTHON") ?? "/usr/bin/python3";
+
+    /// <summary>The program that a project of the solution builds.</summary>
+    public static string Built(string project) => PathOf($"artifacts/bin/{project}/release/{project}");
 
     public static string PathOf(string relative) => Path.Combine(Root, relative);
 

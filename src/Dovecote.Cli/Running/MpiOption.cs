@@ -1,3 +1,5 @@
+using Dovecote.Mpi;
+
 namespace Dovecote.Cli;
 
 /// <summary>The --mpi flag.</summary>
@@ -8,7 +10,19 @@ internal static class MpiOption
             with { IsRecorded = false, MayChangeOnResume = true };
 
     /// <summary>The ranks of this run, or null for one process. It is disposed of, if it can be, after any error is printed.</summary>
-    public static Communicator? Connect(Settings settings) => settings.Get(Setting) ? throw new NotSupportedException() : null;
+    public static Communicator? Connect(Settings settings)
+    {
+        if (settings.Get(Setting))
+        {
+            return MpiCommunicator.Start();
+        }
+
+        return MpiLauncher.Detect() is { Size: > 1 } launcher
+            ? throw new InvalidInputException(
+                Text.Of($"This is one of {launcher.Size} ranks that would each do the same run. Add --mpi to share one run among them. ") +
+                "For independent runs, start each as a job or job step of its own.")
+            : null;
+    }
 
     /// <summary>Ranks usually fill the cores themselves.</summary>
     public static int DefaultThreads(Communicator? communicator) =>

@@ -7,7 +7,7 @@ namespace Dovecote;
 /// Persistent threads that share out numbered tasks, spinning briefly between jobs and then parking. Jobs too short to
 /// repay the hand-over run on the calling thread. Timing steers only who does a task, never what it does.
 /// </summary>
-internal sealed class WorkerPool(int threads) : IDisposable
+internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDisposable
 {
     private static readonly long SpinTicks = Clock.Ticks(100e-6);
     private static readonly long LeastSharedTicks = Clock.Ticks(25e-6);
@@ -39,7 +39,7 @@ internal sealed class WorkerPool(int threads) : IDisposable
     {
         var started = threads == 1 ? 0 : Stopwatch.GetTimestamp();
         var done = count;
-        if (threads == 1 || count < 2 || _ticksPerTask * count < LeastSharedTicks)
+        if (threads == 1 || count < 2 || (_ticksPerTask * count < LeastSharedTicks && !alwaysShare))
         {
             for (var i = 0; i < count; i++)
             {

@@ -20,8 +20,11 @@ internal sealed class DrawStream
         _block = new(team, _blockSteps * rowsPerStep, table.Width);
     }
 
-    /// <summary>A row of the present step, for its owner to fill.</summary>
-    public Span<double> Fill(int row) => _block.Fill((_steps * _rowsPerStep) + row);
+    /// <summary>The steps, the present one included, whose rows may be filled before any of them ends.</summary>
+    public int Room => _blockSteps - _steps;
+
+    /// <summary>A row of the present step or a later one, for its owner to fill.</summary>
+    public Span<double> Fill(int row, int stepsAhead = 0) => _block.Fill(((_steps + stepsAhead) * _rowsPerStep) + row);
 
     /// <summary>Call once every row of the step is filled. Collective.</summary>
     public void EndStep()

@@ -27,7 +27,9 @@ internal sealed class RunContext : IDisposable
         (Options, Team) = (options, team);
         _queue = target is Model { IsBatched: true } ? new() : null;
         Threads = target.IsThreadSafe && _queue is null ? (target as Model)?.Options.Threads ?? options.Threads : 1;
-        _pool = new(Threads);
+
+        // A run that is being compared with a serial one must really use its threads.
+        _pool = new(Threads, alwaysShare: options.Witness is not null);
         _runOwned = local => _task!(Team.Rank + (local * Team.Size));
     }
 
@@ -151,6 +153,9 @@ internal sealed class RunContext : IDisposable
         TimeSpan? remaining = fraction > from && seconds is >= 0 and < 1e9 ? TimeSpan.FromSeconds(seconds) : null;
         progress(new() { Stage = stage, Fraction = Math.Clamp(fraction, 0, 1), Remaining = remaining, Round = round });
     }
+
+    /// <summary>Ends the sampling time, before the draws are summarised.</summary>
+    public void StopClock() => _clock.Stop();
 
     /// <summary>Where the time has gone so far, that of earlier starts included.</summary>
     public Timing Timing(Tally totals)

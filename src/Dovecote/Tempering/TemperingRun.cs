@@ -63,6 +63,7 @@ internal sealed class TemperingRun : IResumable
 
         var result = Result();
         Refine(result);
+        _context.StopClock();
         result.Warnings = _context.Team.IsRoot
             ? [.. TemperingWarnings.Of(_plan, result), .. stopping.Shortfalls(_finished[^1], result.Draws)]
             : [];

@@ -58,7 +58,7 @@ public class PitfallTests
     [Fact]
     public void A_posterior_of_width_1e_12_is_resolved()
     {
-        var run = ParallelTempering.Run(Model.FromTransform(1, null, u => LogNormal(u[0], 0.3, 1e-12)), Unrefined with { Chains = null });
+        var run = ParallelTempering.Run(Model.FromTransform(1, null, u => LogNormal(u[0], 0.3, 1e-12)), Unrefined with { Chains = null, Rounds = 11 });
 
         AssertEvidence(0, run.Evidence, 0.3);
         Assert.InRange(run.Parameters["x.1"].Sd, 0.85e-12, 1.15e-12);
