@@ -1,0 +1,77 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using Dovecote.Workers;
+
+namespace Dovecote.Stdio;
+
+/// <summary>The text of requests, announcements and errors.</summary>
+internal static class Messages
+{
+    /// <summary>Writes a request's line. Commas part the numbers of a point, and semicolons the points.</summary>
+    public static void Format(Request request, IBufferWriter<byte> line)
+    {
+        Encoding.ASCII.GetBytes(request.Command, line);
+        line.Write("("u8);
+        var width = request.Numbers.Length / request.Rows;
+        for (var i = 0; i < request.Numbers.Length; i++)
+        {
+            line.Write(i == 0 ? [] : i % width == 0 ? ";"u8 : ","u8);
+            line.Advance(NumberText.Format(request.Numbers[i], line.GetSpan(NumberText.Longest)));
+        }
+
+        if (request.Seed is { } seed)
+        {
+            Encoding.ASCII.GetBytes(Text.Of($"{seed}"), line);
+        }
+
+        line.Write(request.State);
+        line.Write(")\n"u8);
+    }
+
+    /// <exception cref="JsonException">It is not JSON, or a key that Dovecote knows has a value of the wrong type.</exception>
+    public static Announcement ParseAnnouncement(ReadOnlySpan<byte> content)
+    {
+        // Decoding first turns the bytes of a legacy code page into replacement characters.
+        var json = JsonElement.Parse(Encoding.UTF8.GetString(content));
+        return json.ValueKind != JsonValueKind.Object ? throw new JsonException("It must be a JSON object.") : new()
+        {
+            Json = json,
+            Protocol = Read(json, "protocol", "a whole number", value => value.GetInt32(), Announcement.CurrentProtocol),
+            Dimension = Read(json, "dimension", "a whole number", value => value.GetInt32(), 0),
+            Capabilities = Strings(json, "capabilities"),
+            Names = Strings(json, "names"),
+            Priors = Strings(json, "priors"),
+            Initial = Read<double[]>(json, "initial", "a list of numbers", list => [.. list.EnumerateArray().Select(x => x.GetDouble())], []),
+        };
+    }
+
+    /// <summary>A JSON string, which can hold a whole traceback; or else plain text.</summary>
+    public static string ParseError(ReadOnlySpan<byte> content)
+    {
+        var text = Encoding.UTF8.GetString(content);
+        try
+        {
+            return JsonElement.Parse(text).GetString() ?? text;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            return text;
+        }
+    }
+
+    private static string[] Strings(JsonElement json, string key) => Read<string[]>(
+        json, key, "a list of strings", list => [.. list.EnumerateArray().Select(x => x.GetString() ?? throw new FormatException())], []);
+
+    private static T Read<T>(JsonElement json, string key, string kind, Func<JsonElement, T> read, T absent)
+    {
+        try
+        {
+            return json.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null ? read(value) : absent;
+        }
+        catch (Exception error) when (error is InvalidOperationException or FormatException)
+        {
+            throw new JsonException($"'{key}' must be {kind}.", error);
+        }
+    }
+}

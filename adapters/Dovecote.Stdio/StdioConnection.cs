@@ -1,0 +1,143 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.Text.Json;
+using Dovecote.Workers;
+
+namespace Dovecote.Stdio;
+
+/// <summary>A conversation over a child's pipes, held on the calling thread: a request costs a write, a poll and a read.</summary>
+internal sealed class StdioConnection(Launcher launcher, ChildProcess process, WorkerOptions options) : Connection(options)
+{
+    /// <summary>How often a silent worker is looked at: it may have died while a child of its own holds the pipe open.</summary>
+    private const int PollMilliseconds = 200;
+
+    private readonly ArrayBufferWriter<byte> _request = new();
+    private readonly OutputScanner _output = new();
+    private Announcement? _heard;
+    private bool _hasResponded;
+
+    public override void Receive()
+    {
+        var started = Stopwatch.GetTimestamp();
+        while (true)
+        {
+            switch (_output.Next())
+            {
+                case Message.None:
+                    Wait(started, isWriting: false);
+                    break;
+                case Message.Response:
+                    _hasResponded = true;
+                    return;
+                case Message.Announcement:
+                    Hear();
+                    break;
+                case Message.Error:
+                    throw ReportedError(Messages.ParseError(_output.Content));
+                default:
+                    throw Fault("began a response but did not close its bracket on that line.");
+            }
+        }
+    }
+
+    public override byte[] ReadState() => _output.Content.Trim(" \t"u8).ToArray();
+
+    public override void Dispose()
+    {
+        if (!IsBroken && !process.Input.IsClosed)
+        {
+            process.Input.Dispose();
+            launcher.AwaitEnd(process);
+        }
+
+        process.Dispose();
+    }
+
+    protected override Announcement Open()
+    {
+        Send(Request.Opening);
+        Receive();
+        return _heard ?? new();
+    }
+
+    protected override void Write(Request request)
+    {
+        if (_output.Discard())
+        {
+            throw Fault("gave two responses to the request before this one. Other output must not contain 'response('.");
+        }
+
+        _request.ResetWrittenCount();
+        Messages.Format(request, _request);
+        var rest = _request.WrittenCount <= MessageLimit ? _request.WrittenSpan : throw TooLarge("would be sent");
+        var started = Stopwatch.GetTimestamp();
+
+        // If the worker has gone, the wait for its response finds that out, and finds what it said first.
+        while (Posix.Write(process.Input, rest) is { } written && written < rest.Length)
+        {
+            rest = rest[written..];
+            Wait(started, isWriting: true);
+        }
+    }
+
+    protected override int ReadNumbers(Span<double> values)
+    {
+        try
+        {
+            return NumberText.ParseAll(_output.Content, values);
+        }
+        catch (FormatException error)
+        {
+            throw Fault($"sent nonsense: {error.Message}");
+        }
+    }
+
+    protected override IEnumerable<(string Label, string Text)> Clues() =>
+    [
+        ("command", Excerpt.Of(process.Command)),
+        ("output since the request", Excerpt.End(_output.Received)),
+        ("end of its standard error", process.Errors),
+    ];
+
+    private void Hear()
+    {
+        if (_hasResponded)
+        {
+            throw Fault("made an announcement after its first response. It must come before.");
+        }
+
+        try
+        {
+            _heard = Messages.ParseAnnouncement(_output.Content);
+        }
+        catch (JsonException error)
+        {
+            throw Fault($"made an announcement that cannot be read: {Excerpt.Of(error.Message)}");
+        }
+    }
+
+    /// <summary>Waits for a pipe to be ready, and takes in any output: a worker blocked in writing would never read.</summary>
+    private void Wait(long started, bool isWriting)
+    {
+        var left = (Patience - Stopwatch.GetElapsedTime(started)).TotalMilliseconds;
+        var (canRead, canWrite) =
+            Posix.Poll(process.Output, isWriting ? process.Input : null, (int)Math.Clamp(left + 1, 0, PollMilliseconds));
+        if (canRead)
+        {
+            var room = _output.Room(MessageLimit);
+            var count = room.IsEmpty ? throw TooLarge("wrote, in answer to one request,") : Posix.Read(process.Output, room);
+            _output.Advance(count > 0 ? count : throw Ended());
+        }
+        else if (process.WaitForExit(TimeSpan.Zero) is not null && !Posix.Poll(process.Output, null, 0).CanRead)
+        {
+            throw Ended();
+        }
+        else if (left <= 0 && !canWrite)
+        {
+            throw Silence("The usual cause is an unflushed standard output: flush it after every response.");
+        }
+    }
+
+    private ModelFailureException Ended() =>
+        Fault($"{process.WaitForExit(TimeSpan.FromSeconds(5)) ?? "closed its standard output"} without responding.");
+}

@@ -1,0 +1,49 @@
+using Dovecote.Workers;
+
+namespace Dovecote.Stdio;
+
+/// <summary>Workers that talk over their standard input and output, one process for each replica.</summary>
+public static class StdioWorker
+{
+    /// <summary>
+    /// The target that a worker program defines: a <see cref="ReplicaSource"/> for a sampler, or a <see cref="Model"/>
+    /// for a density-only worker. One process is started now, to learn which. Dispose of the target after use.
+    /// </summary>
+    /// <param name="command">
+    /// A program and its arguments, in which <c>{seed}</c>, <c>{replica}</c> and <c>{data}</c> are filled in. Quotes
+    /// group words; no shell is involved.
+    /// </param>
+    /// <param name="options">Timeouts and other settings.</param>
+    public static Target Start(string command, WorkerOptions? options = null) => Start(CommandLine.Split(command), options);
+
+    /// <inheritdoc cref="Start(string, WorkerOptions?)"/>
+    public static Target Start(IReadOnlyList<string> command, WorkerOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(command);
+        options ??= new();
+        return WorkerTarget.Open(new Transport(command, options), options);
+    }
+
+    /// <summary>Workers with functions of any names, for an adapter that makes its own model of them.</summary>
+    internal static FunctionPool StartPool(IReadOnlyList<string> command, WorkerOptions options) =>
+        new(new Transport(command, options), options.Processes);
+
+    private sealed class Transport(IReadOnlyList<string> command, WorkerOptions options) : ITransport
+    {
+        private const string Unseeded =
+            "The worker's command has no {seed}, so replicas may share their random numbers and --seed has no effect. " +
+            "Put {seed} where the worker takes its seed.";
+
+        private readonly Launcher _launcher = new(command, options);
+
+        public IEnumerable<string> SamplerWarnings => _launcher.Mentions("{seed}") ? [] : [Unseeded];
+
+        public Connection Connect(int replica, long seed)
+        {
+            var process = _launcher.Start(converses: true, ("{seed}", Text.Of($"{seed}")), ("{replica}", Text.Of($"{replica}")));
+            return new StdioConnection(_launcher, process, options);
+        }
+
+        public void Dispose() => _launcher.Dispose();
+    }
+}

@@ -1,0 +1,78 @@
+using System.Text.Json;
+
+namespace Dovecote.Workers;
+
+/// <summary>The words by which a worker says what it can do. A density-only worker's functions are named by theirs.</summary>
+internal static class Capability
+{
+    public const string Linear = "linear";
+    public const string Draw = "draw";
+    public const string Save = "save";
+    public const string Threshold = "threshold";
+    public const string LogDensity = "log_density";
+    public const string LogLikelihood = "log_likelihood";
+    public const string Gradient = "gradient";
+    public const string PriorTransform = "prior_transform";
+    public const string Derived = "derived";
+    public const string Batch = "batch";
+
+    public static IReadOnlyList<string> All { get; } =
+        [Linear, Draw, Save, Threshold, LogDensity, LogLikelihood, Gradient, PriorTransform, Derived, Batch];
+}
+
+/// <summary>What a worker says of itself before its first response. An empty one is a worker of the base protocol.</summary>
+internal sealed record Announcement
+{
+    public const int CurrentProtocol = 1;
+
+    public int Protocol { get; init; } = CurrentProtocol;
+
+    public IReadOnlyList<string> Capabilities { get; init; } = [];
+
+    public IReadOnlyList<string> Names { get; init; } = [];
+
+    /// <summary>The number of parameters of a density-only worker; 0 for a sampler.</summary>
+    public int Dimension { get; init; }
+
+    public IReadOnlyList<string> Priors { get; init; } = [];
+
+    public IReadOnlyList<double> Initial { get; init; } = [];
+
+    /// <summary>The announcement as it came over standard streams, for adapters that add keys of their own.</summary>
+    public JsonElement Json { get; init; }
+
+    public bool IsDensity => Dimension != 0 || Has(Capability.LogDensity) || Has(Capability.LogLikelihood);
+
+    /// <summary>Capabilities of a later version are ignored, but so is a misspelt one, which its author should hear of.</summary>
+    public IEnumerable<string> Warnings => Capabilities.Except(Capability.All).Select(unknown =>
+        $"The worker announces '{Excerpt.Of(unknown)}', which is not a capability and is ignored." +
+        Text.Suggest(unknown, Capability.All));
+
+    public bool Has(string capability) => Capabilities.Contains(capability);
+
+    public bool Matches(Announcement other) =>
+        Dimension == other.Dimension
+        && Capabilities.SequenceEqual(other.Capabilities)
+        && Names.SequenceEqual(other.Names)
+        && Priors.SequenceEqual(other.Priors);
+
+    /// <summary>Why the announcement cannot be acted on, or null.</summary>
+    public string? Flaw() =>
+        Protocol != CurrentProtocol ? Text.Of($"it is for protocol {Protocol}, and this is protocol {CurrentProtocol}")
+        : IsDensity ? DensityFlaw()
+        : Has(Capability.Draw) != Names.Count > 0 ? "'draw' and a list of names go together"
+        : Has(Capability.Threshold) && !(Has(Capability.Save) && Has(Capability.Linear)) ? "'threshold' needs 'save' and 'linear'"
+        : null;
+
+    private string? DensityFlaw()
+    {
+        var priors = (Priors.Count > 0 ? 1 : 0) + (Has(Capability.PriorTransform) ? 1 : 0);
+        return Dimension < 1 ? "a density needs a positive dimension"
+            : Has(Capability.LogDensity) == Has(Capability.LogLikelihood) ? "it needs one of 'log_density' and 'log_likelihood'"
+            : Has(Capability.LogDensity) && priors > 0 ? "'log_density' includes the prior; with priors, offer 'log_likelihood'"
+            : Has(Capability.LogLikelihood) && priors != 1 ? "'log_likelihood' needs either priors or 'prior_transform'"
+            : Priors.Count > 0 && Priors.Count != Dimension ? Text.Of($"it has {Dimension} parameters but {Priors.Count} priors")
+            : Has(Capability.Derived) != Names.Count > Dimension ? "'derived' and names beyond the dimension go together"
+            : null;
+    }
+}
