@@ -33,10 +33,7 @@ internal sealed class WorkerTarget : IDisposable
             }
 
             var target = new WorkerTarget(transport, (replica, seed), announcement, first);
-            return new ReplicaSource(target.CreateReplica, threadSafe: true, target)
-            {
-                Warnings = [.. announcement.Warnings, .. transport.SamplerWarnings],
-            };
+            return new ReplicaSource(target.CreateReplica, threadSafe: true, target);
         }
         catch
         {

@@ -1,0 +1,167 @@
+// Serves a sampler or a density to Dovecote over standard streams. C++17, no dependencies; see docs/protocol.md.
+//
+// A sampler is any class with explore(beta), and either log_potential(beta) or, for a linear path, both
+// log_reference() and log_likelihood(). Whatever else it has of the following is announced:
+//
+//     std::vector<std::string> names();    std::vector<double> draw();         samples in the results
+//     std::string save();                  void load(const std::string &);     checkpoints; random state included
+//     void explore_above(double);          void reseed(std::uint64_t);         nested sampling
+#ifndef DOVECOTE_WORKER_HPP
+#define DOVECOTE_WORKER_HPP
+
+#include <charconv>
+#include <cstdint>
+#include <functional>
+#include <iostream>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace dovecote {
+
+using Numbers = std::vector<double>;
+
+// A model that Dovecote's own kernels explore.
+struct Density {
+    std::size_t dimension = 0;
+    std::function<double(const Numbers &)> value;     // the log-likelihood if there are priors, else the log density
+    std::function<Numbers(const Numbers &)> gradient; // of value; optional
+    std::vector<std::string> priors;                  // such as "normal(0, 1)"; optional
+    std::vector<std::string> names;                   // optional
+};
+
+namespace detail {
+
+template <class, template <class> class Call, class S> struct Detect : std::false_type {};
+template <template <class> class Call, class S> struct Detect<std::void_t<Call<S>>, Call, S> : std::true_type {};
+template <template <class> class Call, class S> constexpr bool has = Detect<void, Call, S>::value;
+
+template <class S> using Potential = decltype(std::declval<S &>().log_potential(0.0));
+template <class S> using Linear = decltype(std::declval<S &>().log_likelihood());
+template <class S> using Draw = decltype(std::declval<S &>().draw());
+template <class S> using Save = decltype(std::declval<S &>().save());
+template <class S> using Threshold = decltype(std::declval<S &>().explore_above(0.0));
+
+inline std::string hex(const std::string &bytes) {
+    std::string text;
+    for (unsigned char byte : bytes) text += {"0123456789abcdef"[byte >> 4], "0123456789abcdef"[byte & 15]};
+    return text;
+}
+
+inline std::string unhex(const std::string &text) {
+    std::string bytes;
+    for (std::size_t i = 0; i < text.size(); i += 2) bytes += char(std::stoi(text.substr(i, 2), nullptr, 16));
+    return bytes;
+}
+
+inline std::string json(const std::string &text) {
+    std::string quoted = "\"";
+    for (unsigned char c : text) {
+        quoted += c < ' ' || c == '"' || c == '\\' ? "\\u00" + hex({char(c)}) : std::string{char(c)};
+    }
+    return quoted + '"';
+}
+
+inline std::string json(const std::vector<std::string> &texts) {
+    std::string list;
+    for (const auto &text : texts) list += (list.empty() ? "" : ",") + json(text);
+    return '[' + list + ']';
+}
+
+// to_chars and from_chars are exact, and ignore the locale.
+inline std::string format(const Numbers &numbers) {
+    std::string text;
+    for (double number : numbers) {
+        char digits[32];
+        text.append(text.empty() ? "" : ",").append(digits, std::to_chars(digits, std::end(digits), number).ptr);
+    }
+    return text;
+}
+
+inline Numbers parse(const std::string &text) {
+    Numbers numbers;
+    for (const char *next = text.data(), *end = next + text.size(); next < end; ++next) {
+        auto result = std::from_chars(next, end, numbers.emplace_back());
+        if (result.ec != std::errc()) throw std::invalid_argument("not a number: " + text);
+        next = result.ptr;
+    }
+    return numbers;
+}
+
+template <class Answer> int converse(const std::string &announcement, Answer answer) {
+    std::cout << "dovecote_worker({\"protocol\":1," << announcement << "})" << std::endl;
+    for (std::string line; std::getline(std::cin, line);) {
+        const auto open = line.find('('), close = line.rfind(')');
+        try {
+            const std::string response = answer(line.substr(0, open), line.substr(open + 1, close - open - 1));
+            std::cout << "response(" + response + ")\n" << std::flush;
+        } catch (const std::exception &error) {
+            std::cout << "dovecote_error(" + json(error.what()) + ")\n" << std::flush;
+        }
+    }
+    return 0;
+}
+
+template <class S> double log_potential(S &sampler, double beta) {
+    if constexpr (has<Potential, S>) return sampler.log_potential(beta);
+    else return sampler.log_reference() + (beta == 0 ? 0 : beta * sampler.log_likelihood());
+}
+
+template <class S> std::string answer(S &sampler, const std::string &command, const std::string &argument) {
+    const auto path = [&] {
+        if constexpr (has<Linear, S>) return format({double(sampler.log_reference()), double(sampler.log_likelihood())});
+        else return std::string();
+    };
+    if (command == "call_sampler!") return sampler.explore(parse(argument).at(0)), path();
+    if (command == "log_potential") return format({log_potential(sampler, parse(argument).at(0))});
+    if constexpr (has<Draw, S>) {
+        if (command == "draw") return format(sampler.draw());
+    }
+    if constexpr (has<Save, S>) {
+        if (command == "save") return hex(sampler.save());
+        if (command == "load") return sampler.load(unhex(argument)), path();
+    }
+    if constexpr (has<Threshold, S>) {
+        if (command == "explore_above!") return sampler.explore_above(parse(argument).at(0)), path();
+        if (command == "reseed") return sampler.reseed(std::stoull(argument)), "";
+    }
+    throw std::invalid_argument("unknown command " + command);
+}
+
+} // namespace detail
+
+// Answers requests until standard input ends, and returns the exit code for main.
+template <class Sampler> int serve(Sampler &sampler) {
+    using namespace detail;
+    static_assert(!has<Threshold, Sampler> || (has<Save, Sampler> && has<Linear, Sampler>),
+                  "explore_above needs save, load, log_reference and log_likelihood too");
+    std::vector<std::string> capabilities, names;
+    if constexpr (has<Linear, Sampler>) capabilities.push_back("linear");
+    if constexpr (has<Draw, Sampler>) capabilities.push_back("draw"), names = sampler.names();
+    if constexpr (has<Save, Sampler>) capabilities.push_back("save");
+    if constexpr (has<Threshold, Sampler>) capabilities.push_back("threshold");
+    return converse("\"capabilities\":" + json(capabilities) + ",\"names\":" + json(names),
+                    [&](const auto &command, const auto &argument) { return answer(sampler, command, argument); });
+}
+
+inline int serve_density(const Density &density) {
+    using namespace detail;
+    std::vector<std::string> capabilities{density.priors.empty() ? "log_density" : "log_likelihood", "batch"};
+    if (density.gradient) capabilities.push_back("gradient");
+    const auto announcement = "\"capabilities\":" + json(capabilities) + ",\"names\":" + json(density.names) +
+                              ",\"priors\":" + json(density.priors) + ",\"dimension\":" + std::to_string(density.dimension);
+    return converse(announcement, [&](const std::string &command, const std::string &argument) {
+        Numbers points = command == "call_sampler!" ? Numbers() : parse(argument), results;
+        for (auto row = points.begin(); row != points.end(); row += density.dimension) {
+            const Numbers x(row, row + density.dimension);
+            results.push_back(density.value(x));
+            for (double slope : command == "gradient" ? density.gradient(x) : Numbers()) results.push_back(slope);
+        }
+        return format(results);
+    });
+}
+
+} // namespace dovecote
+
+#endif
