@@ -10,9 +10,6 @@ namespace Dovecote.Grpc;
 /// <summary>A conversation on one bidirectional stream.</summary>
 internal sealed class GrpcConnection(Server server, int replica, long seed, WorkerOptions options) : Connection(options)
 {
-    /// <summary>Waits are cut into pieces, because a task cannot be waited on for longer than some weeks.</summary>
-    private static readonly TimeSpan LongestWait = TimeSpan.FromHours(1);
-
     private readonly AsyncDuplexStreamingCall<V1.Request, V1.Response> _call = server.Client.Converse();
     private Task<bool>? _exchange;
     private bool _disposed;
@@ -122,9 +119,9 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
         try
         {
             var started = Stopwatch.GetTimestamp();
-            while (!exchange.Wait(Patience < LongestWait ? Patience : LongestWait))
+            while (MillisecondsToWait(started) is var milliseconds && !exchange.Wait(milliseconds))
             {
-                if (Stopwatch.GetElapsedTime(started) >= Patience)
+                if (milliseconds == 0)
                 {
                     throw Silence(server.HasListened ? "It may be stuck, or have fewer threads than replicas." : "It never began to listen.");
                 }

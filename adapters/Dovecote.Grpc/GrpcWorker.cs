@@ -26,7 +26,7 @@ public static class GrpcWorker
             "Certificates were given, but not every address uses TLS. Write them as https://HOST:PORT.");
 
         // A density gets at least one evaluator on each server.
-        var sized = options with { Processes = options.Processes ?? Math.Max(endpoints.Length, Environment.ProcessorCount) };
+        var sized = options with { MostEvaluators = Math.Max(endpoints.Length, options.MostEvaluators ?? Environment.ProcessorCount) };
         return WorkerTarget.Open(new Transport(endpoints.Length, i => new(endpoints[i], tls), options), sized);
     }
 
@@ -39,7 +39,7 @@ public static class GrpcWorker
     public static Target Start(string command, WorkerOptions? options = null)
     {
         options ??= new();
-        var launcher = new Launcher(CommandLine.Split(command), options);
+        var launcher = new Launcher(CommandWords.Split(command), options);
         return WorkerTarget.Open(new Transport(options.Processes ?? 1, i => Server.Start(launcher, i), options, launcher), options);
     }
 

@@ -8,9 +8,6 @@ namespace Dovecote.Stdio;
 /// <summary>A conversation over a child's pipes, held on the calling thread: a request costs a write, a poll and a read.</summary>
 internal sealed class StdioConnection(Launcher launcher, ChildProcess process, WorkerOptions options) : Connection(options)
 {
-    /// <summary>How often a silent worker is looked at: it may have died while a child of its own holds the pipe open.</summary>
-    private const int PollMilliseconds = 200;
-
     private readonly ArrayBufferWriter<byte> _request = new();
     private readonly OutputScanner _output = new();
     private Announcement? _heard;
@@ -119,9 +116,8 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
     /// <summary>Waits for a pipe to be ready, and takes in any output: a worker blocked in writing would never read.</summary>
     private void Wait(long started, bool isWriting)
     {
-        var left = (Patience - Stopwatch.GetElapsedTime(started)).TotalMilliseconds;
-        var (canRead, canWrite) =
-            Posix.Poll(process.Output, isWriting ? process.Input : null, (int)Math.Clamp(left + 1, 0, PollMilliseconds));
+        var milliseconds = MillisecondsToWait(started);
+        var (canRead, canWrite) = Posix.Poll(process.Output, isWriting ? process.Input : null, milliseconds);
         if (canRead)
         {
             var room = _output.Room(MessageLimit);
@@ -130,9 +126,10 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
         }
         else if (process.WaitForExit(TimeSpan.Zero) is not null && !Posix.Poll(process.Output, null, 0).CanRead)
         {
+            // The pipe is still open, because a process that the worker started holds it.
             throw Ended();
         }
-        else if (left <= 0 && !canWrite)
+        else if (milliseconds == 0 && !canWrite)
         {
             throw Silence("The usual cause is an unflushed standard output: flush it after every response.");
         }

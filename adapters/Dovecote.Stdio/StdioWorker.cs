@@ -14,7 +14,7 @@ public static class StdioWorker
     /// group words; no shell is involved.
     /// </param>
     /// <param name="options">Timeouts and other settings.</param>
-    public static Target Start(string command, WorkerOptions? options = null) => Start(CommandLine.Split(command), options);
+    public static Target Start(string command, WorkerOptions? options = null) => Start(CommandWords.Split(command), options);
 
     /// <inheritdoc cref="Start(string, WorkerOptions?)"/>
     public static Target Start(IReadOnlyList<string> command, WorkerOptions? options = null)
@@ -26,7 +26,7 @@ public static class StdioWorker
 
     /// <summary>Workers with functions of any names, for an adapter that makes its own model of them.</summary>
     internal static FunctionPool StartPool(IReadOnlyList<string> command, WorkerOptions options) =>
-        new(new Transport(command, options), options.Processes);
+        new(new Transport(command, options), options);
 
     private sealed class Transport(IReadOnlyList<string> command, WorkerOptions options) : ITransport
     {

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Dovecote.Workers;
 
 /// <summary>
@@ -9,11 +11,15 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
     /// <summary>The largest request or response. Over standard streams, other output since the request counts too.</summary>
     public const int MessageLimit = 64 << 20;
 
+    /// <summary>How often a wait pauses to look for an interruption, or for a worker that has died unnoticed.</summary>
+    private const int PollMilliseconds = 200;
+
     private const int NumbersShown = 8;
 
     private readonly double[] _lastNumbers = new double[NumbersShown];
     private (string Command, int Numbers, int Bytes, long? Seed)? _last;
     private Announcement? _announcement;
+    private CancellationToken _startCancellation;
 
     /// <summary>Whether a fault has ended the conversation. An error that the worker reports does not.</summary>
     public bool IsBroken { get; private set; }
@@ -21,7 +27,14 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
     /// <summary>What the worker can do. The first use waits for the worker to start.</summary>
     public Announcement Announcement => _announcement ??= Open();
 
-    protected TimeSpan Patience => options.Patience(isFirstResponse: _announcement is null);
+    private TimeSpan Patience => options.Patience(isFirstResponse: _announcement is null);
+
+    /// <summary><see cref="Announcement"/>, with a wait that can be interrupted.</summary>
+    public Announcement Start(CancellationToken cancellation)
+    {
+        _startCancellation = cancellation;
+        return Announcement;
+    }
 
     public void Send(Request request)
     {
@@ -87,6 +100,19 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
 
     /// <summary>What helps to find the cause of a fault: which worker this is, and what it last wrote.</summary>
     protected abstract IEnumerable<(string Label, string Text)> Clues();
+
+    /// <summary>How long to wait before looking again, for a wait that began at a timestamp; 0 once time is up.</summary>
+    protected int MillisecondsToWait(long started)
+    {
+        if (_announcement is null && _startCancellation.IsCancellationRequested)
+        {
+            IsBroken = true;
+            _startCancellation.ThrowIfCancellationRequested();
+        }
+
+        var left = Patience - Stopwatch.GetElapsedTime(started);
+        return (int)Math.Clamp(Math.Ceiling(left.TotalMilliseconds), 0, PollMilliseconds);
+    }
 
     protected ModelFailureException ReportedError(string message) =>
         Report("reported an error: " + Excerpt.Printable(message).TrimEnd());

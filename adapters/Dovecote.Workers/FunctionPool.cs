@@ -16,16 +16,17 @@ internal sealed class FunctionPool : IDisposable
     private readonly Stack<int> _idle;
 
     /// <param name="transport">Disposed of with the pool.</param>
-    /// <param name="size">How many workers to start now; null starts up to one for each core, as they are needed.</param>
+    /// <param name="options">A number of processes starts that many now; without one, they start as they are needed.</param>
     /// <param name="first">A worker that has been started already.</param>
-    public FunctionPool(ITransport transport, int? size, Connection? first = null)
+    public FunctionPool(ITransport transport, WorkerOptions options, Connection? first = null)
     {
-        (_transport, _workers) = (transport, new Connection?[size ?? Environment.ProcessorCount]);
+        _transport = transport;
+        _workers = new Connection?[options.Processes ?? options.MostEvaluators ?? Environment.ProcessorCount];
         _idle = new(Enumerable.Range(0, _workers.Length).Reverse());
         _workers[0] = first;
         try
         {
-            Connection[] started = [.. Enumerable.Range(0, size ?? 1).Select(Worker)];
+            Connection[] started = [.. Enumerable.Range(0, options.Processes ?? 1).Select(Worker)];
             Announcement = started[0].Announcement;
             Array.ForEach(started, worker => worker.RequireLike(Announcement));
         }

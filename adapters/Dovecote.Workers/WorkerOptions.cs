@@ -27,8 +27,14 @@ public sealed record WorkerOptions
     /// <summary>Receives a copy of the workers' standard error. By default only a failure shows its end.</summary>
     public Stream? Log { get; init; }
 
+    /// <summary>Stands for the number of cores, where density-only workers are started as they are needed.</summary>
+    internal int? MostEvaluators { get; init; }
+
     /// <summary>The run's seed and this rank's first replica. The worker asked what it can do then serves that replica.</summary>
     internal (long RunSeed, int Replica)? First { get; init; }
+
+    /// <summary>Ends the wait for that first worker. Later waits go on, so that workers can save their state.</summary>
+    internal CancellationToken Cancellation { get; init; }
 
     internal TimeSpan Patience(bool isFirstResponse) => Timeout switch
     {

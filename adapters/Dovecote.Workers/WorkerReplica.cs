@@ -1,7 +1,7 @@
 namespace Dovecote.Workers;
 
 /// <summary>A replica whose state and kernel live in a worker. It never sends a command that was not announced.</summary>
-internal sealed class WorkerReplica : IRemoteReplica, IDisposable
+internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
 {
     private readonly Connection _connection;
 
@@ -29,7 +29,6 @@ internal sealed class WorkerReplica : IRemoteReplica, IDisposable
 
     public double LogLikelihood() => IsLinear ? _path[1] : AskLogDensity(1) - AskLogDensity(0);
 
-    /// <summary>The worker's own answer, even where its declared path makes asking needless.</summary>
     public double AskLogDensity(double beta)
     {
         var value = double.NaN;

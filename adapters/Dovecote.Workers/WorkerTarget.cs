@@ -20,10 +20,10 @@ internal sealed class WorkerTarget : IDisposable
         try
         {
             first = transport.Connect(replica, seed);
-            var announcement = Hear(first, replica);
+            var announcement = Hear(first, replica, options.Cancellation);
             if (announcement.IsDensity)
             {
-                return DensityModel.Create(new(transport, options.Processes, first));
+                return DensityModel.Create(new(transport, options, first));
             }
 
             if (options.First is null)
@@ -33,7 +33,10 @@ internal sealed class WorkerTarget : IDisposable
             }
 
             var target = new WorkerTarget(transport, (replica, seed), announcement, first);
-            return new ReplicaSource(target.CreateReplica, threadSafe: true, target);
+            return new ReplicaSource(target.CreateReplica, threadSafe: true, target)
+            {
+                Warnings = [.. announcement.Warnings, .. transport.SamplerWarnings],
+            };
         }
         catch
         {
@@ -49,13 +52,14 @@ internal sealed class WorkerTarget : IDisposable
         _transport.Dispose();
     }
 
-    private static Announcement Hear(Connection first, int replica)
+    private static Announcement Hear(Connection first, int replica, CancellationToken cancellation)
     {
         try
         {
-            return first.Announcement.Flaw() is { } flaw
+            var announcement = first.Start(cancellation);
+            return announcement.Flaw() is { } flaw
                 ? throw first.Fault($"made an announcement that cannot be used: {flaw}.")
-                : first.Announcement;
+                : announcement;
         }
         catch (ModelFailureException error)
         {

@@ -26,7 +26,7 @@ internal sealed class ChildProcess : IDisposable
 
     public ChildProcess(IReadOnlyList<string> command, WorkerOptions options, bool converses)
     {
-        Command = CommandLine.Join(command);
+        Command = CommandWords.Join(command);
         try
         {
             using var guardInput = Posix.PipeTo(out _lifeline);

@@ -1,29 +1,120 @@
+using Dovecote.Grpc;
+using Dovecote.Stdio;
+using Dovecote.Workers;
+
 namespace Dovecote.Cli;
 
-/// <summary>A foreign sampler, over standard streams or gRPC.</summary>
+/// <summary>A foreign sampler or density, over standard streams or gRPC.</summary>
 internal sealed class WorkerSource : ModelSource
 {
+    private const double MostSeconds = 1e9;
+
+    private static readonly TimeSpan SilenceWorthANote = TimeSpan.FromSeconds(10);
+
+    private static readonly Setting<string?> Server =
+        Setting.Word("grpc-server", "COMMAND", "Start this gRPC server; {address} or {port} says where it must listen.");
+
+    private static readonly Setting<double?> Timeout = Setting.Positive(
+        "timeout", "The longest wait for a worker; 0 is no limit. [default: 60 for its first response, then 600]", "SECONDS", mayBeZero: true)
+        with { MayChangeOnResume = true };
+
+    private static readonly Setting<bool> ShowErrors =
+        Setting.Switch("worker-stderr", "Show the workers' standard error as it comes.") with { IsRecorded = false, MayChangeOnResume = true };
+
+    private static readonly Setting<string?> Authority =
+        Setting.Path("tls-ca", "PEM", "Trust this certificate authority for https addresses.") with { MayChangeOnResume = true };
+
+    private static readonly Setting<string?> Certificate =
+        Setting.Path("tls-cert", "PEM", "Show this certificate, with its key, to servers that ask.") with { MayChangeOnResume = true };
+
     public static Setting<string?> Worker { get; } =
-        Setting.Word("worker", "COMMAND", "Start this program for each replica; {seed} and {replica} are filled in.");
+        Setting.Word("worker", "COMMAND", "Start this program for each replica; {seed}, {replica} and {data} are filled in.");
 
     public static Setting<string[]> Grpc { get; } =
-        Setting.Words("grpc", "ADDRESS", "Use a gRPC worker at this address.") with { MayChangeOnResume = true };
+        Setting.Words("grpc", "ADDRESS", "Use a running gRPC server: HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for several.")
+            with { MayChangeOnResume = true };
 
     public static Setting<string?> Folder { get; } =
         Setting.Path("worker-directory", "DIR", "Where workers start. [default: the working directory]")
             with { MayChangeOnResume = true };
 
     /// <summary>The settings that name a worker, in place of a model file.</summary>
-    public static Setting[] Kinds => [Worker, Grpc];
+    public static Setting[] Kinds => [Worker, Grpc, Server];
 
-    public override IEnumerable<Setting> Settings => [.. Kinds, Folder];
+    public override IEnumerable<Setting> Settings =>
+        [.. Kinds, Folder, PythonSource.Processes, Timeout, ShowErrors, Authority, Certificate];
 
     public override bool Accepts(string? path) => path is null;
 
     public override Target Load(ModelRequest request)
     {
+        var settings = request.Settings;
+        InvalidInputException.ThrowUnless(Kinds.Count(settings.Has) == 1, "Give only one of --worker, --grpc and --grpc-server.");
+        InvalidInputException.ThrowUnless(
+            settings.Has(Grpc) || !(settings.Has(Authority) || settings.Has(Certificate)),
+            "--tls-ca and --tls-cert are for --grpc https://HOST:PORT.");
+
         // Recorded, so that a command with relative paths is repeated and resumed from anywhere.
-        request.Settings.Set(Folder, [request.Settings.Get(Folder) ?? "."]);
-        throw new NotSupportedException();
+        settings.Set(Folder, [settings.Get(Folder) ?? "."]);
+        if ((settings.Get(Worker) ?? settings.Get(Server)) is { } command && ProgramOf(command, settings.Get(Folder)!) is { } program)
+        {
+            request.Track(program);
+        }
+
+        var options = OptionsOf(request);
+        var advice = settings.Has(Worker) ? " Does it flush its standard output?" : "";
+        using var reminder = new Timer(
+            _ => request.Note($"The worker has not responded yet.{advice}"), null, SilenceWorthANote, System.Threading.Timeout.InfiniteTimeSpan);
+        var target = settings.Has(Worker) ? StdioWorker.Start(settings.Get(Worker)!, options) : OpenGrpc(settings, options);
+        if (!settings.Has(Common.Threads))
+        {
+            request.Threads = Math.Min(Limits.Threads, Math.Max(request.Threads, Concurrency(settings, target)));
+        }
+
+        return target;
+    }
+
+    private static WorkerOptions OptionsOf(ModelRequest request) => new()
+    {
+        Timeout = request.Settings.Get(Timeout) switch
+        {
+            null => null,
+            0 => System.Threading.Timeout.InfiniteTimeSpan,
+            { } seconds => TimeSpan.FromSeconds(Math.Min(seconds, MostSeconds)),
+        },
+        Processes = request.Settings.Get(PythonSource.Processes),
+        MostEvaluators = request.Settings.Has(Common.Threads) || request.Team.Size > 1 ? request.Threads : null,
+        Data = request.DataJson,
+        Folder = request.Settings.Get(Folder),
+        Log = request.Settings.Get(ShowErrors) ? Console.OpenStandardError() : null,
+        First = (request.Seed, request.Team.Rank),
+        Cancellation = request.Cancellation,
+    };
+
+    private static Target OpenGrpc(Settings settings, WorkerOptions options)
+    {
+        var tls = new TlsOptions { AuthorityFile = settings.Get(Authority), CertificateFile = settings.Get(Certificate) };
+        return settings.Get(Server) is { } command
+            ? GrpcWorker.Start(command, options)
+            : GrpcWorker.Connect([.. settings.Get(Grpc).SelectMany(list => list.Split(','))], options, tls == new TlsOptions() ? null : tls);
+    }
+
+    /// <summary>A thread only waits for its worker, which may be on another machine: so there is one for each.</summary>
+    private static int Concurrency(Settings settings, Target target)
+    {
+        var chains = settings.Known.Where(setting => setting.Name == "chains").SelectMany(settings.WordsOf).FirstOrDefault();
+        var replicas = target is ReplicaSource && chains is not null ? int.TryParse(chains, out var count) ? count : Limits.Threads : 1;
+        var servers = settings.Get(Grpc).Sum(list => list.Split(',').Length);
+        return Math.Max(replicas, settings.Get(PythonSource.Processes) ?? servers);
+    }
+
+    /// <summary>The script or program that a command runs, which may not change before a resume. Other files may be its output.</summary>
+    private static string? ProgramOf(string command, string folder)
+    {
+        var words = CommandWords.Split(command);
+        return words.Where(word => HasExtension(word, ".py", ".r", ".jl", ".java", ".jar", ".js", ".sh", ".rb", ".pl"))
+            .Concat(words.Take(1).Where(word => word.Contains('/', StringComparison.Ordinal)))
+            .Select(word => Path.Combine(folder, word))
+            .FirstOrDefault(File.Exists);
     }
 }

@@ -3,7 +3,7 @@ using System.Text;
 namespace Dovecote.Workers;
 
 /// <summary>A command as one string. Quotes and backslashes group words as in a shell; nothing else is special.</summary>
-internal static class CommandLine
+internal static class CommandWords
 {
     public static IReadOnlyList<string> Split(string command)
     {
