@@ -36,7 +36,6 @@ internal static class Messages
         var json = JsonElement.Parse(Encoding.UTF8.GetString(content));
         return json.ValueKind != JsonValueKind.Object ? throw new JsonException("It must be a JSON object.") : new()
         {
-            Json = json,
             Protocol = Read(json, "protocol", "a whole number", value => value.GetInt32(), Announcement.CurrentProtocol),
             Dimension = Read(json, "dimension", "a whole number", value => value.GetInt32(), 0),
             Capabilities = Strings(json, "capabilities"),

@@ -24,10 +24,6 @@ public static class StdioWorker
         return WorkerTarget.Open(new Transport(command, options), options);
     }
 
-    /// <summary>Workers with functions of any names, for an adapter that makes its own model of them.</summary>
-    internal static FunctionPool StartPool(IReadOnlyList<string> command, WorkerOptions options) =>
-        new(new Transport(command, options), options);
-
     private sealed class Transport(IReadOnlyList<string> command, WorkerOptions options) : ITransport
     {
         private const string Unseeded =

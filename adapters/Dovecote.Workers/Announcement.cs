@@ -1,5 +1,3 @@
-using System.Text.Json;
-
 namespace Dovecote.Workers;
 
 /// <summary>The words by which a worker says what it can do. A density-only worker's functions are named by theirs.</summary>
@@ -37,9 +35,6 @@ internal sealed record Announcement
     public IReadOnlyList<string> Priors { get; init; } = [];
 
     public IReadOnlyList<double> Initial { get; init; } = [];
-
-    /// <summary>The announcement as it came over standard streams, for adapters that add keys of their own.</summary>
-    public JsonElement Json { get; init; }
 
     public bool IsDensity => Dimension != 0 || Has(Capability.LogDensity) || Has(Capability.LogLikelihood);
 

@@ -18,7 +18,7 @@ internal sealed class FunctionPool : IDisposable
     /// <param name="transport">Disposed of with the pool.</param>
     /// <param name="options">A number of processes starts that many now; without one, they start as they are needed.</param>
     /// <param name="first">A worker that has been started already.</param>
-    public FunctionPool(ITransport transport, WorkerOptions options, Connection? first = null)
+    public FunctionPool(ITransport transport, WorkerOptions options, Connection first)
     {
         _transport = transport;
         _workers = new Connection?[options.Processes ?? options.MostEvaluators ?? Environment.ProcessorCount];

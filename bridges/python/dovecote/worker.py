@@ -19,7 +19,7 @@ import sys
 import traceback
 from typing import Any, Callable, Iterable, List, Mapping, Sequence
 
-__all__ = ["Functions", "density", "serve"]
+__all__ = ["density", "serve"]
 
 PROTOCOL = 1
 
@@ -27,7 +27,7 @@ Point = List[float]
 BatchFunction = Callable[[List[Point]], Iterable[float]]
 
 
-class Functions:
+class _Density:
     """A worker with no state. Each function takes a list of points, and returns their outputs end to end."""
 
     def __init__(self, announcement: Mapping[str, Any], functions: Mapping[str, BatchFunction]) -> None:
@@ -86,7 +86,7 @@ def density(
     derived: Callable[[Point], Iterable[float]] | None = None,
     names: Sequence[str] = (),
     initial: Sequence[float] = (),
-) -> Functions:
+) -> _Density:
     """A worker that Dovecote's own kernels explore.
 
     Give ``log_density``, or ``log_likelihood`` with ``priors`` (such as "normal(0, 1)") or ``prior_transform``.
@@ -108,7 +108,7 @@ def density(
         functions["derived"] = each(derived)
     announcement = {"capabilities": [*functions, "batch"], "dimension": dimension, "names": list(names),
                     "priors": list(priors), "initial": [float(x) for x in initial]}
-    return Functions(announcement, functions)
+    return _Density(announcement, functions)
 
 
 def serve(worker: Any) -> None:
@@ -124,9 +124,9 @@ def serve(worker: Any) -> None:
             responses.flush()
 
 
-def as_worker(worker: Any) -> Functions | _Replica:
+def as_worker(worker: Any) -> _Density | _Replica:
     """What either transport serves: an announcement, and an answer to each command."""
-    return worker if isinstance(worker, Functions) else _Replica(worker)
+    return worker if isinstance(worker, _Density) else _Replica(worker)
 
 
 def _joined(first: Callable[[Point], float], rest: Callable[[Point], Iterable[float]]) -> Callable[[Point], Point]:
@@ -134,7 +134,7 @@ def _joined(first: Callable[[Point], float], rest: Callable[[Point], Iterable[fl
     return lambda x: [first(list(x)), *rest(x)]
 
 
-def _respond(worker: Functions | _Replica, line: str) -> str:
+def _respond(worker: _Density | _Replica, line: str) -> str:
     name, _, rest = line.partition("(")
     command = name.rstrip("!")
     try:

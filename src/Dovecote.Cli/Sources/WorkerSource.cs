@@ -8,6 +8,7 @@ namespace Dovecote.Cli;
 internal sealed class WorkerSource : ModelSource
 {
     private const double MostSeconds = 1e9;
+    private const int MostDefaultThreads = 256;
 
     private static readonly TimeSpan SilenceWorthANote = TimeSpan.FromSeconds(10);
 
@@ -68,7 +69,7 @@ internal sealed class WorkerSource : ModelSource
         var target = settings.Has(Worker) ? StdioWorker.Start(settings.Get(Worker)!, options) : OpenGrpc(settings, options);
         if (!settings.Has(Common.Threads))
         {
-            request.Threads = Math.Min(Limits.Threads, Math.Max(request.Threads, Concurrency(settings, target)));
+            request.Threads = Math.Max(request.Threads, Math.Min(MostDefaultThreads, Concurrency(settings, target)));
         }
 
         return target;
@@ -103,7 +104,7 @@ internal sealed class WorkerSource : ModelSource
     private static int Concurrency(Settings settings, Target target)
     {
         var chains = settings.Known.Where(setting => setting.Name == "chains").SelectMany(settings.WordsOf).FirstOrDefault();
-        var replicas = target is ReplicaSource && chains is not null ? int.TryParse(chains, out var count) ? count : Limits.Threads : 1;
+        var replicas = target is ReplicaSource && chains is not null ? int.TryParse(chains, out var count) ? count : MostDefaultThreads : 1;
         var servers = settings.Get(Grpc).Sum(list => list.Split(',').Length);
         return Math.Max(replicas, settings.Get(PythonSource.Processes) ?? servers);
     }
