@@ -90,7 +90,7 @@ function pairFigure(parent, shown, run) {
     const x = edge(across, row === n - 1);
     return column === row ? { ...marginalPanel(up), x } : { traces: jointTraces(across, up, run), x, y: edge(up, column === 0) };
   }));
-  const side = Math.min(240, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
+  const side = Math.min(190, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
   const caption = "The regions hold 68% and 95% of the draws; dots are draws outside them." + thinning(run.posterior)
     + (n < run.parameterCount ? ` Shown: ${n} of ${count(run.parameterCount)} parameters.` : "");
   return figure(parent, caption, panels, { columns: n, height: side, gap: [14, 14], widest: side + 14 + 66 / n });

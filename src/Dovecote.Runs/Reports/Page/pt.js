@@ -25,7 +25,7 @@ function drawEvidence({ rounds, refinement, log_evidence: logZ, log_evidence_err
     return {
       traces: [
         ...refinement?.accepted ? refined : [],
-        joinedDots(x, shown.map(round => round.log_evidence), blue, { error_y, name: "by round" }),
+        joinedDots(x, shown.map(round => round.log_evidence), blue, { error_y, ...refinement?.accepted && { name: "by round" } }),
       ],
       x: { title: "round", range: ends, ...wholeTicks(x.length) },
       y: { title: "log <i>Z</i>" },
@@ -40,12 +40,14 @@ function drawEvidence({ rounds, refinement, log_evidence: logZ, log_evidence_err
 
 function drawBarrier({ legs }) {
   const x = { title: beta, ...betaScale(legs) };
-  const curves = heights => legs.map(leg => joinedDots(leg.betas, heights(leg), legColour(leg), legName(leg, legs)));
+  const placed = (leg, values) => values.filter((_, i) => leg.betas[i] > 0 || x.type !== "log");
+  const curves = heights => legs.map(leg =>
+    joinedDots(placed(leg, leg.betas), placed(leg, heights(leg)), legColour(leg), legName(leg, legs)));
   const cumulative = leg => {
     let total = 0;
     return [0, ...leg.swap_acceptance.map(acceptance => total += 1 - acceptance)];
   };
-  const scale = scaleFor(legs.flatMap(leg => leg.local_barrier));
+  const scale = scaleFor(legs.flatMap(leg => placed(leg, leg.local_barrier)));
   figure(
     section("barrier", "Communication barrier"),
     "The local barrier (left) is high where the distribution changes fastest; a sharp peak is a phase transition. "
