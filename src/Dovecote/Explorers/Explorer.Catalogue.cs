@@ -1,24 +1,67 @@
+using System.Globalization;
+
 namespace Dovecote.Explorers;
 
 public abstract partial record Explorer
 {
-    private static readonly (string Name, Explorer Explorer)[] Catalogue = [("slice", new SliceSampler())];
+    private static readonly (string Name, Explorer Explorer)[] Catalogue =
+    [
+        ("slice", new SliceSampler()), ("rwm", new RandomWalk()), ("mala", new Mala()),
+        ("automala", new AutoMala()), ("hmc", new Hmc()), ("nuts", new Nuts()),
+    ];
 
     /// <summary>The names that <see cref="FromName"/> knows.</summary>
     internal static IEnumerable<string> Names => Catalogue.Select(entry => entry.Name);
 
-    /// <summary>A built-in explorer with its default settings, by the name that <c>--explorer</c> takes.</summary>
-    public static Explorer FromName(string name) =>
-        Catalogue.FirstOrDefault(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Explorer
-        ?? throw new InvalidInputException(
-            $"There is no explorer '{name}'.{Text.Suggest(name, Names)} The explorers are {string.Join(", ", Names)}.");
+    /// <summary>The explorer and all its settings in words, by which a checkpoint recognises it in any locale.</summary>
+    internal string Identity
+    {
+        get
+        {
+            // A record prints its numbers in the thread's culture.
+            var culture = CultureInfo.CurrentCulture;
+            CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+            try
+            {
+                return Catalogue.FirstOrDefault(entry => entry.Explorer == this).Name ?? ToString();
+            }
+            finally
+            {
+                CultureInfo.CurrentCulture = culture;
+            }
+        }
+    }
+
+    internal virtual Traced Traced => Traced.None;
+
+    /// <summary>
+    /// A built-in explorer, as <c>--explorer</c> takes it: a name such as <c>nuts</c>, a name with settings such as
+    /// <c>nuts:accept=0.95,depth=12</c>, or a composition such as <c>nuts+slice</c>.
+    /// </summary>
+    public static Explorer FromName(string name)
+    {
+        var parts = name.Split('+').Select(part => part.Split(':', 2, StringSplitOptions.TrimEntries) switch
+        {
+            [var plain, var settings] => settings.Split(',').Aggregate(Find(plain), ExplorerSettings.Apply),
+            var plain => Find(plain[0]),
+        }).ToList();
+        return parts.Count == 1 ? parts[0] : new Composition(parts);
+    }
 
     /// <summary>The explorer to use, checked against the model.</summary>
     internal static Explorer For(Model model, Explorer? chosen)
     {
         InvalidInputException.ThrowUnless(
             chosen?.NeedsGradient != true || model.HasGradient,
-            "This explorer needs gradients, and the model has none. Supply a gradient, or use --explorer slice.");
+            model.Likelihood.HasGradient
+                ? "This explorer needs gradients, and they cannot be taken through the model's prior: it is a transform, is " +
+                  "discrete, or has no gradient of its own. Give a continuous prior for each parameter, or use --explorer slice."
+                : "This explorer needs gradients, and the model has none. Supply a gradient, or use --explorer slice.");
         return chosen ?? new SliceSampler();
     }
+
+    private static Explorer Find(string name) =>
+        Catalogue.FirstOrDefault(entry => entry.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Explorer
+        ?? throw new InvalidInputException(
+            $"There is no explorer '{name}'.{Text.Suggest(name, Names)} The explorers are {string.Join(", ", Names)}.");
 }

@@ -37,4 +37,5 @@ internal struct StepTrace
     public int TreeDepth;
     public int Leapfrogs;
     public bool Divergent;
+    public bool Saturated;
 }

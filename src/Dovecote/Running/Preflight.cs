@@ -12,18 +12,7 @@ internal static class Preflight
     public static double[] Run(Model model, RandomStream random, NaNPolicy onNaN)
     {
         var walker = new ModelWalker(model, random, onNaN, queue: null);
-        var points = new List<Point>();
-        for (var attempt = 0; attempt < Attempts && points.Count < Points; attempt++)
-        {
-            var point = new Point(model.Dimension);
-            var initial = attempt == 0 && model.TryGetInitial(point.Position);
-            _ = initial ? walker.Evaluate(point) : walker.Draw(point);
-            if (double.IsFinite(point.LogDensity))
-            {
-                points.Add(point);
-            }
-        }
-
+        var points = PossiblePoints(walker);
         RequireRepeatable(walker, points);
         if (points.Count > 0)
         {
@@ -31,6 +20,53 @@ internal static class Preflight
         }
 
         return [.. points.Select(point => point.LogDensity)];
+    }
+
+    /// <summary>Checks the model's gradient, if it has one, unless the user chose an explorer that does without.</summary>
+    public static void CheckGradient(RunContext context, Model? model, Explorer? chosen)
+    {
+        if (model is { HasGradient: true } && chosen?.NeedsGradient != false)
+        {
+            CheckGradient(model, context.Streams(StreamPurpose.Preflight), context.Options.OnNaN);
+        }
+    }
+
+    /// <summary>Throws if a gradient is surely wrong. Returns the number of points at which it was checked.</summary>
+    public static int CheckGradient(Model model, RandomStream random, NaNPolicy onNaN)
+    {
+        var walker = new ModelWalker(model, random, onNaN, queue: null);
+        var points = PossiblePoints(walker);
+        if (points.Count > 0)
+        {
+            new GradientCheck(walker, ofPrior: false).Run(points);
+            if (model.Prior is DensityReference)
+            {
+                new GradientCheck(walker, ofPrior: true).Run(points);
+            }
+        }
+
+        return points.Count;
+    }
+
+    /// <summary>Whether two log densities at one point are the same but for rounding.</summary>
+    public static bool Agree(double first, double second, double tolerance) =>
+        Math.Abs(second - first) <= tolerance * (1 + Math.Abs(first));
+
+    private static List<Point> PossiblePoints(ModelWalker walker)
+    {
+        var points = new List<Point>();
+        for (var attempt = 0; attempt < Attempts && points.Count < Points; attempt++)
+        {
+            var point = new Point(walker.Model.Dimension);
+            var initial = attempt == 0 && walker.Model.TryGetInitial(point.Position);
+            _ = initial ? walker.Evaluate(point) : walker.Draw(point);
+            if (double.IsFinite(point.LogDensity))
+            {
+                points.Add(point);
+            }
+        }
+
+        return points;
     }
 
     /// <summary>Evaluates the points again in reverse order; a vectorised model gets them as one batch.</summary>
@@ -51,7 +87,7 @@ internal static class Preflight
         var tolerance = model.IsBatched ? 1e-5 : 1e-10;
         foreach (var (before, point) in again)
         {
-            if (!(Math.Abs(point.LogDensity - before) <= tolerance * (1 + Math.Abs(before))))
+            if (!Agree(before, point.LogDensity, tolerance))
             {
                 throw new ModelFailureException(
                     Text.Of($"The model is noisy or keeps state: it gave {before:R} and then {point.LogDensity:R} at ") +
