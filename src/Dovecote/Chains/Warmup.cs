@@ -1,0 +1,139 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>
+/// Starts and tunes the chains. Windows double in length; at the end of each, every group's leader learns from the
+/// window's states pooled over chains, then calibrates. A last stretch lets the chains settle under the final tuning.
+/// </summary>
+internal sealed class Warmup
+{
+    private const int ShortestWindow = 12;
+    private const int MostPooledChains = 128;
+    private const int PooledStates = 8192;
+
+    private readonly RunContext _context;
+    private readonly Ensemble _ensemble;
+    private readonly Superchains _groups;
+    private readonly int _chains;
+    private readonly int _pooledChains;
+    private readonly double[][] _tunings;
+
+    /// <summary>0, then the step at which each window ends, then the end of warm-up.</summary>
+    private readonly List<long> _bounds;
+    private int _window;
+    private long _stride;
+    private History _history;
+
+    public Warmup(RunContext context, McmcPlan plan, Ensemble ensemble)
+    {
+        (_context, _ensemble, _groups, _chains) = (context, ensemble, plan.Superchains, plan.Options.Chains);
+        _pooledChains = Math.Min(_chains, MostPooledChains);
+        var tuning = ensemble.DefaultTuning();
+        _tunings = [.. Enumerable.Range(0, _groups.Count).Select(_ => tuning.ToArray())];
+        _bounds = [0, plan.Options.Warmup];
+        for (var end = 9L * plan.Options.Warmup / 10; end >= ShortestWindow; end /= 2)
+        {
+            _bounds.Insert(1, end);
+        }
+
+        _history = OpenWindow(0);
+    }
+
+    /// <summary>The step before which all chains must meet.</summary>
+    public long WindowEnd => _bounds[_window + 1];
+
+    public double[] TuningOf(int chain) => _tunings[_groups.Of(chain)];
+
+    /// <summary>Each leader finds a starting point and a first tuning; its group then joins it there. Collective.</summary>
+    public void Start()
+    {
+        Lead(async (replica, tuning) =>
+        {
+            await (replica is ModelReplica { Walker: var walker }
+                ? walker.Start(preferInitial: true)
+                : replica.Start(McmcRun.Posterior, hasReference: true));
+            await replica.Tune(McmcRun.Posterior, null, tuning);
+        });
+        if (_groups.Size > 1)
+        {
+            var starts = FromLeaders((leader, writer) => CurrentOf(leader).Save(writer));
+            _context.ForEach(_chains, chain =>
+            {
+                CurrentOf(chain).Load(State.Unpack(starts[_groups.Of(chain)]));
+                return Move.Done;
+            });
+        }
+    }
+
+    /// <summary>Offers a chain's state after a step of warm-up, counted from 0.</summary>
+    public void Record(long step, int chain)
+    {
+        var (slot, skipped) = Math.DivRem(chain, _chains / _pooledChains);
+        var (point, wait) = Math.DivRem(step - _bounds[_window], _stride);
+        if (skipped == 0 && slot < _pooledChains && wait == _stride - 1)
+        {
+            _history.Record(point, slot, _ensemble[chain].Position);
+        }
+    }
+
+    /// <summary>Adapts, if a window ends after this many steps. Collective.</summary>
+    public void Reach(long steps)
+    {
+        if (steps == WindowEnd && _window + 2 < _bounds.Count)
+        {
+            var states = States();
+            Lead((replica, tuning) => replica.Tune(McmcRun.Posterior, states, tuning));
+            _history = OpenWindow(_window + 1);
+        }
+    }
+
+    /// <summary>The pooled states of the present window, or of the last stretch once warm-up is over. Collective.</summary>
+    public PointSet? States()
+    {
+        _history.Merge();
+        return _history.Of([.. Enumerable.Range(0, _pooledChains)]);
+    }
+
+    /// <summary>Collective.</summary>
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(_window);
+        _history.Save(writer);
+        Array.ForEach(_tunings, tuning => writer.WriteArray<double>(tuning));
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        _history = OpenWindow(reader.ReadInt32());
+        _history.Load(reader);
+        Array.ForEach(_tunings, tuning => reader.ReadInto<double>(tuning));
+    }
+
+    private History OpenWindow(int window)
+    {
+        var length = _bounds[window + 1] - _bounds[window];
+        (_window, _stride) = (window, 1 + (length * _pooledChains / PooledStates));
+        return new(_context.Team, _pooledChains, _ensemble.Dimension, Math.Max(1, length / _stride));
+    }
+
+    private Point CurrentOf(int chain) => ((ModelReplica)_ensemble[chain]).Walker.Current;
+
+    /// <summary>Has each leader work on its group's tuning, and gives every rank the results.</summary>
+    private void Lead(Func<Replica, double[], Move> work)
+    {
+        _context.ForEach(_chains, chain => _groups.Leads(chain) ? work(_ensemble[chain], TuningOf(chain)) : Move.Done);
+        var tunings = FromLeaders((leader, writer) => writer.WriteArray<double>(TuningOf(leader)));
+        for (var group = 0; group < _groups.Count; group++)
+        {
+            State.Unpack(tunings[group]).ReadInto<double>(_tunings[group]);
+        }
+    }
+
+    private byte[][] FromLeaders(Action<int, BinaryWriter> write)
+    {
+        var messages = _context.Team.Collect(
+            _chains, chain => _groups.Leads(chain) ? State.Pack(writer => write(chain, writer)) : [], toAll: true);
+        return [.. Enumerable.Range(0, _groups.Count).Select(group => messages[_groups.Leader(group)])];
+    }
+}
