@@ -11,16 +11,17 @@ public static class PythonModel
         ArgumentNullException.ThrowIfNull(path);
         options ??= new();
         InvalidInputException.ThrowUnless(File.Exists(path), $"There is no model file '{path}'.");
+        Limits.Require("The number of processes", options.Processes ?? 1, 1, Limits.Threads);
         var interpreter = Interpreter.Find(options.Interpreter);
-        if (Engine.TryEmbed(interpreter) is { } obstacle)
-        {
-            throw new InvalidInputException($"{interpreter.Executable} cannot be embedded: {obstacle}.");
-        }
-
-        var host = new EmbeddedHost();
+        var obstacle = options.Processes is null ? Engine.TryEmbed(interpreter) : null;
+        string[] warnings = obstacle is null
+            ? []
+            : [$"{interpreter.Executable} cannot be embedded: {obstacle}. The model runs in a child process, which gives " +
+               "the same results but makes each call slower. Pass --processes N to choose that yourself."];
+        IHost host = options.Processes is null && obstacle is null ? new EmbeddedHost() : new ChildHost(interpreter, options.Processes ?? 1);
         try
         {
-            return new Definition(host, path, options.Data).ToModel([]);
+            return new Definition(host, path, options.Data).ToModel(warnings);
         }
         catch
         {

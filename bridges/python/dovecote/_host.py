@@ -5,12 +5,9 @@ from __future__ import annotations
 import atexit
 import faulthandler
 import json
-import os
 import signal
 import struct
 import sys
-import threading
-import time
 from types import ModuleType
 from typing import Any, BinaryIO
 
@@ -98,10 +95,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
 
     A reply is a length and that much text, followed by the results if a kernel has nothing to say.
     """
-    # Ctrl-C reaches the whole process group, and the parent still needs answers to reach a checkpoint.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     faulthandler.enable()
-    threading.Thread(target=_follow_parent, args=[os.getppid()], daemon=True).start()
     _print_promptly()
     host = Host()
     while header := requests.read(_REQUEST.size):
@@ -119,13 +113,6 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         replies.flush()
     atexit._run_exitfuncs()
     host.close()
-
-
-def _follow_parent(parent: int) -> None:
-    """Ends a child that is deep in a slow model when its parent is killed."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
 
 
 def _print_promptly() -> None:
