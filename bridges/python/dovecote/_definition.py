@@ -97,7 +97,8 @@ class Definition:
         if not priors:
             raise InvalidInputError(
                 'log_likelihood needs a prior. Define priors = {"mu": "normal(0, 10)"}, or ndim with '
-                f"prior_transform(u), or ndim with log_prior(x) and sample_prior(rng).{self._suggest(*_PRIORS)}")
+                "prior_transform(u), or ndim with log_prior(x) and sample_prior(rng). A function that includes its "
+                f"prior is a log_density.{self._suggest(*_PRIORS)}")
         if has_density:
             self.warnings.append(f"log_density is not used, since the model has log_likelihood and {priors[0]}.")
         return priors[0]

@@ -1,0 +1,131 @@
+"""The package's three functions."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import os
+import sys
+import warnings
+from collections.abc import Mapping
+from types import ModuleType
+from typing import Any, Callable, Iterator, Sequence, Union
+
+from . import _source
+from ._definition import Definition
+from ._errors import InvalidInputError
+from ._kernels import Function
+from ._result import Result
+from ._run import CompiledModel, Progress, Run, show
+
+ModelArgument = Union[Callable[..., Any], ModuleType, str, "os.PathLike[str]", None]
+
+_TAKE_ARGS = ("log_likelihood", "log_density", "grad_log_likelihood", "grad_log_density")
+_MODEL_KEYWORDS = (*_TAKE_ARGS, "priors", "prior_transform", "ndim", "log_prior", "sample_prior", "grad_log_prior",
+                   "names", "vectorized", "derived", "derived_names", "initial", "periodic", "integers")
+
+
+def pt(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
+       priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, chains: int | str | None = None,
+       rounds: int | None = None, explorer: str | None = None, variational: bool | str | None = None,
+       progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
+    """Parallel tempering: draws from a posterior with several modes, and its evidence.
+
+    The model is `log_likelihood(x)` with `priors` (a dict from names to strings such as "normal(0, 10)", or to scipy
+    distributions), or with `prior_transform(u)` and `ndim`; or it is `log_density=` with `ndim`. Every other name that
+    a model file may define is a keyword too, and `args` and `kwargs` are passed on after x. The first argument may
+    also be a module, or the path of a Python file, Stan program or shared library, with a dict as `data`.
+
+    Round r has 2^r scans; the defaults are 10 rounds and 10 chains ("auto" chooses). Further keywords are the options
+    of the command, such as `out`, `on_nan`, `betas` and `target_ess`. An exception from the model is raised again here.
+    """
+    return _sample("pt", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors, seed=seed,
+                   chains=chains, rounds=rounds, explorer=explorer, variational=variational, **keywords)
+
+
+def nested(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
+           priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, live: int | None = None,
+           repeats: int | None = None, precision: float | None = None, refine: bool | None = None,
+           progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
+    """Nested sampling: the evidence, and draws. The default is 500 `live` points. The model is given as to `pt`."""
+    return _sample("nested", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors,
+                   seed=seed, live=live, repeats=repeats, precision=precision, refine=refine, **keywords)
+
+
+def mcmc(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
+         priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, chains: int | None = None,
+         warmup: int | None = None, draws: int | None = None, thin: int | None = None, explorer: str | None = None,
+         progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
+    """Independent chains, for a posterior with one mode: draws, and no evidence. The model is given as to `pt`."""
+    return _sample("mcmc", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors,
+                   seed=seed, chains=chains, warmup=warmup, draws=draws, thin=thin, explorer=explorer, **keywords)
+
+
+def _sample(method: str, first: ModelArgument, progress: Callable[[Progress], object] | bool | None, /,
+            args: Sequence[Any] = (), kwargs: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None,
+            **keywords: Any) -> Result:
+    parts = {name: value for name in _MODEL_KEYWORDS if (value := keywords.pop(name, None)) is not None}
+    if progress is None:
+        progress = sys.stderr is not None and sys.stderr.isatty()
+    try:
+        with _open(first, parts, data) as model:
+            if not isinstance(model, CompiledModel):
+                bound = {name: _bind(model[name], args, kwargs or {}) for name in _TAKE_ARGS if name in model}
+                model = Definition({**model, **bound})
+            notes = model.warnings if isinstance(model, Definition) else []
+            result = Run(keywords, show if progress is True else progress or None).execute(method, model)
+    finally:
+        if progress is True:
+            print("\r".ljust(61), end="\r", file=sys.stderr, flush=True)
+    result.summary["warnings"][:0] = notes
+    for warning in result.warnings:
+        warnings.warn(warning, RuntimeWarning, stacklevel=3)
+    return result
+
+
+@contextlib.contextmanager
+def _open(first: ModelArgument, parts: dict[str, Any], data: Mapping[str, Any] | None) -> Iterator[Any]:
+    """Yields a CompiledModel, or the names that define a Python one. Keywords replace those of a module."""
+    if data is not None and not isinstance(data, Mapping):
+        raise InvalidInputError(f"data must be a dict from names to numbers and arrays, not a {type(data).__name__}.")
+    if isinstance(first, ModuleType):
+        if data is not None:
+            _source.set_up(first, dict(data))
+        yield {**vars(first), **parts}
+    elif not isinstance(first, (str, os.PathLike)):
+        if data is not None:
+            raise InvalidInputError("data is for a model in a file. Pass further arguments of a function as args=(...).")
+        yield {"log_likelihood": first, **parts}
+    elif not os.path.isfile(path := os.path.abspath(first)):
+        raise InvalidInputError(f"There is no model file {path}.")
+    elif not path.lower().endswith(".py"):
+        if parts:
+            raise InvalidInputError(f"{os.path.basename(path)} defines the whole model: remove {', '.join(parts)}.")
+        yield CompiledModel(path, None if data is None else json.dumps(_plain(data)))
+    else:
+        notes: list[str] = []
+        module = _source.execute(path, notes)
+        try:
+            for note in notes:
+                warnings.warn(note, RuntimeWarning)
+            _source.set_up(module, None if data is None else dict(data))
+            yield {**vars(module), **parts}
+        finally:
+            _source.release(module)
+
+
+def _bind(function: Any, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+    return (lambda x: function(x, *args, **kwargs)) if callable(function) and (len(args) or kwargs) else function
+
+
+def _plain(value: Any) -> Any:
+    """Data as Stan's JSON has it: lists for arrays, integers for booleans, and strings for numbers that JSON lacks."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, (list, tuple, range)):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return json.dumps(value)
+    return int(value) if isinstance(value, bool) else value

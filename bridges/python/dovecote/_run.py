@@ -1,0 +1,137 @@
+"""One run in libdovecote: its handles, its progress, and how it is interrupted."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Mapping
+from ctypes import c_void_p
+from types import FrameType
+from typing import Any, Callable, Iterator, NamedTuple
+
+from . import _kernels, _result
+from . import _library as c
+from ._callbacks import Callbacks
+from ._definition import Definition
+
+
+class Progress(NamedTuple):
+    """What a `progress` function is given, up to ten times a second."""
+
+    stage: str
+    fraction: float
+    seconds_remaining: float | None
+    round: int | None
+    """The tempering round that has just ended."""
+
+
+class CompiledModel(NamedTuple):
+    """A Stan program or a shared library."""
+
+    path: str
+    data: str | None
+
+
+class Run:
+    def __init__(self, options: Mapping[str, Any], progress: Callable[[Progress], object] | None) -> None:
+        self._settings = {name: value for name, value in options.items() if value is not None}
+        self._progress = progress
+        self._target, self._options, self._outcome = c_void_p(), c_void_p(), c_void_p()
+        self._interruption: BaseException | None = None
+
+    def execute(self, method: str, model: Definition | CompiledModel) -> _result.Result:
+        library = c.library()
+        callbacks = Callbacks(model) if isinstance(model, Definition) else None
+        # Also without a progress function: Python runs its signal handlers only while it is being called.
+        report = c.ProgressFn(self._report)
+        try:
+            library.dovecote_options_create(self._options)
+            library.dovecote_options_set_progress(self._options, report, None)
+            for name, value in self._settings.items():
+                library.dovecote_options_set(self._options, c.text(name), c.text(_spell(value)))
+            with self._deferring_interruption():
+                if callbacks:
+                    callbacks.create(self._target)
+                elif isinstance(model, CompiledModel):
+                    is_stan = model.path.lower().endswith(".stan")
+                    load = library.dovecote_target_from_stan if is_stan else library.dovecote_target_from_library
+                    load(c.text(model.path), model.data and c.text(model.data), self._target)
+                getattr(library, f"dovecote_{method}")(self._target, self._options, self._outcome)
+            if self._interruption is None:
+                return _result.read(self._outcome)
+            error = self._interruption
+        except Exception as failure:
+            error = self._interruption or (_noted(callbacks.error, failure) if callbacks and callbacks.error else failure)
+        finally:
+            library.dovecote_result_free(self._outcome)
+            library.dovecote_target_free(self._target)
+            library.dovecote_options_free(self._options)
+        raise error
+
+    def _report(self, user: Any, pointer: Any) -> int:
+        try:
+            report = pointer.contents
+            if self._progress and self._interruption is None:
+                remaining = None if math.isnan(report.seconds_remaining) else report.seconds_remaining
+                self._progress(Progress(report.stage.decode(), report.fraction, remaining, report.round or None))
+        except BaseException as error:
+            self._interruption = error
+        return self._interruption is not None
+
+    @contextlib.contextmanager
+    def _deferring_interruption(self) -> Iterator[None]:
+        """Keeps the exception of Ctrl-C from being raised where ctypes would swallow it, and cancels the run."""
+        previous = signal.getsignal(signal.SIGINT)
+
+        def handle(number: int, frame: FrameType | None) -> None:
+            try:
+                previous(number, frame)  # type: ignore[misc,operator]
+            except BaseException as error:
+                # With a run folder, the first Ctrl-C lets the model carry on as far as a checkpoint.
+                patient = self._interruption is None and not {"out", "resume"}.isdisjoint(self._settings)
+                self._interruption = error
+                c.library().dovecote_options_cancel(self._options)
+                if not patient and _is_inside_model(frame):
+                    raise
+
+        if not callable(previous) or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        signal.signal(signal.SIGINT, handle)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+def show(progress: Progress) -> None:
+    """One line on a terminal, rewritten in place."""
+    remaining = "" if progress.seconds_remaining is None else f", {progress.seconds_remaining:.0f} s left"
+    print(f"\r{progress.stage}: {progress.fraction:.0%}{remaining}".ljust(60), end="", file=sys.stderr, flush=True)
+
+
+def _is_inside_model(frame: FrameType | None) -> bool:
+    while frame is not None and frame.f_globals is not vars(_kernels):
+        frame = frame.f_back
+    return frame is not None
+
+
+def _noted(error: BaseException, failure: Exception) -> BaseException:
+    """The model's own exception, with the library's account of the point as a note (shown from Python 3.11)."""
+    vars(error).setdefault("__notes__", []).append(str(failure))
+    return error
+
+
+def _spell(value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, (str, os.PathLike)):
+        return os.fsdecode(value)
+    if isinstance(value, Iterable):
+        return ",".join(map(_spell, value))
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
