@@ -26,7 +26,8 @@ class Callbacks:
         spec.flags = c.BATCHED if model.vectorized else 0
         spec.names = _strings(model.names)
         spec.parameter_flags = (c_int * model.ndim)(*map(self._flags, range(model.ndim)))
-        spec.periodic, spec.periodic_count = (c.Period * len(model.periodic))(*model.periodic), len(model.periodic)
+        spec.periodic_count = len(model.periodic)
+        spec.periodic = (c.Period * len(model.periodic))(*(c.Period(*period) for period in model.periodic))
         if model.initial:
             spec.initial = (c_double * model.ndim)(*model.initial)
 
@@ -112,4 +113,5 @@ def _strings(values: Iterable[str | None]) -> Any:
 
 
 def _view(address: int, rows: int, width: int) -> Any:
-    return numpy.frombuffer((c_double * (rows * width)).from_address(address)).reshape(rows, width)
+    memory: Any = (c_double * (rows * width)).from_address(address)
+    return numpy.frombuffer(memory).reshape(rows, width)

@@ -50,7 +50,8 @@ class Host:
     def reserve(self, kernel: int, count: int) -> str:
         """In JSON, the addresses of the function to call and of its buffers, valid until a larger count is reserved."""
         call = self.call(kernel, count)
-        return json.dumps([id(call.attempt), *(part.buffer_info()[0] for part in (call.count, call.input, call.output))])
+        buffers = [call.count.buffer_info(), call.input.buffer_info(), call.output.buffer_info()]
+        return json.dumps([id(call.attempt), *(address for address, _ in buffers)])
 
     def close(self) -> None:
         if self._module is not None:

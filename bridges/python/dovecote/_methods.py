@@ -95,7 +95,7 @@ def _open(first: ModelArgument, parts: dict[str, Any], data: Mapping[str, Any] |
         yield {**vars(first), **parts}
     elif not isinstance(first, (str, os.PathLike)):
         if data is not None:
-            raise InvalidInputError("data is for a model in a file. Pass further arguments of a function as args=(...).")
+            raise InvalidInputError("data is for a model in a file. Give a function its data with args=(...).")
         yield {"log_likelihood": first, **parts}
     elif not os.path.isfile(path := os.path.abspath(first)):
         raise InvalidInputError(f"There is no model file {path}.")

@@ -65,7 +65,8 @@ class Run:
                 return _result.read(self._outcome)
             error = self._interruption
         except Exception as failure:
-            error = self._interruption or (_noted(callbacks.error, failure) if callbacks and callbacks.error else failure)
+            own = callbacks and callbacks.error
+            error = self._interruption or (_noted(own, failure) if own else failure)
         finally:
             library.dovecote_result_free(self._outcome)
             library.dovecote_target_free(self._target)
