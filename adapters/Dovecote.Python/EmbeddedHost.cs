@@ -60,8 +60,9 @@ internal sealed unsafe class EmbeddedHost : IHost
             var buffers = kernel < _buffers.Length && _buffers[kernel] is { } ready && rows <= ready.Capacity
                 ? ready
                 : Reserve(kernel, rows);
-            input.CopyTo(new((void*)buffers.Input, input.Length));
-            *(int*)buffers.Count = rows;
+            var header = (Header*)buffers.Header;
+            header->Rows = rows;
+            input.CopyTo(new(header->Input, input.Length));
             if (Attempt(buffers.Attempt) is { } failure)
             {
                 throw new ModelFailureException(failure);
@@ -137,11 +138,19 @@ internal sealed unsafe class EmbeddedHost : IHost
             using var answer = _host.InvokeMethod("reserve", index, capacity);
             var addresses = JsonElement.Parse(answer.As<string>());
             nint Address(int i) => (nint)addresses[i].GetInt64();
-            return _buffers[kernel] = new(Address(0), Address(1), Address(2), Address(3), rows);
+            return _buffers[kernel] = new(Address(0), Address(1), Address(2), rows);
         }
     }
 
-    private sealed record Buffers(nint Attempt, nint Count, nint Input, nint Output, int Capacity);
+    private sealed record Buffers(nint Attempt, nint Header, nint Output, int Capacity);
+
+    /// <summary><c>Call.header</c> in _kernels.py.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private struct Header
+    {
+        public long Rows;
+        public double* Input;
+    }
 
     /// <summary>Keeps Python's record of a thread, without the GIL. Making one for each call costs tens of microseconds.</summary>
     private sealed class ThreadState : IDisposable

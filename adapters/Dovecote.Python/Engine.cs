@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Runtime.InteropServices;
 using Python.Runtime;
 
@@ -76,7 +77,7 @@ internal static unsafe class Engine
             sys.SetAttr("path", path);
             Install();
             Invoke("settle").Dispose();
-            PythonEngine.AddShutdownHandler(Finish);
+            ReplaceExitHandler();
         }
         finally
         {
@@ -103,12 +104,27 @@ internal static unsafe class Engine
         scope.Exec(Scripts.Bootstrap).InvokeMethod("install", package).Dispose();
     }
 
-    private static void Finish()
+    /// <summary>
+    /// pythonnet's own exit handler makes some eighty full garbage collections in each runtime, which takes seconds once
+    /// scipy or torch is loaded, and yet runs none of Python's exit handlers. It has no switch.
+    /// </summary>
+    private static void ReplaceExitHandler()
     {
-        using (Py.GIL())
+        if (typeof(PythonEngine).GetMethod("OnProcessExit", BindingFlags.NonPublic | BindingFlags.Static) is { } slow)
         {
-            Invoke("finish").Dispose();
+            AppDomain.CurrentDomain.ProcessExit -= slow.CreateDelegate<EventHandler>();
         }
+
+        AppDomain.CurrentDomain.ProcessExit += (_, _) =>
+        {
+            if (PythonEngine.IsInitialized)
+            {
+                using (Py.GIL())
+                {
+                    Invoke("finish").Dispose();
+                }
+            }
+        };
     }
 
     /// <summary>PyStatus.</summary>

@@ -44,9 +44,11 @@ public sealed class ContractTests : IDisposable
     }
 
     [Theory]
-    [InlineData("")]
-    [InlineData("vectorized = True")]
-    public void A_function_may_change_or_keep_its_argument(string vectorized)
+    [InlineData("", "kept.append(x)")]
+    [InlineData("", "kept.append(x[:1])")]
+    [InlineData("", "x.shape = (1, 1, 1)")]
+    [InlineData("vectorized = True", "kept.append(x)")]
+    public void A_function_may_change_or_keep_its_argument(string vectorized, string habit)
     {
         var tidy = _pad.Load($"{OneUniform}{vectorized}\ndef log_likelihood(x): return -20 * x[..., 0] * x[..., 0]");
         var untidy = _pad.Load($"""
@@ -56,8 +58,8 @@ public sealed class ContractTests : IDisposable
                 value = -20 * x[..., 0] * x[..., 0]
                 assert all((old == 7).all() for old in kept[-3:])
                 x[...] = 7
-                kept.append(x)
-                x.shape = (1, 1, -1)
+                assert x.ndim < 3
+                {habit}
                 return value
             """);
 

@@ -76,7 +76,7 @@ class Callbacks:
             try:
                 if count > call.capacity:
                     call = Call(kernel, count)
-                memmove(call.input.buffer_info()[0], source, count * in_bytes)
+                memmove(call.header[1], source, count * in_bytes)
                 call.run(count)
                 memmove(destination, call.output.buffer_info()[0], count * out_bytes)
             except BaseException as error:

@@ -48,10 +48,9 @@ class Host:
         return call
 
     def reserve(self, kernel: int, count: int) -> str:
-        """In JSON, the addresses of the function to call and of its buffers, valid until a larger count is reserved."""
+        """The addresses of a Call's attempt, header and output, as JSON. Valid until a larger count is reserved."""
         call = self.call(kernel, count)
-        buffers = [call.count.buffer_info(), call.input.buffer_info(), call.output.buffer_info()]
-        return json.dumps([id(call.attempt), *(address for address, _ in buffers)])
+        return json.dumps([id(call.attempt), call.header.buffer_info()[0], call.output.buffer_info()[0]])
 
     def close(self) -> None:
         if self._module is not None:
@@ -106,7 +105,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         else:
             call = host.call(kernel, count)
             requests.readinto(memoryview(call.input)[:count * call.kernel.inputs])  # type: ignore[attr-defined]
-            call.count[0] = count
+            call.header[0] = count
             text = call.attempt() or ""
             results = b"" if text else call.output[:count * call.kernel.outputs].tobytes()
         encoded = text.encode()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 import reprlib
+import sys
 from array import array
 from collections.abc import Mapping
 from typing import Any, Callable, Sequence
@@ -37,53 +38,63 @@ class Kernel:
 
 
 class Call:
-    """Buffers for up to `capacity` points. `attempt()` applies a kernel to the first `count[0]` rows of `input`.
+    """Buffers for up to `capacity` points. `attempt()` applies a kernel to the first rows of `input`.
 
-    It returns None, or the words for what went wrong. The function always gets a fresh copy, so it may change or keep
-    its argument.
+    It returns None, or the words for what went wrong. The function may change or keep its argument, so `input` may be
+    another array after a call. `header` holds the number of rows, which the caller sets, and the address of `input`.
     """
 
     def __init__(self, kernel: Kernel, capacity: int) -> None:
         self.kernel, self.capacity = kernel, capacity
-        self.input = array("d", bytes(8 * capacity * kernel.inputs))
-        self.output = array("d", bytes(8 * capacity * kernel.outputs))
-        self.count = array("i", [capacity])
         self.error: BaseException | None = None
-        if numpy:
-            self._rows = numpy.frombuffer(self.input).reshape(capacity, kernel.inputs)
-            self._results = numpy.frombuffer(self.output)
-        self.attempt = self._one_number() if self._is_one_number else self._attempt
+        self.header = array("q", [capacity, 0])
+        self.output = array("d", bytes(8 * capacity * kernel.outputs))
+        self._results = numpy and numpy.frombuffer(self.output)
+        flat = self._new_input()
+        self._rows = numpy and flat.reshape(capacity, kernel.inputs)
+        is_one_number = capacity == kernel.outputs == 1 and not kernel.takes_rows and hasattr(sys, "getrefcount")
+        self.attempt = self._one_number() if is_one_number else self._attempt
 
     def run(self, count: int) -> None:
-        self.count[0] = count
+        self.header[0] = count
         if self.attempt() is not None and self.error is not None:
             raise self.error
 
-    @property
-    def _is_one_number(self) -> bool:
-        return self.capacity == self.kernel.outputs == 1 and not self.kernel.takes_rows
+    def _new_input(self) -> Any:
+        """Replaces `input`, and returns it as the user's functions would see it."""
+        self.input = array("d", bytes(8 * self.capacity * self.kernel.inputs))
+        self.header[1] = self.input.buffer_info()[0]
+        return numpy.frombuffer(self.input) if numpy else self.input
 
     def _one_number(self) -> Callable[[], str | None]:
-        """`_attempt` for a scalar log density, where each look-up saved is a visible share of the time."""
-        function = self.kernel.function
+        """`_attempt` for a scalar log density, where even a copy of the array is a visible share of the time.
+
+        The function gets `input` itself. If it has kept a reference or changed the shape, that array is left to it.
+        """
+        function, references, has_numpy = self.kernel.function, sys.getrefcount, bool(numpy)
         output: Any = memoryview(self.output)
-        point = self._rows[0].copy if numpy else self.input.tolist
+        x = self._new_input()
+        unshared = references(x)
 
         def attempt() -> str | None:
+            nonlocal x
             try:
-                value = function(point())
+                value = function(x if has_numpy else x.tolist())
                 if isinstance(value, float):
                     output[0] = value
                 else:
                     self._store(value, 0, 1)
+                if has_numpy and (references(x) != unshared or x.ndim != 1):
+                    x = self._new_input()
             except BaseException as error:
+                x = self._new_input()
                 return self._fail(error)
             return None
 
         return attempt
 
     def _attempt(self) -> str | None:
-        kernel, count = self.kernel, self.count[0]
+        kernel, count = self.kernel, self.header[0]
         try:
             rows = self._rows[:count].copy() if numpy else split(self.input[:count * kernel.inputs], kernel.inputs)
             if kernel.takes_rows:
