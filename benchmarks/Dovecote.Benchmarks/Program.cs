@@ -6,7 +6,8 @@ try
     return args switch
     {
         ["evidence", .. var rest] => EvidenceBenchmark.Run(rest),
-        _ => throw new InvalidInputException($"Usage: {EvidenceBenchmark.Usage}"),
+        ["speed", .. var rest] => SpeedBenchmark.Run(rest),
+        _ => throw new InvalidInputException($"Usage: {EvidenceBenchmark.Usage}\n       {SpeedBenchmark.Usage}"),
     };
 }
 catch (InvalidInputException error)

@@ -100,6 +100,11 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
             return null;
         }
 
+        if (plan.Variational == VariationalFamily.Mixture)
+        {
+            return MixtureFit.Fit(points, null, context.Streams(StreamPurpose.Fit).SplitAt(round.Number));
+        }
+
         var factor = plan.Variational == VariationalFamily.Diagonal ? null : moments.CorrelationFactor(plan.Variational == VariationalFamily.Full);
         return EllipticalMixture.Of(new(moments.Mean, moments.Sd, factor, double.PositiveInfinity));
     }

@@ -166,9 +166,19 @@ internal sealed class TemperingRun : IResumable
 
     private void Refine(TemperingResult result)
     {
-        if (_plan.Model is { } model && _round.History.Of(_round.Ladder.Target) is { } points)
+        if (_plan.Model is not { } model || _round.History.Of(_round.Ladder.Target) is not { } points)
         {
-            PriorTail.Check(_context, model, points, areScores: _plan.Sampled != model);
+            return;
+        }
+
+        PriorTail.Check(_context, model, points, areScores: _plan.Sampled != model);
+        if (_plan.Options.Refine && result.SamplerEvidence is { } evidence)
+        {
+            var spent = _finished[^1].Evaluations;
+            var budget = Math.Min(Refiner.Budget(spent), (_plan.Options.MaxEvaluations ?? long.MaxValue) - spent);
+            result.Refinement = budget < 2 * ImportanceSampler.Round
+                ? new() { Refusal = "The refinement was not tried: the evaluation budget is spent.", ParetoK = double.NaN }
+                : Refiner.Run(_context, (Model)_plan.Sampled, points, null, evidence, budget);
         }
     }
 }

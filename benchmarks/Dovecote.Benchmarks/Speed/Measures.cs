@@ -1,0 +1,142 @@
+using System.Diagnostics;
+using Dovecote.Stan;
+using Dovecote.Testing;
+
+namespace Dovecote.Benchmarks;
+
+/// <summary>A ratio of two things that are measured one after the other.</summary>
+/// <param name="Name">What <c>--only</c> calls it.</param>
+/// <param name="Description">What is over what.</param>
+/// <param name="Target">The bound that Dovecote aims at.</param>
+/// <param name="Unit">Of both parts.</param>
+/// <param name="Take">Measures both parts once.</param>
+internal sealed record Measure(string Name, string Description, string Target, string Unit, Func<(double Above, double Below)> Take);
+
+/// <summary>Every speed that docs/performance.md states.</summary>
+internal sealed class Measures(Bench bench, string? polyChord)
+{
+    private const double Nano = 1e9, Micro = 1e6;
+
+    public IEnumerable<Measure> All => [.. Overheads(), .. Peers(), .. Parallelism(), .. Growth()];
+
+    private static double Python(string measure, string model) =>
+        Bench.Number(new(Repository.Python, Repository.PathOf("benchmarks/python_floors.py"), measure, Bench.Source(model)));
+
+    private static double EchoSeconds(string worker)
+    {
+        const int Trips = 50_000;
+        using var process = new Child(worker).Start();
+        var clock = Stopwatch.StartNew();
+        for (var trip = 0; trip < Trips; trip++)
+        {
+            process.StandardInput.WriteLine("log_potential(0.5)");
+            process.StandardOutput.ReadLine();
+        }
+
+        process.StandardInput.Close();
+        return clock.Elapsed.TotalSeconds / Trips;
+    }
+
+    private static double PeakMegabytes(Child command) =>
+        Bench.Number(new(Repository.Python, ["-c", "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+            + "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)", command.Program, .. command.Arguments]));
+
+    private IEnumerable<Measure> Overheads()
+    {
+        (double, double) OverFloor(string options, string library) =>
+            (Nano * bench.Run(options, library).SecondsPerEvaluation, Nano * Bench.Floor(library));
+
+        yield return new("eggbox", "`nested` on native eggbox / floor", "at most 1.4", "ns", () => OverFloor("nested", bench.Problem("eggbox")));
+        yield return new("nested", "`nested` on a native model of 200 ns / floor", "", "ns", () => OverFloor("nested --live 2000", bench.Costly(200e-9)));
+        yield return new("pt", "`pt` on a native model of 200 ns / floor", "at most 1.4", "ns", () => OverFloor("pt --rounds 14", bench.Costly(200e-9)));
+        yield return new("stan", "Stan gradients under NUTS / floor", "at most 1.15", "us", () =>
+        {
+            using var model = StanModel.Load(Bench.Source("logistic.stan"));
+            var run = bench.Run("mcmc --explorer nuts --draws 5000", Bench.Source("logistic.stan"));
+            return (Micro * run.SecondsPerEvaluation, Micro * Bench.Floor(model, gradient: true));
+        });
+        yield return new("python", "Scalar Python model under `nested` / pure Python loop", "at most 1.4", "us", () =>
+            (Micro * bench.Run("nested", Bench.Source("blob.py")).SecondsPerEvaluation, Micro * Python("loop", "blob.py")));
+        yield return new("stdio", "Standard-stream request / bare echo", "at most 1.3", "us", () =>
+        {
+            // Each of two chains explores, then gives its density at both betas.
+            const double Requests = 2 * 3 * ((1 << 15) - 2);
+            var worker = bench.Program(Bench.Source("echo_worker.c"));
+            return (Micro * bench.Run("pt --chains 2 --rounds 14", "--worker", worker).Seconds / Requests, Micro * EchoSeconds(worker));
+        });
+        yield return new("command", "Whole `pt` command on the native coin / half a second", "under 1", "s", () =>
+        {
+            var command = bench.Command($"pt --threads {Environment.ProcessorCount}", bench.Library(Repository.PathOf("examples/c/coin.c"), "coin"));
+            var clock = Stopwatch.StartNew();
+            command.Succeed();
+            return (clock.Elapsed.TotalSeconds, 0.5);
+        });
+    }
+
+    private IEnumerable<Measure> Peers()
+    {
+        foreach (var problem in polyChord is null ? Array.Empty<string>() : ["gaussian", "shell", "rosenbrock"])
+        {
+            yield return new("polychord", $"PolyChord / `nested` on native {problem}", "at least 3", "s", () =>
+                (Bench.Number(new(polyChord!, bench.Problem(problem))), bench.Run("nested", bench.Problem(problem)).Seconds));
+        }
+
+        yield return new("emcee", "Effective draws per second, `mcmc` / emcee", "at least 5", "/s", () =>
+        {
+            var run = bench.Run("mcmc", Bench.Source("correlated.py"));
+            return (run.LeastEss / run.Seconds, Python("emcee", "correlated.py"));
+        });
+    }
+
+    private IEnumerable<Measure> Parallelism()
+    {
+        yield return new("vectorised", "Scalar / vectorised numpy model under `nested`", "at least 8", "s", () =>
+            (bench.Run("nested", Bench.Source("blob.py")).Seconds, bench.Run("nested", Bench.Source("blob_vectorized.py")).Seconds));
+        yield return new("lockstep", "Draws per second, 1,024 vectorised chains / one", "at least 20", "/s", () =>
+        {
+            double Rate(int chains) => chains * 200 / bench.Run($"mcmc --chains {chains} --warmup 200 --draws 200", Bench.Source("correlated_vectorized.py")).Seconds;
+            return (Rate(1024), Rate(1));
+        });
+        foreach (var (slow, cheap) in new[] { ("pt", "pt --rounds 15"), ("nested --live 400", "nested --live 5000") })
+        {
+            var method = slow.Split(' ')[0];
+            yield return new("threads", $"One thread / two, `{method}` on 20 us", "at least 1.8", "s", () =>
+                (bench.Run(slow, bench.Costly(20e-6)).Seconds, bench.Run($"{slow} --threads 2", bench.Costly(20e-6)).Seconds));
+            yield return new("cheap", $"Two threads / one, `{method}` on 20 ns", "at most 1.1", "s", () =>
+                (bench.Run($"{cheap} --threads 2", bench.Costly(20e-9)).Seconds, bench.Run(cheap, bench.Costly(20e-9)).Seconds));
+        }
+
+        foreach (var options in new[] { "pt --rounds 8", "nested --live 100" })
+        {
+            yield return new("ranks", $"One MPI rank / two, `{options.Split(' ')[0]}` on 100 us", "at least 1.8", "s", () =>
+            {
+                double Seconds(int ranks) => new Sampling(bench.Command($"{options} --mpi", bench.Costly(100e-6)).UnderOpenMpi(ranks).Succeed().Json).Seconds;
+                return (Seconds(1), Seconds(2));
+            });
+        }
+
+        yield return new("processes", "In process / `--processes 2`, `pt` on a 1 ms Python model", "at least 1.7", "s", () =>
+            (bench.Run("pt --rounds 6 --no-refine", Bench.Source("slow.py")).Seconds,
+                bench.Run("pt --rounds 6 --no-refine --processes 2", Bench.Source("slow.py")).Seconds));
+    }
+
+    private IEnumerable<Measure> Growth()
+    {
+        (string What, string Small, string Large)[] cases =
+        [
+            ("draws", "mcmc --warmup 100 --draws 30000", "mcmc --warmup 100 --draws 300000"),
+            ("chains", "pt --chains 100", "pt --chains 1000"),
+            ("live points", "nested --live 2000", "nested --live 20000"),
+        ];
+        foreach (var (what, small, large) in cases)
+        {
+            yield return new("growth", $"Time at ten times the {what}", "about 10", "s", () =>
+                (bench.Run(large, bench.Costly(200e-9)).Seconds, bench.Run(small, bench.Costly(200e-9)).Seconds));
+        }
+
+        (double, double) Memory(string large, string small) =>
+            (PeakMegabytes(bench.Command(large, bench.Costly(20e-9))), PeakMegabytes(bench.Command(small, bench.Costly(20e-9))));
+        yield return new("memory", "Peak memory of `pt` at 16 times the draws", "about 1", "MB", () => Memory("pt --chains 3 --rounds 21", "pt --chains 3 --rounds 17"));
+        yield return new("memory", "Peak memory of `nested` at ten times the live points", "at most 10", "MB", () => Memory("nested --live 20000", "nested --live 2000"));
+    }
+}
