@@ -19,9 +19,7 @@ internal static class ArviZJson
         json.WriteStartObject("dims");
         foreach (var variable in data.Groups.SelectMany(group => group.Variables).DistinctBy(variable => variable.Key))
         {
-            json.WriteStartArray(variable.Key);
-            variable.Dimensions.ToList().ForEach(json.WriteStringValue);
-            json.WriteEndArray();
+            json.Strings(variable.Key, variable.Dimensions);
         }
 
         json.WriteEndObject();

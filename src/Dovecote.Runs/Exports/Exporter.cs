@@ -19,8 +19,17 @@ public static class Exporter
     {
         PlotDiagnostics.Save(folder, result);
         var run = SavedRun.Open(folder);
-        WriteNetCdf(run);
-        WriteReport(run);
+
+        // After a short run most of the time goes to compiling these two, which two cores do in half the time.
+        var export = Task.Factory.StartNew(() => WriteNetCdf(run), TaskCreationOptions.LongRunning);
+        try
+        {
+            WriteReport(run);
+        }
+        finally
+        {
+            export.GetAwaiter().GetResult();
+        }
 
         // One that was asked for earlier must not be left behind by a resumed run.
         if (File.Exists(Path.Combine(folder, "posterior.json")))
@@ -38,9 +47,9 @@ public static class Exporter
             AtomicFile.Write(path, write);
             return path;
         }
-        catch (Exception error) when (error is KeyNotFoundException or InvalidOperationException)
+        catch (KeyNotFoundException error)
         {
-            throw new InvalidInputException($"The summary in {run.Path} is damaged: a field is missing or of the wrong kind.", error);
+            throw new InvalidInputException($"The summary in {run.Path} is damaged: a field is missing.", error);
         }
     }
 

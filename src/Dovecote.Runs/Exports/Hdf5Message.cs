@@ -1,6 +1,10 @@
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Dovecote.Runs;
+
+/// <summary>A group or dataset, under its name in its parent.</summary>
+internal sealed record Hdf5Member(string Name, long Address);
 
 /// <summary>An entry of an object's header, as in section IV.A.2 of the HDF5 File Format Specification, version 3.</summary>
 internal sealed record Hdf5Message(byte Kind, byte[] Body)
@@ -20,11 +24,11 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
     public static byte[] Integer(byte bytes) => [0x10, 8, 0, 0, bytes, 0, 0, 0, 0, 0, (byte)(8 * bytes), 0];
 
     /// <summary>The messages that describe an array stored in one piece: shape, type, no fill value, place.</summary>
-    public static Hdf5Message[] Dataset(byte[] type, IReadOnlyList<long> shape, long address, long size) =>
+    public static Hdf5Message[] Dataset(byte[] type, long[] shape, long address, long size) =>
         [new(1, Dataspace(shape)), new(3, type), new(5, [3, 5]), new(8, [3, 1, .. Int64(address), .. Int64(size)])];
 
     /// <summary>The messages of a group whose links stand in its header and remember their order.</summary>
-    public static Hdf5Message[] Group(IReadOnlyList<(string Name, long Address)> members) =>
+    public static Hdf5Message[] Group(List<Hdf5Member> members) =>
     [
         new(2, [0, 1, .. Int64(members.Count), .. Int64(NoAddress), .. Int64(NoAddress)]),
         new(10, [0, 0]),
@@ -36,13 +40,22 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
         double real => Attribute(name, Float64, [], BitConverter.GetBytes(real)),
         long integer => Attribute(name, Integer(8), [], Int64(integer)),
         int integer => Attribute(name, Integer(4), [], BitConverter.GetBytes(integer)),
-        int[] integers => Attribute(name, Integer(4), [integers.Length], [.. integers.SelectMany(BitConverter.GetBytes)]),
+        int[] integers => Attribute(name, Integer(4), [integers.Length], MemoryMarshal.AsBytes(integers.AsSpan()).ToArray()),
         _ => TextAttribute(name, (string)value),
     };
 
     /// <summary>Ties each axis to its coordinates, through heaps from <see cref="Hdf5Writer.WriteReference"/>.</summary>
-    public static Hdf5Message DimensionList(IReadOnlyList<long> heaps) => Attribute(
-        "DIMENSION_LIST", ReferenceList, [heaps.Count], [.. heaps.SelectMany(IEnumerable<byte> (heap) => [1, 0, 0, 0, .. Int64(heap), 1, 0, 0, 0])]);
+    public static Hdf5Message DimensionList(long[] heaps)
+    {
+        byte[] lists = [];
+        foreach (var heap in heaps)
+        {
+            // A list of one reference, which is entry 1 of its heap.
+            lists = [.. lists, 1, 0, 0, 0, .. Int64(heap), 1, 0, 0, 0];
+        }
+
+        return Attribute("DIMENSION_LIST", ReferenceList, [heaps.Length], lists);
+    }
 
     public static byte[] Int64(long value) => BitConverter.GetBytes(value);
 
@@ -68,8 +81,8 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
         return new(6, [1, 0x15, .. Int64(order), 1, .. UInt16(label.Length), .. label, .. Int64(address)]);
     }
 
-    private static byte[] Dataspace(IReadOnlyList<long> shape) =>
-        [2, (byte)shape.Count, 0, (byte)Math.Min(1, shape.Count), .. shape.SelectMany(Int64)];
+    private static byte[] Dataspace(long[] shape) =>
+        [2, (byte)shape.Length, 0, (byte)Math.Min(1, shape.Length), .. MemoryMarshal.AsBytes(shape.AsSpan())];
 
     private static byte[] Terminated(string text) => Encoding.UTF8.GetBytes(text + '\0');
 }

@@ -29,8 +29,8 @@ internal sealed class Hdf5Writer(Stream stream)
         List<byte> body = [];
         foreach (var message in messages)
         {
-            body.AddRange([message.Kind, .. UInt16(message.Body.Length), 0]);
-            body.AddRange(message.Body);
+            byte[] entry = [message.Kind, .. UInt16(message.Body.Length), 0, .. message.Body];
+            body.AddRange(entry);
         }
 
         // Version 2, with a size of eight bytes.

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Dovecote.Runs;
 
 /// <summary>A run in the layout of ArviZ's InferenceData, ready for either file format.</summary>
@@ -5,8 +7,8 @@ namespace Dovecote.Runs;
 /// <param name="Attributes">Each a string, a long or a double.</param>
 internal sealed record InferenceData(List<DrawGroup> Groups, OrderedDictionary<string, object> Attributes)
 {
-    /// <summary>In characters of up to four bytes. netCDF allows 256 bytes, which must hold a suffix too.</summary>
-    private const int LongestName = 56;
+    /// <summary>In characters of up to three bytes. netCDF allows 256 bytes, which must hold a suffix too.</summary>
+    private const int LongestName = 72;
 
     public static InferenceData Of(Draws posterior, Draws? prior, OrderedDictionary<string, object> attributes)
     {
@@ -44,29 +46,40 @@ internal sealed record InferenceData(List<DrawGroup> Groups, OrderedDictionary<s
     private static List<Variable> WithKeys(List<Variable> variables)
     {
         HashSet<string> taken = ["chain", "draw"];
-        var keyed = new Variable[variables.Count];
+        HashSet<string> original = [.. variables.ConvertAll(variable => variable.Name)];
+        bool IsFree(Variable variable) =>
+            !taken.Contains(variable.Key)
+            && !taken.Overlaps(variable.Dimensions)
+            && (variable.Key == variable.Name || !original.Contains(variable.Key));
 
-        // Names that need no change choose first.
-        foreach (var i in Enumerable.Range(0, variables.Count).OrderBy(i => Allowed(variables[i].Name) != variables[i].Name))
+        var suffix = 0;
+        return variables.ConvertAll(variable =>
         {
-            var stem = Allowed(variables[i].Name);
-            keyed[i] = variables[i] with { Key = stem };
-            for (var suffix = i + 1; taken.Contains(keyed[i].Key) || keyed[i].Dimensions.Any(taken.Contains); suffix++)
+            var stem = Allowed(variable.Name);
+            var keyed = variable with { Key = stem };
+            while (!IsFree(keyed))
             {
-                keyed[i] = keyed[i] with { Key = Text.Of($"{stem}_{suffix}") };
+                keyed = variable with { Key = Text.Of($"{stem}_{++suffix}") };
             }
 
-            taken.UnionWith(keyed[i].Dimensions.Append(keyed[i].Key));
-        }
-
-        return [.. keyed];
+            taken.Add(keyed.Key);
+            taken.UnionWith(keyed.Dimensions);
+            return keyed;
+        });
     }
 
     private static string Allowed(string name)
     {
-        var letters = name.EnumerateRunes().Take(LongestName)
-            .Select(letter => letter.Value == '/' || System.Text.Rune.IsControl(letter) ? "_" : letter.ToString());
-        var text = Cell.Composed(string.Concat(letters)).Trim();
+        var letters = new StringBuilder();
+        foreach (var letter in name.EnumerateRunes())
+        {
+            if (letters.Length < LongestName)
+            {
+                letters.Append(letter.Value == '/' || Rune.IsControl(letter) ? "_" : letter.ToString());
+            }
+        }
+
+        var text = Cell.Composed(letters.ToString()).Trim();
         return text is [var first, ..] && (char.IsAsciiLetterOrDigit(first) || first is '_' or > '\x7F') ? text : "_" + text;
     }
 }

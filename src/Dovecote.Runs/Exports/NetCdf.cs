@@ -12,19 +12,20 @@ internal sealed class NetCdf(Stream stream)
     public void Write(InferenceData data)
     {
         Hdf5Message[] attributes = [.. data.Attributes.Select(attribute => Attribute(attribute.Key, attribute.Value))];
-        var groups = data.Groups.ConvertAll(group => (group.Name, _file.WriteObject([.. Group(WriteMembers(group)), .. attributes])));
+        var groups = data.Groups.ConvertAll(group => new Hdf5Member(group.Name, _file.WriteObject([.. Group(WriteMembers(group)), .. attributes])));
         _file.Finish(_file.WriteObject([.. Group(groups), .. attributes]));
     }
 
-    private List<(string Name, long Address)> WriteMembers(DrawGroup group)
+    private List<Hdf5Member> WriteMembers(DrawGroup group)
     {
         var addresses = group.Variables.ConvertAll(variable => _file.Reserve(group.SizeOf(variable)));
         group.WriteValues(stream, addresses);
 
-        List<(string Name, long Address)> members = [];
+        List<Hdf5Member> members = [];
         Dimension[] shared = [WriteDimension("chain", group.Draws.Chains, members), WriteDimension("draw", group.Length, members)];
-        foreach (var (i, variable) in group.Variables.Index())
+        for (var i = 0; i < addresses.Count; i++)
         {
+            var variable = group.Variables[i];
             Dimension[] axes = [.. shared, .. variable.Dimensions.Select((name, axis) => WriteDimension(name, variable.Shape[axis], members))];
             var type = variable.Kind == VariableKind.Real ? Float64 : Integer(DrawGroup.WidthOf(variable.Kind));
             List<Hdf5Message> header =
@@ -44,13 +45,13 @@ internal sealed class NetCdf(Stream stream)
                 header.Add(Attribute("dtype", "bool"));
             }
 
-            members.Add((variable.Key, _file.WriteObject(header)));
+            members.Add(new(variable.Key, _file.WriteObject(header)));
         }
 
         return members;
     }
 
-    private Dimension WriteDimension(string name, long length, List<(string Name, long Address)> members)
+    private Dimension WriteDimension(string name, long length, List<Hdf5Member> members)
     {
         var start = _file.Reserve(0);
         var block = new long[Math.Min(length, 1 << 12)];
@@ -72,7 +73,7 @@ internal sealed class NetCdf(Stream stream)
             Attribute("NAME", name),
             Attribute("_Netcdf4Dimid", _dimensions),
         ]);
-        members.Add((name, address));
+        members.Add(new(name, address));
         return new(_dimensions++, length, _file.WriteReference(address));
     }
 

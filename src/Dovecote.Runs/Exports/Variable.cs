@@ -24,7 +24,7 @@ internal sealed record Variable(string Name, int[] Shape, int[] Columns)
 
     public VariableKind Kind { get; init; }
 
-    public IEnumerable<string> Dimensions => Shape.Select((_, axis) => Text.Of($"{Key}_dim_{axis}"));
+    public string[] Dimensions => [.. Enumerable.Range(0, Shape.Length).Select(axis => Text.Of($"{Key}_dim_{axis}"))];
 
     /// <summary>Gathers names like theta.1.2 or theta[1,2] into arrays, where they fill one exactly.</summary>
     public static List<Variable> Gather(IReadOnlyList<string> names, int firstColumn)

@@ -77,7 +77,7 @@ function credibleRegions(first, second, shares) {
   const counts = sequence(bins, () => new Array(bins).fill(0));
   cells.forEach(([i, j]) => i >= 0 && j >= 0 && counts[i][j]++);
 
-  const width = axis => Math.max(0.7, 1.35 * axis.bandwidth * bins);
+  const width = axis => Math.max(0.7, 1.6 * axis.bandwidth * bins);
   const rows = counts.map(row => blur(row, width(second)));
   const columns = sequence(bins, j => blur(rows.map(row => row[j]), width(first)));
   const height = (i, j) => columns[j]?.[i] ?? 0;

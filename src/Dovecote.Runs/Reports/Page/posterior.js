@@ -15,7 +15,9 @@ function priorCurve(values, view) {
   // The draws within view give the finer estimate, unless the prior is so wide that they are few.
   const seen = sorted.filter(value => value >= view[0] && value <= view[1]);
   const range = seen.length >= 400 && seen[0] < seen.at(-1) ? [seen[0], seen.at(-1)] : bulk(sorted);
-  const { x, y } = density(sorted, range);
+
+  // Priors are smooth, so theirs is smoothed as if it had far fewer draws.
+  const { x, y } = density(sorted, range, sorted.length / 10);
   return [line(x, y, grey, { name: "prior", line: { dash: "4px,3px", width: 1.4 } })];
 }
 
