@@ -93,7 +93,7 @@ public sealed class PythonCommandTests : IDisposable
                 sys.stdout.write(".")
                 return -x[0] * x[0]
             """);
-        var outcome = (Command(["pt", model, "--rounds", "2", "--no-refine", .. options]) with { Variables = { ["LC_ALL"] = "C" } }).Succeed();
+        var outcome = (Command(["pt", model, "--rounds", "2", "--no-refine", .. options]) with { Variables = new() { ["LC_ALL"] = "C" } }).Succeed();
 
         Assert.Equal("pt", outcome.Json.GetProperty("method").GetString());
         Assert.All(["from print é", "from a shell", "from C", "from atexit"], text => Assert.Contains(text, outcome.Error));
@@ -111,7 +111,7 @@ public sealed class PythonCommandTests : IDisposable
             priors = dict.fromkeys([only_here.NAME], "normal(0, 1)")
             def log_likelihood(x): return 0
             """);
-        var command = Child.Dovecote("pt", model, "--rounds", "2", "--json") with { Folder = _folder.Path, Variables = { ["VIRTUAL_ENV"] = venv } };
+        var command = Child.Dovecote("pt", model, "--rounds", "2", "--json") with { Folder = _folder.Path, Variables = new() { ["VIRTUAL_ENV"] = venv } };
 
         Assert.True(command.Succeed().Json.GetProperty("parameters").TryGetProperty("found", out _));
     }
