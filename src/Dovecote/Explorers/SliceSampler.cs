@@ -6,11 +6,14 @@ namespace Dovecote.Explorers;
 /// </summary>
 public sealed record SliceSampler : Explorer
 {
+    /// <summary>Limits a step to this many coordinates, from a random one onwards, with no correlations.</summary>
+    internal int? MostAxes { get; init; }
+
     /// <inheritdoc/>
-    public override Kernel CreateKernel(Space space) => new SliceKernel(space);
+    public override Kernel CreateKernel(Space space) => new SliceKernel(space, MostAxes);
 
     /// <summary>The tuning is a scale for each coordinate, then the correlation's Cholesky factor (zero for none).</summary>
-    private sealed class SliceKernel(Space space) : Kernel
+    private sealed class SliceKernel(Space space, int? mostAxes) : Kernel
     {
         /// <summary>Bracket width in standard deviations: about twice a typical slice of a normal.</summary>
         private const double Width = 7;
@@ -23,7 +26,7 @@ public sealed record SliceSampler : Explorer
 
         public override int TuningLength => _size + (IsDense ? _size * _size : 0);
 
-        private bool IsDense => _size <= Moments.MostDenseDimensions;
+        private bool IsDense => mostAxes is null && _size <= Moments.MostDenseDimensions;
 
         public override void Reset(Span<double> tuning)
         {
@@ -45,13 +48,15 @@ public sealed record SliceSampler : Explorer
             }
 
             tuning[_size..].Clear();
-            moments.CorrelationFactor()?.CopyTo(tuning[_size..]);
+            (IsDense ? moments.CorrelationFactor() : null)?.CopyTo(tuning[_size..]);
         }
 
         public override async Move Advance(Walker walker, ArraySegment<double> tuning)
         {
-            for (var axis = 0; axis < _size; axis++)
+            var (first, count) = mostAxes < _size ? (walker.Random.NextInt(_size), mostAxes.Value) : (0, _size);
+            for (var i = first; i < first + count; i++)
             {
+                var axis = i < _size ? i : i - _size;
                 Array.Clear(_slice.Direction);
                 _slice.Direction[axis] = Width * tuning[axis];
                 await AlongDirection(walker);

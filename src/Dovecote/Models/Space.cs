@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Dovecote;
 
 /// <summary>The coordinates that explorers move in: each is real, an open interval, or periodic.</summary>
@@ -50,19 +52,11 @@ public sealed class Space
     internal bool IsBounded(int index) => double.IsFinite(Width(index)) && !IsPeriodic(index);
 
     /// <summary>Whether a point lies strictly inside; NaN and infinite coordinates do not.</summary>
-    internal bool Contains(ReadOnlySpan<double> z)
-    {
-        ReadOnlySpan<double> lower = _lower.AsSpan(0, z.Length), upper = _upper.AsSpan(0, z.Length);
-        var inside = true;
-        for (var i = 0; i < z.Length; i++)
-        {
-            inside &= z[i] > lower[i] & z[i] < upper[i];
-        }
-
-        return inside;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal bool Contains(ReadOnlySpan<double> z) => Vectors.IsBetween(_lower, z, _upper);
 
     /// <summary>Brings periodic coordinates back into their interval.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Wrap(Span<double> z)
     {
         foreach (var i in _periodic)

@@ -47,6 +47,28 @@ internal static class Vectors
         }
     }
 
+    /// <summary>Whether every value lies strictly between its two bounds; NaN does not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsBetween(ReadOnlySpan<double> lower, ReadOnlySpan<double> values, ReadOnlySpan<double> upper)
+    {
+        lower = lower[..values.Length];
+        upper = upper[..values.Length];
+        var lanes = Vector256<double>.AllBitsSet;
+        var i = 0;
+        for (; i + Lanes <= values.Length; i += Lanes)
+        {
+            lanes &= Vector256.GreaterThan(Load(values, i), Load(lower, i)) & Vector256.LessThan(Load(values, i), Load(upper, i));
+        }
+
+        var inside = lanes.ExtractMostSignificantBits() == (1 << Lanes) - 1;
+        for (; i < values.Length; i++)
+        {
+            inside &= values[i] > lower[i] & values[i] < upper[i];
+        }
+
+        return inside;
+    }
+
     /// <summary>Overwrites a symmetric row-major matrix with its lower Cholesky factor; false if it is not positive.</summary>
     public static bool TryCholesky(Span<double> matrix, int size)
     {

@@ -56,7 +56,7 @@ internal sealed class TemperingPlan
             var ladder = Betas is null
                 ? Text.Of($"chains {(object?)Options.Chains ?? "auto"}")
                 : "betas " + string.Join(' ', Betas.Select(beta => Text.Of($"{beta:R}")));
-            return Text.Of($"pt, {ladder}, explorer {Explorer?.GetType().Name ?? "own"}, variational {Variational}")
+            return Text.Of($"pt, {ladder}, explorer {Explorer?.Identity ?? "own"}, variational {Variational}")
                 + Text.Of($"{(HasFixedLeg ? "" : " alone")}, swap interval {Options.SwapInterval}")
                 + (Options.KeepAllChains ? ", all chains kept" : "");
         }

@@ -43,6 +43,7 @@ internal sealed class TemperingRun : IResumable
         }
         else
         {
+            Preflight.CheckGradient(context, plan.Model, plan.Options.Explorer);
             var ladder = _adaptation.First();
             _round = new(context.Team, 1, ladder, Positions.InOrder(ladder.Chains), _ensemble.Dimension, null);
             Tune(null, new int[ladder.Chains], settle: false);

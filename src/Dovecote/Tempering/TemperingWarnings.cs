@@ -28,6 +28,11 @@ internal static class TemperingWarnings
                 $"so modes may be missed or wrongly weighted. {moreRounds}";
         }
 
+        foreach (var warning in MixingWarnings.Of(result, moreRounds))
+        {
+            yield return warning;
+        }
+
         if (plan.HasReference && last.Evidence is null)
         {
             yield return "No evidence is given, because two neighbouring chains never overlapped. Use more chains and rounds.";
