@@ -49,7 +49,7 @@ internal static class CommandLine
         {
             // The parser takes a misspelt flag for an operand, and then complains about the word after it.
             var strays = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
-                .Where(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))
+                .Where(token => token.Type == TokenType.Argument && LooksLikeFlag(token.Value))
                 .Select(token => token.Value)
                 .Where(word => !command.Options.Any(option => arguments.Contains($"{option.Name}={word}")));
             if (strays.Concat(parsed.UnmatchedTokens).FirstOrDefault() is { } word)
@@ -70,6 +70,9 @@ internal static class CommandLine
     /// <summary>A settings file names its method, so "dovecote --config run.toml" needs no command.</summary>
     private static string[] WithMethod(string[] arguments) =>
         arguments is ["--config", var path, ..] ? [RunToml.MethodOf(path).Name, .. arguments] : arguments;
+
+    private static bool LooksLikeFlag(string word) =>
+        word.StartsWith('-') && word.TrimStart('-') is [var first, ..] && char.IsLetter(first) && !word.Contains(' ');
 
     private static Argument ArgumentFor(Setting? operand) => operand switch
     {

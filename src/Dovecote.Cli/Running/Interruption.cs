@@ -4,8 +4,12 @@ using System.Runtime.InteropServices;
 namespace Dovecote.Cli;
 
 /// <summary>Turns SIGINT and SIGTERM into a cancellation. A later signal ends the process at once.</summary>
-internal sealed class Interruption : IDisposable
+internal sealed partial class Interruption : IDisposable
 {
+    private const int Interrupt = 2;
+    private const nint DefaultAction = 0;
+    private const nint Ignore = 1;
+
     /// <summary>Launchers such as timeout and mpirun deliver one request twice: to the process, and to its group.</summary>
     private static readonly TimeSpan Echo = TimeSpan.FromSeconds(1);
 
@@ -13,13 +17,28 @@ internal sealed class Interruption : IDisposable
     private readonly PosixSignalRegistration[] _registrations;
     private long _first;
 
-    public Interruption() =>
-        _registrations = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+    public Interruption()
+    {
+        // A script's background jobs start with SIGINT ignored, and .NET would leave it so.
+        if (!OperatingSystem.IsWindows() && SetAction(Interrupt, DefaultAction) is not (DefaultAction or Ignore) and var handler)
+        {
+            SetAction(Interrupt, handler);
+        }
+
+        _registrations =
+        [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
+        ];
+    }
 
     public CancellationToken Token => _source.Token;
 
     /// <summary>The source has no timer to release, and a signal may still be on its way to it.</summary>
     public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());
+
+    [LibraryImport("libc", EntryPoint = "signal")]
+    private static partial nint SetAction(int signal, nint action);
 
     private void Handle(PosixSignalContext signal)
     {

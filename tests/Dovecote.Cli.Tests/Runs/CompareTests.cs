@@ -1,0 +1,44 @@
+using System.Text.Json.Nodes;
+
+namespace Dovecote.Cli.Tests;
+
+public sealed class CompareTests : CommandTest
+{
+    [Fact]
+    public void A_likelihood_a_third_as_large_gets_a_quarter_of_the_probability()
+    {
+        Sample("nested", "ridge").Succeed();
+        var lower = Temp.Write("lower.py", Ridge.Python.Replace("(b * b)", Text.Of($"(b * b) - {Math.Log(3)}")));
+        Command(["pt", lower, .. Ridge.Small("pt"), "--out", "lower"]).Succeed();
+
+        var worse = Command("compare", "lower", "ridge", "--json").Succeed().Json.GetProperty("models")[1];
+
+        Assert.Equal("lower", worse.GetProperty("runs")[0].GetString());
+        Assert.Equal(-Math.Log(3), worse.GetProperty("log_bayes_factor").GetDouble(), 5 * worse.GetProperty("log_bayes_factor_error").GetDouble());
+        Assert.Equal(0.25, worse.GetProperty("probability").GetDouble(), 5 * worse.GetProperty("probability_error").GetDouble());
+        Assert.Matches(@"Bayes factor.*\nridge .*\nlower .* ± ", Command("compare", "lower", "ridge").Succeed().Output);
+    }
+
+    [Fact]
+    public void Runs_of_one_model_are_pooled_and_flagged_when_they_disagree()
+    {
+        Sample("nested", "a").Succeed();
+        Sample("pt", "b", "--seed", "2").Succeed();
+        var summary = JsonNode.Parse(File.ReadAllText(Temp["b/summary.json"]))!;
+        summary["log_evidence"] = Ridge.LogZ - 3;
+        Temp.Write("b/summary.json", summary.ToJsonString());
+
+        var outcome = Command("compare", "a", "b").Succeed();
+
+        Assert.Contains("a + b", outcome.Output);
+        Assert.Contains("a and b are runs of one model, but disagree", outcome.Error);
+    }
+
+    [Fact]
+    public void A_run_without_evidence_is_refused()
+    {
+        Sample("mcmc", "chains").Succeed();
+
+        AssertRefused(Command("compare", "chains", "chains").Run(), "chains has no evidence");
+    }
+}

@@ -1,0 +1,116 @@
+using System.Diagnostics;
+
+namespace Dovecote.Cli.Tests;
+
+/// <summary>One model with the same arithmetic in each language: a narrow ridge on the unit square.</summary>
+internal static class Ridge
+{
+    public const string Python = """
+        ndim = 2
+        def prior_transform(u):
+            return u
+        def log_likelihood(x):
+            a, b = x[0] - x[1], x[0] + x[1] - 1.0
+            return -200.0 * (a * a) - 50.0 * (b * b)
+
+        """;
+
+    public const string Vectorised = """
+        ndim = 2
+        vectorized = True
+        def prior_transform(u):
+            return u
+        def log_likelihood(x):
+            a, b = x[:, 0] - x[:, 1], x[:, 0] + x[:, 1] - 1.0
+            return -200.0 * (a * a) - 50.0 * (b * b)
+
+        """;
+
+    /// <summary>
+    /// Its values never change, but its pace can: from call RIDGE_SLOW it says "slow" and dawdles, and from call
+    /// RIDGE_STOP it waits to be killed. So a test can catch a run at a known depth, however loaded the machine is.
+    /// </summary>
+    private const string C = """
+        #include <stdatomic.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        #include <unistd.h>
+
+        static atomic_long calls;
+        static long slow, stop, fail;
+
+        static long variable(const char *name) { return getenv(name) ? atol(getenv(name)) : 1L << 60; }
+
+        int dovecote_thread_safe(void) { return 1; }
+
+        int dovecote_dimension(void *model) {
+            (void)model;
+            slow = variable("RIDGE_SLOW"), stop = variable("RIDGE_STOP"), fail = variable("RIDGE_FAIL");
+            if (getenv("RIDGE_CHATTER")) puts("chatter");
+            return 2;
+        }
+
+        int dovecote_log_likelihood(void *model, const double *x, double *out) {
+            (void)model;
+            long call = ++calls;
+            if (call == slow) fputs("slow\n", stderr);
+            if (call >= slow) usleep(20);
+            if (call >= stop) sleep(600);
+            double a = x[0] - x[1], b = x[0] + x[1] - 1.0;
+            volatile double across = -200.0 * (a * a), along = 50.0 * (b * b);
+            *out = across - along;
+            return call >= fail;
+        }
+        """;
+
+    private static readonly Lazy<string> Built = new(() => Compile(C, Path.Combine(AppContext.BaseDirectory, "ridge")));
+
+    /// <summary>The Gaussian integral; the square cuts off under a millionth of it.</summary>
+    public static double LogZ => Math.Log(Math.PI / 200);
+
+    public static string Library => Built.Value;
+
+    public static Model InCSharp => Model.FromTransform(2, null, x =>
+    {
+        var (a, b) = (x[0] - x[1], x[0] + x[1] - 1.0);
+        return (-200.0 * (a * a)) - (50.0 * (b * b));
+    });
+
+    /// <summary>Compiles C source to stem.so.</summary>
+    public static string Compile(string source, string stem)
+    {
+        var unique = $"{stem}-{Environment.ProcessId}";
+        File.WriteAllText(unique + ".c", source);
+        new Child("gcc", "-O1", "-shared", "-fPIC", unique + ".c", "-o", unique, "-ldl").Succeed();
+        File.Delete(unique + ".c");
+        File.Move(unique, stem + ".so", overwrite: true);
+        return stem + ".so";
+    }
+
+    /// <summary>Settings that keep a run of each method small.</summary>
+    public static string[] Small(string method) => method switch
+    {
+        "pt" => ["--chains", "6", "--rounds", "8"],
+        "nested" => ["--live", "100"],
+        _ => ["--chains", "5", "--warmup", "200", "--draws", "400"],
+    };
+
+    /// <summary>Starts a run of the C model, and returns once it has made the given number of calls.</summary>
+    public static Process StartUntil(Child run, long calls, long? stop = null)
+    {
+        var variables = new Dictionary<string, string?> { ["RIDGE_SLOW"] = $"{calls}", ["RIDGE_STOP"] = stop is null ? null : $"{stop}" };
+        var process = (run with { Variables = variables }).Start();
+        var said = new List<string>();
+        while (process.StandardError.ReadLine() is { } line)
+        {
+            if (line == "slow")
+            {
+                return process;
+            }
+
+            said.Add(line);
+        }
+
+        throw new InvalidOperationException($"The run ended before call {calls}: {string.Join('\n', said)}");
+    }
+}
