@@ -55,6 +55,11 @@ internal static class SettingsFile
         {
             throw new InvalidInputException($"{path} is not valid TOML: {error.Message}", error);
         }
+        catch (ArgumentOutOfRangeException error)
+        {
+            // Tomlyn throws this while it words its own message about the escape.
+            throw new InvalidInputException($"{path} is not valid TOML: quoted text has a stray \\. Use / in paths.", error);
+        }
     }
 
     private static string WithoutTrivia(KeySyntax key) =>

@@ -147,7 +147,7 @@ public sealed class ResumeTests : CommandTest
         Sample("pt", "whole", "--rounds", "10").Succeed();
         Sample("pt", "full").Succeed();
         var draws = File.ReadAllText(Temp["full/draws.csv"]);
-        var disk = Ridge.Compile(SmallDisk, Temp["disk"]);
+        var disk = NativeBuild.Library(Temp.Write("disk.c", SmallDisk), Temp["disk.so"], "-ldl");
 
         var outcome = (Command("resume", "full", "--rounds", "10") with { Variables = { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
 

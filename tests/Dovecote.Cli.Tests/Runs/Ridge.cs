@@ -44,26 +44,30 @@ internal static class Ridge
         int dovecote_thread_safe(void) { return 1; }
 
         int dovecote_dimension(void *model) {
-            (void)model;
             slow = variable("RIDGE_SLOW"), stop = variable("RIDGE_STOP"), fail = variable("RIDGE_FAIL");
             if (getenv("RIDGE_CHATTER")) puts("chatter");
             return 2;
         }
 
         int dovecote_log_likelihood(void *model, const double *x, double *out) {
-            (void)model;
             long call = ++calls;
             if (call == slow) fputs("slow\n", stderr);
             if (call >= slow) usleep(20);
             if (call >= stop) sleep(600);
             double a = x[0] - x[1], b = x[0] + x[1] - 1.0;
-            volatile double across = -200.0 * (a * a), along = 50.0 * (b * b);
-            *out = across - along;
+            *out = -200.0 * (a * a) - 50.0 * (b * b);
             return call >= fail;
         }
         """;
 
-    private static readonly Lazy<string> Built = new(() => Compile(C, Path.Combine(AppContext.BaseDirectory, "ridge")));
+    private static readonly Lazy<string> Built = new(() =>
+    {
+        using var temp = new TempFolder();
+        var library = Path.Combine(AppContext.BaseDirectory, "ridge.so");
+        File.Delete(library);
+        File.Copy(NativeBuild.FromC(temp, "ridge", C), library);
+        return library;
+    });
 
     /// <summary>The Gaussian integral; the square cuts off under a millionth of it.</summary>
     public static double LogZ => Math.Log(Math.PI / 200);
@@ -75,17 +79,6 @@ internal static class Ridge
         var (a, b) = (x[0] - x[1], x[0] + x[1] - 1.0);
         return (-200.0 * (a * a)) - (50.0 * (b * b));
     });
-
-    /// <summary>Compiles C source to stem.so.</summary>
-    public static string Compile(string source, string stem)
-    {
-        var unique = $"{stem}-{Environment.ProcessId}";
-        File.WriteAllText(unique + ".c", source);
-        new Child("gcc", "-O1", "-shared", "-fPIC", unique + ".c", "-o", unique, "-ldl").Succeed();
-        File.Delete(unique + ".c");
-        File.Move(unique, stem + ".so", overwrite: true);
-        return stem + ".so";
-    }
 
     /// <summary>Settings that keep a run of each method small.</summary>
     public static string[] Small(string method) => method switch

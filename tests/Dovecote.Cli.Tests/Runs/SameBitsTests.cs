@@ -52,7 +52,7 @@ public sealed class SameBitsTests : CommandTest
     [Fact]
     public void The_invariance_check_names_where_a_model_with_a_shared_buffer_first_differs()
     {
-        var model = Ridge.Compile("""
+        var model = NativeBuild.FromC(Temp, "racy", """
             #include <unistd.h>
             static volatile double shared;
             int dovecote_thread_safe(void) { return 1; }
@@ -63,7 +63,7 @@ public sealed class SameBitsTests : CommandTest
                 *out = -3 * shared;
                 return 0;
             }
-            """, Temp["racy"]);
+            """);
 
         var outcome = Command("pt", model, "--rounds", "4", "--no-refine", "--threads", "4", "--check-invariance").Run();
 
