@@ -1,3 +1,4 @@
+using Dovecote.Runs;
 using static Dovecote.Cli.TextTable;
 
 namespace Dovecote.Cli;
@@ -62,7 +63,7 @@ internal static class ClosingSummary
 
     private static string[] Row(string name, ParameterSummary parameter)
     {
-        var format = FormatFor(parameter);
+        var format = ParameterTable.FormatFor(parameter);
         string Quantile(double probability) => Number(parameter.Quantiles.GetValueOrDefault(probability, double.NaN), format);
         return
         [
@@ -71,14 +72,5 @@ internal static class ClosingSummary
             Quantile(0.05), Quantile(0.5), Quantile(0.95),
             Number(parameter.Ess, "F0"), Number(parameter.RHat, "F3"),
         ];
-    }
-
-    /// <summary>Three digits of the standard deviation, so that a narrow posterior far from zero can still be read.</summary>
-    private static string FormatFor(ParameterSummary parameter)
-    {
-        var (spread, size) = (Math.Floor(Math.Log10(parameter.Sd)), Math.Floor(Math.Log10(Math.Abs(parameter.Mean))));
-        return !double.IsFinite(spread) ? "G4"
-            : spread is >= -4 and <= 6 && size <= 8 ? Text.Of($"F{Math.Max(0, 2 - spread)}")
-            : Text.Of($"G{Math.Clamp(3 + size - spread, 3, 17)}");
     }
 }

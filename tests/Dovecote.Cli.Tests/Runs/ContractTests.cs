@@ -11,7 +11,7 @@ public sealed class ContractTests : CommandTest
     [InlineData("mcmc", "divergences", "")]
     public void Each_method_prints_its_summary_alone_and_fills_its_folder(string method, string fields, string files)
     {
-        var outcome = (Sample(method, "run", "--json") with { Variables = { ["RIDGE_CHATTER"] = "1" } }).Succeed();
+        var outcome = (Sample(method, "run", "--json") with { Variables = new() { ["RIDGE_CHATTER"] = "1" } }).Succeed();
 
         Assert.Equal(File.ReadAllText(Temp["run/summary.json"]), outcome.Output);
         Assert.Contains("chatter", outcome.Error);
@@ -113,7 +113,7 @@ public sealed class ContractTests : CommandTest
     [Fact]
     public void A_model_that_fails_at_once_exits_with_3_and_does_not_block_a_retry()
     {
-        var failed = (Sample("pt", "run", "--json") with { Variables = { ["RIDGE_FAIL"] = "1" } }).Run();
+        var failed = (Sample("pt", "run", "--json") with { Variables = new() { ["RIDGE_FAIL"] = "1" } }).Run();
 
         Assert.Equal((3, ""), (failed.ExitCode, failed.Output));
         Assert.Contains("x.1 = ", failed.Error);

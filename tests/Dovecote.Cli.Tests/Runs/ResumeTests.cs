@@ -149,7 +149,7 @@ public sealed class ResumeTests : CommandTest
         var draws = File.ReadAllText(Temp["full/draws.csv"]);
         var disk = NativeBuild.Library(Temp.Write("disk.c", SmallDisk), Temp["disk.so"], "-ldl");
 
-        var outcome = (Command("resume", "full", "--rounds", "10") with { Variables = { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
+        var outcome = (Command("resume", "full", "--rounds", "10") with { Variables = new() { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
 
         Assert.Contains("No space left", outcome.Error);
         Assert.Equal(2, outcome.ExitCode);
@@ -163,7 +163,7 @@ public sealed class ResumeTests : CommandTest
     {
         Sample("pt", "whole").Succeed();
 
-        var failed = (Sample("pt", "failed", "--checkpoint-interval", "0.001") with { Variables = { ["RIDGE_FAIL"] = "9000" } }).Run();
+        var failed = (Sample("pt", "failed", "--checkpoint-interval", "0.001") with { Variables = new() { ["RIDGE_FAIL"] = "9000" } }).Run();
 
         Assert.Equal(3, failed.ExitCode);
         Command("resume", "failed", "--checkpoint-interval", "60").Succeed();
