@@ -68,12 +68,12 @@ internal sealed class ContinuousInverse
     private double[]? Fit(int piece)
     {
         Tails TailsAt(double t) => Tails.FromLogOdds((2 * piece) + 1 - Pieces + t);
-        double Exact(double t) => Solve(TailsAt(t), double.Lerp(_starts[piece], _starts[piece + 1], (1 + t) / 2));
+        double Exact(double t) => Solve(TailsAt(t), (((1 - t) * _starts[piece]) + ((1 + t) * _starts[piece + 1])) / 2);
 
         var coefficients = new double[Terms];
         for (var node = 0; node < Terms; node++)
         {
-            var t = double.CosPi((node + 0.5) / Terms);
+            var t = Math.Cos(Math.PI * (node + 0.5) / Terms);
             double share = 2 * Exact(t) / Terms, previous = t, current = 1;
             for (var k = 0; k < Terms; k++)
             {
