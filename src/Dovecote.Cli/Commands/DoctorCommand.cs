@@ -1,12 +1,87 @@
 using System.CommandLine;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using Dovecote.Mpi;
+using Dovecote.Python;
+using Dovecote.Stan;
 
 namespace Dovecote.Cli;
 
-/// <summary>dovecote doctor.</summary>
+/// <summary>dovecote doctor. Every part is optional, so a missing one is reported with its fix and is no error.</summary>
 internal static class DoctorCommand
 {
-    public static Command Create() => CommandLine.Create(
-        "doctor", "Show what was found for Stan, Python and MPI.", null, [PythonSource.Python], Run);
+    private const int Margin = 10;
 
-    private static int Run(Settings settings) => throw new NotSupportedException();
+    private static readonly Setting<bool> InstallStan = Setting.Switch("install-stan", "First install a Stan for this user, on Debian.");
+
+    public static Command Create() => CommandLine.Create(
+        "doctor", "Show what was found for Stan, Python and MPI.", null, [PythonSource.Python, StanSource.Toolchain, InstallStan], Run);
+
+    private static int Run(Settings settings)
+    {
+        if (settings.Get(InstallStan))
+        {
+            Install();
+        }
+
+        Show("Dovecote", [$"{RuntimeInformation.FrameworkDescription}, {Fingerprint.Current}", Text.Of($"{Environment.ProcessorCount} cores")]);
+        Show("Stan", StanFacts(settings.Get(StanSource.Toolchain)));
+        Show("Python", PythonFacts(settings.Get(PythonSource.Python)));
+        Show("MPI", [MpiLibrary.Describe() ?? "Not found. For --mpi, install Open MPI or MPICH, or load your cluster's MPI module."]);
+        return ExitCode.Done;
+    }
+
+    /// <summary>The script shares the terminal, as sudo may ask for a password.</summary>
+    private static void Install()
+    {
+        InvalidInputException.ThrowUnless(File.Exists("/etc/debian_version"), $"This is not Debian. {ToolchainSearch.HowToInstall}");
+        using var script = Process.Start("/bin/bash", ["-c", Embedded.Read("install-debian")]);
+        script.WaitForExit();
+        InvalidInputException.ThrowUnless(script.ExitCode == 0, "Stan was not installed: see the messages above.");
+    }
+
+    private static IEnumerable<string> StanFacts(string? requested)
+    {
+        var search = new ToolchainSearch();
+        var chosen = search.Choose(requested);
+        yield return chosen.ToString();
+        foreach (var other in search.All().Where(other => other.Root != chosen.Root))
+        {
+            yield return other.Fault is null ? $"also {other}" : $"also {other}, but {other.Fault}";
+        }
+
+        yield return $"cache {BuildCache.RootFor(null)}";
+        yield return $"compiler {Tool.Compiler.Version(CancellationToken.None)}";
+        if (chosen.NeedsNode)
+        {
+            yield return $"node {Tool.Node.Version(CancellationToken.None)}";
+        }
+    }
+
+    private static IEnumerable<string> PythonFacts(string? requested)
+    {
+        var python = Interpreter.Find(requested);
+        yield return $"Python {python.Version} ({python.Executable}), {(python.HasNumpy ? "with" : "without")} numpy";
+        yield return Engine.Obstacle(python) is { } obstacle
+            ? $"models run in a child process: {obstacle}"
+            : $"models run in this process, through {python.Library}";
+    }
+
+    private static void Show(string part, IEnumerable<string> facts)
+    {
+        var lines = new List<string>();
+        try
+        {
+            foreach (var fact in facts)
+            {
+                lines.Add(fact);
+            }
+        }
+        catch (InvalidInputException missing)
+        {
+            lines.AddRange(missing.Message.Split('\n'));
+        }
+
+        Terminal.WriteOutput(part.PadRight(Margin) + string.Join('\n' + new string(' ', Margin), lines));
+    }
 }

@@ -1,0 +1,98 @@
+using System.Text.RegularExpressions;
+
+namespace Dovecote.Stan;
+
+/// <summary>
+/// Picks the headers of Stan's maths library that a program can reach. Most of a compilation otherwise goes on
+/// functions that are never called, and a precompiled header does not save their instantiation.
+/// </summary>
+/// <remarks>
+/// Stan keeps each function in headers of its own name. A header is left out by defining its include guard, so those
+/// that remain are read in Stan's own order.
+/// </remarks>
+internal sealed partial class MathHeaders
+{
+    private static readonly string[] Modes = ["prim", "rev"];
+    private static readonly string[] FunctionFolders = ["fun", "prob", "functor", "constraint", "err"];
+
+    private readonly ILookup<string, Header> _byName;
+    private readonly Header[] _umbrellas;
+    private readonly HashSet<string> _coreMentions;
+    private readonly HashSet<string> _leftOut;
+
+    public MathHeaders(Toolchain toolchain)
+    {
+        string[] InEachMode(params string[] names) =>
+            [.. Modes.SelectMany(mode => names.Select(name => Path.Join(toolchain.MathFolder, mode, name)))];
+
+        _byName = InEachMode(FunctionFolders).SelectMany(folder => HeadersIn(folder)).ToLookup(header => header.Name);
+        string[] umbrellas = [toolchain.MathFolder, .. InEachMode(""), .. InEachMode(FunctionFolders)];
+        _umbrellas = [.. umbrellas.Select(folder => folder.TrimEnd('/') + ".hpp").Where(File.Exists).Select(Read)];
+
+        Header[] core =
+        [
+            .. InEachMode("core", "meta").SelectMany(folder => HeadersIn(folder)),
+            .. HeadersIn(Path.Join(toolchain.SourceFolder, "io"), "*serializer.hpp"),
+            .. HeadersIn(Path.Join(toolchain.SourceFolder, "model/indexing")).Where(header => !header.Name.EndsWith("_cl", StringComparison.Ordinal)),
+        ];
+        var reached = Reach(core.SelectMany(header => header.Mentions));
+        _coreMentions = [.. core.Concat(reached).SelectMany(header => header.Mentions)];
+        _leftOut = [.. _byName.SelectMany(named => named).Select(header => header.Guard).Except(reached.Select(header => header.Guard))];
+    }
+
+    /// <summary>Directives that leave out all but what every program needs.</summary>
+    public string LeaveOut() => Directives("define", _leftOut);
+
+    /// <summary>Directives that then bring in what one program's C++ needs.</summary>
+    public string BringIn(string translated)
+    {
+        // A few functions, such as ode_rk45_tol, live in the header of another.
+        var lodgers = LibraryCall().Matches(translated).Select(call => call.Groups[1].Value)
+            .Where(name => !_byName.Contains(name) && !_coreMentions.Contains(name)).ToHashSet();
+        var hosts = _byName.Where(named => named.Any(header => header.Mentions.Overlaps(lodgers))).Select(named => named.Key);
+        var needed = Reach([.. MentionsIn(translated), .. hosts]).Select(header => header.Guard).Intersect(_leftOut);
+        return Directives("undef", [.. needed, .. _umbrellas.Select(header => header.Guard)]) + "#include <stan/math.hpp>\n";
+    }
+
+    private static string Directives(string directive, IEnumerable<string> guards) =>
+        string.Concat(guards.Where(guard => guard.Length > 0).Order(StringComparer.Ordinal).Select(guard => $"#{directive} {guard}\n"));
+
+    private static IEnumerable<Header> HeadersIn(string folder, string pattern = "*.hpp") =>
+        Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern).Select(Read) : [];
+
+    private static Header Read(string path)
+    {
+        var code = File.ReadAllText(path);
+        return new(Path.GetFileNameWithoutExtension(path), Guard().Match(code).Groups[1].Value, MentionsIn(code));
+    }
+
+    private static HashSet<string> MentionsIn(string code) =>
+        [.. CalledOrIncluded().Matches(CommentOrString().Replace(code, " ")).Select(match => match.Value)];
+
+    [GeneratedRegex(@"#ifndef\s+(\w+)")]
+    private static partial Regex Guard();
+
+    [GeneratedRegex("""//.*|/\*[\s\S]*?\*/|"(?:[^"\\\n]|\\.)*["]""")]
+    private static partial Regex CommentOrString();
+
+    [GeneratedRegex(@"\b\w+(?=\s*[(<]|\.hpp)")]
+    private static partial Regex CalledOrIncluded();
+
+    [GeneratedRegex(@"stan::math::(\w+)")]
+    private static partial Regex LibraryCall();
+
+    /// <summary>The headers of these names, and of every name that those mention in turn.</summary>
+    private List<Header> Reach(IEnumerable<string> names)
+    {
+        var seen = new HashSet<string>();
+        List<Header> reached = [.. names.Where(seen.Add).SelectMany(name => _byName[name])];
+        for (var i = 0; i < reached.Count; i++)
+        {
+            reached.AddRange(reached[i].Mentions.Where(seen.Add).SelectMany(name => _byName[name]));
+        }
+
+        return reached;
+    }
+
+    private sealed record Header(string Name, string Guard, HashSet<string> Mentions);
+}

@@ -1,0 +1,115 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Dovecote.Stan;
+
+/// <summary>
+/// A Stan program with its includes written out, and where each line came from. One text serves as the cache's key,
+/// and as input to stanc.js, which cannot read includes.
+/// </summary>
+internal sealed partial class ProgramText
+{
+    private const string BuiltInFunctions = "polystan.stanfunctions";
+    private const int MostLines = 1_000_000;
+
+    private readonly List<(string Text, string File, int Number)> _lines = [];
+    private readonly StanOptions _options;
+
+    private ProgramText(string path, StanOptions options) => (Path, _options) = (path, options);
+
+    public string Path { get; }
+
+    public string Code => string.Join('\n', _lines.Select(line => line.Text)) + '\n';
+
+    public static ProgramText Read(string path, StanOptions options)
+    {
+        InvalidInputException.ThrowUnless(File.Exists(path), $"The Stan program '{path}' does not exist.");
+        var program = new ProgramText(path, options);
+        program.Append(path, program.ReadFile(path), []);
+        InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(program.Code), $"The Stan program '{path}' is empty.");
+        return program;
+    }
+
+    /// <summary>Makes a message from stanc or Stan, which counts the lines of <see cref="Code"/>, point to the user's files.</summary>
+    public string Relocate(string message)
+    {
+        var located = Location().Replace(message, match =>
+        {
+            var start = LineAt(match.Groups["start"]);
+            var end = match.Groups["end"].Success ? Text.Of($"{match.Groups["between"]}{LineAt(match.Groups["end"]).Number}") : "";
+            return Text.Of($"in '{start.File}', line {start.Number}{end}");
+        });
+        return ExcerptNumber().Replace(located, match => Text.Of($"{LineAt(match.Groups[1]).Number}").PadLeft(match.Length));
+    }
+
+    [GeneratedRegex(@"in '[^'\n]*', line (?<start>\d{1,9})((?<between>, column \d+ to line )(?<end>\d{1,9}))?")]
+    private static partial Regex Location();
+
+    [GeneratedRegex(@"^ +(\d{1,9})(?=:  )", RegexOptions.Multiline)]
+    private static partial Regex ExcerptNumber();
+
+    /// <summary>Comments and strings are matched too, so that an include inside one is passed over.</summary>
+    [GeneratedRegex("""//.*|/\*[\s\S]*?\*/|"[^"\n]*"|#include\s+("(?<name>[^"\n]+)"|<(?<name>[^>\n]+)>|'(?<name>[^'\n]+)'|(?<name>\S+))""")]
+    private static partial Regex IncludeOrSkipped();
+
+    private (string Text, string File, int Number) LineAt(Group number) =>
+        _lines[Math.Clamp(int.Parse(number.ValueSpan, CultureInfo.InvariantCulture), 1, _lines.Count) - 1];
+
+    private void Append(string file, string text, string[] includers)
+    {
+        var (position, number) = (0, 1);
+        foreach (var include in IncludeOrSkipped().Matches(text).Where(match => match.Groups["name"].Success))
+        {
+            AppendLines(text[position..include.Index]);
+            var name = include.Groups["name"].Value;
+            var place = Text.Of($"{file}, line {number}");
+            string[] open = [.. includers, System.IO.Path.GetFullPath(file)];
+            if (Find(name, file) is { } found)
+            {
+                InvalidInputException.ThrowUnless(!open.Contains(found), $"{place}: '{name}' includes itself.");
+                Append(found, ReadFile(found), open);
+            }
+            else
+            {
+                InvalidInputException.ThrowUnless(
+                    name == BuiltInFunctions,
+                    $"{place}: the included file '{name}' was not found.{Text.Suggest(name, [BuiltInFunctions])} " +
+                    "Put it beside the program, or name its folder with --include-path.");
+                Append(name, Embedded.Read(name), open);
+            }
+
+            (position, number) = (include.Index + include.Length, number + include.ValueSpan.Count('\n'));
+        }
+
+        AppendLines(text[position..].TrimEnd('\n'));
+
+        void AppendLines(string piece)
+        {
+            _lines.AddRange(piece.Split('\n').Select((line, i) => (line, file, number + i)));
+            number += piece.AsSpan().Count('\n');
+            Limits.Require("The number of lines in a Stan program with its includes", _lines.Count, 1, MostLines);
+        }
+    }
+
+    private string? Find(string name, string includer) =>
+        new[] { includer, Path }.Select(file => System.IO.Path.GetDirectoryName(file) ?? "").Concat(_options.IncludePaths)
+            .Select(folder => System.IO.Path.GetFullPath(System.IO.Path.Combine(folder, name)))
+            .FirstOrDefault(File.Exists);
+
+    private string ReadFile(string path)
+    {
+        _options.FileRead?.Invoke(path);
+        try
+        {
+            var text = File.ReadAllText(path);
+            InvalidInputException.ThrowUnless(!text.Contains('\0'), $"'{path}' is not a text file. Save it as UTF-8.");
+
+            // DOS programs end a file with Control-Z.
+            return text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n').TrimEnd('\x1A');
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InvalidInputException($"'{path}' cannot be read: {error.Message}", error);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using System.ComponentModel;
+using CliWrap;
+using CliWrap.Buffered;
+
+namespace Dovecote.Stan;
+
+/// <summary>A program that a compilation needs.</summary>
+/// <param name="Words">The program, and any arguments that always come first.</param>
+/// <param name="Fix">What to do if it cannot be started.</param>
+internal sealed record Tool(string[] Words, string Fix)
+{
+    public static Tool Compiler => new(
+        WordsIn("CXX") is { Length: > 0 } words ? words : ["c++"], "Install g++ or clang++, or set CXX to a C++17 compiler.");
+
+    public static Tool Node => new(["node"], "StanHeaders' translator needs Node.js: install the package nodejs.");
+
+    public static string[] WordsIn(string variable) =>
+        (Environment.GetEnvironmentVariable(variable) ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>The first line that it gives for --version.</summary>
+    public string Version(CancellationToken cancellation)
+    {
+        var (succeeded, output) = Run(Path.GetTempPath(), ["--version"], cancellation);
+        InvalidInputException.ThrowUnless(succeeded, $"'{string.Join(' ', Words)} --version' failed. {Fix}\n{output}");
+        return output.Split('\n')[0];
+    }
+
+    /// <summary>Runs it to its end. A cancellation kills it and its children.</summary>
+    public (bool Succeeded, string Output) Run(string folder, IEnumerable<string> arguments, CancellationToken cancellation)
+    {
+        var program = Words[0].Contains('/', StringComparison.Ordinal) ? Path.GetFullPath(Words[0]) : Words[0];
+        try
+        {
+            // Temporary files go where they are cleared after a kill, and messages are in the words that we look for.
+            var result = Cli.Wrap(program)
+                .WithArguments([.. Words[1..], .. arguments])
+                .WithWorkingDirectory(folder)
+                .WithEnvironmentVariables(variables => variables.Set("TMPDIR", folder).Set("LC_ALL", "C"))
+                .WithValidation(CommandResultValidation.None)
+                .ExecuteBufferedAsync(cancellation).GetAwaiter().GetResult();
+            cancellation.ThrowIfCancellationRequested();
+            return (result.IsSuccess, (result.StandardOutput + result.StandardError).Trim('\n'));
+        }
+        catch (Win32Exception error)
+        {
+            throw new InvalidInputException($"'{Words[0]}' could not be started. {Fix}", error);
+        }
+        catch (OperationCanceledException error)
+        {
+            throw new OperationCanceledException("The compilation was interrupted.", error, cancellation);
+        }
+    }
+}
