@@ -7,8 +7,8 @@ namespace Dovecote.Runs;
 /// <summary>Reads text however it was saved.</summary>
 internal static class TextFile
 {
-    /// <summary>Stands for letters that could not be decoded. They are harmless in a title or a comment.</summary>
-    public const string Unknown = "\uFFFD";
+    /// <summary>Stands for letters that could not be decoded. Not U+FFFD, which Tomlyn refuses even in a comment.</summary>
+    public const string Unknown = "\uFFFC";
 
     /// <summary>The text of a file or pipe, without a byte-order mark and with every line ended by a line feed.</summary>
     public static string Read(string path)

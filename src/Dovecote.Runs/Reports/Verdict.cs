@@ -44,19 +44,20 @@ internal static class Verdict
     {
         if (run.Evidence is not { } evidence)
         {
-            var reason = run.Method == "mcmc"
-                ? "Plain MCMC does not estimate it: use <code>dovecote pt</code> or <code>dovecote nested</code>."
-                : "It is withheld, because it is not defined for this run.";
-            return $"<p class=\"evidence\">No evidence</p><p class=\"source\">{reason}</p>";
+            return run.Method == "mcmc"
+                ? Headline("is not estimated", "For the evidence, use <code>dovecote pt</code> or <code>dovecote nested</code>.")
+                : Headline("is withheld", "The evidence is not defined for this run.");
         }
 
         var refinement = run.Summary.GetProperty("refinement");
         var source = refinement.ValueKind == JsonValueKind.Null ? "The sampler's own estimate."
             : refinement.GetProperty("refusal").GetString() is { } refusal ? $"The sampler's own estimate. Not refined: {Html.Encode(refusal)}"
             : $"Refined by importance sampling; the sampler alone gave {Signed(run.SamplerEvidence)}.";
-        return $"<p class=\"evidence\">log <i>Z</i> = {Signed(evidence)}</p>"
-            + $"<p class=\"source\">Natural logarithm, with one standard error. {source}</p>";
+        return Headline($"= {Signed(evidence)}", $"The natural log of the evidence, with one standard error. {source}");
     }
+
+    private static string Headline(string value, string source) =>
+        $"<p class=\"evidence\">log <i>Z</i> {value}</p><p class=\"source\">{source}</p>";
 
     private static string Signed(Evidence? evidence) => evidence?.ToString().Replace('-', '\u2212') ?? "none";
 
@@ -70,7 +71,7 @@ internal static class Verdict
         double leastEss = double.NaN, largestRHat = double.NaN;
         foreach (var parameter in run.Parameters.Values)
         {
-            leastEss = double.MinNumber(leastEss, parameter.Ess);
+            leastEss = double.MinNumber(leastEss, double.MinNumber(parameter.Ess, parameter.TailEss));
             largestRHat = double.MaxNumber(largestRHat, parameter.RHat);
         }
 

@@ -45,7 +45,8 @@ function drawDivergences({ summary: { divergences }, divergent }) {
   const { rows, chains, total } = divergent;
   figure(
     parent,
-    `Divergent steps after warm-up: ${count(divergences)}, of which ${count(rows.length)} are marked here and in the pair plot. `
+    `Divergent steps after warm-up: ${count(divergences)}, `
+      + `${rows.length < divergences ? `of which ${count(rows.length)} are` : "all"} marked here and in the pair plot. `
       + "Where they gather, the posterior curves too sharply for the step size, and is under-sampled.",
     [{
       traces: [dots(rows.map(row => 1 + Math.floor(row / chains)), rows.map(row => 1 + row % chains), red, 12, {

@@ -9,7 +9,7 @@ const legName = (leg, legs) => legs.length > 1 ? { name: `${leg.reference} refer
 function scaleFor(values) {
   const positive = ascending(values).filter(value => value > 0);
   const decades = Math.log10(positive.at(-1) / positive[0]);
-  return decades > 1.7 ? { type: "log", dtick: Math.ceil(decades / 6), minexponent: 0 } : { rangemode: "tozero" };
+  return decades > 1.7 ? { type: "log", dtick: Math.ceil(decades / 6), minexponent: 0, tickfont: { size: 9.5 } } : { rangemode: "tozero" };
 }
 
 const betaScale = legs => scaleFor(legs.flatMap(leg => leg.betas));
@@ -60,7 +60,7 @@ function drawBarrier({ legs }) {
 
 function ladderTraces(rounds, { reference }, mostRungs) {
   const ladders = rounds.flatMap(({ round, legs }) => legs.filter(leg => leg.reference === reference).map(leg => ({ round, ...leg })));
-  const rungs = Math.min(mostRungs, ladders.at(-1).betas.length);
+  const rungs = Math.min(mostRungs, Math.max(...ladders.map(ladder => ladder.betas.length)));
 
   // A rung is followed by its place along the ladder, because the number of chains may change between rounds.
   const paths = sequence(rungs, rung => ladders.map(({ round, betas }) => [round, quantile(betas, rung / Math.max(1, rungs - 1))]));
