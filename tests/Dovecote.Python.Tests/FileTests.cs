@@ -43,6 +43,14 @@ public sealed class FileTests : IDisposable
     }
 
     [Fact]
+    public void One_stray_byte_does_not_spoil_the_rest_of_a_UTF8_file()
+    {
+        File.WriteAllBytes(_pad.Folder["m.py"], [.. "ndim, log_density, names = 1, sum, ['größe'] # 5 "u8, 0xB5]);
+
+        Assert.Equal(["größe"], _pad.Open(_pad.Folder["m.py"]).Names);
+    }
+
+    [Fact]
     public void A_binary_file_is_refused()
     {
         File.WriteAllBytes(_pad.Folder["m.py"], [0x7F, 0x45, 0x4C, 0x46, 0, 0, 0xFF]);

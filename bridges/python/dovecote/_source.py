@@ -8,6 +8,7 @@ import itertools
 import json
 import linecache
 import os
+import re
 import sys
 import tokenize
 from types import ModuleType
@@ -102,7 +103,9 @@ def _decode(raw: bytes, path: str, warnings: list[str]) -> str:
     except UnicodeDecodeError as error:
         if encoding.startswith(("utf-16", "utf-32")):
             raise InvalidInputError(f"The file is not valid {encoding.upper()} text. Save it as UTF-8.") from None
-        text = raw.replace(codecs.BOM_UTF8, b"", 1).decode("cp1252", "replace")
+        # Byte by byte, since a UTF-8 file may hold just one pasted character from a code page.
+        text = re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
+                      raw.decode("utf-8-sig", "surrogateescape"))
         line = raw.count(b"\n", 0, error.start) + 1
         warnings.append(f"{os.path.basename(path)} is not UTF-8 (see line {line}), and was read as Windows-1252. "
                         "If its names or strings come out wrong, save it as UTF-8.")
