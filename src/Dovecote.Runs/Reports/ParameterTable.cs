@@ -8,9 +8,9 @@ internal static class ParameterTable
 {
     public const int MostRows = 2000;
 
-    // The thresholds of Vehtari et al. (2021), the first for one chain.
+    // Only clear failures are marked. Finer judgement belongs to each sampler, whose warnings are in the verdict.
     private const double LeastEss = 100;
-    private const double LargestRHat = 1.01;
+    private const double LargestRHat = 1.05;
 
     public static string Of(IReadOnlyDictionary<string, ParameterSummary> parameters)
     {

@@ -28,6 +28,13 @@ public sealed class DensityTests
         assert(Math.abs(outside.length - 400) < 10);
         """);
 
+    [Fact]
+    public void A_thin_curve_is_not_outlined() => Check("""
+        const x = sequence(500, i => 0.5 + (i + 0.5) / 1000);
+        const along = values => ({ values, range: [0.5, 1], bandwidth: density(ascending(values), [0.5, 1]).bandwidth });
+        assert.equal(credibleRegions(along(x), along(x.map(value => 0.5 / value)), [0.68]), null);
+        """);
+
     private static void Check(string script)
     {
         using var folder = new TempFolder();

@@ -5,6 +5,7 @@ const sum = values => values.reduce((total, value) => total + value, 0);
 const sequence = (length, item = i => i) => Array.from({ length }, (_, i) => item(i));
 const ascending = values => Float64Array.from(values).filter(Number.isFinite).sort();
 const quantile = (sorted, probability) => sorted[Math.round(probability * (sorted.length - 1))];
+const scattered = i => i * 0.6180339887 % 1;
 const widened = ([low, high], share) => [low - share * (high - low), high + share * (high - low)];
 
 // The range of a sample, without the far outliers of a heavy tail.
@@ -69,18 +70,42 @@ function frequencies(sorted) {
   return discrete ? { x: [...counts.keys()], y: [...counts.values()].map(count => count / sorted.length) } : null;
 }
 
+// A blurred grid, as a function that is zero beyond its edges.
+function surface(counts, widths) {
+  const rows = counts.map(row => blur(row, Math.max(0.7, widths[1])));
+  const columns = sequence(counts.length, j => blur(rows.map(row => row[j]), Math.max(0.7, widths[0])));
+  return (i, j) => columns[j]?.[i] ?? 0;
+}
+
+// How far the plug-in rule would shrink the marginals' bandwidths in the plane: a ridge is invisible in both marginals.
+function jointScale(counts, [a, b], size) {
+  const inner = sequence(counts.length - 2, i => i + 1);
+  let scale = 1;
+  for (let step = 0; step < 4; step++) {
+    const f = surface(counts, [scale * a, scale * b]);
+    const curvature = (i, j) =>
+      a * a * (f(i - 1, j) - 2 * f(i, j) + f(i + 1, j)) + b * b * (f(i, j - 1) - 2 * f(i, j) + f(i, j + 1));
+    const roughness = sum(inner.flatMap(i => inner.map(j => (curvature(i, j) / size) ** 2)));
+
+    // Outlines need more smoothing than the rule gives for heights.
+    scale = Math.min(1, 1.3 * (2 * Math.PI * size * a * b * roughness) ** (-1 / 6));
+  }
+  return scale;
+}
+
 // Outlines of the densest regions that hold given shares of the draws, and the draws outside the last of them.
-// Each axis is { values, range, bandwidth }.
+// Null if the draws lie on something too thin to outline. Each axis is { values, range, bandwidth }.
 function credibleRegions(first, second, shares) {
   const bins = 72;
   const cells = first.values.map((x, i) => [binOf(x, first.range, bins), binOf(second.values[i], second.range, bins)]);
   const counts = sequence(bins, () => new Array(bins).fill(0));
   cells.forEach(([i, j]) => i >= 0 && j >= 0 && counts[i][j]++);
 
-  const width = axis => Math.max(0.7, 1.6 * axis.bandwidth * bins);
-  const rows = counts.map(row => blur(row, width(second)));
-  const columns = sequence(bins, j => blur(rows.map(row => row[j]), width(first)));
-  const height = (i, j) => columns[j]?.[i] ?? 0;
+  const widths = [first, second].map(axis => Math.max(0.7, 1.6 * axis.bandwidth * bins));
+  const isDiscrete = first.bandwidth === 0 || second.bandwidth === 0;
+  const scale = isDiscrete ? 1 : jointScale(counts, widths, cells.length);
+  if (scale < 0.4) return null;
+  const height = surface(counts, widths.map(width => scale * width));
 
   // Levels come from the heights at the draws, so that smoothing does not inflate the regions.
   const heights = cells.map(([i, j]) => height(i, j));

@@ -4,8 +4,7 @@
 // Each chain's histogram of ranks among all the chains (Vehtari et al. 2021), scaled so that uniform is 1.
 function rankHistograms(values, chains, bins) {
   // Ties are broken in a scattered order, or a discrete parameter would favour the first chain.
-  const scatter = i => i * 0.6180339887 % 1;
-  const order = sequence(values.length).sort((a, b) => values[a] - values[b] || scatter(a) - scatter(b));
+  const order = sequence(values.length).sort((a, b) => values[a] - values[b] || scattered(a) - scattered(b));
   const heights = sequence(chains, () => new Array(bins).fill(0));
   order.forEach((i, rank) => heights[i % chains][Math.floor(rank * bins / order.length)] += chains * bins / order.length);
   return heights;

@@ -70,15 +70,19 @@ function drawTraces({ parameters, traces }) {
 function jointTraces(across, up, { posterior, divergent }) {
   const [first, second] = [across, up].map(parameter =>
     ({ values: parameter.from(posterior), range: parameter.range, bandwidth: parameter.curve?.bandwidth ?? 0 }));
-  const { outlines, outside } = credibleRegions(first, second, [0.68, 0.95]);
+  const regions = credibleRegions(first, second, [0.68, 0.95]);
   const region = (loops, opacity) => line(...broken(loops), blue, {
     fill: "toself", fillcolor: tint(blue, opacity), line: { width: 0.9, simplify: false }, hoverinfo: "skip",
   });
-  const strays = outside.filter((_, i) => i % Math.ceil(outside.length / 200) === 0);
+  const scatter = (rows, most, size) => {
+    // Rows go round the chains, so a fixed stride could pick one chain only.
+    const shown = rows.filter((_, i) => scattered(i) < most / rows.length);
+    return dots(shown.map(i => first.values[i]), shown.map(i => second.values[i]), tint(blue, 0.4), size);
+  };
   return [
-    dots(strays.map(i => first.values[i]), strays.map(i => second.values[i]), tint(blue, 0.4), 2),
-    region(outlines[1], 0.18),
-    region(outlines[0], 0.45),
+    ...regions
+      ? [scatter(regions.outside, 200, 2), region(regions.outlines[1], 0.18), region(regions.outlines[0], 0.45)]
+      : [scatter(sequence(first.values.length), 1000, 3)],
     ...divergent?.rows.length ? [dots(across.from(divergent), up.from(divergent), red, 4, { name: "divergent" })] : [],
   ];
 }
@@ -92,8 +96,9 @@ function pairFigure(parent, shown, run) {
     const x = edge(across, row === n - 1);
     return column === row ? { ...marginalPanel(up), x } : { traces: jointTraces(across, up, run), x, y: edge(up, column === 0) };
   }));
-  const side = Math.min(190, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
-  const caption = "The regions hold 68% and 95% of the draws; dots are draws outside them." + thinning(run.posterior)
+  const side = Math.min(n <= 2 ? 260 : 190, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
+  const caption = "Shaded regions hold 68% and 95% of the draws, with dots for the rest. "
+    + "A shape too thin to outline is shown by dots alone." + thinning(run.posterior)
     + (n < run.parameterCount ? ` Shown: ${n} of ${count(run.parameterCount)} parameters.` : "");
   return figure(parent, caption, panels, { columns: n, height: side, gap: [14, 14], widest: side + 14 + 66 / n });
 }
