@@ -1,12 +1,79 @@
 using System.CommandLine;
+using System.Text.Json;
+using Dovecote.Runs;
 
 namespace Dovecote.Cli;
 
 /// <summary>dovecote check.</summary>
 internal static class CheckCommand
 {
-    public static Command Create() => CommandLine.Create(
-        "check", "Test a model or worker before a long run.", ModelSource.Model, [Common.Seed, .. ModelSource.Flags], Run);
+    private const int NameWidth = 14;
+    private const double MostSeconds = 1e9;
 
-    private static int Run(Settings settings) => throw new NotSupportedException();
+    private static readonly Setting<double?> Seconds =
+        Setting.Positive("seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS")
+            with { Default = Text.Of($"{new CheckOptions().Allowance.TotalSeconds}") };
+
+    public static Command Create() => CommandLine.Create(
+        "check",
+        "Test a model or worker before a long run.",
+        ModelSource.Model,
+        [Common.Seed, Common.OnNaN, Seconds, .. ModelSource.Flags, Common.Json with { Help = "Print the findings as JSON." }],
+        Run);
+
+    private static int Run(Settings settings)
+    {
+        var asJson = settings.Get(Common.Json);
+        using var output = asJson ? Terminal.ReserveOutput() : Terminal.OpenOutput();
+        using var interruption = new Interruption();
+        var request = new ModelRequest(settings) { Cancellation = interruption.Token, Note = Terminal.WriteError };
+        using var target = ModelSource.For(settings).Load(request);
+        var options = new CheckOptions
+        {
+            Seed = request.Seed,
+            OnNaN = settings.Get(Common.OnNaN)!.Value,
+            Allowance = TimeSpan.FromSeconds(Math.Min(settings.Get(Seconds)!.Value, MostSeconds)),
+            Cancellation = interruption.Token,
+        };
+
+        List<Finding> findings = [];
+        foreach (var finding in TargetCheck.Run(target, options))
+        {
+            findings.Add(finding);
+            if (!asJson)
+            {
+                var line = $"{NameOf(finding.Verdict)}  {finding.Check,-NameWidth} {finding.Detail}";
+                output.WriteLine(line, finding.Verdict switch { Verdict.Fail => Terminal.Bold, Verdict.Warn => Terminal.Yellow, _ => null });
+            }
+        }
+
+        string[] failed = [.. findings.Where(finding => finding.Verdict == Verdict.Fail).Select(finding => finding.Check)];
+        if (asJson)
+        {
+            output.Write(ToJson(findings, passed: failed.Length == 0));
+        }
+
+        return failed.Length == 0 ? ExitCode.Done : throw new ModelFailureException($"These checks failed: {string.Join(", ", failed)}.");
+    }
+
+    private static string NameOf(Verdict verdict) => verdict.ToString().ToLowerInvariant();
+
+    private static byte[] ToJson(List<Finding> findings, bool passed)
+    {
+        using var stream = new MemoryStream();
+        using (var json = new Utf8JsonWriter(stream, SummaryJson.Style))
+        {
+            json.WriteStartObject();
+            json.WriteBoolean("passed", passed);
+            json.Groups("checks", findings, finding =>
+            {
+                json.WriteString("name", finding.Check);
+                json.WriteString("verdict", NameOf(finding.Verdict));
+                json.WriteString("detail", finding.Detail);
+            });
+            json.WriteEndObject();
+        }
+
+        return [.. stream.ToArray(), (byte)'\n'];
+    }
 }

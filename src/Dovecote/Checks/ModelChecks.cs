@@ -1,0 +1,218 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>The checks of a model: those that precede every run, on more points, and some too slow for that.</summary>
+internal sealed class ModelChecks(Model model, CheckOptions options)
+{
+    private const int Sample = 1000;
+    private const int Batch = 64;
+    private const int Threads = 4;
+    private const int PriorSteps = 8;
+    private const int MostCoordinates = 32;
+
+    private readonly ModelWalker _walker = new(model, new(options.Seed), options.OnNaN, queue: null);
+    private List<Point> _possible = [];
+
+    /// <summary>Vectorised libraries round differently with the size of a batch.</summary>
+    private double Tolerance => model.IsBatched ? 1e-5 : 1e-10;
+
+    public IEnumerable<(string Name, Func<Finding> Check)> All()
+    {
+        yield return ("values", Values);
+        yield return ("repeatable", () => Compare(EvaluateInReverse(), "the same point gives the same value", "It must not be noisy or keep state."));
+        if (model.IsBatched)
+        {
+            yield return ("batches", () => Compare(EvaluateInBatches(), "a batch gives what its points give alone", "The rows of a batch must not affect each other."));
+        }
+        else if (model.IsThreadSafe)
+        {
+            yield return ("threads", () => Compare(EvaluateInThreads(), "threads do not disturb each other", "It is not thread-safe, so must not say that it is."));
+        }
+
+        if (model.Likelihood.HasGradient)
+        {
+            yield return ("gradient", Gradient);
+        }
+
+        if (model.Prior is DensityReference { Kind: ReferenceKind.Exact })
+        {
+            yield return ("prior sampler", PriorSampler);
+        }
+
+        yield return ("draws", SavedDraws);
+        yield return ("cost", Cost);
+    }
+
+    private Finding Values()
+    {
+        var points = options.Collect(Sample, Draw, share: 0.25);
+        var (nans, sentinels) = (_walker.Tally.NaNs, _walker.Tally.Sentinels);
+        _possible = points.FindAll(point => double.IsFinite(point.LogDensity));
+        var where = model.Prior.Kind == ReferenceKind.Exact ? "draws from the prior" : "starting points";
+        var summary = Text.Of($"{_possible.Count} of {points.Count} {where} are possible, in {model.Dimension} dimensions");
+        if (_possible.Count == 0)
+        {
+            _ = _walker.Start(preferInitial: true);
+            _possible.Add(_walker.Current);
+            return Finding.Warn($"Only {summary}. A run will be slow to start: narrow the prior if you can.");
+        }
+
+        return sentinels > 0 ? Finding.Warn(Text.Of($"{sentinels} values were a stand-in for -inf, such as -1e300. Return -inf; {summary}."))
+            : nans > 0 ? Finding.Warn(Text.Of($"{nans} values were NaN, and counted as impossible; {summary}."))
+            : Finding.Pass(summary);
+    }
+
+    private Point Draw()
+    {
+        var point = new Point(model.Dimension);
+        _ = _walker.Draw(point);
+        return point;
+    }
+
+    /// <summary>A walker for each possible point, ready to evaluate it afresh.</summary>
+    private List<ModelWalker> Walkers(BatchQueue? queue = null) => _possible.ConvertAll(point =>
+    {
+        var walker = new ModelWalker(model, _walker.Random, NaNPolicy.Reject, queue);
+        point.Position.CopyTo(walker.Current.Position.AsSpan());
+        return walker;
+    });
+
+    private void Evaluate(ModelWalker walker)
+    {
+        options.Cancellation.ThrowIfCancellationRequested();
+        _ = walker.Evaluate(walker.Current);
+    }
+
+    private List<ModelWalker> EvaluateInReverse()
+    {
+        var walkers = Walkers();
+        Enumerable.Reverse(walkers).ToList().ForEach(Evaluate);
+        return walkers;
+    }
+
+    private List<ModelWalker> EvaluateInBatches()
+    {
+        var queue = new BatchQueue();
+        var walkers = Walkers(queue);
+        foreach (var batch in walkers.Chunk(Batch))
+        {
+            Array.ForEach(batch, Evaluate);
+            queue.Drain();
+        }
+
+        return walkers;
+    }
+
+    private List<ModelWalker> EvaluateInThreads()
+    {
+        var walkers = Walkers();
+        using var pool = new WorkerPool(Threads);
+        pool.Run(walkers.Count, i => Evaluate(walkers[i]));
+        return walkers;
+    }
+
+    private Finding Compare(List<ModelWalker> again, string pass, string advice)
+    {
+        foreach (var (first, second) in _possible.Zip(again, (point, walker) => (point, walker.Current)))
+        {
+            if (!Preflight.Agree(first.LogDensity, second.LogDensity, Tolerance))
+            {
+                return Finding.Fail(
+                    Text.Of($"The model gave {first.LogDensity:R} and then {second.LogDensity:R} at {Failures.Point(model, first.Position)}. {advice}"));
+            }
+        }
+
+        return _possible.Zip(again).All(pair => pair.First.LogDensity == pair.Second.Current.LogDensity)
+            ? Finding.Pass(pass)
+            : Finding.Warn($"But for rounding, {pass}. Results are valid, but their last digits may depend on threads or ranks.");
+    }
+
+    private Finding Gradient()
+    {
+        var points = options.Collect(4, () => Preflight.CheckGradient(model, _walker.Random, options.OnNaN), share: 0.25).Sum();
+        return points > 0
+            ? Finding.Pass(Text.Of($"agrees with finite differences at {points} points"))
+            : Finding.Warn("Not tested: too few points are possible.");
+    }
+
+    /// <summary>If the sampler matches the prior's density, Metropolis steps under that density leave its draws as they are.</summary>
+    private Finding PriorSampler()
+    {
+        var trials = options.Collect(4 * Sample, () =>
+        {
+            var before = DrawFromPrior();
+            return (Before: before, After: Enumerable.Range(0, PriorSteps).Aggregate(before, (point, _) => Metropolis(point)));
+        });
+        return trials.Find(trial => !double.IsFinite(trial.Before.LogPrior)) is { Before.Z: { } outside }
+            ? Finding.Fail($"The prior's sampler drew {Failures.Point(model, outside)}, where its log density is not finite.")
+            : Finding.OfTests(
+                [.. Enumerable.Range(0, Math.Min(model.Dimension, MostCoordinates)).Select(i => (
+                    model.Options.Output is null ? model.Names[i] : Text.Of($"coordinate {i + 1}"),
+                    InvarianceTest.Paired(trials.ConvertAll(trial => trial.Before.Z[i]), trials.ConvertAll(trial => trial.After.Z[i]))))],
+                Text.Of($"{trials.Count} draws match the prior's density"),
+                name => $"The prior's sampler and its log density disagree about '{name}', so log Z would be wrong.");
+    }
+
+    private (double[] Z, double LogPrior) DrawFromPrior()
+    {
+        var z = new double[model.Dimension];
+        return (z, Guard(z, () =>
+        {
+            model.Prior.Draw(_walker.Random, z);
+            return model.Prior.Evaluate(z);
+        }));
+    }
+
+    /// <summary>Moves one coordinate by the difference of two other draws, which is symmetric and has the prior's scale.</summary>
+    private (double[] Z, double LogPrior) Metropolis((double[] Z, double LogPrior) from)
+    {
+        var (z, i) = (from.Z.ToArray(), _walker.Random.NextInt(Math.Min(model.Dimension, MostCoordinates)));
+        z[i] += DrawFromPrior().Z[i] - DrawFromPrior().Z[i];
+        model.Space.Wrap(z);
+        var logPrior = Guard(z, () => model.Prior.Evaluate(z));
+        return -_walker.Random.NextExponential() < logPrior - from.LogPrior ? (z, logPrior) : from;
+    }
+
+    private double Guard(double[] z, Func<double> call)
+    {
+        try
+        {
+            return call();
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw Failures.At(model, z, "in the prior", error);
+        }
+    }
+
+    private Finding SavedDraws()
+    {
+        var draw = new double[model.Names.Count];
+        foreach (var point in _possible.Take(Batch))
+        {
+            model.Describe(point.Position, _walker.Random, draw);
+            if (Array.FindIndex(draw, double.IsNaN) is >= 0 and var column)
+            {
+                return Finding.Warn($"'{model.Names[column]}' is NaN at {Failures.Point(model, point.Position)}.");
+            }
+        }
+
+        return Finding.Pass(Text.Of($"a saved draw has {draw.Length} values"));
+    }
+
+    private Finding Cost()
+    {
+        var (point, queue) = (_possible[0], new BatchQueue());
+        var batch = Walkers(queue).Take(Batch).ToList();
+        var cost = $"{options.Time(() => _walker.Evaluate(point))} for a value";
+        cost += model.HasGradient ? $", {options.Time(() => _walker.Differentiate(point))} with its gradient" : "";
+        return Finding.Pass(model.IsBatched ? Text.Of($"{cost}, {options.Time(Together, batch.Count)} each in a batch of {batch.Count}") : cost);
+
+        void Together()
+        {
+            batch.ForEach(Evaluate);
+            queue.Drain();
+        }
+    }
+}
