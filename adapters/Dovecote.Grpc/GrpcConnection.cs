@@ -145,6 +145,7 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
             : (status.StatusCode, cause) switch
             {
                 (StatusCode.Unimplemented, _) => $"does not serve {V1.Worker.Descriptor.FullName}: {detail}",
+                (StatusCode.ResourceExhausted, _) => Text.Of($"met a limit (ours is {MessageLimit >> 20} MiB a message): {detail}"),
                 (_, AuthenticationException) => $"could not be verified over TLS: {detail} Name its authority with --tls-ca.",
                 (_, SocketException) when !server.HasListened => $"cannot be reached: {detail}. Is the server running there?",
                 (_, null) => $"failed with gRPC status {status.StatusCode}: {detail}",

@@ -5,21 +5,18 @@ What is served is described in ``dovecote.worker``, and the service in protos/do
 
 from __future__ import annotations
 
-import importlib
 import sys
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
+import grpc
+from google.protobuf import descriptor_pb2, message_factory
+
 from .worker import as_worker
 
 __all__ = ["serve"]
-
-# Neither package ships types.
-grpc: Any = importlib.import_module("grpc")
-descriptor_pb2: Any = importlib.import_module("google.protobuf.descriptor_pb2")
-message_factory: Any = importlib.import_module("google.protobuf.message_factory")
 
 _PACKAGE = "dovecote.worker.v1"
 _MESSAGE_LIMIT = 64 << 20
@@ -27,7 +24,7 @@ _MOST_REPLICAS = 100_000
 
 # Generated code is tied to a range of protobuf versions, so the messages are built from this table. Fields are in the
 # order of their numbers, and a star marks a repeated one. A test compares the table with the .proto file.
-_MESSAGES = {
+_MESSAGES: dict[str, dict[str, str]] = {
     "Request": {"open": "Open", "log_potential": "double", "call_sampler": "double", "explore_above": "double",
                 "reseed": "int64", "draw": "Empty", "save": "Empty", "load": "bytes", "evaluate": "Evaluate"},
     "Response": {"values": "double*", "state": "bytes", "announcement": "Announcement", "error": "string"},

@@ -1,0 +1,111 @@
+using System.Security.Cryptography;
+
+namespace Dovecote.Testing;
+
+/// <summary>Commands for the worker examples and fixtures. What must be compiled is kept under artifacts, by content.</summary>
+public static class WorkerPrograms
+{
+    private const string Fixtures = "tests/Dovecote.Workers.Tests/Fixtures";
+    private const string Proto = "protos/dovecote/worker/v1/worker.proto";
+
+    private static readonly Lock Gate = new();
+
+    public static string Potts => Cpp("examples/cpp/potts_worker.cpp");
+
+    public static string PottsServer => Program(["examples/cpp/potts_server.cpp", "examples/cpp/potts.hpp", Proto], folder =>
+    {
+        new Child("protoc", "-I", "protos", $"--cpp_out={folder}", $"--grpc_out={folder}", "--plugin=protoc-gen-grpc=/usr/bin/grpc_cpp_plugin", Proto).Succeed();
+
+        // As one unit, gRPC's headers are compiled once and not three times.
+        string[] generated = [.. Directory.GetFiles(folder, "*.cc", SearchOption.AllDirectories).SelectMany(file => new[] { "-include", file })];
+        var libraries = new Child("pkg-config", "--libs", "grpc++", "protobuf").Succeed().Output.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        new Child("g++", ["-std=c++17", "-I", folder, .. generated, "examples/cpp/potts_server.cpp", .. libraries, "-o", $"{folder}/worker"]).Succeed();
+    });
+
+    public static string Matching => Java("Matching");
+
+    public static string ChangePoint => Python("examples/python/workers/change_point.py");
+
+    public static string LineDensity => Python("examples/python/workers/line_density.py");
+
+    public static string RCoin => $"Rscript --default-packages=stats '{Repository.PathOf("examples/r/coin_worker.R")}'";
+
+    public static string CppDensity => Cpp($"{Fixtures}/normal_density.cpp");
+
+    public static string JavaDensity => Java("NormalDensity");
+
+    public static string FortranCoin => Program(
+        [$"{Fixtures}/coin.f90"], folder => new Child("gfortran", $"{Fixtures}/coin.f90", "-o", $"{folder}/worker").Succeed());
+
+    /// <summary>A Python script among the fixtures.</summary>
+    public static string Fixture(string name) => Python($"{Fixtures}/{name}");
+
+    /// <summary>The live processes whose command line holds a mark. A zombie has none.</summary>
+    public static int[] Running(string mark) =>
+    [
+        .. Directory.GetDirectories("/proc").Where(folder => char.IsDigit(Path.GetFileName(folder)[0]) && CommandLine(folder).Contains(mark, StringComparison.Ordinal))
+            .Select(folder => int.Parse(Path.GetFileName(folder), null)),
+    ];
+
+    /// <summary>Whether something comes true within a time that even a loaded machine can meet.</summary>
+    public static bool Eventually(Func<bool> condition)
+    {
+        for (var attempt = 0; attempt < 2400 && !condition(); attempt++)
+        {
+            Thread.Sleep(50);
+        }
+
+        return condition();
+    }
+
+    private static string CommandLine(string process)
+    {
+        try
+        {
+            return File.ReadAllText($"{process}/cmdline");
+        }
+        catch (IOException)
+        {
+            return "";
+        }
+    }
+
+    private static string Python(string script) => $"{Repository.Python} '{Repository.PathOf(script)}'";
+
+    private static string Cpp(string source) => Program([source, "examples/cpp/potts.hpp", "bridges/cpp/dovecote_worker.hpp"], folder =>
+        new Child("g++", "-std=c++17", "-O1", "-Wall", "-Wextra", "-Werror", "-I", "bridges/cpp", source, "-o", $"{folder}/worker").Succeed());
+
+    private static string Java(string main)
+    {
+        string[] sources = ["bridges/java/DovecoteWorker.java", "examples/java/Matching.java", $"{Fixtures}/NormalDensity.java"];
+        var classes = Built(sources, folder => new Child("javac", ["-J-XX:TieredStopAtLevel=1", "-Xlint:all", "-Werror", "-d", folder, .. sources]).Succeed());
+        return $"java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -cp '{classes}' {main}";
+    }
+
+    private static string Program(string[] sources, Action<string> build) => $"'{Built(sources, build)}/worker'";
+
+    private static string Built(string[] sources, Action<string> build)
+    {
+        var hash = Convert.ToHexString(SHA256.HashData([.. sources.SelectMany(source => File.ReadAllBytes(Repository.PathOf(source)))]));
+        var folder = Repository.PathOf($"artifacts/workers/{hash[..16]}");
+        lock (Gate)
+        {
+            if (!Directory.Exists(folder))
+            {
+                // Another test program may be building the same thing.
+                var draft = Directory.CreateDirectory($"{folder}.{Environment.ProcessId}");
+                build(draft.FullName);
+                try
+                {
+                    draft.MoveTo(folder);
+                }
+                catch (IOException) when (Directory.Exists(folder))
+                {
+                    draft.Delete(recursive: true);
+                }
+            }
+        }
+
+        return folder;
+    }
+}
