@@ -23,6 +23,6 @@ internal sealed class NativeSource : ModelSource
             throw new InvalidInputException($"--{forStan.Name} is for Stan models, and {request.Path} is not one.");
         }
 
-        return NativeModel.Load(library, request.DataJson);
+        return CrashGuard.Around(() => NativeModel.Load(library, request.DataJson));
     }
 }
