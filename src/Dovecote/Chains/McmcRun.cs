@@ -64,6 +64,7 @@ internal sealed class McmcRun : IResumable
             EndBlock();
         }
 
+        _context.StopClock();
         if (_plan is { Model: { } model, Options.Warmup: > 0 })
         {
             PriorTail.Check(_context, model, _warmup.States()!, areScores: _plan.Sampled != model);

@@ -4,6 +4,16 @@ namespace Dovecote.Explorers;
 
 public abstract partial record Explorer
 {
+    /// <summary>Up to here a whole sweep of slices costs no more than a trajectory and mixes as well.</summary>
+    private const int MostDimensionsForSlicesAlone = 4;
+
+    /// <summary>
+    /// Trajectories carry the high dimensions. A few slices cross the ripples, steps and narrow necks that stop them,
+    /// and the lower depth limits what is lost there.
+    /// </summary>
+    private static readonly Composition NutsWithSlices =
+        new(new Nuts { MaxDepth = 7, TargetAcceptance = 0.8 }, new SliceSampler { MostAxes = 10 });
+
     private static readonly (string Name, Explorer Explorer)[] Catalogue =
     [
         ("slice", new SliceSampler()), ("rwm", new RandomWalk()), ("mala", new Mala()),
@@ -48,7 +58,7 @@ public abstract partial record Explorer
         return parts.Count == 1 ? parts[0] : new Composition(parts);
     }
 
-    /// <summary>The explorer to use, checked against the model.</summary>
+    /// <summary>The explorer to use in tempering, checked against the model.</summary>
     internal static Explorer For(Model model, Explorer? chosen)
     {
         InvalidInputException.ThrowUnless(
@@ -57,7 +67,7 @@ public abstract partial record Explorer
                 ? "This explorer needs gradients, and they cannot be taken through the model's prior: it is a transform, is " +
                   "discrete, or has no gradient of its own. Give a continuous prior for each parameter, or use --explorer slice."
                 : "This explorer needs gradients, and the model has none. Supply a gradient, or use --explorer slice.");
-        return chosen ?? new SliceSampler();
+        return chosen ?? (model.HasGradient && model.Dimension > MostDimensionsForSlicesAlone ? NutsWithSlices : new SliceSampler());
     }
 
     private static Explorer Find(string name) =>

@@ -119,26 +119,27 @@ public sealed record Nuts : AdaptiveExplorer
     {
         private readonly double[] _sum = new double[dimension];
         private double[] _first = new double[dimension], _last = new double[dimension];
+        private bool _isLeaf;
 
         public void Begin(ReadOnlySpan<double> momentum)
         {
             momentum.CopyTo(_first);
             momentum.CopyTo(_last);
             momentum.CopyTo(_sum);
+            _isLeaf = true;
         }
 
         public void Reverse() => (_first, _last) = (_last, _first);
 
-        /// <summary>Takes in the stretch that follows, using it up. False if the two together make a U-turn.</summary>
+        /// <summary>Takes in the equally long stretch that follows, using it up. False if together they make a U-turn.</summary>
         public bool TryJoin(Stretch next)
         {
             // A turn can hide across the seam, so each half is also tested with the nearest leaf of the other.
-            var straight = IsStraight(_first, next._first, _sum, next._first)
-                && IsStraight(_last, next._last, _last, next._sum)
-                && IsStraight(_first, next._last, _sum, next._sum);
+            var straight = _isLeaf
+                || (IsStraight(_first, next._first, _sum, next._first) && IsStraight(_last, next._last, _last, next._sum));
             Vectors.AddScaled(_sum, 1, next._sum, _sum);
-            (_last, next._last) = (next._last, _last);
-            return straight;
+            (_last, next._last, _isLeaf) = (next._last, _last, false);
+            return straight && Vectors.Dot(_first, _sum) > 0 && Vectors.Dot(_last, _sum) > 0;
         }
 
         private static bool IsStraight(double[] first, double[] last, double[] sum, double[] rest) =>

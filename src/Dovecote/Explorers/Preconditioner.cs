@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Dovecote.Explorers;
 
 /// <summary>A matrix L for which L times a standard normal vector is spread like the density being explored.</summary>
@@ -15,7 +17,13 @@ public readonly struct Preconditioner
         ReadOnlySpan<double> values = _values;
         if (!_dense)
         {
-            for (var i = 0; i < values.Length; i++)
+            var i = 0;
+            for (; i + Vector<double>.Count <= values.Length; i += Vector<double>.Count)
+            {
+                (Load(origin, i) + (length * Load(values, i) * Load(direction, i))).CopyTo(result[i..]);
+            }
+
+            for (; i < values.Length; i++)
             {
                 result[i] = origin[i] + (length * values[i] * direction[i]);
             }
@@ -23,9 +31,9 @@ public readonly struct Preconditioner
             return;
         }
 
-        for (var i = 0; i < origin.Length; i++)
+        for (var row = 0; row < origin.Length; row++)
         {
-            result[i] = origin[i] + (length * Vectors.Dot(values.Slice(i * origin.Length, i + 1), direction));
+            result[row] = origin[row] + (length * Vectors.Dot(values.Slice(row * origin.Length, row + 1), direction));
         }
     }
 
@@ -35,7 +43,13 @@ public readonly struct Preconditioner
         ReadOnlySpan<double> values = _values;
         if (!_dense)
         {
-            for (var i = 0; i < values.Length; i++)
+            var i = 0;
+            for (; i + Vector<double>.Count <= values.Length; i += Vector<double>.Count)
+            {
+                (Load(values, i) * Load(gradient, i)).CopyTo(result[i..]);
+            }
+
+            for (; i < values.Length; i++)
             {
                 result[i] = values[i] * gradient[i];
             }
@@ -44,9 +58,11 @@ public readonly struct Preconditioner
         }
 
         result.Clear();
-        for (var i = 0; i < gradient.Length; i++)
+        for (var row = 0; row < gradient.Length; row++)
         {
-            Vectors.AddScaled(result[..(i + 1)], gradient[i], values[(i * gradient.Length)..], result);
+            // Running on into the zeros beyond the diagonal keeps to whole vectors, which is much faster.
+            var width = Math.Min(gradient.Length, (row | 3) + 1);
+            Vectors.AddScaled(result[..width], gradient[row], values[(row * gradient.Length)..], result);
         }
     }
 
@@ -70,4 +86,6 @@ public readonly struct Preconditioner
             values[i] *= factors[i % factors.Length];
         }
     }
+
+    private static Vector<double> Load(ReadOnlySpan<double> values, int index) => new(values[index..]);
 }

@@ -17,6 +17,7 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
     /// <summary>Wide enough for the approximate derivatives of special functions and ODE solvers.</summary>
     private const double Tolerance = 0.05;
     private const double Convergence = 1e-3;
+    private const double SingleRounding = 1e-6, DoubleRounding = 1e-12;
 
     private readonly Model _model = walker.Model;
     private readonly Point _probe = new(walker.Model.Dimension);
@@ -76,13 +77,16 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
             var (ahead, run) = Slope(point, i, step, origin);
             var behind = Slope(point, i, -step, origin).Slope;
             var central = (ahead + behind) / 2;
-            if (IsNear(central, gradient[i], Tolerance))
+            var size = 1 + Math.Abs(Value(point));
+
+            // A step too short to show the slope already found can agree with anything.
+            if (IsNear(central, gradient[i], Tolerance) && !(Math.Abs(found * run ?? size) <= DoubleRounding * size))
             {
                 return null;
             }
 
             // A value that does not change at all may be in single precision.
-            var rounding = (central == 0 ? 1e-6 : 1e-12) * (1 + Math.Abs(Value(point)));
+            var rounding = (central == 0 ? SingleRounding : DoubleRounding) * size;
             var converged = IsNear(ahead, behind, Convergence) && IsNear(central, previous, Convergence);
             found = converged && !(Math.Abs((central - gradient[i]) * run) <= rounding) ? found ?? central : found;
             previous = central;
