@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Dovecote.Runs;
@@ -5,6 +6,8 @@ namespace Dovecote.Runs;
 /// <summary>What the text of one cell means.</summary>
 internal static class Cell
 {
+    private static readonly SearchValues<char> GroupMarks = SearchValues.Create(".,'\u2019 \u00A0\u202F\u2009");
+
     /// <summary>Nothing, or what R, SAS, databases and spreadsheets write for nothing.</summary>
     public static bool IsMissing(string cell) =>
         cell is "" or "." or "-" or "?" or "NA" or "N/A" or "n/a" or "NULL" or "null" or "#N/A" or ['#', .., '!' or '?'];
@@ -23,7 +26,7 @@ internal static class Cell
     {
         var text = cell.Replace('\u2212', '-');
         var wholeLength = text.AsSpan().IndexOfAny(decimalMark, 'e', 'E') is >= 0 and var end ? end : text.Length;
-        var group = text.AsSpan(0, wholeLength).IndexOfAny(".,'\u2019 \u00A0\u202F\u2009");
+        var group = text.AsSpan(0, wholeLength).IndexOfAny(GroupMarks);
         if (group >= 0)
         {
             var groups = text[..wholeLength].Split(text[group]);

@@ -5,6 +5,8 @@ namespace Dovecote.Runs;
 /// <summary>Turns data files of any supported format into the one JSON object that models receive.</summary>
 internal static class DataFiles
 {
+    internal const string MissingAdvice = "Fill it in, or write NaN if the model expects that.";
+
     /// <summary>The variables of all the files, as strict JSON.</summary>
     public static string ToJson(IEnumerable<string> paths) => Join(Merge(paths));
 
@@ -16,8 +18,7 @@ internal static class DataFiles
         new(Text.Of($"{path}, line {line}: {problem}"));
 
     /// <summary>A piece of a file, short and plain enough for a message.</summary>
-    internal static string Quote(string text) =>
-        $"'{string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(text.Length > 40 ? "..." : "")}'";
+    internal static string Quote(string text) => $"'{Printable.Of(text.Length > 40 ? text[..40] + "..." : text)}'";
 
     private static List<DataVariable> Merge(IEnumerable<string> paths)
     {
@@ -35,7 +36,8 @@ internal static class DataFiles
                 {
                     var hint = variable.Name == TableData.RowCount ? " A table sets N to its number of rows." : "";
                     throw new InvalidInputException(
-                        $"{earlier.Path} and {path} give different values for {Quote(variable.Name)}.{hint} Rename or remove one.");
+                        $"{earlier.Path} and {path} give different values for {Quote(variable.Name)}.{hint} "
+                        + "Rename or remove one.");
                 }
             }
         }

@@ -24,7 +24,8 @@ internal readonly record struct DataNumber(double Value, bool IsInteger)
     public static double? NonFinite(ReadOnlySpan<char> text)
     {
         var word = text is ['+' or '-', ..] ? text[1..] : text;
-        if (word.Equals("inf", StringComparison.OrdinalIgnoreCase) || word.Equals("infinity", StringComparison.OrdinalIgnoreCase))
+        if (word.Equals("inf", StringComparison.OrdinalIgnoreCase)
+            || word.Equals("infinity", StringComparison.OrdinalIgnoreCase))
         {
             return text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
         }

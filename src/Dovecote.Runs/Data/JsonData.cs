@@ -110,7 +110,8 @@ internal ref struct JsonData
         while (Next() != JsonTokenType.EndArray)
         {
             hasNumbers |= _reader.TokenType == JsonTokenType.Number;
-            if (_reader.TokenType == JsonTokenType.Null || (_reader.TokenType == JsonTokenType.String && Cell.IsMissing(String())))
+            if (_reader.TokenType == JsonTokenType.Null
+                || (_reader.TokenType == JsonTokenType.String && Cell.IsMissing(String())))
             {
                 gap ??= _reader.TokenStartIndex;
             }
@@ -121,7 +122,7 @@ internal ref struct JsonData
         writer.WriteEndArray();
         if (hasNumbers && gap is { } at)
         {
-            throw Error($"a value of {DataFiles.Quote(variable)} is missing. Fill it in, or write NaN if the model expects that.", at);
+            throw Error($"a value of {DataFiles.Quote(variable)} is missing. {DataFiles.MissingAdvice}", at);
         }
     }
 

@@ -52,8 +52,7 @@ internal sealed class RDump(string text, string path)
         };
     }
 
-    private RValue.Missing Missing() =>
-        _missing ??= new(Error("a value is missing (NA). Fill it in, or write NaN if the model expects that."));
+    private RValue.Missing Missing() => _missing ??= new(Error($"a value is missing (NA). {DataFiles.MissingAdvice}"));
 
     private RValue NumberOrRange(string word)
     {
@@ -115,7 +114,9 @@ internal sealed class RDump(string text, string path)
         int[] shape = [.. ItemsOf(dimensions).Select(Size)];
         Require(shape.Length is > 0 and <= DataLimits.Depth, $"an array must have from 1 to {DataLimits.Depth} dimensions.");
         var cells = shape.Aggregate(1.0, (product, size) => product * size);
-        Require(cells == items.Count, Text.Of($"an array of {string.Join(" x ", shape)} needs {cells} values, but has {items.Count}."));
+        Require(
+            cells == items.Count,
+            Text.Of($"an array of {string.Join(" x ", shape)} needs {cells} values, but has {items.Count}."));
 
         // An array without values still has a pair of brackets for each of its rows.
         Count(cells > 0 ? 0 : shape.TakeWhile(size => size > 0).Aggregate(1.0, (product, size) => product * size));

@@ -24,7 +24,7 @@ internal sealed record Row(int Line, string[] Cells, bool FollowsGap)
 
     public string this[int column] => column < Cells.Length ? Cells[column] : "";
 
-    /// <summary>Splits as RFC 4180 does, except that a quote within a cell, as in a title about 5" pipes, is only text.</summary>
+    /// <summary>Splits as RFC 4180 does, except that a quote within a cell (5" pipes) is only text.</summary>
     public static IEnumerable<Row> Split(string text, char separator)
     {
         List<string> cells = [];
@@ -63,7 +63,8 @@ internal sealed record Row(int Line, string[] Cells, bool FollowsGap)
 
         var quoted = mayBeQuoted && at < text.Length && text[at] == '"' ? Unquote(text, ref at, out closed) : "";
         var rest = text.AsSpan(at);
-        var length = rest.IndexOfAny(separator, separator == Spaces ? '\t' : '\n', '\n') is >= 0 and var end ? end : rest.Length;
+        var end = rest.IndexOfAny(separator, separator == Spaces ? '\t' : '\n', '\n');
+        var length = end >= 0 ? end : rest.Length;
         at += length;
         return string.Concat(quoted, rest[..length]).Trim();
     }

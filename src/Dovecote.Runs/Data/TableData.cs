@@ -32,7 +32,7 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         var numeric = columns.Where(HoldsNumbers).ToHashSet();
 
         // A table whose header does not fit its rows would otherwise pass for one column of text.
-        if (numeric.Count == 0 && layout.Separator == Row.None && rows.Any(row => row[0].AsSpan().ContainsAny(",;\t 0123456789")))
+        if (numeric.Count == 0 && layout.Separator == Row.None && rows.Exists(row => row[0].Any(char.IsAsciiDigit)))
         {
             throw NoHeader(path, Header.Line);
         }
@@ -82,7 +82,7 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
             // With nothing to mark an empty cell, a short row does not say which of its cells is missing.
             if (layout.Separator == Row.Spaces && row.Cells.Length < Header.Cells.Length)
             {
-                throw Error(row, Text.Of($"a cell is missing: there are {row.Cells.Length} for {Header.Cells.Length} columns."));
+                throw Error(row, Text.Of($"a cell is missing: the header has {Header.Cells.Length} columns."));
             }
         }
 
@@ -99,8 +99,14 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         (Row Row, string Text)? point = null, comma = null, doubtful = null;
         foreach (var row in rows)
         {
-            foreach (var cell in row.Cells.Where((cell, column) => columns.Contains(column) && cell.AsSpan().ContainsAny('.', ',')))
+            foreach (var column in columns)
             {
+                var cell = row[column];
+                if (!cell.Contains(',') && (point is not null || !cell.Contains('.')))
+                {
+                    continue;
+                }
+
                 switch (Cell.Number(cell, '.'), Cell.Number(cell, ','))
                 {
                     case (not null, null):
@@ -119,8 +125,8 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         return (point, comma, doubtful) switch
         {
             ({ } p, { } c, _) => throw Error(c.Row, Text.Of(
-                $"{DataFiles.Quote(c.Text)} has a decimal comma, but {DataFiles.Quote(p.Text)} on line {p.Row.Line} has a decimal point. ")
-                + "Use one of them throughout."),
+                $"{DataFiles.Quote(c.Text)} has a decimal comma, but {DataFiles.Quote(p.Text)} on line {p.Row.Line} ")
+                + "has a decimal point. Use one of them throughout."),
             (null, null, { } d) => throw Error(
                 d.Row,
                 $"{DataFiles.Quote(d.Text)} is ambiguous: its mark could separate decimals or thousands. "
@@ -159,7 +165,7 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         if (Cell.IsMissing(row[column]))
         {
             var shown = row[column] == "" ? "" : $" ({cell})";
-            return Error(row, $"the cell in column {name} is missing{shown}. Fill it in, remove the row, or write NaN if the model expects that.");
+            return Error(row, $"the cell in column {name} is missing{shown}. {DataFiles.MissingAdvice}");
         }
 
         var advice = row.Cells.Any(Cell.IsNumber)

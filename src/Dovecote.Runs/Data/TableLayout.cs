@@ -78,7 +78,9 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
 
     /// <summary>numpy writes the names as the last comment above the data.</summary>
     private static Row? CommentedHeader(List<Row> sample, int firstData, int width) =>
-        sample.LastOrDefault(row => row.Line < firstData) is { IsComment: true } last && last.Filled == width && CanName(last, width)
+        sample.LastOrDefault(row => row.Line < firstData) is { IsComment: true } last
+        && last.Filled == width
+        && CanName(last, width)
             ? last
             : null;
 

@@ -32,7 +32,8 @@ internal static class ArviZJson
     {
         using var sorted = File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
         var end = 0L;
-        group.WriteValues(sorted, group.Variables.ConvertAll(variable => (end += group.SizeOf(variable)) - group.SizeOf(variable)));
+        var addresses = group.Variables.ConvertAll(group.SizeOf).ConvertAll(size => (end += size) - size);
+        group.WriteValues(sorted, addresses);
         sorted.Position = 0;
 
         using var values = new BinaryReader(sorted);

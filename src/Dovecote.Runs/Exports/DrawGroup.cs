@@ -35,7 +35,8 @@ internal sealed record DrawGroup(string Name, Draws Draws, List<Variable> Variab
                 {
                     var values = piece.AsSpan(0, length * variable.Columns.Length);
                     Pick(block.AsSpan(chain * width), chains * width, variable.Columns, values);
-                    stream.Position = addresses[v] + (((chain * Length) + first) * variable.Columns.Length * WidthOf(variable.Kind));
+                    var earlier = ((chain * Length) + first) * variable.Columns.Length;
+                    stream.Position = addresses[v] + (earlier * WidthOf(variable.Kind));
                     stream.Write(EncodeInPlace(values, variable.Kind));
                 }
             }

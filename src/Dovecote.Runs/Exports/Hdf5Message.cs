@@ -63,7 +63,8 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
 
     private static Hdf5Message TextAttribute(string name, string text)
     {
-        var bytes = Terminated(Encoding.UTF8.GetByteCount(text) <= LongestText ? text : text[..(LongestText / 3)] + " [cut short]");
+        var fits = Encoding.UTF8.GetByteCount(text) <= LongestText;
+        var bytes = Terminated(fits ? text : text[..(LongestText / 3)] + " [cut short]");
         var characterSet = Ascii.IsValid(bytes) ? (byte)0 : (byte)0x10;
         return Attribute(name, [0x13, characterSet, 0, 0, .. BitConverter.GetBytes(bytes.Length)], [], bytes);
     }
@@ -71,7 +72,8 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
     private static Hdf5Message Attribute(string name, byte[] type, long[] shape, byte[] value)
     {
         var (label, space) = (Terminated(name), Dataspace(shape));
-        return new(12, [3, 0, .. UInt16(label.Length), .. UInt16(type.Length), .. UInt16(space.Length), 0, .. label, .. type, .. space, .. value]);
+        byte[] sizes = [.. UInt16(label.Length), .. UInt16(type.Length), .. UInt16(space.Length)];
+        return new(12, [3, 0, .. sizes, 0, .. label, .. type, .. space, .. value]);
     }
 
     /// <summary>The flags 0x15 announce a creation order, a character set (UTF-8) and a length in two bytes.</summary>

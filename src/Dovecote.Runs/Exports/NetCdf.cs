@@ -12,7 +12,8 @@ internal sealed class NetCdf(Stream stream)
     public void Write(InferenceData data)
     {
         Hdf5Message[] attributes = [.. data.Attributes.Select(attribute => Attribute(attribute.Key, attribute.Value))];
-        var groups = data.Groups.ConvertAll(group => new Hdf5Member(group.Name, _file.WriteObject([.. Group(WriteMembers(group)), .. attributes])));
+        var groups = data.Groups.ConvertAll(
+            group => new Hdf5Member(group.Name, _file.WriteObject([.. Group(WriteMembers(group)), .. attributes])));
         _file.Finish(_file.WriteObject([.. Group(groups), .. attributes]));
     }
 
@@ -22,11 +23,13 @@ internal sealed class NetCdf(Stream stream)
         group.WriteValues(stream, addresses);
 
         List<Hdf5Member> members = [];
-        Dimension[] shared = [WriteDimension("chain", group.Draws.Chains, members), WriteDimension("draw", group.Length, members)];
+        Dimension[] shared =
+            [WriteDimension("chain", group.Draws.Chains, members), WriteDimension("draw", group.Length, members)];
         for (var i = 0; i < addresses.Count; i++)
         {
             var variable = group.Variables[i];
-            Dimension[] axes = [.. shared, .. variable.Dimensions.Select((name, axis) => WriteDimension(name, variable.Shape[axis], members))];
+            Dimension[] axes =
+                [.. shared, .. variable.Dimensions.Select((name, axis) => WriteDimension(name, variable.Shape[axis], members))];
             var type = variable.Kind == VariableKind.Real ? Float64 : Integer(DrawGroup.WidthOf(variable.Kind));
             List<Hdf5Message> header =
             [

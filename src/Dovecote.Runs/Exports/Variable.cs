@@ -82,12 +82,16 @@ internal sealed record Variable(string Name, int[] Shape, int[] Columns)
     private static (string Stem, int[] Index) Split(string name)
     {
         var bracket = name.EndsWith(']') ? name.IndexOf('[') : -1;
-        var parts = bracket > 0 ? [name[..bracket], .. name[(bracket + 1)..^1].Split(',', StringSplitOptions.TrimEntries)] : name.Split('.');
+        var parts = bracket > 0
+            ? [name[..bracket], .. name[(bracket + 1)..^1].Split(',', StringSplitOptions.TrimEntries)]
+            : name.Split('.');
         var rank = parts.Skip(1).Reverse().TakeWhile(part => part.Length is > 0 and < 9 && part.All(char.IsAsciiDigit)).Count();
         return parts[0] == "" || (bracket > 0 && rank < parts.Length - 1)
             ? (name, [])
-            : (string.Join('.', parts[..^rank]), Array.ConvertAll(parts[^rank..], part => int.Parse(part, CultureInfo.InvariantCulture)));
+            : (string.Join('.', parts[..^rank]), Array.ConvertAll(parts[^rank..], ParseIndex));
     }
+
+    private static int ParseIndex(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
 
     private sealed record Element(string Name, int[] Index, int Column);
 }

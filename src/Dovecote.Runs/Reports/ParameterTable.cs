@@ -19,7 +19,8 @@ internal static class ParameterTable
             return "<p class=\"note\">This run has no draws to summarise.</p>";
         }
 
-        var html = new StringBuilder("<section id=\"parameters\"><h2>Parameters</h2><div class=\"scroll\"><table>\n<thead><tr>");
+        var html = new StringBuilder(
+            "<section id=\"parameters\"><h2>Parameters</h2><div class=\"scroll\"><table>\n<thead><tr>");
         foreach (var heading in (string[])["", "mean", "sd", "5%", "median", "95%", "bulk ESS", "tail ESS", "R-hat"])
         {
             html.Append("<th>").Append(heading).Append("</th>");
@@ -35,7 +36,9 @@ internal static class ParameterTable
             }
         }
 
-        var leftOut = rows > MostRows ? Text.Of($" Left out: the last {rows - MostRows:N0} of {rows:N0}, which are in summary.json.") : "";
+        var leftOut = rows > MostRows
+            ? Text.Of($" Left out: the last {rows - MostRows:N0} of {rows:N0}, which are in summary.json.")
+            : "";
         return html
             + Text.Of($"</tbody></table></div><p class=\"note\">From all the draws. An ESS below {LeastEss} or an R-hat ")
             + Text.Of($"above {LargestRHat} is marked.{leftOut}</p></section>");

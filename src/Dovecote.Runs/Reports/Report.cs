@@ -8,7 +8,8 @@ namespace Dovecote.Runs;
 /// </summary>
 internal static class Report
 {
-    private const string Policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
+    private const string Policy =
+        "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
     public static void Write(SavedRun run, Stream stream)
     {

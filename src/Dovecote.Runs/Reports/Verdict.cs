@@ -45,13 +45,13 @@ internal static class Verdict
         if (run.Evidence is not { } evidence)
         {
             return run.Method == "mcmc"
-                ? Headline("is not estimated", "For the evidence, use <code>dovecote pt</code> or <code>dovecote nested</code>.")
+                ? Headline("is not estimated", "For the evidence, use the method <code>pt</code> or <code>nested</code>.")
                 : Headline("is withheld", "The evidence is not defined for this run.");
         }
 
         var refinement = run.Summary.GetProperty("refinement");
         var source = refinement.ValueKind == JsonValueKind.Null ? "The sampler's own estimate."
-            : refinement.GetProperty("refusal").GetString() is { } refusal ? $"The sampler's own estimate. Not refined: {Html.Encode(refusal)}"
+            : refinement.GetProperty("refusal").GetString() is { } refusal ? $"Not refined: {Html.Encode(refusal)}"
             : $"Refined by importance sampling; the sampler alone gave {Signed(run.SamplerEvidence)}.";
         return Headline($"= {Signed(evidence)}", $"The natural log of the evidence, with one standard error. {source}");
     }
@@ -92,6 +92,7 @@ internal static class Verdict
         ];
     }
 
-    private static string Fact(string label, double value, string format) =>
-        double.IsNaN(value) ? "" : $"<div><dt>{label}</dt><dd>{value.ToString(format, CultureInfo.InvariantCulture)}</dd></div>";
+    private static string Fact(string label, double value, string format) => double.IsNaN(value)
+        ? ""
+        : $"<div><dt>{label}</dt><dd>{value.ToString(format, CultureInfo.InvariantCulture)}</dd></div>";
 }

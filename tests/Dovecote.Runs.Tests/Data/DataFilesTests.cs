@@ -5,7 +5,12 @@ public sealed class DataFilesTests : DataTest
     [Fact]
     public void Files_of_different_formats_merge_and_may_agree_on_a_value() => Assert.Equal(
         """{"N":2,"y":[1,2],"scale":0.5,"k":[1,2,3]}""",
-        DataFiles.ToJson([Folder.Write("a.csv", "y\n1\n2"), Folder.Write("b.json", """{"N": 2, "scale": 0.5}"""), Folder.Write("c.R", "k <- 1:3")]));
+        DataFiles.ToJson(
+        [
+            Folder.Write("a.csv", "y\n1\n2"),
+            Folder.Write("b.json", """{"N": 2, "scale": 0.5}"""),
+            Folder.Write("c.R", "k <- 1:3"),
+        ]));
 
     [Fact]
     public void A_clash_names_the_variable_and_both_files()
@@ -20,7 +25,8 @@ public sealed class DataFilesTests : DataTest
     [InlineData("{\"N\": 1, \"y\": [2]}")]
     [InlineData("N <- 1\ny <- c(2)")]
     [InlineData("y\n2")]
-    public void Without_a_known_extension_the_content_decides(string text) => Assert.Equal("""{"N":1,"y":[2]}""", Read("data", text));
+    public void Without_a_known_extension_the_content_decides(string text) =>
+        Assert.Equal("""{"N":1,"y":[2]}""", Read("data", text));
 
     [Fact]
     public void Stan_gets_numbers_only_and_whole_ones_as_integers()
@@ -29,6 +35,7 @@ public sealed class DataFilesTests : DataTest
             {"N": 8.0, "about": "eight schools", "meta": {"v": 1}, "a b": 1, "ok": [true, false], "y": [1.5, NaN, 3000000000],
              "pair": {"1": 2, "2": [0.5]}}
             """);
-        Assert.Equal("""{"N":8,"ok":[1,0],"y":[1.5,"NaN",3000000000.0],"pair":{"1":2,"2":[0.5]}}""", DataFiles.ToStanJson([path]));
+        Assert.Equal(
+            """{"N":8,"ok":[1,0],"y":[1.5,"NaN",3000000000.0],"pair":{"1":2,"2":[0.5]}}""", DataFiles.ToStanJson([path]));
     }
 }

@@ -8,7 +8,9 @@ namespace Dovecote.Runs.Tests;
 public sealed class DataProperties : DataTest
 {
     private static Gen<double> Real => Gen.Frequency(
-        (6, Gen.Double[-1e4, 1e4]), (3, Gen.Double), (1, Gen.OneOf(double.NaN, double.PositiveInfinity, double.NegativeInfinity)));
+        (6, Gen.Double[-1e4, 1e4]),
+        (3, Gen.Double),
+        (1, Gen.OneOf(double.NaN, double.PositiveInfinity, double.NegativeInfinity)));
 
     private static Gen<double[][]> Matrix => Gen.Int[1, 4].SelectMany(width => Real.Array[width].Array[1, 6]);
 
@@ -20,14 +22,17 @@ public sealed class DataProperties : DataTest
     [Fact]
     public void Any_table_comes_back_bit_for_bit_in_any_dress()
     {
-        var dress = Gen.Select(Gen.OneOf(",.", ";.", ";,", "\t.", "\t,", " ."), Gen.Bool, Gen.OneOf("", "Résultats\n\n", "# a, b\n"));
+        var dress = Gen.Select(
+            Gen.OneOf(",.", ";.", ";,", "\t.", "\t,", " ."), Gen.Bool, Gen.OneOf("", "Résultats\n\n", "# a, b\n"));
         foreach (var (rows, (marks, quoted, title), end, encoding) in Cases(Gen.Select(Matrix, dress, LineEnd, Encodings), 500))
         {
-            string Line(IEnumerable<string> cells) => string.Join(marks[0], cells.Select(cell => quoted ? $"\"{cell}\"" : cell)) + end;
+            string Line(IEnumerable<string> cells) =>
+                string.Join(marks[0], cells.Select(cell => quoted ? $"\"{cell}\"" : cell)) + end;
             var names = rows[0].Select((_, j) => $"é{(char)('a' + j)}").ToArray();
 
             // The exponent keeps 1.234 from being ambiguous.
-            var body = rows.Select(row => Line(row.Select(x => x.ToString("E16", CultureInfo.InvariantCulture).Replace('.', marks[1]))));
+            var body = rows.Select(
+                row => Line(row.Select(x => x.ToString("E16", CultureInfo.InvariantCulture).Replace('.', marks[1]))));
             var data = JsonElement.Parse(Read("a.csv", title + Line(names) + string.Concat(body), encoding));
             Assert.Equal(rows.Length, data.GetProperty("N").GetInt32());
             Assert.Equal(Transposed(rows), names.Select(name => Numbers(data.GetProperty(name))));
@@ -40,7 +45,8 @@ public sealed class DataProperties : DataTest
         foreach (var (rows, end, encoding) in Cases(Gen.Select(Matrix, LineEnd, Encodings), 300))
         {
             var text = $"{{\"m\":{end}[{string.Join("," + end, rows.Select(row => $"[{Listed(row)}]"))}]}}";
-            Assert.Equal(rows, JsonElement.Parse(Read("a.json", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
+            Assert.Equal(
+                rows, JsonElement.Parse(Read("a.json", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
         }
     }
 
@@ -51,7 +57,8 @@ public sealed class DataProperties : DataTest
         {
             var values = Listed(Transposed(rows).SelectMany(column => column)).Replace("Infinity", "Inf");
             var text = Text.Of($"m <-{end}structure(c({values}),{end}.Dim = c({rows.Length}L, {rows[0].Length}L)){end}");
-            Assert.Equal(rows, JsonElement.Parse(Read("a.R", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
+            Assert.Equal(
+                rows, JsonElement.Parse(Read("a.R", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
         }
     }
 
@@ -85,7 +92,8 @@ public sealed class DataProperties : DataTest
 
     private static string Listed(IEnumerable<double> values) => string.Join(", ", values.Select(x => Text.Of($"{x}")));
 
-    private static IEnumerable<double[]> Transposed(double[][] rows) => rows[0].Select((_, j) => rows.Select(row => row[j]).ToArray());
+    private static IEnumerable<double[]> Transposed(double[][] rows) =>
+        rows[0].Select((_, j) => rows.Select(row => row[j]).ToArray());
 
     private static double[] Numbers(JsonElement array) =>
         [.. array.EnumerateArray().Select(item => double.Parse(item.ToString(), CultureInfo.InvariantCulture))];

@@ -3,7 +3,8 @@ namespace Dovecote.Runs.Tests;
 public sealed class JsonDataTests : DataTest
 {
     [Theory]
-    [InlineData("""{"n": 2, "x": 2.0, "e": 1e2, "big": 9007199254740993}""", """{"n":2,"x":2.0,"e":100.0,"big":9007199254740993}""")]
+    [InlineData("""{"n": 2, "x": 2.0, "e": 1e2, "big": 9007199254740993}""",
+        """{"n":2,"x":2.0,"e":100.0,"big":9007199254740993}""")]
     [InlineData("""{"y": [NaN, Infinity, -Infinity, +inf, "Inf", "-inf", "nan"]}""",
         """{"y":["NaN","Infinity","-Infinity","Infinity","Infinity","-Infinity","NaN"]}""")]
     [InlineData("""{"NaN": "a \" NaN", "t": {"1": true, "2": null}}""", """{"NaN":"a \" NaN","t":{"1":true,"2":null}}""")]

@@ -20,7 +20,8 @@ public sealed class RDumpTests : DataTest
             """;
         new Child("Rscript", "--default-packages=base", Folder.Write("make.R", Script)) { Folder = Folder.Path }.Succeed();
         Assert.Equal(
-            """{"a":[[[1,7],[3,9],[5,11]],[[2,8],[4,10],[6,12]]],"v":[0.5,-2],"f":[2,1],"ok":true,"m":[[1.5,3],[2,4]],"d":{"x":[1,2],"s":["i","j"]}}""",
+            """{"a":[[[1,7],[3,9],[5,11]],[[2,8],[4,10],[6,12]]],"v":[0.5,-2],"f":[2,1],"ok":true,"""
+            + "\"m\":[[1.5,3],[2,4]],\"d\":{\"x\":[1,2],\"s\":[\"i\",\"j\"]}}",
             DataFiles.ToJson([Folder["data.R"]]));
     }
 

@@ -17,7 +17,8 @@ public sealed class TextFileTests : DataTest
     public void Any_encoding_and_line_end_gives_the_same_text(int codePage, bool marked)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
-        File.WriteAllBytes(Folder["a"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("größe €\r\n1\r2\n")]);
+        File.WriteAllBytes(
+            Folder["a"], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("größe €\r\n1\r2\n")]);
         Assert.Equal("größe €\n1\n2\n", TextFile.Read(Folder["a"]));
     }
 

@@ -58,7 +58,8 @@ public sealed class ExportTests : IDisposable
     {
         // More values than the writer buffers at once.
         string[] names = [.. Enumerable.Range(0, 120).Select(i => Text.Of($"m.{(i % 10) + 1}.{(i / 10) + 1}"))];
-        var run = MadeUpRun.Save(_folder["run"], ["divergent__", "treedepth__"], names, chains: 3, length: 3000, (chain, draw, column) =>
+        string[] statistics = ["divergent__", "treedepth__"];
+        var run = MadeUpRun.Save(_folder["run"], statistics, names, chains: 3, length: 3000, (chain, draw, column) =>
             column switch { 0 => draw % 7 == chain ? 1 : 0, 1 => draw % 10, _ => (chain * 1e7) + (draw * 1e3) + column - 2 });
         Exporter.WriteArviZJson(run);
 
@@ -80,8 +81,10 @@ public sealed class ExportTests : IDisposable
     [Fact]
     public void Awkward_names_and_values_survive()
     {
-        string[] names = ["</script>", "=1+1", "a/b", "a_b", "chain", "x_dim_0", "x.1", "θ ", "two\nlines", ".", new('é', 400), "gap"];
-        var run = MadeUpRun.Save(_folder["run"], [], names, chains: 2, length: 5, (_, _, column) => column == 11 ? double.NaN : column);
+        string[] names =
+            ["</script>", "=1+1", "a/b", "a_b", "chain", "x_dim_0", "x.1", "θ ", "two\nlines", ".", new('é', 400), "gap"];
+        var run = MadeUpRun.Save(
+            _folder["run"], [], names, chains: 2, length: 5, (_, _, column) => column == 11 ? double.NaN : column);
         File.WriteAllText(_folder["run/run.toml"], "# θ\n" + new string('#', 100_000));
         Exporter.WriteNetCdf(run);
         Exporter.WriteArviZJson(run);

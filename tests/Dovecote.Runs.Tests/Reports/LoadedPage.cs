@@ -20,7 +20,8 @@ internal sealed partial record LoadedPage(string Dom, string[] Console)
                 $"--user-data-dir={profile.Path}", "--enable-logging=stderr", "--dump-dom",
                 new Uri(Path.Combine(runFolder, "report.html")).AbsoluteUri,
             ]).Succeed();
-        return new(Scripts.Replace(outcome.Output, ""), [.. outcome.Error.Split('\n').Where(line => line.Contains(":CONSOLE"))]);
+        return new(
+            Scripts.Replace(outcome.Output, ""), [.. outcome.Error.Split('\n').Where(line => line.Contains(":CONSOLE"))]);
     }
 
     /// <summary>The text that a reader sees in a section.</summary>

@@ -21,7 +21,8 @@ public sealed class ReportTests : IDisposable
     public void A_tempering_report_opens_with_the_evidence_and_draws_every_figure()
     {
         using var store = RunFolder.Create(_folder["run"]);
-        var result = ParallelTempering.Run(TwoModes, new() { Rounds = 8, Variational = VariationalFamily.Diagonal, Store = store });
+        var result = ParallelTempering.Run(
+            TwoModes, new() { Rounds = 8, Variational = VariationalFamily.Diagonal, Store = store });
         var page = LoadedPage.Load(store.Path);
 
         page.RequireDrawn("marginals", "pairs", "traces", "evidence", "barrier", "ladder", "paths");
@@ -69,7 +70,8 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void A_thousand_parameters_of_any_kind_give_a_small_report_that_says_what_it_left_out()
     {
-        string[] names = [.. Enumerable.Range(1, 994).Select(i => Text.Of($"z.{i}")), "count", "fixed", "narrow", "lost", "vast", "tau"];
+        string[] names =
+            [.. Enumerable.Range(1, 994).Select(i => Text.Of($"z.{i}")), "count", "fixed", "narrow", "lost", "vast", "tau"];
         var random = new Random(1);
         var run = MadeUpRun.Save(_folder["run"], [], names, chains: 10, length: 30, (chain, _, column) => names[column] switch
         {

@@ -29,7 +29,7 @@ const note = (parent, textContent) => element(parent, "p", { className: "note", 
 
 // The first trace to be given a name puts it in the legend.
 const line = (x, y, color, more = {}) =>
-  ({ x, y, mode: "lines", ...more, line: { color, width: 1.6, ...more.line } });
+  ({ x, y, mode: "lines", ...more, line: { color, width: 1.6, simplify: false, ...more.line } });
 const area = (x, y, color, more = {}) => line(x, y, color, { fill: "tozeroy", fillcolor: tint(color, 0.2), ...more });
 const dots = (x, y, color, size, more = {}) =>
   ({ x, y, mode: "markers", ...more, marker: { color, size, ...more.marker } });

@@ -23,7 +23,8 @@ function drawRanks({ parameters, traces }) {
     return {
       traces: [
         ...histograms.map((heights, chain) =>
-          bars(centres, heights, tint(palette[chain], 0.8), { base: floors[chain], name: `chain ${chain + 1}`, hoverinfo: "skip" })),
+          bars(centres, heights, tint(palette[chain], 0.8),
+            { base: floors[chain], name: `chain ${chain + 1}`, hoverinfo: "skip" })),
         line(...broken(floors.map(floor => [[0, floor + 1], [1, floor + 1]])), ink, { line: { width: 0.7, dash: "3px,3px" } }),
       ],
       x: { title: `rank of ${parameter.label}`, range: [0, 1], tickvals: [0, 0.5, 1] },

@@ -8,7 +8,8 @@ function relative(logs) {
   return logs.map(log => Math.exp(log - top));
 }
 
-const massOf = ({ statistics: { log_likelihood__: logL, log_volume__: logX } }) => relative(logL.map((log, i) => log + logX[i]));
+const massOf = ({ statistics: { log_likelihood__: logL, log_volume__: logX } }) =>
+  relative(logL.map((log, i) => log + logX[i]));
 
 function drawVolume(dead) {
   const { log_likelihood__: logL, log_volume__: logX } = dead.statistics;
@@ -25,7 +26,10 @@ function drawVolume(dead) {
     [
       { traces: [line(logX, logL, orange)], x: volumeAxis, y: { title: "log-likelihood", ...view } },
       {
-        traces: [area(logX, mass, blue, { name: "posterior mass" }), line(logX, relative(logL), orange, { name: "likelihood" })],
+        traces: [
+          area(logX, mass, blue, { name: "posterior mass" }),
+          line(logX, relative(logL), orange, { name: "likelihood" }),
+        ],
         x: volumeAxis,
         y: { title: "relative to the peak", range: [0, 1.04] },
       },
@@ -45,7 +49,7 @@ function drawDeadPoints({ parameters, dead }) {
     section("traces", "Traces"),
     `${count(some(dead.rows).length)} of the ${count(dead.total)} dead points, darker where the posterior mass is. `
       + "A branch that ends early is a minor mode, or one that was lost.",
-    panels, { columns: Math.min(panels.length, panels.length === 4 ? 2 : 3), height: 150 });
+    panels, { columns: traceColumns(panels), height: 150 });
 }
 
 function drawInsertions(counts, pValue) {
@@ -84,8 +88,10 @@ function drawModes(modes, parameters) {
 
   // The parameters along which the modes lie furthest apart.
   const centres = parameter => shown.map(mode => mode.mean[parameter.key] - parameter.offset);
-  const spread = parameter => (Math.max(...centres(parameter)) - Math.min(...centres(parameter))) / (parameter.range[1] - parameter.range[0]);
-  const [across, up] = [...parameters].sort((a, b) => spread(b) - spread(a)).slice(0, 2).sort((a, b) => a.position - b.position);
+  const spread = parameter =>
+    (Math.max(...centres(parameter)) - Math.min(...centres(parameter))) / (parameter.range[1] - parameter.range[0]);
+  const [across, up] =
+    [...parameters].sort((a, b) => spread(b) - spread(a)).slice(0, 2).sort((a, b) => a.position - b.position);
   if (across) {
     const sizes = shown.map(mode => 4 + 16 * Math.sqrt(mode.mass / shown[0].mass));
     const labels = { mode: "markers+text", text: ranks, textposition: "middle right", cliponaxis: false };

@@ -2,7 +2,9 @@
 "use strict";
 
 const hiddenAxis = { visible: false, rangemode: "tozero" };
-const smallPanels = panels => ({ columns: Math.min(panels.length, panels.length > 9 || panels.length === 4 ? 4 : 3), height: 125 });
+const traceColumns = panels => Math.min(panels.length, panels.length === 4 ? 2 : 3);
+const smallPanels = panels =>
+  ({ columns: Math.min(panels.length, panels.length > 9 || panels.length === 4 ? 4 : 3), height: 125 });
 
 function thinning({ rows, total }) {
   return rows.length < total ? ` Drawn from ${count(rows.length)} evenly spaced draws of ${count(total)}.` : "";
@@ -30,8 +32,9 @@ function marginalPanel(parameter, prior) {
   }
 
   const view = widened(range, prior ? 0.1 : 0.02);
+  const behind = prior ? priorCurve(parameter.from(prior), view) : [];
   return {
-    traces: [area(curve.x, curve.y, blue, prior && { name: "posterior" }), ...prior ? priorCurve(parameter.from(prior), view) : []],
+    traces: [area(curve.x, curve.y, blue, prior && { name: "posterior" }), ...behind],
     x: { title: label, range: view },
     y: { visible: false, range: [0, 1.08 * Math.max(...curve.y)] },
   };
@@ -64,7 +67,7 @@ function drawTraces({ parameters, traces }) {
   const caption = "A chain that mixes well is a level band, or jumps often between modes."
     + (steps.length < length ? ` Each line joins ${count(steps.length)} evenly spaced draws of ${count(length)}.` : "")
     + (chains < totalChains ? ` Left out: all but the first ${chains} of ${count(totalChains)} chains.` : "");
-  figure(section("traces", "Traces"), caption, panels, { columns: Math.min(panels.length, panels.length === 4 ? 2 : 3), height: 110 });
+  figure(section("traces", "Traces"), caption, panels, { columns: traceColumns(panels), height: 110 });
 }
 
 function jointTraces(across, up, { posterior, divergent }) {
@@ -72,7 +75,7 @@ function jointTraces(across, up, { posterior, divergent }) {
     ({ values: parameter.from(posterior), range: parameter.range, bandwidth: parameter.curve?.bandwidth ?? 0 }));
   const regions = credibleRegions(first, second, [0.68, 0.95]);
   const region = (loops, opacity) => line(...broken(loops), blue, {
-    fill: "toself", fillcolor: tint(blue, opacity), line: { width: 0.9, simplify: false }, hoverinfo: "skip",
+    fill: "toself", fillcolor: tint(blue, opacity), line: { width: 0.9 }, hoverinfo: "skip",
   });
   const scatter = (rows, most, size) => {
     // Rows go round the chains, so a fixed stride could pick one chain only.
@@ -94,7 +97,9 @@ function pairFigure(parent, shown, run) {
   const panels = shown.flatMap((up, row) => shown.map((across, column) => {
     if (column > row) return null;
     const x = edge(across, row === n - 1);
-    return column === row ? { ...marginalPanel(up), x } : { traces: jointTraces(across, up, run), x, y: edge(up, column === 0) };
+    return column === row
+      ? { ...marginalPanel(up), x }
+      : { traces: jointTraces(across, up, run), x, y: edge(up, column === 0) };
   }));
   const side = Math.min(n <= 2 ? 260 : 190, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
   const caption = "Shaded regions hold 68% and 95% of the draws, with dots for the rest. "

@@ -9,7 +9,9 @@ const legName = (leg, legs) => legs.length > 1 ? { name: `${leg.reference} refer
 function scaleFor(values) {
   const positive = ascending(values).filter(value => value > 0);
   const decades = Math.log10(positive.at(-1) / positive[0]);
-  return decades > 1.7 ? { type: "log", dtick: Math.ceil(decades / 6), minexponent: 0, tickfont: { size: 9.5 } } : { rangemode: "tozero" };
+  return decades > 1.7
+    ? { type: "log", dtick: Math.ceil(decades / 6), minexponent: 0, tickfont: { size: 9.5 } }
+    : { rangemode: "tozero" };
 }
 
 const betaScale = legs => scaleFor(legs.flatMap(leg => leg.betas));
@@ -21,11 +23,12 @@ function drawEvidence({ rounds, refinement, log_evidence: logZ, log_evidence_err
     const x = shown.map(round => round.round);
     const ends = [x[0] - 0.4, x.at(-1) + 0.4];
     const error_y = { array: shown.map(round => round.log_evidence_error), thickness: 1.2, width: 3 };
+    const name = refinement?.accepted ? "by round" : undefined;
     const refined = [band(ends, logZ - error, logZ + error, green), line(ends, [logZ, logZ], green, { name: "refined" })];
     return {
       traces: [
         ...refinement?.accepted ? refined : [],
-        joinedDots(x, shown.map(round => round.log_evidence), blue, { error_y, ...refinement?.accepted && { name: "by round" } }),
+        joinedDots(x, shown.map(round => round.log_evidence), blue, { error_y, name }),
       ],
       x: { title: "round", range: ends, ...wholeTicks(x.length) },
       y: { title: "log <i>Z</i>" },
@@ -59,12 +62,15 @@ function drawBarrier({ legs }) {
 }
 
 function ladderTraces(rounds, { reference }, mostRungs) {
-  const ladders = rounds.flatMap(({ round, legs }) => legs.filter(leg => leg.reference === reference).map(leg => ({ round, ...leg })));
+  const ladders = rounds.flatMap(({ round, legs }) =>
+    legs.filter(leg => leg.reference === reference).map(leg => ({ round, ...leg })));
   const rungs = Math.min(mostRungs, Math.max(...ladders.map(ladder => ladder.betas.length)));
 
   // A rung is followed by its place along the ladder, because the number of chains may change between rounds.
-  const paths = sequence(rungs, rung => ladders.map(({ round, betas }) => [round, quantile(betas, rung / Math.max(1, rungs - 1))]));
-  return { ...line(...broken(paths), legColour({ reference }), { line: { width: 1 } }), mode: "lines+markers", marker: { size: 3.5 } };
+  const paths = sequence(rungs, rung =>
+    ladders.map(({ round, betas }) => [round, quantile(betas, rung / Math.max(1, rungs - 1))]));
+  return line(...broken(paths), legColour({ reference }),
+    { mode: "lines+markers", line: { width: 1 }, marker: { size: 3.5 } });
 }
 
 function drawLadder({ rounds, legs, swap_acceptance: acceptance }) {
@@ -81,8 +87,16 @@ function drawLadder({ rounds, legs, swap_acceptance: acceptance }) {
       + "a pair near zero cuts the target off from the reference."
       + (legs.some(leg => leg.betas.length > mostRungs) ? ` Only ${mostRungs} rungs of the ladder are drawn.` : ""),
     [
-      { traces: legs.map(leg => ladderTraces(rounds, leg, mostRungs)), x: { title: "round", ...wholeTicks(rounds.length) }, y: { title: beta, ...betaScale(legs) } },
-      { traces: swaps, x: { title: "pair of chains", ...wholeTicks(acceptance.length) }, y: { title: "swap acceptance", range: [0, 1] } },
+      {
+        traces: legs.map(leg => ladderTraces(rounds, leg, mostRungs)),
+        x: { title: "round", ...wholeTicks(rounds.length) },
+        y: { title: beta, ...betaScale(legs) },
+      },
+      {
+        traces: swaps,
+        x: { title: "pair of chains", ...wholeTicks(acceptance.length) },
+        y: { title: "swap acceptance", range: [0, 1] },
+      },
     ]);
 }
 
@@ -92,11 +106,13 @@ function drawPaths({ chains, legs, restarts, scans }, paths) {
   const length = Math.min(paths[0].length, Math.max(128, 24 * chains));
   const points = paths.map(path => path.slice(-length).map((chain, i) => [i + 1, chain]));
   const coloured = [...new Set([0, 1, 2].map(k => Math.floor(k * paths.length / 3)))];
-  const ends = [[0, "reference"], [legs[0].swap_acceptance.length, "target"], ...legs.slice(1).map(() => [chains - 1, "variational"])];
+  const ends = [[0, "reference"], [legs[0].swap_acceptance.length, "target"]];
+  if (legs.length > 1) ends.push([chains - 1, "variational"]);
   figure(
     parent,
     `The chain that each replica was on during the last ${count(length)} scans, with ${coloured.length} replicas in colour. `
-      + `Each climb from a reference to the target is a restart; the last round had ${count(restarts)} in ${count(scans)} scans.`
+      + "Each climb from a reference to the target is a restart; "
+      + `the last round had ${count(restarts)} in ${count(scans)} scans.`
       + (paths.length < chains ? ` Left out: all but ${paths.length} of ${count(chains)} replicas.` : ""),
     [{
       traces: [
