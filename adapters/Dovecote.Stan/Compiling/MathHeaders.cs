@@ -7,8 +7,8 @@ namespace Dovecote.Stan;
 /// functions that are never called, and a precompiled header does not save their instantiation.
 /// </summary>
 /// <remarks>
-/// Stan keeps each function in headers of its own name. A header is left out by defining its include guard, so those
-/// that remain are read in Stan's own order.
+/// A name brings in every header that is called so or defines it, and so all its overloads. A header is left out by
+/// defining its include guard, so those that remain are read in Stan's own order.
 /// </remarks>
 internal sealed partial class MathHeaders
 {
@@ -17,7 +17,6 @@ internal sealed partial class MathHeaders
 
     private readonly ILookup<string, Header> _byName;
     private readonly Header[] _umbrellas;
-    private readonly HashSet<string> _coreMentions;
     private readonly HashSet<string> _leftOut;
 
     public MathHeaders(Toolchain toolchain)
@@ -25,7 +24,9 @@ internal sealed partial class MathHeaders
         string[] InEachMode(params string[] names) =>
             [.. Modes.SelectMany(mode => names.Select(name => Path.Join(toolchain.MathFolder, mode, name)))];
 
-        _byName = InEachMode(FunctionFolders).SelectMany(folder => HeadersIn(folder)).ToLookup(header => header.Name);
+        Header[] optional = [.. InEachMode(FunctionFolders).SelectMany(folder => HeadersIn(folder))];
+        _byName = optional.SelectMany(header => header.Defines.Prepend(header.Name), (header, name) => (header, name))
+            .Distinct().ToLookup(pair => pair.name, pair => pair.header);
         string[] umbrellas = [toolchain.MathFolder, .. InEachMode(""), .. InEachMode(FunctionFolders)];
         _umbrellas = [.. umbrellas.Select(folder => folder.TrimEnd('/') + ".hpp").Where(File.Exists).Select(Read)];
 
@@ -36,8 +37,7 @@ internal sealed partial class MathHeaders
             .. HeadersIn(Path.Join(toolchain.SourceFolder, "model/indexing")).Where(header => !header.Name.EndsWith("_cl", StringComparison.Ordinal)),
         ];
         var reached = Reach(core.SelectMany(header => header.Mentions));
-        _coreMentions = [.. core.Concat(reached).SelectMany(header => header.Mentions)];
-        _leftOut = [.. _byName.SelectMany(named => named).Select(header => header.Guard).Except(reached.Select(header => header.Guard))];
+        _leftOut = [.. optional.Select(header => header.Guard).Except(reached.Select(header => header.Guard))];
     }
 
     /// <summary>Directives that leave out all but what every program needs.</summary>
@@ -46,11 +46,7 @@ internal sealed partial class MathHeaders
     /// <summary>Directives that then bring in what one program's C++ needs.</summary>
     public string BringIn(string translated)
     {
-        // A few functions, such as ode_rk45_tol, live in the header of another.
-        var lodgers = LibraryCall().Matches(translated).Select(call => call.Groups[1].Value)
-            .Where(name => !_byName.Contains(name) && !_coreMentions.Contains(name)).ToHashSet();
-        var hosts = _byName.Where(named => named.Any(header => header.Mentions.Overlaps(lodgers))).Select(named => named.Key);
-        var needed = Reach([.. MentionsIn(translated), .. hosts]).Select(header => header.Guard).Intersect(_leftOut);
+        var needed = Reach(MentionsIn(Uncommented(translated))).Select(header => header.Guard).Intersect(_leftOut);
         return Directives("undef", [.. needed, .. _umbrellas.Select(header => header.Guard)]) + "#include <stan/math.hpp>\n";
     }
 
@@ -62,12 +58,14 @@ internal sealed partial class MathHeaders
 
     private static Header Read(string path)
     {
-        var code = File.ReadAllText(path);
-        return new(Path.GetFileNameWithoutExtension(path), Guard().Match(code).Groups[1].Value, MentionsIn(code));
+        var code = Uncommented(File.ReadAllText(path));
+        string[] defines = [.. Definition().Matches(code).Select(match => match.Groups[1].Value)];
+        return new(Path.GetFileNameWithoutExtension(path), Guard().Match(code).Groups[1].Value, defines, MentionsIn(code));
     }
 
-    private static HashSet<string> MentionsIn(string code) =>
-        [.. CalledOrIncluded().Matches(CommentOrString().Replace(code, " ")).Select(match => match.Value)];
+    private static string Uncommented(string code) => CommentOrString().Replace(code, " ");
+
+    private static HashSet<string> MentionsIn(string code) => [.. CalledOrIncluded().Matches(code).Select(match => match.Value)];
 
     [GeneratedRegex(@"#ifndef\s+(\w+)")]
     private static partial Regex Guard();
@@ -78,8 +76,9 @@ internal sealed partial class MathHeaders
     [GeneratedRegex(@"\b\w+(?=\s*[(<]|\.hpp)")]
     private static partial Regex CalledOrIncluded();
 
-    [GeneratedRegex(@"stan::math::(\w+)")]
-    private static partial Regex LibraryCall();
+    /// <summary>A function or macro that starts in the first column.</summary>
+    [GeneratedRegex(@"^(?!template)(?=[\w#])[^(\n=]*?\b(\w+)\(", RegexOptions.Multiline)]
+    private static partial Regex Definition();
 
     /// <summary>The headers of these names, and of every name that those mention in turn.</summary>
     private List<Header> Reach(IEnumerable<string> names)
@@ -94,5 +93,5 @@ internal sealed partial class MathHeaders
         return reached;
     }
 
-    private sealed record Header(string Name, string Guard, HashSet<string> Mentions);
+    private sealed record Header(string Name, string Guard, string[] Defines, HashSet<string> Mentions);
 }
