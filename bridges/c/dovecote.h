@@ -119,6 +119,9 @@ int dovecote_target_from_library(const char *path, const char *data_json, doveco
 /* A Stan program, which is compiled unless it is in the cache. `data_json` may be NULL. */
 int dovecote_target_from_stan(const char *path, const char *data_json, dovecote_target **target);
 
+/* Writes parameters at which a model is possible, one for each of its dimensions: the initial ones if they are. */
+int dovecote_target_valid_point(dovecote_target *target, double *x);
+
 /* ---- Replicas: states of any kind, with a sampler of your own ---------------------------------------------------- */
 
 /* The evidence is the ratio of the normalising constants at beta 1 and beta 0. Take all randomness from the seeds,
@@ -219,11 +222,6 @@ int dovecote_result_column_name(const dovecote_result *result, int column, const
 int dovecote_result_draws(const dovecote_result *result, int64_t first, int64_t count, double *values);
 
 void dovecote_result_free(dovecote_result *result);
-
-/* ---- Priors ---------------------------------------------------------------------------------------------------- */
-
-/* The quantile of a prior string at a probability from 0 to 1. */
-int dovecote_prior_quantile(const char *prior, double p, double *x);
 
 #ifdef __cplusplus
 }

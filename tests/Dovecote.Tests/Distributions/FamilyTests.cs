@@ -79,8 +79,8 @@ public class FamilyTests
         {
             var x = distribution.Quantile(p);
             var step = distribution.IsDiscrete ? 1 : Math.Max(1e-12 * Math.Abs(x), 1e-320);
-            var (before, after) = double.IsFinite(x) ? (x - step, distribution.IsDiscrete ? x : x + step) : (Math.CopySign(1e270, x), x);
-            Assert.InRange(p, Math.Min(distribution.Cdf(before), distribution.Cdf(after)) * (1 - 1e-8), Math.Max(distribution.Cdf(before), distribution.Cdf(after)) * (1 + 1e-8));
+            var (before, after) = (x - step, distribution.IsDiscrete ? x : x + step);
+            Assert.InRange(p, distribution.Cdf(before) * (1 - 1e-8), distribution.Cdf(after) * (1 + 1e-8));
         }
     }
 

@@ -20,6 +20,9 @@ internal sealed class ContinuousInverse
     private readonly double _upper;
     private readonly double _centre;
     private readonly double _scale = 1;
+
+    /// <summary>The probabilities beyond the outermost doubles of the support, which a vague prior can make large.</summary>
+    private readonly (double Below, double Above) _unreachable;
     private readonly double[]?[] _pieces = new double[Pieces][];
 
     /// <summary>Stretched quantiles at the ends of the pieces, from which Newton's method starts.</summary>
@@ -28,6 +31,7 @@ internal sealed class ContinuousInverse
     public ContinuousInverse(Distribution distribution)
     {
         (_distribution, _lower, _upper) = (distribution, distribution.Lower, distribution.Upper);
+        _unreachable = (distribution.Cdf(Math.BitIncrement(_lower)), distribution.Survival(Math.BitDecrement(_upper)));
         if (double.IsInfinity(_lower) && double.IsInfinity(_upper))
         {
             double Rough(double p) => Squeeze(Solve(Tails.FromBelow(p), 0));
@@ -47,6 +51,11 @@ internal sealed class ContinuousInverse
 
     public double At(Tails tails)
     {
+        if (tails.Below < _unreachable.Below || tails.Above < _unreachable.Above)
+        {
+            return tails.Below < _unreachable.Below ? Math.BitIncrement(_lower) : Math.BitDecrement(_upper);
+        }
+
         var position = (tails.LogOdds + Pieces) / 2;
         var piece = (int)Math.Clamp(position, 0, Pieces);
         return Squeeze(position >= 0 && piece < Pieces && _pieces[piece] is { } coefficients

@@ -9,6 +9,7 @@ internal sealed class DiscreteInverse
     private readonly Distribution _distribution;
     private readonly double _median;
     private readonly double _beforeTable;
+    private readonly double _stride;
     private readonly Tails[] _table;
 
     public DiscreteInverse(Distribution distribution)
@@ -16,8 +17,10 @@ internal sealed class DiscreteInverse
         _distribution = distribution;
         _median = Search(new(0.5, 0.5), Math.Clamp(0, distribution.Lower, distribution.Upper));
         _beforeTable = Search(Tails.FromBelow(TailBeyondTable), _median) - 1;
-        var length = Search(Tails.FromAbove(TailBeyondTable), _median) - _beforeTable + 1;
-        _table = [.. Enumerable.Range(0, length <= LongestTable ? (int)length : 0).Select(i => distribution.TailsOf(_beforeTable + i))];
+        var span = Search(Tails.FromAbove(TailBeyondTable), _median) - _beforeTable;
+        _stride = Math.Ceiling(span / LongestTable);
+        var length = double.IsFinite(span / _stride) ? (int)Math.Ceiling(span / _stride) + 1 : 0;
+        _table = [.. Enumerable.Range(0, length).Select(i => distribution.TailsOf(Entry(i)))];
     }
 
     /// <summary>The position of the first of some rising tails that reaches the wanted one; their number if none does.</summary>
@@ -36,8 +39,10 @@ internal sealed class DiscreteInverse
     public double At(Tails tails)
     {
         var position = FirstReaching(_table, tails);
-        return position > 0 && position < _table.Length ? _beforeTable + position : Search(tails, _median);
+        return position > 0 && position < _table.Length ? Bisect(tails, Entry(position - 1), Entry(position)) : Search(tails, _median);
     }
+
+    private double Entry(int position) => _beforeTable + (position * _stride);
 
     /// <summary>Doubles a bracket until it holds the answer, then halves it. Both end within the range of a double.</summary>
     private double Search(Tails wanted, double start)
@@ -53,6 +58,11 @@ internal sealed class DiscreteInverse
             (low, high) = (high, high + reach);
         }
 
+        return Bisect(wanted, low, high);
+    }
+
+    private double Bisect(Tails wanted, double low, double high)
+    {
         for (var middle = Math.Floor((low + high) / 2); middle > low && middle < high; middle = Math.Floor((low + high) / 2))
         {
             (low, high) = _distribution.TailsOf(middle).Reaches(wanted) ? (low, middle) : (middle, high);

@@ -1,0 +1,153 @@
+package dovecote;
+
+import static dovecote.LibDovecote.C;
+
+import com.sun.jna.CallbackThreadInitializer;
+import com.sun.jna.Native;
+import com.sun.jna.Pointer;
+import com.sun.jna.StringArray;
+import com.sun.jna.ptr.PointerByReference;
+import java.lang.ref.Reference;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
+
+/** One run in libdovecote. It owns the handles, and keeps the callbacks from the collector while C holds them. */
+final class Run {
+    interface Method {
+        int run(Pointer target, Pointer options, PointerByReference result);
+    }
+
+    private final LibDovecote.ModelSpec spec = new LibDovecote.ModelSpec();
+    private final LibDovecote.ProgressFn progress = (user, report) -> Thread.currentThread().isInterrupted() ? 1 : 0;
+    private final AtomicReference<Throwable> thrown = new AtomicReference<>();
+    private final PointerByReference target = new PointerByReference();
+    private final PointerByReference options = new PointerByReference();
+    private final PointerByReference result = new PointerByReference();
+
+    Result execute(Method method, Model model, Map<String, ?> settings) {
+        if (C.dovecote_abi_version() < LibDovecote.ABI_VERSION) {
+            throw new IllegalStateException("This libdovecote is older than the Java bridge.");
+        }
+        try {
+            check(C.dovecote_options_create(options));
+            check(C.dovecote_options_set_progress(options.getValue(), progress, null));
+            settings.forEach((name, value) ->
+                    check(C.dovecote_options_set(options.getValue(), name, value == null ? null : value.toString())));
+            check(createTarget(model));
+            check(method.run(target.getValue(), options.getValue(), result));
+            return read(result.getValue());
+        } finally {
+            C.dovecote_result_free(result.getValue());
+            C.dovecote_target_free(target.getValue());
+            C.dovecote_options_free(options.getValue());
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    private int createTarget(Model model) {
+        if (model instanceof Model.Compiled file) {
+            String path = file.path().toString();
+            return path.toLowerCase(Locale.ROOT).endsWith(".stan")
+                    ? C.dovecote_target_from_stan(path, file.dataJson(), target)
+                    : C.dovecote_target_from_library(path, file.dataJson(), target);
+        }
+        if (model instanceof Model.WithPriors given) {
+            name(given.priors().stream().map(Model.Prior::name).toList());
+            spec.priors = strings(given.priors().stream().map(Model.Prior::distribution).toList());
+            spec.logLikelihood = density(given.logLikelihood());
+        } else if (model instanceof Model.WithTransform given) {
+            name(given.names());
+            spec.priorTransform = callback(given.transform(), spec.dimension);
+            spec.logLikelihood = density(given.logLikelihood());
+        } else if (model instanceof Model.Density given) {
+            name(given.names());
+            spec.logDensity = density(given.logDensity());
+        }
+        spec.size = spec.size();
+        spec.flags = LibDovecote.THREAD_SAFE;
+        spec.setAutoRead(false);
+        return C.dovecote_target_from_model(spec, target);
+    }
+
+    private void name(List<String> names) {
+        spec.dimension = names.size();
+        spec.names = strings(names);
+    }
+
+    private static Pointer strings(List<String> list) {
+        return new StringArray(list.toArray(String[]::new), "UTF-8");
+    }
+
+    private LibDovecote.MapFn density(ToDoubleFunction<double[]> function) {
+        return callback(x -> new double[] {function.applyAsDouble(x)}, 1);
+    }
+
+    private LibDovecote.MapFn callback(UnaryOperator<double[]> function, int outputs) {
+        LibDovecote.MapFn callback = (user, count, in, out) -> {
+            try {
+                double[] values = function.apply(in.getDoubleArray(0, spec.dimension));
+                if (values.length != outputs) {
+                    throw new IllegalStateException("Expected " + outputs + " values, but got " + values.length + ".");
+                }
+                out.write(0, values, 0, outputs);
+                return 0;
+            } catch (Throwable error) {
+                // JNA would log the exception and report success.
+                thrown.compareAndSet(null, error);
+                C.dovecote_set_error(error.toString());
+                return LibDovecote.MODEL_FAILED;
+            }
+        };
+        // Attaching a worker thread to the JVM for every call would cost far more than most models do.
+        Native.setCallbackThreadInitializer(callback, new CallbackThreadInitializer(true, false, "dovecote"));
+        return callback;
+    }
+
+    private Result read(Pointer run) {
+        double[] logZ = {0}, error = {0};
+        long[] rows = {0};
+        int[] columns = {0}, chains = {0};
+        PointerByReference digest = new PointerByReference(), summary = new PointerByReference();
+        check(C.dovecote_result_evidence(run, logZ, error));
+        check(C.dovecote_result_digest(run, digest));
+        check(C.dovecote_result_summary(run, summary));
+        check(C.dovecote_result_shape(run, rows, columns, null, chains));
+        double[] values = new double[Math.toIntExact(rows[0] * columns[0])];
+        check(C.dovecote_result_draws(run, 0, rows[0], values));
+
+        Map<String, double[]> draws = new LinkedHashMap<>();
+        for (int column = 0; column < columns[0]; column++) {
+            PointerByReference name = new PointerByReference();
+            check(C.dovecote_result_column_name(run, column, name));
+            double[] series = new double[(int) rows[0]];
+            for (int row = 0; row < series.length; row++) {
+                series[row] = values[row * columns[0] + column];
+            }
+            draws.put(text(name), series);
+        }
+        return new Result(logZ[0], error[0], text(digest), text(summary), Collections.unmodifiableMap(draws), chains[0]);
+    }
+
+    private static String text(PointerByReference string) {
+        return string.getValue().getString(0, "UTF-8");
+    }
+
+    private void check(int status) {
+        if (status != 0) {
+            String message = C.dovecote_last_error();
+            throw switch (status) {
+                case LibDovecote.INVALID -> new IllegalArgumentException(message);
+                case LibDovecote.MODEL_FAILED -> new ModelFailureException(message, thrown.get());
+                case LibDovecote.CANCELLED -> new CancellationException(message);
+                default -> new IllegalStateException(message);
+            };
+        }
+    }
+}

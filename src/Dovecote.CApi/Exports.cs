@@ -1,0 +1,130 @@
+using System.Runtime.InteropServices;
+using Dovecote.Native;
+using Dovecote.Runs;
+using Dovecote.Stan;
+using static Dovecote.CApi.Boundary;
+
+namespace Dovecote.CApi;
+
+/// <summary>The functions of bridges/c/dovecote.h, where each is documented.</summary>
+internal static unsafe class Exports
+{
+    private static readonly byte[] Release = Pin(SummaryJson.Version);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_abi_version")]
+    public static int AbiVersion() => 1;
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_version")]
+    public static byte* Version() => AddressOf(Release);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_last_error")]
+    public static byte* GetLastError() => LastError;
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_set_error")]
+    public static void SetError(byte* message) => Guard(() => SetCallbackError(message));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_model")]
+    public static int FromModel(ModelSpec* spec, nint* target) => Handles.Create(target, () => CallbackModel.From(Sized(spec)));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_library")]
+    public static int FromLibrary(byte* path, byte* data, nint* target) =>
+        Handles.Create(target, () => LoadLibrary(Required(path), Optional(data)));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_stan")]
+    public static int FromStan(byte* path, byte* data, nint* target) =>
+        Handles.Create(target, () => StanModel.Load(Required(path), new() { DataJson = Optional(data) }));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_replicas")]
+    public static int FromReplicas(ReplicaSpec* spec, nint* target) => Handles.Create(target, () => CallbackReplica.Source(Sized(spec)));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_target_valid_point")]
+    public static int FindValidPoint(nint target, double* x) => Guard(() =>
+    {
+        var model = Handles.Get<Target>(target, nameof(target)) as Model;
+        InvalidInputException.ThrowUnless(model is { Options.Output: null }, "Replicas and Stan models do not give their points.");
+        ValidPoint.Of(model).CopyTo(new Span<double>(NotNull(x), model.Dimension));
+    });
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_target_free")]
+    public static void FreeTarget(nint target) => Handles.Free<Target>(target);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_options_create")]
+    public static int CreateOptions(nint* options) => Handles.Create(options, () => new RunRequest());
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set")]
+    public static int SetOption(nint options, byte* name, byte* value) => Guard(() => Request(options).Set(Required(name), Optional(value)));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set_progress")]
+    public static int SetProgress(nint options, delegate* unmanaged<void*, ProgressReport*, int> progress, void* user) =>
+        Guard(() => Request(options).Listener = progress == null ? null : new(progress, user));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_options_cancel")]
+    public static int Cancel(nint options) => Guard(() => Request(options).Cancel());
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_options_free")]
+    public static void FreeOptions(nint options) => Handles.Free<RunRequest>(options);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_pt")]
+    public static int Temper(nint target, nint options, nint* result) => Run<TemperingOptions>("pt", ParallelTempering.Run, target, options, result);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_nested")]
+    public static int Nest(nint target, nint options, nint* result) => Run<NestedOptions>("nested", NestedSampling.Run, target, options, result);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_mcmc")]
+    public static int RunChains(nint target, nint options, nint* result) => Run<McmcOptions>("mcmc", Mcmc.Run, target, options, result);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_evidence")]
+    public static int GetEvidence(nint result, double* logZ, double* error) => Guard(() =>
+        (*NotNull(logZ, "log_z"), *NotNull(error)) = Result(result).Run.Evidence ?? new(double.NaN, double.NaN));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_digest")]
+    public static int GetDigest(nint result, nint* digest) => Guard(() => *NotNull(digest) = Result(result).Digest);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_summary")]
+    public static int GetSummary(nint result, nint* json) => Guard(() => *NotNull(json) = Result(result).Summary);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_shape")]
+    public static int GetShape(nint result, long* rows, int* columns, int* statistics, int* chains) => Guard(() =>
+    {
+        var draws = Result(result).Run.Draws;
+        WriteIfWanted(rows, draws.Count);
+        WriteIfWanted(columns, draws.Statistics.Count + draws.Names.Count);
+        WriteIfWanted(statistics, draws.Statistics.Count);
+        WriteIfWanted(chains, draws.Chains);
+    });
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_column_name")]
+    public static int GetColumnName(nint result, int column, nint* name) => Guard(() => *NotNull(name) = Result(result).ColumnName(column));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_draws")]
+    public static int GetDraws(nint result, long first, long count, double* values) => Guard(() => Result(result).CopyDraws(first, count, values));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_free")]
+    public static void FreeResult(nint result) => Handles.Free<HeldResult>(result);
+
+    private static Model LoadLibrary(string path, string? data) =>
+        SharedLibrary.Open(path) is var library && library.IsBridgeStan
+            ? StanModel.Load(new StanLibrary(library), new() { DataJson = data })
+            : NativeModel.Load(library, data);
+
+    private static int Run<TOptions>(string method, Func<Target, TOptions, RunResult> sample, nint target, nint options, nint* result)
+        where TOptions : RunOptions, new() =>
+        Handles.Create(result, () =>
+        {
+            using var defaults = options == 0 ? new RunRequest() : null;
+            return new HeldResult((defaults ?? Request(options)).Run(method, sample, Handles.Get<Target>(target, nameof(target))));
+        });
+
+    private static RunRequest Request(nint options) => Handles.Get<RunRequest>(options, nameof(options));
+
+    private static HeldResult Result(nint result) => Handles.Get<HeldResult>(result, nameof(result));
+
+    private static void WriteIfWanted<T>(T* place, T value)
+        where T : unmanaged
+    {
+        if (place != null)
+        {
+            *place = value;
+        }
+    }
+}

@@ -1,0 +1,71 @@
+[assembly: AssemblyFixture(typeof(Dovecote.Packaging.Tests.Release))]
+[assembly: Trait("Speed", "Slow")]
+
+namespace Dovecote.Packaging.Tests;
+
+/// <summary>A clone of the working tree, in a path with spaces, and the packages built from it, each made once.</summary>
+/// <remarks>
+/// Building in a clone leaves alone the binaries that other tests are running. To work on the C API without waiting
+/// for that, set DOVECOTE_LIBRARY to a libdovecote.so.
+/// </remarks>
+public sealed class Release : IDisposable
+{
+    private static readonly TimeSpan BuildLimit = TimeSpan.FromMinutes(30);
+
+    private readonly TempFolder _folder = new();
+    private readonly Lazy<string> _launcher;
+    private readonly Lazy<string> _packages;
+    private readonly Lazy<string> _probe;
+
+    public Release()
+    {
+        _launcher = new(CloneAndLaunch);
+        _packages = new(Pack);
+        _probe = new(() => Compile("tests/Dovecote.Packaging.Tests/programs/probe.c"));
+    }
+
+    public string Launcher => _launcher.Value;
+
+    public string Packages => _packages.Value;
+
+    public string Library => Environment.GetEnvironmentVariable("DOVECOTE_LIBRARY") ?? Path.Combine(Packages, "libdovecote.so");
+
+    private string Clone => _folder["a clone of dovecote"];
+
+    /// <summary>Runs one scenario of programs/probe.c, which fails if any of its checks does.</summary>
+    public string Probe(params string[] arguments) => new Child(_probe.Value, arguments).Succeed().Output;
+
+    /// <summary>Builds a C or C++ program against the library, and returns its path.</summary>
+    public string Compile(string source)
+    {
+        var program = _folder[Path.GetFileName(source) + ".out"];
+        string[] language = source.EndsWith(".c", StringComparison.Ordinal) ? ["cc", "-std=c99"] : ["c++", "-std=c++17"];
+        new Child(
+            language[0], language[1], "-O1", "-Wall", "-pedantic", "-Werror", "-ffp-contract=off", "-pthread", "-I", "bridges/c", source,
+            Library, $"-Wl,-rpath,{Path.GetDirectoryName(Library)}", "-lm", "-o", program).Succeed();
+        return program;
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private string CloneAndLaunch()
+    {
+        // A repository of its own takes in uncommitted work, and needs no history beside the sources.
+        var origin = _folder["origin.git"];
+        string[] git = [$"--git-dir={origin}", $"--work-tree={Repository.Root}", "-c", "user.name=test", "-c", "user.email=test@example.org"];
+        new Child("git", "init", "--quiet", "--bare", origin).Succeed();
+        new Child("git", [.. git, "add", "--all"]).Succeed();
+        new Child("git", [.. git, "commit", "--quiet", "--no-gpg-sign", "--message", "Snapshot"]).Succeed();
+        new Child("git", "clone", "--quiet", $"file://{origin}", Clone).Succeed();
+
+        var launcher = Path.Combine(Clone, "dovecote");
+        new Child(launcher, "--version") { Limit = BuildLimit }.Succeed();
+        return launcher;
+    }
+
+    private string Pack()
+    {
+        new Child(Path.Combine(Path.GetDirectoryName(Launcher)!, "scripts/pack")) { Limit = BuildLimit }.Succeed();
+        return Path.Combine(Clone, "artifacts/packages");
+    }
+}
