@@ -48,7 +48,9 @@ internal static unsafe class Boundary
 
     public static void SetCallbackError(byte* message) => _callbackError = Optional(message);
 
-    /// <summary>Throws unless a callback succeeded. The sampler that catches the exception adds the point and the level.</summary>
+    /// <summary>
+    /// Throws unless a callback succeeded. The sampler that catches the exception adds the point and the level.
+    /// </summary>
     public static void Check(int status, string callback)
     {
         if (status != Ok)
@@ -80,7 +82,8 @@ internal static unsafe class Boundary
         var size = *(nuint*)NotNull(spec);
         InvalidInputException.ThrowUnless(
             size >= (nuint)sizeof(T) && size <= LargestStruct,
-            Text.Of($"The spec's size is {size}. Zero the struct, and set its size to its sizeof, which is {sizeof(T)}."));
+            Text.Of(
+                $"The spec's size is {size}. Zero the struct, and set its size to its sizeof, which is {sizeof(T)}."));
         InvalidInputException.ThrowUnless(
             !new ReadOnlySpan<byte>(spec, (int)size)[sizeof(T)..].ContainsAnyExcept((byte)0),
             "The spec uses fields that this libdovecote is too old to know. Use the library that came with the header.");

@@ -16,19 +16,22 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
         Validate();
         if (spec.LogDensity != null)
         {
-            return Model.FromDensity(spec.Dimension, Function(Map(spec.LogDensity, "log_density"), spec.Gradient, "gradient"), Options());
+            var density = Function(Map(spec.LogDensity, "log_density"), spec.Gradient, "gradient");
+            return Model.FromDensity(spec.Dimension, density, Options());
         }
 
         var likelihood = Function(Map(spec.LogLikelihood, "log_likelihood"), spec.Gradient, "gradient");
         if (spec.LogPrior != null)
         {
             var prior = Function(Map(spec.LogPrior, "log_prior"), spec.LogPriorGradient, "log_prior_gradient");
-            return Model.FromPrior(spec.Dimension, prior, spec.SamplePrior == null ? null : SamplePrior, likelihood, Options());
+            return Model.FromPrior(
+                spec.Dimension, prior, spec.SamplePrior == null ? null : SamplePrior, likelihood, Options());
         }
 
+        var transform = spec.PriorTransform == null ? null : Map(spec.PriorTransform, "prior_transform");
         return spec.Priors != null
             ? Model.From(Positions.Select(Prior), likelihood, Options() with { Integers = [] })
-            : Model.OnUnitCube(spec.Dimension, spec.PriorTransform == null ? null : Map(spec.PriorTransform, "prior_transform"), likelihood, Options());
+            : Model.OnUnitCube(spec.Dimension, transform, likelihood, Options());
     }
 
     private void Validate()
@@ -36,9 +39,11 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
         Limits.Require("The dimension", spec.Dimension, 1, Limits.Dimension);
         Limits.Require("periodic_count", spec.PeriodicCount, 0, spec.Periodic == null ? 0 : spec.Dimension);
         InvalidInputException.ThrowUnless(
-            (spec.Flags & ~(TargetTraits.ThreadSafe | TargetTraits.Batched)) == 0, "The spec has flags that this libdovecote does not know.");
+            (spec.Flags & ~(TargetTraits.ThreadSafe | TargetTraits.Batched)) == 0,
+            "The spec has flags that this libdovecote does not know.");
         InvalidInputException.ThrowUnless(
-            (spec.LogLikelihood == null) != (spec.LogDensity == null), "Give exactly one of log_likelihood and log_density.");
+            (spec.LogLikelihood == null) != (spec.LogDensity == null),
+            "Give exactly one of log_likelihood and log_density.");
         bool[] forms = [spec.Priors != null, spec.PriorTransform != null, spec.LogPrior != null, spec.LogDensity != null];
         InvalidInputException.ThrowUnless(
             forms.Count(given => given) <= 1, "Give at most one of priors, prior_transform, log_prior and log_density.");
@@ -46,7 +51,8 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
             spec.LogPrior != null || (spec.SamplePrior == null && spec.LogPriorGradient == null),
             "sample_prior and log_prior_gradient need log_prior.");
         InvalidInputException.ThrowUnless(
-            spec.Priors != null || spec.PriorQuantile == null, "prior_quantile needs priors, with NULL for each parameter that it serves.");
+            spec.Priors != null || spec.PriorQuantile == null,
+            "prior_quantile needs priors, with NULL for each parameter that it serves.");
     }
 
     private ModelOptions Options() => new()
@@ -55,13 +61,15 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
         Derived = spec.Derived == null ? null : Map(spec.Derived, "derived").Map,
         DerivedNames = Boundary.Strings(spec.DerivedNames, spec.DerivedCount, "derived_names"),
         Periodic = Array.ConvertAll(
-            new Span<Period>(spec.Periodic, spec.PeriodicCount).ToArray(), period => new PeriodicParameter(period.Index, period.Lower, period.Upper)),
+            new Span<Period>(spec.Periodic, spec.PeriodicCount).ToArray(),
+            period => new PeriodicParameter(period.Index, period.Lower, period.Upper)),
         Integers = [.. Positions.Where(i => Has(i, ParameterTraits.Integer))],
         Initial = spec.Initial == null ? null : new Span<double>(spec.Initial, spec.Dimension).ToArray(),
         ThreadSafe = spec.Flags.HasFlag(TargetTraits.ThreadSafe),
     };
 
-    private bool Has(int index, ParameterTraits trait) => spec.ParameterFlags != null && spec.ParameterFlags[index].HasFlag(trait);
+    private bool Has(int index, ParameterTraits trait) =>
+        spec.ParameterFlags != null && spec.ParameterFlags[index].HasFlag(trait);
 
     private Distribution Prior(int index)
     {
@@ -70,8 +78,10 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
             return Distribution.Parse(text);
         }
 
-        InvalidInputException.ThrowUnless(spec.PriorQuantile != null, Text.Of($"priors[{index}] is NULL, and there is no prior_quantile."));
-        return new QuantileFunction((p, x) => Quantiles(index, p, x), Has(index, ParameterTraits.Integer), Has(index, ParameterTraits.Tabulate));
+        InvalidInputException.ThrowUnless(
+            spec.PriorQuantile != null, Text.Of($"priors[{index}] is NULL, and there is no prior_quantile."));
+        return new QuantileFunction(
+            (p, x) => Quantiles(index, p, x), Has(index, ParameterTraits.Integer), Has(index, ParameterTraits.Tabulate));
     }
 
     private void Quantiles(int index, ReadOnlySpan<double> p, Span<double> x)
@@ -92,8 +102,10 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
         }
     }
 
-    private CallbackMap Map(delegate* unmanaged<void*, int, double*, double*, int> function, string name) => new(function, spec.User, IsBatched, name);
+    private CallbackMap Map(delegate* unmanaged<void*, int, double*, double*, int> function, string name) =>
+        new(function, spec.User, IsBatched, name);
 
-    private CallbackFunction Function(CallbackMap values, delegate* unmanaged<void*, int, double*, double*, double*, int> gradient, string name) =>
+    private CallbackFunction Function(
+        CallbackMap values, delegate* unmanaged<void*, int, double*, double*, double*, int> gradient, string name) =>
         new(values, gradient, spec.User, name);
 }

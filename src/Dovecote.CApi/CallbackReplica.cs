@@ -1,7 +1,8 @@
 namespace Dovecote.CApi;
 
 /// <summary>A replica whose state and sampler are behind the callbacks of a dovecote_replica_spec.</summary>
-internal sealed unsafe class CallbackReplica(ReplicaSpec spec, string[] names, void* replica) : IRemoteReplica, IDisposable
+internal sealed unsafe class CallbackReplica(ReplicaSpec spec, string[] names, void* replica)
+    : IRemoteReplica, IDisposable
 {
     public IReadOnlyList<string> Names => names;
 
@@ -17,10 +18,14 @@ internal sealed unsafe class CallbackReplica(ReplicaSpec spec, string[] names, v
         InvalidInputException.ThrowUnless(
             (spec.Flags & ~TargetTraits.ThreadSafe) == 0, "The only flag of replicas is DOVECOTE_THREAD_SAFE.");
         InvalidInputException.ThrowUnless(
-            spec.Create != null && spec.LogDensity != null && spec.Explore != null, "Replicas need create, log_density and explore.");
-        InvalidInputException.ThrowUnless((spec.Draw == null) == (names.Length == 0), "Give both draw and its names, or neither.");
-        InvalidInputException.ThrowUnless((spec.Save == null) == (spec.Load == null), "Give both save and load, or neither.");
-        InvalidInputException.ThrowUnless(spec.ExploreAbove == null || spec.Save != null, "explore_above needs save and load.");
+            spec.Create != null && spec.LogDensity != null && spec.Explore != null,
+            "Replicas need create, log_density and explore.");
+        InvalidInputException.ThrowUnless(
+            (spec.Draw == null) == (names.Length == 0), "Give both draw and its names, or neither.");
+        InvalidInputException.ThrowUnless(
+            (spec.Save == null) == (spec.Load == null), "Give both save and load, or neither.");
+        InvalidInputException.ThrowUnless(
+            spec.ExploreAbove == null || spec.Save != null, "explore_above needs save and load.");
         return ReplicaSource.From(Create, spec.Flags.HasFlag(TargetTraits.ThreadSafe));
 
         CallbackReplica Create(int index, RandomStream random)
@@ -40,7 +45,8 @@ internal sealed unsafe class CallbackReplica(ReplicaSpec spec, string[] names, v
 
     public double LogLikelihood() => LogDensity(1) - LogDensity(0);
 
-    public void Explore(double beta, RandomStream random) => Boundary.Check(spec.Explore(replica, beta, random.NextSeed()), "explore");
+    public void Explore(double beta, RandomStream random) =>
+        Boundary.Check(spec.Explore(replica, beta, random.NextSeed()), "explore");
 
     public void ExploreAbove(double threshold, RandomStream random) =>
         Boundary.Check(spec.ExploreAbove(replica, threshold, random.NextSeed()), "explore_above");

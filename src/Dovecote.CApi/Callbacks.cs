@@ -2,7 +2,10 @@ namespace Dovecote.CApi;
 
 /// <summary>A dovecote_map_fn. Outputs start as NaN, so that one that is never written is noticed.</summary>
 internal sealed unsafe class CallbackMap(
-    delegate* unmanaged<void*, int, double*, double*, int> function, void* user, bool isBatched, string name) : Parametrisation
+    delegate* unmanaged<void*, int, double*, double*, int> function,
+    void* user,
+    bool isBatched,
+    string name) : Parametrisation
 {
     public override bool IsBatched => isBatched;
 
@@ -32,7 +35,10 @@ internal sealed unsafe class CallbackMap(
 
 /// <summary>A log density in C, with its dovecote_gradient_fn if there is one.</summary>
 internal sealed unsafe class CallbackFunction(
-    CallbackMap density, delegate* unmanaged<void*, int, double*, double*, double*, int> withGradient, void* user, string name) : LogFunction
+    CallbackMap density,
+    delegate* unmanaged<void*, int, double*, double*, double*, int> withGradient,
+    void* user,
+    string name) : LogFunction
 {
     public override bool IsBatched => density.IsBatched;
 
@@ -45,7 +51,8 @@ internal sealed unsafe class CallbackFunction(
         return value;
     }
 
-    public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) => density.MapBatch(points, values, values.Length);
+    public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) =>
+        density.MapBatch(points, values, values.Length);
 
     public override double Differentiate(ReadOnlySpan<double> x, Span<double> gradient)
     {

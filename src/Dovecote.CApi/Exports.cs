@@ -24,7 +24,8 @@ internal static unsafe class Exports
     public static void SetError(byte* message) => Guard(() => SetCallbackError(message));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_model")]
-    public static int FromModel(ModelSpec* spec, nint* target) => Handles.Create(target, () => CallbackModel.From(Sized(spec)));
+    public static int FromModel(ModelSpec* spec, nint* target) =>
+        Handles.Create(target, () => CallbackModel.From(Sized(spec)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_library")]
     public static int FromLibrary(byte* path, byte* data, nint* target) =>
@@ -35,13 +36,15 @@ internal static unsafe class Exports
         Handles.Create(target, () => StanModel.Load(Required(path), new() { DataJson = Optional(data) }));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_replicas")]
-    public static int FromReplicas(ReplicaSpec* spec, nint* target) => Handles.Create(target, () => CallbackReplica.Source(Sized(spec)));
+    public static int FromReplicas(ReplicaSpec* spec, nint* target) =>
+        Handles.Create(target, () => CallbackReplica.Source(Sized(spec)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_valid_point")]
     public static int FindValidPoint(nint target, double* x) => Guard(() =>
     {
         var model = Handles.Get<Target>(target, nameof(target)) as Model;
-        InvalidInputException.ThrowUnless(model is { Options.Output: null }, "Replicas and Stan models do not give their points.");
+        InvalidInputException.ThrowUnless(
+            model is { Options.Output: null }, "Replicas and Stan models do not give their points.");
         ValidPoint.Of(model).CopyTo(new Span<double>(NotNull(x), model.Dimension));
     });
 
@@ -52,7 +55,8 @@ internal static unsafe class Exports
     public static int CreateOptions(nint* options) => Handles.Create(options, () => new RunRequest());
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set")]
-    public static int SetOption(nint options, byte* name, byte* value) => Guard(() => Request(options).Set(Required(name), Optional(value)));
+    public static int SetOption(nint options, byte* name, byte* value) =>
+        Guard(() => Request(options).Set(Required(name), Optional(value)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set_progress")]
     public static int SetProgress(nint options, delegate* unmanaged<void*, ProgressReport*, int> progress, void* user) =>
@@ -65,13 +69,16 @@ internal static unsafe class Exports
     public static void FreeOptions(nint options) => Handles.Free<RunRequest>(options);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_pt")]
-    public static int Temper(nint target, nint options, nint* result) => Run<TemperingOptions>("pt", ParallelTempering.Run, target, options, result);
+    public static int Temper(nint target, nint options, nint* result) =>
+        Run<TemperingOptions>("pt", ParallelTempering.Run, target, options, result);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_nested")]
-    public static int Nest(nint target, nint options, nint* result) => Run<NestedOptions>("nested", NestedSampling.Run, target, options, result);
+    public static int Nest(nint target, nint options, nint* result) =>
+        Run<NestedOptions>("nested", NestedSampling.Run, target, options, result);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_mcmc")]
-    public static int RunChains(nint target, nint options, nint* result) => Run<McmcOptions>("mcmc", Mcmc.Run, target, options, result);
+    public static int RunChains(nint target, nint options, nint* result) =>
+        Run<McmcOptions>("mcmc", Mcmc.Run, target, options, result);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_evidence")]
     public static int GetEvidence(nint result, double* logZ, double* error) => Guard(() =>
@@ -94,10 +101,12 @@ internal static unsafe class Exports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_column_name")]
-    public static int GetColumnName(nint result, int column, nint* name) => Guard(() => *NotNull(name) = Result(result).ColumnName(column));
+    public static int GetColumnName(nint result, int column, nint* name) =>
+        Guard(() => *NotNull(name) = Result(result).ColumnName(column));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_draws")]
-    public static int GetDraws(nint result, long first, long count, double* values) => Guard(() => Result(result).CopyDraws(first, count, values));
+    public static int GetDraws(nint result, long first, long count, double* values) =>
+        Guard(() => Result(result).CopyDraws(first, count, values));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_free")]
     public static void FreeResult(nint result) => Handles.Free<HeldResult>(result);
@@ -107,12 +116,14 @@ internal static unsafe class Exports
             ? StanModel.Load(new StanLibrary(library), new() { DataJson = data })
             : NativeModel.Load(library, data);
 
-    private static int Run<TOptions>(string method, Func<Target, TOptions, RunResult> sample, nint target, nint options, nint* result)
+    private static int Run<TOptions>(
+        string method, Func<Target, TOptions, RunResult> sample, nint target, nint options, nint* result)
         where TOptions : RunOptions, new() =>
         Handles.Create(result, () =>
         {
             using var defaults = options == 0 ? new RunRequest() : null;
-            return new HeldResult((defaults ?? Request(options)).Run(method, sample, Handles.Get<Target>(target, nameof(target))));
+            var request = defaults ?? Request(options);
+            return new HeldResult(request.Run(method, sample, Handles.Get<Target>(target, nameof(target))));
         });
 
     private static RunRequest Request(nint options) => Handles.Get<RunRequest>(options, nameof(options));

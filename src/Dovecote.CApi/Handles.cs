@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Dovecote.CApi;
 
-/// <summary>The objects that C holds. A handle is a number that is never reused, so a stale one is an error and not a crash.</summary>
+/// <summary>
+/// The objects that C holds. A handle is a number that is never reused, so a stale one is an error and not a crash.
+/// </summary>
 internal static unsafe class Handles
 {
     private static readonly ConcurrentDictionary<nint, object> Live = new();
@@ -21,8 +23,9 @@ internal static unsafe class Handles
 
     public static T Get<T>(nint handle, string name)
         where T : class =>
-        Live.GetValueOrDefault(handle) as T ?? throw new InvalidInputException(
-            $"The argument '{name}' is {(handle == 0 ? "NULL" : $"not a live dovecote_{name}: it has been freed, or is another kind")}.");
+        Live.GetValueOrDefault(handle) as T ?? throw new InvalidInputException(handle == 0
+            ? $"The argument '{name}' is NULL."
+            : $"The argument '{name}' is not a live dovecote_{name}: it has been freed, or is another kind.");
 
     public static void Free<T>(nint handle) => Boundary.Guard(() =>
     {

@@ -21,7 +21,7 @@ internal static class OptionTable
         ["threads"] = Option(Whole<int>, (RunOptions o, int threads) => o with { Threads = threads }),
         ["on-nan"] = Option(Choice<NaNPolicy>, (RunOptions o, NaNPolicy policy) => o with { OnNaN = policy }),
         ["checkpoint-interval"] = Option(Seconds, (RunOptions o, TimeSpan time) => o with { CheckpointInterval = time }),
-        ["chains"] = Option(text => text == "auto" ? (int?)null : Whole<int>(text), (RunOptions o, int? chains) => (o, chains) switch
+        ["chains"] = Option(Chains, (RunOptions o, int? chains) => (o, chains) switch
         {
             (TemperingOptions pt, _) => pt with { Chains = chains },
             (McmcOptions mcmc, { } count) => mcmc with { Chains = count },
@@ -40,11 +40,12 @@ internal static class OptionTable
             _ => null,
         }),
         ["rounds"] = Option(Whole<int>, (TemperingOptions o, int rounds) => o with { Rounds = rounds }),
-        ["variational"] = Option(Family, (TemperingOptions o, VariationalFamily family) => o with { Variational = family }),
+        ["variational"] = Option(
+            Family, (TemperingOptions o, VariationalFamily family) => o with { Variational = family }),
         ["variational-only"] = Option(Switch, (TemperingOptions o, bool only) =>
             o with { VariationalOnly = only, Variational = o.Variational ?? (only ? VariationalFamily.Gaussian : null) }),
-        ["betas"] = Option(
-            text => Array.ConvertAll(text.Split(','), Real), (TemperingOptions o, double[] betas) => o with { Betas = betas, Chains = betas.Length }),
+        ["betas"] = Option(Reals, (TemperingOptions o, double[] betas) =>
+            o with { Betas = betas, Chains = betas.Length }),
         ["swap-interval"] = Option(Whole<int>, (TemperingOptions o, int steps) => o with { SwapInterval = steps }),
         ["target-ess"] = Option(Real, (TemperingOptions o, double ess) => o with { TargetEss = ess }),
         ["target-error"] = Option(Real, (TemperingOptions o, double error) => o with { TargetError = error }),
@@ -62,9 +63,7 @@ internal static class OptionTable
     public static string Canonical(string name) =>
         name.Replace('_', '-') is var canonical && Readers.ContainsKey(canonical)
             ? canonical
-            : throw new InvalidInputException($"There is no option '{name}'." + (Text.Suggest(name, Readers.Keys) is { Length: > 0 } suggestion
-                ? suggestion
-                : $" The options are {string.Join(", ", Readers.Keys)}."));
+            : throw new InvalidInputException($"There is no option '{name}'.{Advice(name)}");
 
     public static Func<RunOptions, RunOptions?> Read(string name, string text)
     {
@@ -78,9 +77,16 @@ internal static class OptionTable
         }
     }
 
-    public static RunOptions Apply(RunOptions defaults, string method, IEnumerable<KeyValuePair<string, string>> settings) =>
+    public static RunOptions Apply(
+        RunOptions defaults, string method, IEnumerable<KeyValuePair<string, string>> settings) =>
         settings.Aggregate(defaults, (options, setting) => Read(setting.Key, setting.Value)(options)
-            ?? throw new InvalidInputException($"The method {method} does not take the option {setting.Key} = {setting.Value}."));
+            ?? throw new InvalidInputException(
+                $"The method {method} does not take the option {setting.Key} = {setting.Value}."));
+
+    private static string Advice(string name) =>
+        Text.Suggest(name, Readers.Keys) is { Length: > 0 } suggestion
+            ? suggestion
+            : $" The options are {string.Join(", ", Readers.Keys)}.";
 
     private static Func<string, Func<RunOptions, RunOptions?>> Option<TOptions, TValue>(
         Func<string, TValue> read, Func<TOptions, TValue, RunOptions?> change) => text =>
@@ -100,13 +106,22 @@ internal static class OptionTable
             ? value
             : throw new FormatException("numeric");
 
-    private static TimeSpan Seconds(string text) =>
-        Real(text) is >= 0 and var seconds ? TimeSpan.FromSeconds(Math.Min(seconds, MostSeconds)) : throw new FormatException("0 or more");
+    private static double[] Reals(string text) => Array.ConvertAll(text.Split(','), Real);
 
-    private static bool Switch(string text) => bool.TryParse(text, out var value) ? value : throw new FormatException("true or false");
+    private static int? Chains(string text) => text == "auto" ? null : Whole<int>(text);
+
+    private static TimeSpan Seconds(string text) =>
+        Real(text) is >= 0 and var seconds
+            ? TimeSpan.FromSeconds(Math.Min(seconds, MostSeconds))
+            : throw new FormatException("0 or more");
+
+    private static bool Switch(string text) =>
+        bool.TryParse(text, out var value) ? value : throw new FormatException("true or false");
 
     private static VariationalFamily Family(string text) =>
-        bool.TryParse(text, out var wanted) ? (wanted ? VariationalFamily.Gaussian : VariationalFamily.None) : Choice<VariationalFamily>(text);
+        bool.TryParse(text, out var wanted)
+            ? (wanted ? VariationalFamily.Gaussian : VariationalFamily.None)
+            : Choice<VariationalFamily>(text);
 
     private static T Choice<T>(string text)
         where T : struct, Enum =>

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Dovecote.Native;
 using Dovecote.Runs;
 
 namespace Dovecote.CApi;
@@ -32,10 +33,12 @@ internal sealed class RunRequest : IDisposable
     {
         var settings = new SortedDictionary<string, string>(_settings.ToArray().ToDictionary(), StringComparer.Ordinal);
         var options = OptionTable.Apply(new TOptions(), method, settings);
-        using var folder = Folder(settings.GetValueOrDefault(OptionTable.Out), settings.GetValueOrDefault(OptionTable.Resume));
+        using var folder = Folder(
+            settings.GetValueOrDefault(OptionTable.Out), settings.GetValueOrDefault(OptionTable.Resume));
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(_cancellation.Token);
         var listener = Listener;
-        return sample(target, (TOptions)(options with { Store = folder, Cancellation = stop.Token, Progress = listener is null ? null : Tell }));
+        options = options with { Store = folder, Cancellation = stop.Token, Progress = listener is null ? null : Tell };
+        return sample(target, (TOptions)options);
 
         void Tell(RunProgress progress)
         {
@@ -50,7 +53,8 @@ internal sealed class RunRequest : IDisposable
 
     private static RunFolder? Folder(string? fresh, string? earlier)
     {
-        InvalidInputException.ThrowUnless(fresh is null || earlier is null, "Set out or resume, not both: a run resumes in its own folder.");
+        InvalidInputException.ThrowUnless(
+            fresh is null || earlier is null, "Set out or resume, not both: a run resumes in its own folder.");
         return fresh is not null ? RunFolder.Create(fresh) : earlier is not null ? RunFolder.Resume(earlier) : null;
     }
 }
@@ -60,7 +64,8 @@ internal sealed unsafe class ProgressListener(delegate* unmanaged<void*, Progres
 {
     public bool CarriesOnAfter(RunProgress progress)
     {
-        fixed (byte* stage = Native.CString.From(progress.Stage), warning = progress.Warning is { } text ? Native.CString.From(text) : null)
+        fixed (byte* stage = CString.From(progress.Stage))
+        fixed (byte* warning = progress.Warning is { } text ? CString.From(text) : null)
         {
             var report = new ProgressReport
             {

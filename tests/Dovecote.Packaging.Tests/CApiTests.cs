@@ -24,7 +24,8 @@ public class CApiTests(Release release)
     [Fact]
     public void The_library_exports_what_the_header_declares_and_needs_no_runtime()
     {
-        var header = Regex.Replace(File.ReadAllText(Repository.PathOf("bridges/c/dovecote.h")), @"/\*.*?\*/", "", RegexOptions.Singleline);
+        var header = Regex.Replace(
+            File.ReadAllText(Repository.PathOf("bridges/c/dovecote.h")), @"/\*.*?\*/", "", RegexOptions.Singleline);
         var exported = new Child("nm", "--dynamic", "--defined-only", release.Library).Succeed().Output;
         Assert.Equal(
             Regex.Matches(header, @"dovecote_\w+(?=\()").Select(name => name.Value).Order(),
@@ -47,7 +48,8 @@ public class CApiTests(Release release)
             NestedSampling.Run(model, new() { LivePoints = 60, Seed = 5 }).Digest,
             Mcmc.Run(model, new() { Warmup = 100, Draws = 100, Seed = 5 }).Digest,
         ];
-        Assert.Equal([.. digests, .. digests], release.Probe("digests", form).Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        Assert.Equal(
+            [.. digests, .. digests], release.Probe("digests", form).Split('\n', StringSplitOptions.RemoveEmptyEntries));
     }
 
     [Fact]
@@ -66,14 +68,17 @@ public class CApiTests(Release release)
     public void Two_runs_at_once_do_not_interfere() => release.Probe("two_at_once");
 
     [Fact]
-    public void A_thousand_runs_in_a_row_do_not_grow_memory() => TestContext.Current.TestOutputHelper!.Write(release.Probe("thousand"));
+    public void A_thousand_runs_in_a_row_do_not_grow_memory() =>
+        TestContext.Current.TestOutputHelper!.Write(release.Probe("thousand"));
 
     [Fact]
     public void A_cancelled_run_resumes_from_its_folder_to_the_same_result()
     {
         using var folder = new TempFolder();
         release.Probe("resume", folder["run é"]);
-        Assert.All(["summary.json", "draws.csv", "posterior.nc", "report.html"], name => Assert.True(File.Exists(folder[$"run é/{name}"]), name));
+        Assert.All(
+            ["summary.json", "draws.csv", "posterior.nc", "report.html"],
+            name => Assert.True(File.Exists(folder[$"run é/{name}"]), name));
     }
 
     [Fact]
@@ -90,10 +95,13 @@ public class CApiTests(Release release)
     {
         "priors" => Model.From(Priors.Select(Distribution.Parse), Himmelblau.LogLikelihood),
         "gradient" => Model.From(Priors.Select(Distribution.Parse), LogFunction.From(Himmelblau.LogLikelihood, Gradient)),
-        "transform" => Model.FromTransform(2, (u, x) => (x[0], x[1]) = ((10 * u[0]) - 5, (10 * u[1]) - 5), Himmelblau.LogLikelihood),
+        "transform" =>
+            Model.FromTransform(
+                2, (u, x) => (x[0], x[1]) = ((10 * u[0]) - 5, (10 * u[1]) - 5), Himmelblau.LogLikelihood),
         "log_prior" => Model.FromPrior(
             2,
-            LogFunction.From(x => Math.Abs(x[0]) < 5 && Math.Abs(x[1]) < 5 ? -4.605170185988092 : double.NegativeInfinity),
+            LogFunction.From(
+                x => Math.Abs(x[0]) < 5 && Math.Abs(x[1]) < 5 ? -4.605170185988092 : double.NegativeInfinity),
             SampleSquare,
             LogFunction.From(Himmelblau.LogLikelihood)),
         _ => Model.FromDensity(2, Himmelblau.LogLikelihood),

@@ -19,7 +19,8 @@ internal static class Himmelblau
         """;
 
     /// <summary>Of tempering with the default options, in C#.</summary>
-    public static string Digest { get; } = ParallelTempering.Run(Model.From([new Uniform(-5, 5), new Uniform(-5, 5)], LogLikelihood)).Digest;
+    public static string Digest { get; } = ParallelTempering.Run(
+        Model.From([new Uniform(-5, 5), new Uniform(-5, 5)], LogLikelihood)).Digest;
 
     public static double LogLikelihood(ReadOnlySpan<double> p)
     {

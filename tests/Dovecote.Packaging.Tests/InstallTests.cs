@@ -70,16 +70,20 @@ public sealed class InstallTests(Release release) : IDisposable
     {
         // The system's packages supply numpy and pip, so nothing is downloaded.
         Run(Repository.Python, "-m", "venv", "--system-site-packages", "--without-pip", "venv");
-        var (python, wheel) = (_home["venv/bin/python"], Assert.Single(Directory.GetFiles(release.Packages, "dovecote-*-py3-none-linux_*.whl")));
+        var (python, wheel) = (
+            _home["venv/bin/python"],
+            Assert.Single(Directory.GetFiles(release.Packages, "dovecote-*-py3-none-linux_*.whl")));
         Run(python, "-m", "pip", "install", "--no-index", "--disable-pip-version-check", wheel);
-        var script = _home.Write("main.py", Himmelblau.Python + "import dovecote\nprint(dovecote.pt(log_likelihood, priors=priors).digest)");
+        var script = _home.Write(
+            "main.py", Himmelblau.Python + "import dovecote\nprint(dovecote.pt(log_likelihood, priors=priors).digest)");
         Assert.Equal(Himmelblau.Digest, Run(python, script).Output.Trim());
     }
 
     [Fact]
     public void Every_library_has_a_package_with_its_XML_docs()
     {
-        var projects = Directory.GetDirectories(Repository.PathOf("src")).Concat(Directory.GetDirectories(Repository.PathOf("adapters")));
+        var projects = Directory.GetDirectories(Repository.PathOf("src"))
+            .Concat(Directory.GetDirectories(Repository.PathOf("adapters")));
         Assert.All(projects.Select(Path.GetFileName).Except(["Dovecote.CApi", "Dovecote.Cli"]), name =>
         {
             using var package = ZipFile.OpenRead(Path.Combine(release.Packages, $"{name}.{Version}.nupkg"));
@@ -88,12 +92,16 @@ public sealed class InstallTests(Release release) : IDisposable
     }
 
     private static void AssertEvidence(double exact, Outcome run) =>
-        Assert.Equal(exact, run.Json.GetProperty("log_evidence").GetDouble(), (4 * run.Json.GetProperty("log_evidence_error").GetDouble()) + 1e-5);
+        Assert.Equal(
+            exact,
+            run.Json.GetProperty("log_evidence").GetDouble(),
+            (4 * run.Json.GetProperty("log_evidence_error").GetDouble()) + 1e-5);
 
     /// <summary>Ours come only from this build, and the rest from what the build has already restored.</summary>
     private void WriteNuGetConfig()
     {
-        var restored = new Child("dotnet", "nuget", "locals", "global-packages", "--list").Succeed().Output.Split(':', 2)[1].Trim();
+        var restored = new Child("dotnet", "nuget", "locals", "global-packages", "--list").Succeed()
+            .Output.Split(':', 2)[1].Trim();
         _home.Write("nuget.config", $"""
             <configuration>
               <packageSources>

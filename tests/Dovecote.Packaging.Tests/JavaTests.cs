@@ -11,19 +11,29 @@ public class JavaTests(Release release)
         new Child(
             "javac",
             [
-                "-J-XX:TieredStopAtLevel=1", "-Xlint:all,-path", "-Werror", "-cp", Jna, "-d", classes.Path, "examples/java/Himmelblau.java",
-                "tests/Dovecote.Packaging.Tests/programs/Probe.java", .. Directory.GetFiles(Repository.PathOf("bridges/java/dovecote")),
+                "-J-XX:TieredStopAtLevel=1", "-Xlint:all,-path", "-Werror", "-cp", Jna, "-d", classes.Path,
+                "examples/java/Himmelblau.java",
+                "tests/Dovecote.Packaging.Tests/programs/Probe.java",
+                .. Directory.GetFiles(Repository.PathOf("bridges/java/dovecote")),
             ]).Succeed();
         string Run(string program) =>
-            new Child("java", "-cp", $"{Jna}:{classes.Path}", $"-Djna.library.path={Path.GetDirectoryName(release.Library)}", program).Succeed().Output;
+            new Child(
+                "java", "-cp", $"{Jna}:{classes.Path}", $"-Djna.library.path={Path.GetDirectoryName(release.Library)}",
+                program).Succeed().Output;
 
         var output = Run("Himmelblau");
         Assert.Contains($"digest = {Himmelblau.Digest}", output);
         Himmelblau.AssertEvidence(Himmelblau.LogZ, output);
         Assert.Equal(
             [
-                "same on threads: true", "draws: 40", "ModelFailureException from ArithmeticException", "ModelFailureException from NullPointerException",
-                "IllegalArgumentException", "IllegalArgumentException", "IllegalArgumentException", "CancellationException",
+                "same on threads: true",
+                "draws: 40",
+                "ModelFailureException from ArithmeticException",
+                "ModelFailureException from NullPointerException",
+                "IllegalArgumentException",
+                "IllegalArgumentException",
+                "IllegalArgumentException",
+                "CancellationException",
             ],
             Run("Probe").Trim().Split('\n'));
     }

@@ -28,7 +28,8 @@ public sealed class Release : IDisposable
 
     public string Packages => _packages.Value;
 
-    public string Library => Environment.GetEnvironmentVariable("DOVECOTE_LIBRARY") ?? Path.Combine(Packages, "libdovecote.so");
+    public string Library =>
+        Environment.GetEnvironmentVariable("DOVECOTE_LIBRARY") ?? Path.Combine(Packages, "libdovecote.so");
 
     private string Clone => _folder["a clone of dovecote"];
 
@@ -41,7 +42,8 @@ public sealed class Release : IDisposable
         var program = _folder[Path.GetFileName(source) + ".out"];
         string[] language = source.EndsWith(".c", StringComparison.Ordinal) ? ["cc", "-std=c99"] : ["c++", "-std=c++17"];
         new Child(
-            language[0], language[1], "-O1", "-Wall", "-pedantic", "-Werror", "-ffp-contract=off", "-pthread", "-I", "bridges/c", source,
+            language[0], language[1], "-O1", "-Wall", "-pedantic", "-Werror", "-ffp-contract=off", "-pthread", "-I",
+            "bridges/c", source,
             Library, $"-Wl,-rpath,{Path.GetDirectoryName(Library)}", "-lm", "-o", program).Succeed();
         return program;
     }
@@ -52,7 +54,11 @@ public sealed class Release : IDisposable
     {
         // A repository of its own takes in uncommitted work, and needs no history beside the sources.
         var origin = _folder["origin.git"];
-        string[] git = [$"--git-dir={origin}", $"--work-tree={Repository.Root}", "-c", "user.name=test", "-c", "user.email=test@example.org"];
+        string[] git =
+        [
+            $"--git-dir={origin}", $"--work-tree={Repository.Root}", "-c", "user.name=test", "-c",
+            "user.email=test@example.org",
+        ];
         new Child("git", "init", "--quiet", "--bare", origin).Succeed();
         new Child("git", [.. git, "add", "--all"]).Succeed();
         new Child("git", [.. git, "commit", "--quiet", "--no-gpg-sign", "--message", "Snapshot"]).Succeed();

@@ -87,7 +87,8 @@ internal static class DrawSummary
     {
         if (column.HasNaN)
         {
-            return new() { Mean = double.NaN, Sd = double.NaN, Quantiles = Probabilities.ToDictionary(p => p, _ => double.NaN) };
+            var quantiles = Probabilities.ToDictionary(p => p, _ => double.NaN);
+            return new() { Mean = double.NaN, Sd = double.NaN, Quantiles = quantiles };
         }
 
         var order = new OrderStatistics(column.Held);
@@ -145,7 +146,8 @@ internal static class DrawSummary
     {
         private const int Knots = 255;
 
-        private static readonly double[] Scores = [.. Enumerable.Range(0, Knots + 1).Select(k => NormalRanks.Score(k, Knots + 1))];
+        private static readonly double[] Scores =
+            [.. Enumerable.Range(0, Knots + 1).Select(k => NormalRanks.Score(k, Knots + 1))];
 
         private readonly double[] _knots = [.. Enumerable.Range(1, Knots).Select(k => order.Quantile(k / (Knots + 1.0)))];
         private readonly (double Low, double High) _cuts = (order.Quantile(0.05), order.Quantile(0.95));

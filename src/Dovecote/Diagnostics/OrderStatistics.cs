@@ -11,7 +11,9 @@ internal sealed class OrderStatistics
         Array.Sort(_sorted);
     }
 
-    /// <summary>Interpolates between neighbours, as R and numpy do by default. NaN if the sample is empty or holds one.</summary>
+    /// <summary>
+    /// Interpolates between neighbours, as R and numpy do by default. NaN if the sample is empty or holds one.
+    /// </summary>
     public double Quantile(double p)
     {
         if (_sorted.Length == 0 || double.IsNaN(_sorted[0]))

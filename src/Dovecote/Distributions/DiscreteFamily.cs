@@ -17,7 +17,8 @@ public abstract class DiscreteFamily(double lower, double upper) : Family(lower,
     protected abstract Tails TailsAtInteger(double k);
 
     /// <inheritdoc/>
-    protected sealed override double LogDensityAt(double x) => double.IsInteger(x) ? LogProbability(x) : double.NegativeInfinity;
+    protected sealed override double LogDensityAt(double x) =>
+        double.IsInteger(x) ? LogProbability(x) : double.NegativeInfinity;
 
     /// <inheritdoc/>
     protected sealed override Tails TailsAt(double x) => double.IsFinite(x) ? TailsAtInteger(Math.Floor(x)) : new(0, 1);

@@ -1,7 +1,10 @@
 namespace Dovecote.Distributions;
 
 /// <summary>A distribution given by its density and tail probabilities. Derive from it to add a continuous family.</summary>
-/// <remarks>The edges of the support are handled here, and quantiles are found numerically unless <see cref="Invert"/> is overridden.</remarks>
+/// <remarks>
+/// The edges of the support are handled here, and quantiles are found numerically unless <see cref="Invert"/> is
+/// overridden.
+/// </remarks>
 public abstract class Family : Distribution
 {
     private readonly double _lower;
@@ -24,7 +27,9 @@ public abstract class Family : Distribution
 
     /// <inheritdoc/>
     public sealed override double LogDensity(double x) =>
-        x >= _lower && x <= _upper && double.IsFinite(x) ? LogDensityAt(x) : double.IsNaN(x) ? x : double.NegativeInfinity;
+        x >= _lower && x <= _upper && double.IsFinite(x) ? LogDensityAt(x)
+        : double.IsNaN(x) ? x
+        : double.NegativeInfinity;
 
     /// <inheritdoc/>
     public sealed override double Cdf(double x) => TailsOf(x).Below;

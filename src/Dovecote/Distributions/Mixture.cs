@@ -9,7 +9,9 @@ public sealed class Mixture : Family
 
     /// <summary>Mixes components in proportion to their weights, or equally.</summary>
     public Mixture(IReadOnlyList<Distribution> components, IReadOnlyList<double>? weights = null)
-        : base(components.Select(part => part.Lower).DefaultIfEmpty().Min(), components.Select(part => part.Upper).DefaultIfEmpty().Max())
+        : base(
+            components.Select(part => part.Lower).DefaultIfEmpty().Min(),
+            components.Select(part => part.Upper).DefaultIfEmpty().Max())
     {
         (_components, _weights) = ([.. components], Require.Weights(weights, components.Count));
         IsDiscrete = components.Any(part => part.IsDiscrete);

@@ -59,7 +59,9 @@ internal static class PriorCatalogue
         new("half_student_t(degrees, scale)", p => new StudentT(p[0], 0, p[1]).Truncate(0)),
     ];
 
-    /// <summary>What other libraries call a family. These are suggested, not accepted, as their parameters often differ.</summary>
+    /// <summary>
+    /// What other libraries call a family. These are suggested, not accepted, as their parameters often differ.
+    /// </summary>
     private static readonly Dictionary<string, string> OtherNames = new(StringComparer.OrdinalIgnoreCase)
     {
         ["n"] = "normal",

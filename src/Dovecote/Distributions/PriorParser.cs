@@ -29,11 +29,14 @@ internal sealed class PriorParser(string text)
     private Distribution Prior()
     {
         var name = Word();
-        var family = name.Length > 0 ? PriorCatalogue.Find(name) : throw Expected("a distribution, such as normal(0, 1),");
+        var family = name.Length > 0
+            ? PriorCatalogue.Find(name)
+            : throw Expected("a distribution, such as normal(0, 1),");
         var arguments = Take('(') ? Arguments(family) : [];
+        var plural = family.Arity == 1 ? "" : "s";
         InvalidInputException.ThrowUnless(
             name == PriorCatalogue.ListFamily || arguments.Length == family.Arity,
-            Text.Of($"It is written {family.Usage}, with {family.Arity} argument{(family.Arity == 1 ? "" : "s")}, but has {arguments.Length}."));
+            Text.Of($"It is written {family.Usage}, with {family.Arity} argument{plural}, but has {arguments.Length}."));
         var distribution = family.Create(arguments);
         if (Take('T'))
         {
@@ -52,7 +55,8 @@ internal sealed class PriorParser(string text)
     private double[] Arguments(PriorCatalogue.Entry family)
     {
         InvalidInputException.ThrowUnless(
-            !text.Contains('=', StringComparison.Ordinal), $"Give the arguments without names, in the order {family.Usage}.");
+            !text.Contains('=', StringComparison.Ordinal),
+            $"Give the arguments without names, in the order {family.Usage}.");
         var isList = family.Name == PriorCatalogue.ListFamily && Take('[');
         List<double> arguments = Peek() == ')' ? [] : [Sum()];
         while (Take(','))
@@ -113,8 +117,8 @@ internal sealed class PriorParser(string text)
             "log10" => Math.Log10(Bracketed()),
             "exp" => Math.Exp(Bracketed()),
             var word => throw new InvalidInputException(
-                $"'{Shorten(word)}' is not a number. Arguments are numbers, or arithmetic with pi, e, sqrt, log, log10 and exp; " +
-                "a prior that depends on another parameter needs a prior transform or a log prior."),
+                $"'{Shorten(word)}' is not a number. Arguments are numbers, or arithmetic with pi, e, sqrt, log, " +
+                "log10 and exp; a prior that depends on another parameter needs a prior transform or a log prior."),
         };
 
     private double Bracketed()

@@ -18,7 +18,11 @@ internal static class Require
         Check(double.IsInteger(value) && Math.Abs(value) <= 1e15, value, name, "a whole number of at most 15 digits");
 
     public static double Count(double value, double most, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        Check(double.IsInteger(value) && value >= 0 && value <= most, value, name, Text.Of($"a whole number from 0 to {most}"));
+        Check(
+            double.IsInteger(value) && value >= 0 && value <= most,
+            value,
+            name,
+            Text.Of($"a whole number from 0 to {most}"));
 
     /// <summary>Returns the upper end of a finite interval that has some width.</summary>
     public static double Above(double lower, double upper) =>
@@ -27,12 +31,15 @@ internal static class Require
             : throw new InvalidInputException(
                 Text.Of($"The ends must be finite, with the lower below the upper, but they are {lower} and {upper}."));
 
-    /// <summary>One weight for each of <paramref name="count"/> things, scaled to sum to 1; equal when there are none.</summary>
+    /// <summary>
+    /// One weight for each of <paramref name="count"/> things, scaled to sum to 1; equal when there are none.
+    /// </summary>
     public static double[] Weights(IEnumerable<double>? weights, int count)
     {
         InvalidInputException.ThrowUnless(count > 0, "At least one value is needed.");
         double[] all = weights is null ? Space.Filled(count, 1) : [.. weights];
-        InvalidInputException.ThrowUnless(all.Length == count, Text.Of($"There are {count} values but {all.Length} weights."));
+        InvalidInputException.ThrowUnless(
+            all.Length == count, Text.Of($"There are {count} values but {all.Length} weights."));
         var total = all.Sum();
         InvalidInputException.ThrowUnless(
             all.All(weight => weight >= 0) && total > 0 && double.IsFinite(total),
@@ -41,5 +48,7 @@ internal static class Require
     }
 
     private static double Check(bool valid, double value, string name, string wanted) =>
-        valid ? value : throw new InvalidInputException(Text.Of($"The parameter '{name}' must be {wanted}, but is {value}."));
+        valid
+            ? value
+            : throw new InvalidInputException(Text.Of($"The parameter '{name}' must be {wanted}, but is {value}."));
 }

@@ -20,7 +20,8 @@ internal sealed class Truncated : Family
         _mass = Between(_start, _end);
         InvalidInputException.ThrowUnless(
             _mass > Math.Max(LeastMass, LeastShare * Math.Min(_start.Smaller, _end.Smaller)),
-            Text.Of($"The interval from {lower} to {upper} holds too little of the distribution's mass. Widen it, or move the distribution."));
+            Text.Of($"The interval from {lower} to {upper} holds too little of the distribution's mass. ") +
+            "Widen it, or move the distribution.");
     }
 
     public override bool IsDiscrete => _whole.IsDiscrete;
@@ -50,12 +51,14 @@ internal sealed class Truncated : Family
     private static (double Lower, double Upper) Ends(Distribution whole, double lower, double upper)
     {
         InvalidInputException.ThrowUnless(
-            lower <= upper, Text.Of($"A truncation's lower end must be below its upper end, but they are {lower} and {upper}."));
+            lower <= upper,
+            Text.Of($"A truncation's lower end must be below its upper end, but they are {lower} and {upper}."));
         var (from, to) = whole.IsOnIntegers ? (Math.Ceiling(lower), Math.Floor(upper)) : (lower, upper);
         (from, to) = (Math.Max(from, whole.Lower), Math.Min(to, whole.Upper));
         InvalidInputException.ThrowUnless(
             from <= to,
-            Text.Of($"The interval from {lower} to {upper} holds none of the values, which run from {whole.Lower} to {whole.Upper}."));
+            Text.Of($"The interval from {lower} to {upper} holds none of the values, ") +
+            Text.Of($"which run from {whole.Lower} to {whole.Upper}."));
         return (from, to);
     }
 }

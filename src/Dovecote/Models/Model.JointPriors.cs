@@ -24,13 +24,18 @@ public sealed partial class Model
         return FromPrior(prior.Dimension, prior.Density, prior.Sample, logLikelihood, options);
     }
 
-    /// <summary>A bare density with a reference of your own. Its evidence is its integral over the reference's support.</summary>
-    public static Model FromDensity(JointDistribution reference, LogDensityFunction logDensity, ModelOptions? options = null)
+    /// <summary>
+    /// A bare density with a reference of your own. Its evidence is its integral over the reference's support.
+    /// </summary>
+    public static Model FromDensity(
+        JointDistribution reference, LogDensityFunction logDensity, ModelOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(logDensity);
         return From(reference, Tilt, options);
 
         double Tilt(ReadOnlySpan<double> x) =>
-            reference.LogDensity(x) is var weight && double.IsFinite(weight) ? logDensity(x) - weight : double.NegativeInfinity;
+            reference.LogDensity(x) is var weight && double.IsFinite(weight)
+                ? logDensity(x) - weight
+                : double.NegativeInfinity;
     }
 }

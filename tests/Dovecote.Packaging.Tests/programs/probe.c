@@ -251,7 +251,7 @@ static long status_of(const char *field) {
     return value;
 }
 
-/* Each run allocates more than 500 KB, so a leak of its buffers would show as hundreds of megabytes. */
+/* The first 250 runs let the heap settle. A leak of 4 KB in each of the rest would fail. */
 static void thousand(void) {
     long settled = 0;
     for (int i = 0; i < 1250; i++) {
@@ -263,7 +263,7 @@ static void thousand(void) {
         if (i == 249) settled = status_of("VmHWM:");
     }
     printf("peak KB after 250 runs: %ld; after 1,000 more: %ld\n", settled, status_of("VmHWM:"));
-    CHECK(status_of("VmHWM:") < settled + 8192 && status_of("Threads:") < 8);
+    CHECK(status_of("VmHWM:") < settled + 4000 && status_of("Threads:") < 8);
 }
 
 static void load(int (*from)(const char *, const char *, dovecote_target **), const char *path, const char *data) {

@@ -34,7 +34,8 @@ public class ConvergenceTests
         using var folder = new TempFolder();
         var input = folder.Write("draws.txt", string.Concat(cases.Select(test =>
             string.Join(' ', test.Draws.Prepend(test.Chains).Select(x => Text.Of($"{x:R}"))) + "\n")));
-        var lines = new Child("Rscript", folder.Write("posterior.R", Posterior), input).Succeed().Output.Trim().Split('\n');
+        var lines = new Child("Rscript", folder.Write("posterior.R", Posterior), input).Succeed().Output.Trim()
+            .Split('\n');
 
         Assert.Equal(cases.Length, lines.Length);
         foreach (var ((chains, draws), line) in cases.Zip(lines))
@@ -49,7 +50,11 @@ public class ConvergenceTests
             Assert.Equal(expected, ours, (a, b) => a.Equals(b) || Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
             Assert.Equal(
                 [summary.Ess, summary.TailEss, summary.RHat],
-                [Convergence.BulkEss(draws, chains), Convergence.TailEss(draws, chains), Convergence.RHat(draws, chains)]);
+                [
+                    Convergence.BulkEss(draws, chains),
+                    Convergence.TailEss(draws, chains),
+                    Convergence.RHat(draws, chains),
+                ]);
         }
     }
 
@@ -57,13 +62,17 @@ public class ConvergenceTests
     [InlineData(0, 1)]
     [InlineData(0.9, 19)]
     public void The_autocorrelation_time_is_that_of_the_process(double correlation, double time) =>
-        Assert.Equal(time, Convergence.AutocorrelationTime(Series(100_000, 1, correlation)), 5 * time * Math.Sqrt(20 * time / 100_000));
+        Assert.Equal(
+            time,
+            Convergence.AutocorrelationTime(Series(100_000, 1, correlation)),
+            5 * time * Math.Sqrt(20 * time / 100_000));
 
     [Fact]
     public void Nested_rhat_follows_its_definition_and_sees_groups_that_remember_their_start()
     {
         // Group means 2 and 7 have variance 12.5; within the groups, chain means vary by 0.5 and draws by 2.
-        Assert.Equal(Math.Sqrt(1 + (12.5 / 2.5)), Convergence.NestedRHat([0.5, 1.5, 5.5, 6.5, 2.5, 3.5, 7.5, 8.5], 4, 2), 1e-12);
+        Assert.Equal(
+            Math.Sqrt(1 + (12.5 / 2.5)), Convergence.NestedRHat([0.5, 1.5, 5.5, 6.5, 2.5, 3.5, 7.5, 8.5], 4, 2), 1e-12);
         var mixed = Series(1, 4096, 0);
         Assert.InRange(Convergence.NestedRHat(mixed, 4096, 16), 1, 1.01);
         Assert.True(Convergence.NestedRHat([.. mixed.Select((x, chain) => x + (chain / 256 % 2))], 4096, 16) > 1.05);
@@ -89,12 +98,14 @@ public class ConvergenceTests
     [Fact]
     public void Short_constant_and_unfinished_columns_give_NaN_and_no_exception()
     {
-        foreach (var draws in (double[][])[[1], [1, 2, 3], [.. Enumerable.Repeat(3.0, 99)], [.. Series(98, 1, 0), double.NaN]])
+        double[][] columns = [[1], [1, 2, 3], [.. Enumerable.Repeat(3.0, 99)], [.. Series(98, 1, 0), double.NaN]];
+        foreach (var draws in columns)
         {
             foreach (var cap in (int[])[16, 1000])
             {
                 var summary = DrawSummary.Of(Table(1, draws), cap)["x0"];
-                Assert.True(double.IsNaN(summary.Ess) && double.IsNaN(summary.TailEss), $"{draws.Length} draws, cap {cap}");
+                Assert.True(
+                    double.IsNaN(summary.Ess) && double.IsNaN(summary.TailEss), $"{draws.Length} draws, cap {cap}");
             }
         }
 
@@ -111,7 +122,8 @@ public class ConvergenceTests
         var series = Series(2200, 1, 0.3);
         var summaries = DrawSummary.Of(Table(1, series, columns: 1000));
         Assert.Equal(Enumerable.Range(0, 1000).Select(i => $"x{i}"), summaries.Keys);
-        Assert.All(summaries.Values.Index(), column => Assert.Equal(series.Average() + column.Index, column.Item.Mean, 1e-9));
+        Assert.All(
+            summaries.Values.Index(), column => Assert.Equal(series.Average() + column.Index, column.Item.Mean, 1e-9));
     }
 
     [Fact]
@@ -121,7 +133,8 @@ public class ConvergenceTests
         OnlineMoments moments = new();
         OnlineCovariance covariance = new();
         OnlineExpectation expectation = new(draw => draw[0] - 1e9);
-        foreach (var statistic in (IOnlineStatistic[])[moments, covariance, expectation, moments, covariance, expectation])
+        IOnlineStatistic[] statistics = [moments, covariance, expectation];
+        foreach (var statistic in statistics.Concat(statistics))
         {
             statistic.Start(["a", "b"]);
             Array.ForEach(series, x => statistic.Add([1e9 + x, -2 * x]));
@@ -131,7 +144,10 @@ public class ConvergenceTests
         Assert.Equal([50_000, 50_000, 50_000], [moments.Count, covariance.Count, expectation.Count]);
         Assert.Equal(
             [mean, -2 * mean, variance, variance, -2 * variance, -1],
-            [expectation.Mean, moments.Means[1], moments.Variances[0], expectation.Variance, covariance.Covariance(0, 1), covariance.Correlation(1, 0)],
+            [
+                expectation.Mean, moments.Means[1], moments.Variances[0], expectation.Variance,
+                covariance.Covariance(0, 1), covariance.Correlation(1, 0),
+            ],
             (a, b) => Math.Abs(a - b) < 1e-5);
         Assert.Equal(1, expectation.StandardError / Math.Sqrt(19.0 / 50_000), 5 * Math.Sqrt(3.0 / 781));
         Assert.Throws<InvalidInputException>(() => moments.Add([1]));

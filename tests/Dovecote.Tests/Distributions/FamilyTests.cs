@@ -28,13 +28,17 @@ public class FamilyTests
             foreach (var point in points)
             {
                 var (tail, x) = (point[0], point[2]);
-                Compare(Text.Of($"quantile {tail} {point[1]}"), x, point[1] == 1 ? ours.UpperQuantile(tail) : ours.Quantile(tail), 1e-9, isCut ? 1e-11 : 0);
+                var quantile = point[1] == 1 ? ours.UpperQuantile(tail) : ours.Quantile(tail);
+                Compare(Text.Of($"quantile {tail} {point[1]}"), x, quantile, 1e-9, isCut ? 1e-11 : 0);
                 Compare(Text.Of($"log density at {x}"), point[3], ours.LogDensity(x), 1e-9, 1e-10);
-                Compare(Text.Of($"cdf at {x}"), point[4], ours.Cdf(x), 1e-9, isCut && double.IsFinite(ours.Lower) ? 1e-13 : 0);
+                Compare(
+                    Text.Of($"cdf at {x}"), point[4], ours.Cdf(x), 1e-9,
+                    isCut && double.IsFinite(ours.Lower) ? 1e-13 : 0);
                 Compare(Text.Of($"survival at {x}"), point[5], ours.Survival(x), 1e-9);
             }
 
-            var (support, moments) = (Scipy.Numbers(family.Value.GetProperty("support")), Scipy.Numbers(family.Value.GetProperty("moments")));
+            var (support, moments) = (
+                Scipy.Numbers(family.Value.GetProperty("support")), Scipy.Numbers(family.Value.GetProperty("moments")));
             Compare("lower end", support[0], ours.Lower, 1e-15);
             Compare("upper end", support[1], ours.Upper, 1e-15);
             foreach (var (expected, actual) in moments.Zip([ours.Mean, ours.Variance]))
@@ -44,14 +48,19 @@ public class FamilyTests
         }
 
         Assert.True(misses.Count == 0, string.Join('\n', misses));
-        Assert.Equal(PriorCatalogue.Names.Order(), Scipy.Families.Select(family => family.Name.Split('(')[0]).Distinct().Order());
+        Assert.Equal(
+            PriorCatalogue.Names.Order(), Scipy.Families.Select(family => family.Name.Split('(')[0]).Distinct().Order());
     }
 
     [Fact]
     public void The_unit_uniform_gives_back_its_argument_bit_for_bit()
     {
         var (uniform, random) = (Distribution.Parse("uniform(0, 1)"), new RandomStream(1));
-        double[] all = [0, double.Epsilon, 1e-300, Math.BitDecrement(1.0), 1, .. Enumerable.Range(0, 1000).Select(_ => Math.Pow(random.NextOpen(), 3))];
+        double[] all =
+        [
+            0, double.Epsilon, 1e-300, Math.BitDecrement(1.0), 1,
+            .. Enumerable.Range(0, 1000).Select(_ => Math.Pow(random.NextOpen(), 3)),
+        ];
         Assert.Equal(all, all.Select(uniform.Quantile));
     }
 
@@ -119,12 +128,11 @@ public class FamilyTests
     public void Arguments_outside_the_support_have_defined_answers()
     {
         var gamma = new Gamma(2, 1);
-        Assert.Equal(
-            [double.NegativeInfinity, double.NegativeInfinity, double.NaN, 0, 1, 0, double.PositiveInfinity, double.NaN, double.NaN],
-            [
-                gamma.LogDensity(-1), gamma.LogDensity(double.PositiveInfinity), gamma.LogDensity(double.NaN), gamma.Cdf(-1),
-                gamma.Cdf(double.PositiveInfinity), gamma.Quantile(0), gamma.Quantile(1), gamma.Quantile(1.5), gamma.UpperQuantile(-1e-30),
-            ]);
+        double[] outside = [-1, double.PositiveInfinity, double.NaN];
+        Assert.Equal([double.NegativeInfinity, double.NegativeInfinity, double.NaN], outside.Select(gamma.LogDensity));
+        Assert.Equal([0, 1, double.NaN], outside.Select(gamma.Cdf));
+        Assert.Equal([0, double.PositiveInfinity, double.NaN], new[] { 0, 1, 1.5 }.Select(gamma.Quantile));
+        Assert.Equal(double.NaN, gamma.UpperQuantile(-1e-30));
         Assert.Equal(double.NegativeInfinity, new Poisson(2).LogDensity(1.5));
         Assert.True(Distribution.Parse("half_normal(1)").Quantile(1e-300) > 0);
     }
@@ -134,7 +142,10 @@ public class FamilyTests
     {
         Distribution mine = new QuantileOnly(new Gamma(3, 2)), exact = new Gamma(3, 2);
         double[] Figures(Distribution d) =>
-            [d.Lower, d.Upper, d.Mean, d.Variance, d.Cdf(1e-20), d.Cdf(2), d.LogDensity(2), d.LogDensity(-1), d.Truncate(1, 2).Quantile(0.3)];
+            [
+                d.Lower, d.Upper, d.Mean, d.Variance, d.Cdf(1e-20), d.Cdf(2), d.LogDensity(2), d.LogDensity(-1),
+                d.Truncate(1, 2).Quantile(0.3),
+            ];
         Scipy.AssertClose(Figures(exact), Figures(mine), 1e-6);
         (mine, exact) = (new QuantileOnly(new Binomial(9, 0.3)), new Binomial(9, 0.3));
         Scipy.AssertClose(Figures(exact), Figures(mine), 1e-9);

@@ -25,7 +25,8 @@ public class FittingTests
         var beta = MaximumLikelihood.Beta([.. X.Select(x => x / 50)], Weights);
         Scipy.AssertClose(Scipy.Get("beta"), [beta.A, beta.B, 0, 1], 1e-7);
         var joint = MaximumLikelihood.MultivariateNormal(Points, Weights);
-        Scipy.AssertClose(Scipy.Get("covariance"), Enumerable.Range(0, 4).Select(n => joint.Covariance(n / 2, n % 2)), 1e-12);
+        Scipy.AssertClose(
+            Scipy.Get("covariance"), Enumerable.Range(0, 4).Select(n => joint.Covariance(n / 2, n % 2)), 1e-12);
 
         // A search by simplex, scipy's for the first and ours for the second, stops after about five digits.
         var weibull = MaximumLikelihood.Weibull(X, Weights);
@@ -40,7 +41,9 @@ public class FittingTests
     {
         var histogram = Histogram.FromSample(X, Weights, bins: 12);
         Scipy.AssertClose(
-            Scipy.Get("histogram"), [histogram.LogDensity(5), histogram.Cdf(5), histogram.Quantile(0.9), histogram.Mean, histogram.Variance], 1e-10);
+            Scipy.Get("histogram"),
+            [histogram.LogDensity(5), histogram.Cdf(5), histogram.Quantile(0.9), histogram.Mean, histogram.Variance],
+            1e-10);
         var line = KernelDensity.Of(X, Weights);
         Scipy.AssertClose(Scipy.Get("kde"), [line.LogDensity(5), line.LogDensity(200), line.Cdf(5)], 1e-10);
         Assert.Equal(5, line.Quantile(line.Cdf(5)), 1e-9);
@@ -63,17 +66,24 @@ public class FittingTests
         // Tolerances are five standard errors for components that hardly overlap.
         var random = new RandomStream(1);
         double[] Draw(Distribution truth) => [.. Enumerable.Range(0, 1000).Select(_ => truth.Sample(random))];
-        var normals = MaximumLikelihood.Mixture(MaximumLikelihood.Normal, 2, Draw(new Mixture([new Normal(-1.5, 0.5), new Normal(2, 0.2)], [3, 7])));
+        var normals = MaximumLikelihood.Mixture(
+            MaximumLikelihood.Normal, 2, Draw(new Mixture([new Normal(-1.5, 0.5), new Normal(2, 0.2)], [3, 7])));
         var (weight, left) = normals.Weights.Zip(normals.Components.Cast<Normal>()).MinBy(part => part.Second.Location);
         Assert.Equal(0.3, weight, 5 * Math.Sqrt(0.21 / 1000));
         Assert.Equal(-1.5, left.Location, 5 * 0.5 / Math.Sqrt(300));
         Assert.Equal(0.5, left.Scale, 5 * 0.5 / Math.Sqrt(600));
 
-        var counts = MaximumLikelihood.Mixture(MaximumLikelihood.Poisson, 2, Draw(new Mixture([new Poisson(2), new Poisson(30)])));
+        var counts = MaximumLikelihood.Mixture(
+            MaximumLikelihood.Poisson, 2, Draw(new Mixture([new Poisson(2), new Poisson(30)])));
         Assert.Equal(30, counts.Components.Max(part => part.Mean), 5 * Math.Sqrt(30.0 / 500));
 
         double[,] shape = { { 1, 0.8 }, { 0.8, 1 } };
-        var truth = new JointMixture([new MultivariateNormal([0, 0], shape), new MultivariateNormal([9, 0], shape), new MultivariateNormal([0, 9], shape)]);
+        var truth = new JointMixture(
+            [
+                new MultivariateNormal([0, 0], shape),
+                new MultivariateNormal([9, 0], shape),
+                new MultivariateNormal([0, 9], shape),
+            ]);
         var points = Enumerable.Range(0, 900).Select(_ => new double[2]).ToList();
         points.ForEach(point => truth.Sample(random, point));
         var fitted = MaximumLikelihood.Mixture(MaximumLikelihood.MultivariateNormal, 3, points);
@@ -92,7 +102,8 @@ public class FittingTests
     [Fact]
     public void Samples_that_cannot_be_fitted_say_why()
     {
-        static void Refused(string fault, Func<object> fit) => Assert.Contains(fault, Assert.Throws<InvalidInputException>(fit).Message);
+        static void Refused(string fault, Func<object> fit) =>
+            Assert.Contains(fault, Assert.Throws<InvalidInputException>(fit).Message);
         Refused("At least one", () => MaximumLikelihood.Normal([]));
         Refused("all are 2", () => MaximumLikelihood.Normal([2, 2]));
         Refused("finite", () => KernelDensity.Of([1, double.NaN]));

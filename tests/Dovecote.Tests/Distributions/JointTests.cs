@@ -12,7 +12,8 @@ public class JointTests
         ["student"] = new MultivariateStudentT(7, [1, 2, 3], Scale),
         ["dirichlet"] = new Dirichlet(0.5, 2, 6),
         ["product"] = new Product(new Gamma(2, 3), new Dirichlet(3, 0.2), new MultivariateNormal([1, 2, 3], Scale)),
-        ["mixture"] = new JointMixture([new MultivariateNormal([1, 2, 3], Scale), new MultivariateStudentT(9, [-4, 0, 5], Scale)], [1, 2]),
+        ["mixture"] = new JointMixture(
+            [new MultivariateNormal([1, 2, 3], Scale), new MultivariateStudentT(9, [-4, 0, 5], Scale)], [1, 2]),
     };
 
     [Fact]
@@ -20,7 +21,11 @@ public class JointTests
     public void Densities_agree_with_scipy() =>
         Scipy.AssertClose(
             Scipy.Get("joint"),
-            [Joints["normal"].LogDensity([40, -1, 2]), Joints["student"].LogDensity([40, -1, 2]), Joints["dirichlet"].LogDensity([1e-30, 0.25, 0.75])],
+            [
+                Joints["normal"].LogDensity([40, -1, 2]),
+                Joints["student"].LogDensity([40, -1, 2]),
+                Joints["dirichlet"].LogDensity([1e-30, 0.25, 0.75]),
+            ],
             1e-12);
 
     [Theory]
@@ -62,7 +67,8 @@ public class JointTests
         for (var i = 0; i < size; i++)
         {
             double Shifted(double step) => Vectors.Dot(slopes, Image([.. z.Select((u, j) => j == i ? u + step : u)]));
-            Assert.True(Scipy.IsClose((Shifted(1e-6) - Shifted(-1e-6)) / 2e-6, gradient[i], 1e-5, 1e-7), $"coordinate {i}");
+            Assert.True(
+                Scipy.IsClose((Shifted(1e-6) - Shifted(-1e-6)) / 2e-6, gradient[i], 1e-5, 1e-7), $"coordinate {i}");
         }
 
         Assert.True(map.TryInvert(Image(z), inverse));
@@ -87,10 +93,12 @@ public class JointTests
     {
         Assert.Throws<InvalidInputException>(() => new MultivariateNormal([0, 0], Scale));
         Assert.Throws<InvalidInputException>(() => new MultivariateNormal([0, 0], new double[,] { { 1, 2 }, { 2, 1 } }));
-        Assert.Throws<InvalidInputException>(() => new MultivariateNormal([0, 0], new double[,] { { 1, 0.5 }, { 0, 1 } }));
+        Assert.Throws<InvalidInputException>(
+            () => new MultivariateNormal([0, 0], new double[,] { { 1, 0.5 }, { 0, 1 } }));
         Assert.Throws<InvalidInputException>(() => new Dirichlet(1, 0));
         Assert.Throws<InvalidInputException>(() => Joints["normal"].LogDensity([1, 2]));
-        Assert.Throws<InvalidInputException>(() => Model.From(new JointMixture([new Dirichlet(1, 2), new Dirichlet(2, 1)]), _ => 0));
+        Assert.Throws<InvalidInputException>(
+            () => Model.From(new JointMixture([new Dirichlet(1, 2), new Dirichlet(2, 1)]), _ => 0));
     }
 
     private static void AssertMoments(JointDistribution joint, Action<double[]> draw)

@@ -17,7 +17,10 @@ public class PriorStringTests
     public void Arithmetic_spacing_and_truncation_are_read_in_any_locale(string text, double lower, double upper)
     {
         var usual = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
+        CultureInfo.CurrentCulture = new("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." },
+        };
         try
         {
             var prior = Distribution.Parse(text);
@@ -62,5 +65,7 @@ public class PriorStringTests
 
     [Fact]
     public void Endless_nesting_is_an_error_and_not_a_stack_overflow() =>
-        Assert.Contains("too deeply", Assert.Throws<InvalidInputException>(() => Distribution.Parse("poisson" + new string('(', 100_000))).Message);
+        Assert.Contains(
+            "too deeply",
+            Assert.Throws<InvalidInputException>(() => Distribution.Parse("poisson" + new string('(', 100_000))).Message);
 }

@@ -7,8 +7,7 @@ namespace Dovecote.Tests.Distributions;
 internal static class Scipy
 {
     private static readonly Lazy<JsonElement> Answers = new(() =>
-        new Child(Repository.Python, "tests/Dovecote.Tests/Distributions/scipy_oracle.py") { Variables = { ["OPENBLAS_NUM_THREADS"] = "1" } }
-            .Succeed().Json);
+        new Child(Repository.Python, "tests/Dovecote.Tests/Distributions/scipy_oracle.py").Succeed().Json);
 
     public static IEnumerable<JsonProperty> Families => Answers.Value.GetProperty("families").EnumerateObject();
 
@@ -18,7 +17,8 @@ internal static class Scipy
         [.. list.EnumerateArray().Select(item => double.Parse(item.GetString()!, CultureInfo.InvariantCulture))];
 
     public static bool IsClose(double expected, double actual, double relative, double absolute = 0) =>
-        expected.Equals(actual) || (double.IsFinite(expected) && Math.Abs(expected - actual) <= (relative * Math.Abs(expected)) + absolute);
+        expected.Equals(actual)
+        || (double.IsFinite(expected) && Math.Abs(expected - actual) <= (relative * Math.Abs(expected)) + absolute);
 
     public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double relative) =>
         Assert.Equal(expected, actual, (a, b) => IsClose(a, b, relative));

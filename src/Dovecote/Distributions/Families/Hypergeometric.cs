@@ -8,6 +8,8 @@ public sealed class Hypergeometric(double draws, double successes, double failur
     {
         Require.Count(draws, Math.Min(MostPoints, successes + failures));
         return Tabulate(
-            Math.Max(0, draws - failures), Math.Min(draws, successes), k => LogChoose(successes, k) + LogChoose(failures, draws - k));
+            Math.Max(0, draws - failures),
+            Math.Min(draws, successes),
+            k => LogChoose(successes, k) + LogChoose(failures, draws - k));
     }
 }

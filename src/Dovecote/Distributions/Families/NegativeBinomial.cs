@@ -17,7 +17,8 @@ public sealed class NegativeBinomial(double shape, double rate) : DiscreteFamily
 
     /// <inheritdoc/>
     protected override double LogProbability(double k) =>
-        new IncompleteBeta(Shape, k + 1).LogKernel(Rate / (1 + Rate), 1 / (1 + Rate)) + Math.Log((1 + Rate) / (Shape + k));
+        new IncompleteBeta(Shape, k + 1).LogKernel(Rate / (1 + Rate), 1 / (1 + Rate))
+        + Math.Log((1 + Rate) / (Shape + k));
 
     /// <inheritdoc/>
     protected override Tails TailsAtInteger(double k) =>

@@ -22,8 +22,10 @@ public sealed class VonMises(double location, double concentration)
     protected override Tails TailsAt(double x) =>
         Tails.Symmetric(x - Location, MassBeyond(Concentration, Math.Abs(x - Location)) / _mass);
 
-    private static double LogKernel(double concentration, double angle) => -2 * concentration * Math.Pow(Math.Sin(angle / 2), 2);
+    private static double LogKernel(double concentration, double angle) =>
+        -2 * concentration * Math.Pow(Math.Sin(angle / 2), 2);
 
     private static double MassBeyond(double concentration, double angle) =>
-        Quadrature.Integral(Math.Min(angle, Math.PI), Math.PI, concentration, static (kappa, at) => Math.Exp(LogKernel(kappa, at)));
+        Quadrature.Integral(
+            Math.Min(angle, Math.PI), Math.PI, concentration, static (kappa, at) => Math.Exp(LogKernel(kappa, at)));
 }

@@ -6,7 +6,8 @@ public sealed class Empirical(IReadOnlyList<double> values, IReadOnlyList<double
 {
     private static (double[], double[]) Table(WeightedSample sample)
     {
-        var atoms = sample.Values.Zip(sample.Weights).GroupBy(pair => pair.First, pair => pair.Second).OrderBy(atom => atom.Key).ToList();
+        var atoms = sample.Values.Zip(sample.Weights).GroupBy(pair => pair.First, pair => pair.Second)
+            .OrderBy(atom => atom.Key).ToList();
         return ([.. atoms.Select(atom => atom.Key)], [.. atoms.Select(atom => atom.Sum())]);
     }
 }

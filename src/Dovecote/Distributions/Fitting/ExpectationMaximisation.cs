@@ -2,7 +2,10 @@ namespace Dovecote.Distributions;
 
 /// <summary>Fits a mixture of any family that has a weighted fit (Dempster, Laird and Rubin 1977).</summary>
 internal sealed class ExpectationMaximisation<T>(
-    IReadOnlyList<double[]> points, IReadOnlyList<double>? weights, Func<double[], T> fit, Func<T, double[], double> logDensity)
+    IReadOnlyList<double[]> points,
+    IReadOnlyList<double>? weights,
+    Func<double[], T> fit,
+    Func<T, double[], double> logDensity)
 {
     private const int Starts = 8;
     private const int TrialSteps = 20;
@@ -28,7 +31,8 @@ internal sealed class ExpectationMaximisation<T>(
             .OrderByDescending(trial => trial.LogLikelihood)
             .Select(trial => Improve(trial.Shares, MostSteps))
             .FirstOrDefault(estimate => estimate is not null)
-            ?? throw new InvalidInputException(Text.Of($"The sample cannot support {components} components. Ask for fewer."));
+            ?? throw new InvalidInputException(
+                Text.Of($"The sample cannot support {components} components. Ask for fewer."));
         return (best.Components, [.. best.Shares.Select(shares => shares.Sum())]);
     }
 
@@ -58,7 +62,8 @@ internal sealed class ExpectationMaximisation<T>(
     {
         try
         {
-            return shares.All(own => Math.Pow(own.Sum(), 2) >= (_variances.Length + 1) * Vectors.Dot(own, own)) ? [.. shares.Select(fit)] : null;
+            var fewestPoints = shares.Min(own => Math.Pow(own.Sum(), 2) / Vectors.Dot(own, own));
+            return fewestPoints >= _variances.Length + 1 ? [.. shares.Select(fit)] : null;
         }
         catch (InvalidInputException)
         {
@@ -100,14 +105,18 @@ internal sealed class ExpectationMaximisation<T>(
             var centre = points[(int)new Categorical(odds.Sum() > 0 ? odds : _weights).Sample(random) - 1];
             for (var n = 0; n < points.Count; n++)
             {
-                var distance = _variances.Select((variance, i) => variance > 0 ? Math.Pow(points[n][i] - centre[i], 2) / variance : 0).Sum();
+                var distance = Distance(points[n], centre);
                 (nearest[n], distances[n]) = distance < distances[n] ? (k, distance) : (nearest[n], distances[n]);
             }
         }
 
         // A trace of every point keeps a cluster of equal values from starting with no spread.
-        return [.. Enumerable.Range(0, components).Select(k => _weights.Select((weight, n) => weight * (nearest[n] == k ? 1 : 1e-4)).ToArray())];
+        double[] SharesOf(int k) => [.. _weights.Select((weight, n) => weight * (nearest[n] == k ? 1 : 1e-4))];
+        return [.. Enumerable.Range(0, components).Select(SharesOf)];
     }
+
+    private double Distance(double[] a, double[] b) =>
+        _variances.Select((variance, i) => variance > 0 ? Math.Pow(a[i] - b[i], 2) / variance : 0).Sum();
 
     private sealed record Estimate(T[] Components, double[][] Shares, double LogLikelihood);
 }

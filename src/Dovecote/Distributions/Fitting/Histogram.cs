@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>A density that is constant in each of some adjoining bins. A bin holds its lower edge; the last holds both.</summary>
+/// <summary>
+/// A density that is constant in each of some adjoining bins. A bin holds its lower edge; the last holds both.
+/// </summary>
 public sealed class Histogram : Family
 {
     private const int MostBins = 1_000_000;
@@ -29,12 +31,16 @@ public sealed class Histogram : Family
         get
         {
             var mean = Mean;
-            return _probabilities.Select((p, bin) => p * (Math.Pow(Middle(bin) - mean, 2) + (Width(bin) * Width(bin) / 12))).Sum();
+            return _probabilities.Select(
+                (p, bin) => p * (Math.Pow(Middle(bin) - mean, 2) + (Width(bin) * Width(bin) / 12))).Sum();
         }
     }
 
-    /// <summary>Counts a sample in equal bins over its range. By default their number is twice the cube root of its size.</summary>
-    public static Histogram FromSample(IReadOnlyList<double> values, IReadOnlyList<double>? weights = null, int? bins = null)
+    /// <summary>
+    /// Counts a sample in equal bins over its range. By default their number is twice the cube root of its size.
+    /// </summary>
+    public static Histogram FromSample(
+        IReadOnlyList<double> values, IReadOnlyList<double>? weights = null, int? bins = null)
     {
         var sample = new WeightedSample(values, weights).RequireSpread();
         var count = bins ?? (int)Math.Ceiling((2 * Math.Cbrt(sample.EffectiveSize)) - 1e-9);
@@ -62,7 +68,8 @@ public sealed class Histogram : Family
     {
         var bin = BinOf(_edges, x);
         var density = _probabilities[bin] / Width(bin);
-        return new(_bins.Cdf(bin) + (density * (x - _edges[bin])), _bins.Survival(bin + 1) + (density * (_edges[bin + 1] - x)));
+        return new(
+            _bins.Cdf(bin) + (density * (x - _edges[bin])), _bins.Survival(bin + 1) + (density * (_edges[bin + 1] - x)));
     }
 
     /// <inheritdoc/>
@@ -82,9 +89,11 @@ public sealed class Histogram : Family
     }
 
     private static IReadOnlyList<double> RequireEdges(IReadOnlyList<double> edges, int bins) =>
-        bins > 0 && edges.Count == bins + 1 && edges.Zip(edges.Skip(1)).All(bin => bin.Second - bin.First is > 0 and < double.PositiveInfinity)
+        bins > 0 && edges.Count == bins + 1
+        && edges.Zip(edges.Skip(1)).All(bin => bin.Second - bin.First is > 0 and < double.PositiveInfinity)
             ? edges
-            : throw new InvalidInputException(Text.Of($"A histogram of {bins} bins needs {bins + 1} finite edges that rise."));
+            : throw new InvalidInputException(
+                Text.Of($"A histogram of {bins} bins needs {bins + 1} finite edges that rise."));
 
     private double Width(int bin) => _edges[bin + 1] - _edges[bin];
 

@@ -7,7 +7,8 @@ public static class KernelDensity
     /// <param name="values">The sample.</param>
     /// <param name="weights">One for each value; by default they are equal.</param>
     /// <param name="bandwidth">The kernel's standard deviation; by default from Scott's rule.</param>
-    public static Mixture Of(IReadOnlyList<double> values, IReadOnlyList<double>? weights = null, double? bandwidth = null)
+    public static Mixture Of(
+        IReadOnlyList<double> values, IReadOnlyList<double>? weights = null, double? bandwidth = null)
     {
         var sample = new WeightedSample(values, weights);
         var width = bandwidth is { } given
@@ -20,14 +21,14 @@ public static class KernelDensity
     /// <param name="points">The sample.</param>
     /// <param name="weights">One for each point; by default they are equal.</param>
     /// <param name="covariance">The kernel's covariance; by default the sample's, scaled by Scott's rule.</param>
-    public static JointMixture Of(IReadOnlyList<double[]> points, IReadOnlyList<double>? weights = null, double[,]? covariance = null)
+    public static JointMixture Of(
+        IReadOnlyList<double[]> points, IReadOnlyList<double>? weights = null, double[,]? covariance = null)
     {
         var columns = WeightedSample.Columns(points, weights);
         covariance ??= WeightedSample.Covariances(
             [.. columns.Select(column => column.RequireSpread())], Scott(columns[0].EffectiveSize, columns.Length));
-        return new(
-            [.. columns[0].Values.Select((_, n) => new MultivariateNormal([.. columns.Select(column => column.Values[n])], covariance))],
-            columns[0].Weights);
+        MultivariateNormal KernelAt(int n) => new([.. columns.Select(column => column.Values[n])], covariance);
+        return new([.. Enumerable.Range(0, columns[0].Values.Length).Select(KernelAt)], columns[0].Weights);
     }
 
     /// <summary>The kernel's variance over the sample's (Scott 1992), with Bessel's correction.</summary>

@@ -60,7 +60,9 @@ public static class MaximumLikelihood
         var largest = sample.Values.Max();
         var logs = sample.Map(x => Math.Log(x / largest));
         double Moment(double power) => logs.Average(y => Math.Exp(power * y));
-        var shape = Root(k => (logs.Average(y => y * Math.Exp(k * y)) / Moment(k)) - logs.Mean - (1 / k), 1 / Math.Sqrt(logs.Variance));
+        var shape = Root(
+            k => (logs.Average(y => y * Math.Exp(k * y)) / Moment(k)) - logs.Mean - (1 / k),
+            1 / Math.Sqrt(logs.Variance));
         return new(shape, largest * Math.Pow(Moment(shape), 1 / shape));
     }
 
@@ -75,9 +77,12 @@ public static class MaximumLikelihood
     /// <summary>Fits a Dirichlet distribution to points of positive proportions.</summary>
     public static Dirichlet Dirichlet(IReadOnlyList<double[]> points, IReadOnlyList<double>? weights = null)
     {
-        double[] logs = [.. WeightedSample.Columns(points, weights).Select(part => part.RequirePositive().Average(Math.Log))];
+        double[] logs =
+            [.. WeightedSample.Columns(points, weights).Select(part => part.RequirePositive().Average(Math.Log))];
         new WeightedSample([.. points.Select(point => point.Sum())], weights)
-            .RequireEach(sum => Math.Abs(sum - 1) <= Distributions.Dirichlet.SumTolerance, "1 when a point's proportions are added");
+            .RequireEach(
+                sum => Math.Abs(sum - 1) <= Distributions.Dirichlet.SumTolerance,
+                "1 when a point's proportions are added");
         InvalidInputException.ThrowUnless(logs.Sum(Math.Exp) < 1 - 1e-12, "Two different points are needed.");
 
         // Each concentration follows from their total (Minka 2000), which leaves one equation.
@@ -86,19 +91,25 @@ public static class MaximumLikelihood
     }
 
     /// <summary>Fits a multivariate normal distribution.</summary>
-    public static MultivariateNormal MultivariateNormal(IReadOnlyList<double[]> points, IReadOnlyList<double>? weights = null)
+    public static MultivariateNormal MultivariateNormal(
+        IReadOnlyList<double[]> points, IReadOnlyList<double>? weights = null)
     {
         var columns = WeightedSample.Columns(points, weights);
         return new([.. columns.Select(column => column.RequireSpread().Mean)], WeightedSample.Covariances(columns));
     }
 
     /// <summary>Fits any family, by the Nelder-Mead method.</summary>
-    /// <param name="family">Makes a member from its parameters. It may refuse some with <see cref="InvalidInputException"/>.</param>
+    /// <param name="family">
+    /// Makes a member from its parameters. It may refuse some with <see cref="InvalidInputException"/>.
+    /// </param>
     /// <param name="start">Parameters at which every value is possible.</param>
     /// <param name="values">The sample.</param>
     /// <param name="weights">One for each value.</param>
     public static T Of<T>(
-        Func<double[], T> family, IReadOnlyList<double> start, IReadOnlyList<double> values, IReadOnlyList<double>? weights = null)
+        Func<double[], T> family,
+        IReadOnlyList<double> start,
+        IReadOnlyList<double> values,
+        IReadOnlyList<double>? weights = null)
         where T : Distribution
     {
         var sample = new WeightedSample(values, weights);
@@ -112,14 +123,16 @@ public static class MaximumLikelihood
             var best = Vector.Build.DenseOfEnumerable(start);
             for (var search = 0; search < 3; search++)
             {
-                best = NelderMeadSimplex.Minimum(loss, best, best.Map(x => (0.1 * x) + Math.CopySign(0.01, x)), 1e-13, MostSteps).MinimizingPoint;
+                var steps = best.Map(x => (0.1 * x) + Math.CopySign(0.01, x));
+                best = NelderMeadSimplex.Minimum(loss, best, steps, 1e-13, MostSteps).MinimizingPoint;
             }
 
             return family(best.ToArray());
         }
         catch (MaximumIterationsException error)
         {
-            throw new InvalidInputException("The fit did not settle. Start nearer, or check that the likelihood has a maximum.", error);
+            throw new InvalidInputException(
+                "The fit did not settle. Start nearer, or check that the likelihood has a maximum.", error);
         }
     }
 
@@ -136,8 +149,10 @@ public static class MaximumLikelihood
         IReadOnlyList<double>? weights = null,
         long seed = 1)
     {
+        double[][] points = [.. values.Select(x => new[] { x })];
         var (parts, shares) = new ExpectationMaximisation<Distribution>(
-            [.. values.Select(x => new[] { x })], weights, shares => fit(values, shares), (part, x) => part.LogDensity(x[0])).Best(components, new(seed));
+            points, weights, shares => fit(values, shares), (part, x) => part.LogDensity(x[0]))
+            .Best(components, new(seed));
         return new(parts, shares);
     }
 
@@ -155,7 +170,8 @@ public static class MaximumLikelihood
         long seed = 1)
     {
         var (parts, shares) = new ExpectationMaximisation<JointDistribution>(
-            points, weights, shares => fit(points, shares), (part, x) => part.LogDensity(x)).Best(components, new(seed));
+            points, weights, shares => fit(points, shares), (part, x) => part.LogDensity(x))
+            .Best(components, new(seed));
         return new(parts, shares);
     }
 

@@ -15,7 +15,8 @@ public sealed class Dirichlet : JointDistribution
     /// <summary>From one positive concentration for each proportion.</summary>
     public Dirichlet(params IReadOnlyList<double> concentrations)
     {
-        InvalidInputException.ThrowUnless(concentrations.Count >= 2, "A Dirichlet distribution needs at least two concentrations.");
+        InvalidInputException.ThrowUnless(
+            concentrations.Count >= 2, "A Dirichlet distribution needs at least two concentrations.");
         _concentrations = [.. concentrations.Select(concentration => Require.Positive(concentration))];
         _total = _concentrations.Sum();
         _logNormaliser = SpecialFunctions.GammaLn(_total) - _concentrations.Sum(SpecialFunctions.GammaLn);
@@ -65,10 +66,14 @@ public sealed class Dirichlet : JointDistribution
     public override double Covariance(int first, int second) =>
         _concentrations[first] / _total * ((first == second ? 1 : 0) - (_concentrations[second] / _total)) / (_total + 1);
 
-    /// <summary>Each proportion is a beta share of what is left. The cube's last coordinate is spare, and stays uniform.</summary>
+    /// <summary>
+    /// Each proportion is a beta share of what is left. The cube's last coordinate is spare, and stays uniform.
+    /// </summary>
     private sealed class StickBreaking : Parametrisation
     {
-        /// <summary>The distributions of each share and of its complement, which has the digits when the share is near 1.</summary>
+        /// <summary>
+        /// The distributions of each share and of its complement, which has the digits when the share is near 1.
+        /// </summary>
         private readonly (Beta Taken, Beta Left)[] _breaks;
 
         public StickBreaking(double[] concentrations)
@@ -105,7 +110,9 @@ public sealed class Dirichlet : JointDistribution
                 var (taken, left) = Break(i, z[i]);
                 var logDensity = taken < left ? _breaks[i].Taken.LogDensity(taken) : _breaks[i].Left.LogDensity(left);
                 stick += x[i];
-                (gradient[i], slope) = (stick * (gradient[i] - slope) * Math.Exp(-logDensity), (taken * gradient[i]) + (left * slope));
+                var own = gradient[i];
+                gradient[i] = stick * (own - slope) * Math.Exp(-logDensity);
+                slope = (taken * own) + (left * slope);
             }
         }
 

@@ -34,7 +34,8 @@ public abstract class EllipticalDistribution : JointDistribution
     /// <inheritdoc/>
     public sealed override double Covariance(int first, int second) =>
         Shape.Degrees > 2
-            ? Vectors.Dot(Shape.Factor.AsSpan(first * Dimension, Dimension), Shape.Factor.AsSpan(second * Dimension, Dimension))
+            ? Vectors.Dot(
+                Shape.Factor.AsSpan(first * Dimension, Dimension), Shape.Factor.AsSpan(second * Dimension, Dimension))
               * Shape.Scales[first] * Shape.Scales[second] / (1 - (2 / Shape.Degrees))
             : double.NaN;
 
@@ -55,7 +56,8 @@ public abstract class EllipticalDistribution : JointDistribution
         }
 
         InvalidInputException.ThrowUnless(
-            symmetric && Vectors.TryCholesky(factor, size), "The covariance or scale matrix must be symmetric and positive definite.");
+            symmetric && Vectors.TryCholesky(factor, size),
+            "The covariance or scale matrix must be symmetric and positive definite.");
         return new([.. location.Select(value => Require.Finite(value, nameof(location)))], scales, factor, degrees);
     }
 }

@@ -34,7 +34,8 @@ public abstract class JointDistribution
     {
         if (x.Length != Dimension)
         {
-            throw new InvalidInputException(Text.Of($"The distribution has {Dimension} coordinates, but the point has {x.Length}."));
+            throw new InvalidInputException(
+                Text.Of($"The distribution has {Dimension} coordinates, but the point has {x.Length}."));
         }
     }
 

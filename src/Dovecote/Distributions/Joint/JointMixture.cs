@@ -29,7 +29,8 @@ public sealed class JointMixture : JointDistribution
     public override int Dimension => _components[0].Dimension;
 
     /// <inheritdoc/>
-    public override IReadOnlyList<double> Mean => [.. Enumerable.Range(0, Dimension).Select(i => Average(part => part.Mean[i]))];
+    public override IReadOnlyList<double> Mean =>
+        [.. Enumerable.Range(0, Dimension).Select(i => Average(part => part.Mean[i]))];
 
     internal override bool FillsSpace => _components.All(part => part.FillsSpace);
 
@@ -51,13 +52,15 @@ public sealed class JointMixture : JointDistribution
     }
 
     /// <inheritdoc/>
-    public override void Sample(RandomStream random, Span<double> x) => _components[(int)_choice.Sample(random) - 1].Sample(random, x);
+    public override void Sample(RandomStream random, Span<double> x) =>
+        _components[(int)_choice.Sample(random) - 1].Sample(random, x);
 
     /// <inheritdoc/>
     public override double Covariance(int first, int second)
     {
         var mean = Mean;
-        return Average(part => part.Covariance(first, second) + ((part.Mean[first] - mean[first]) * (part.Mean[second] - mean[second])));
+        return Average(part =>
+            part.Covariance(first, second) + ((part.Mean[first] - mean[first]) * (part.Mean[second] - mean[second])));
     }
 
     private double Average(Func<JointDistribution, double> figure) =>

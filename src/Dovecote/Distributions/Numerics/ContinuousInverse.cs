@@ -95,7 +95,8 @@ internal sealed class ContinuousInverse
         foreach (var t in (ReadOnlySpan<double>)[-1, -0.5, 0, 0.5, 1])
         {
             var x = Squeeze(Exact(t));
-            var allowed = (Tolerance * TailsAt(t).Smaller / Math.Exp(_distribution.LogDensity(x))) + (1e-14 * Math.Abs(x));
+            var allowed = (Tolerance * TailsAt(t).Smaller / Math.Exp(_distribution.LogDensity(x)))
+                + (1e-14 * Math.Abs(x));
             if (!(Math.Abs(Squeeze(Clenshaw(coefficients, t)) - x) <= allowed && double.IsFinite(allowed)))
             {
                 return null;

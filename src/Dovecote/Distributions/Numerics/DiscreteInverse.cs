@@ -23,7 +23,9 @@ internal sealed class DiscreteInverse
         _table = [.. Enumerable.Range(0, length).Select(i => distribution.TailsOf(Entry(i)))];
     }
 
-    /// <summary>The position of the first of some rising tails that reaches the wanted one; their number if none does.</summary>
+    /// <summary>
+    /// The position of the first of some rising tails that reaches the wanted one; their number if none does.
+    /// </summary>
     public static int FirstReaching(ReadOnlySpan<Tails> table, Tails wanted)
     {
         int low = 0, high = table.Length;
@@ -39,7 +41,9 @@ internal sealed class DiscreteInverse
     public double At(Tails tails)
     {
         var position = FirstReaching(_table, tails);
-        return position > 0 && position < _table.Length ? Bisect(tails, Entry(position - 1), Entry(position)) : Search(tails, _median);
+        return position > 0 && position < _table.Length
+            ? Bisect(tails, Entry(position - 1), Entry(position))
+            : Search(tails, _median);
     }
 
     private double Entry(int position) => _beforeTable + (position * _stride);

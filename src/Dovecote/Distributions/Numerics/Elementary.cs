@@ -37,7 +37,8 @@ internal static class Elementary
         var v = (a - m) / (a + m);
         if (!(Math.Abs(v) < 0.1))
         {
-            return double.IsInfinity(m) ? m : (a * (double.IsNormal(a / m) ? Math.Log(a / m) : Math.Log(a) - Math.Log(m))) + m - a;
+            var logRatio = double.IsNormal(a / m) ? Math.Log(a / m) : Math.Log(a) - Math.Log(m);
+            return double.IsInfinity(m) ? m : (a * logRatio) + m - a;
         }
 
         var series = 0.0;
