@@ -93,7 +93,8 @@ internal sealed class ChildHost : IHost
 
         for (var part = 0; part < parts; part++)
         {
-            _children[first + part]!.Send(kernel, Start(part + 1) - Start(part), MemoryMarshal.AsBytes(input[Part(part, input.Length)]));
+            var points = MemoryMarshal.AsBytes(input[Part(part, input.Length)]);
+            _children[first + part]!.Send(kernel, Start(part + 1) - Start(part), points);
         }
 
         string? failure = null;

@@ -25,6 +25,8 @@ internal sealed class ChildInterpreter : IDisposable
 
     public bool HasEnded { get; private set; }
 
+    private bool IsRunning => _process.WaitForExit(TimeSpan.Zero) is null;
+
     public void Send(string question)
     {
         var text = Encoding.UTF8.GetBytes(question);
@@ -112,8 +114,6 @@ internal sealed class ChildInterpreter : IDisposable
         _unread = _received.AsMemory(0, Posix.Read(_process.Output, _received));
         return !_unread.IsEmpty;
     }
-
-    private bool IsRunning => _process.WaitForExit(TimeSpan.Zero) is null;
 
     private string Ending()
     {

@@ -83,18 +83,22 @@ internal sealed class Definition
     private Model WithDerived(Model model)
     {
         var x = ValidPoint.Of(model);
-        var names = Ask(new() { ["point"] = new JsonArray([.. x.Select(value => (JsonNode)value)]) }).Strings("names");
+        var point = string.Join(", ", _names.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")).Take(50));
+        var request = new JsonObject { ["point"] = new JsonArray([.. x.Select(value => (JsonNode)Text.Of($"{value:R}"))]) };
+        var names = Ask(request, $"derived failed at {point}: ").Strings("names");
         var options = model.Options with { Derived = _kernels["derived"].Call, DerivedNames = names };
         return names.Length == 0 ? model : new(model.Space, model.Prior, model.Map, model.Likelihood, options);
     }
 
-    private JsonElement Ask(JsonObject request)
+    private JsonElement Ask(JsonObject request, string context = "")
     {
         var answer = JsonElement.Parse(_host.Ask(request.ToJsonString()));
         if (answer.TryGetProperty("error", out var error))
         {
-            var message = $"{_path}: {error.GetString()}";
-            throw answer.GetProperty("invalid").GetBoolean() ? new InvalidInputException(message) : new ModelFailureException(message);
+            var message = $"{_path}: {context}{error.GetString()}";
+            throw answer.GetProperty("invalid").GetBoolean()
+                ? new InvalidInputException(message)
+                : new ModelFailureException(message);
         }
 
         _kernels = answer.GetProperty("kernels").EnumerateObject()

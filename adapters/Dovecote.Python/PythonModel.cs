@@ -14,11 +14,12 @@ public static class PythonModel
         Limits.Require("The number of processes", options.Processes ?? 1, 1, Limits.Threads);
         var interpreter = Interpreter.Find(options.Interpreter);
         var obstacle = options.Processes is null ? Engine.TryEmbed(interpreter) : null;
+        var processes = obstacle is null ? options.Processes : 1;
         string[] warnings = obstacle is null
             ? []
             : [$"{interpreter.Executable} cannot be embedded: {obstacle}. The model runs in a child process, which gives " +
                "the same results but makes each call slower. Pass --processes N to choose that yourself."];
-        IHost host = options.Processes is null && obstacle is null ? new EmbeddedHost() : new ChildHost(interpreter, options.Processes ?? 1);
+        IHost host = processes is { } count ? new ChildHost(interpreter, count) : new EmbeddedHost();
         try
         {
             return new Definition(host, path, options.Data).ToModel(warnings);

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 
 namespace Dovecote.Cli.Tests;
@@ -72,7 +73,7 @@ public sealed class PythonCommandTests : IDisposable
     public void The_dotnet_example_samples_the_coin()
     {
         var printed = new Child(Repository.PathOf("artifacts/bin/PythonFromDotnet/release/PythonFromDotnet")).Succeed().Output;
-        double[] numbers = [.. printed.Split('±').Select(number => double.Parse(number, System.Globalization.CultureInfo.InvariantCulture))];
+        double[] numbers = [.. printed.Split('±').Select(number => double.Parse(number, CultureInfo.InvariantCulture))];
 
         Assert.Equal(CoinLogZ, numbers[0], 5 * numbers[1]);
     }
@@ -87,16 +88,18 @@ public sealed class PythonCommandTests : IDisposable
             print("from print é")
             os.system("echo from a shell")
             ctypes.CDLL(None).printf(b"from C\n")
-            atexit.register(print, "from atexit")
+            atexit.register(lambda: print("from atexit", ndim))
             ndim = 1
             def log_density(x):
                 sys.stdout.write(".")
                 return -x[0] * x[0]
             """);
-        var outcome = (Command(["pt", model, "--rounds", "2", "--no-refine", .. options]) with { Variables = new() { ["LC_ALL"] = "C" } }).Succeed();
+        var command = Command(["pt", model, "--rounds", "2", "--no-refine", .. options]);
+        command.Variables["LC_ALL"] = "C";
+        var outcome = command.Succeed();
 
         Assert.Equal("pt", outcome.Json.GetProperty("method").GetString());
-        Assert.All(["from print é", "from a shell", "from C", "from atexit"], text => Assert.Contains(text, outcome.Error));
+        Assert.All(["from print é", "from a shell", "from C", "from atexit 1"], text => Assert.Contains(text, outcome.Error));
     }
 
     [Fact]
@@ -111,7 +114,8 @@ public sealed class PythonCommandTests : IDisposable
             priors = dict.fromkeys([only_here.NAME], "normal(0, 1)")
             def log_likelihood(x): return 0
             """);
-        var command = Child.Dovecote("pt", model, "--rounds", "2", "--json") with { Folder = _folder.Path, Variables = new() { ["VIRTUAL_ENV"] = venv } };
+        var command = Child.Dovecote("pt", model, "--rounds", "2", "--json") with { Folder = _folder.Path };
+        command.Variables["VIRTUAL_ENV"] = venv;
 
         Assert.True(command.Succeed().Json.GetProperty("parameters").TryGetProperty("found", out _));
     }

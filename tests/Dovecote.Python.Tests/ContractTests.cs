@@ -86,6 +86,14 @@ public sealed class ContractTests : IDisposable
     }
 
     [Fact]
+    public void Names_that_come_from_numpy_are_not_taken_for_the_models()
+    {
+        var model = _pad.Load($"from numpy import *\n{OneUniform}log_likelihood = sum");
+
+        Assert.Equal((1, 0), (model.Dimension, model.Options.Warnings.Count));
+    }
+
+    [Fact]
     public void Sample_prior_follows_the_seed()
     {
         var model = _pad.Load(Forms.Source("log_prior"));

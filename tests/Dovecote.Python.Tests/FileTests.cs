@@ -27,8 +27,9 @@ public sealed class FileTests : IDisposable
         var model = _pad.Open(_pad.Folder["m.py"]);
 
         Assert.Equal(["größe"], model.Names);
-        Assert.Equal(name == "latin1", model.Options.Warnings.Any(warning => warning.Contains("line 1), and was read as Windows-1252")));
-        Assert.Matches(@"line 4, in log_likelihood\s+return 1 / 0", Assert.Throws<ModelFailureException>(() => model.Likelihood.Evaluate([0.5])).Message);
+        Assert.Equal(name == "latin1" ? 1 : 0, model.Options.Warnings.Count(warning => warning.Contains("Windows-1252")));
+        var error = Assert.Throws<ModelFailureException>(() => model.Likelihood.Evaluate([0.5]));
+        Assert.Matches(@"line 4, in log_likelihood\s+return 1 / 0", error.Message);
     }
 
     [Fact]

@@ -63,7 +63,8 @@ public sealed class InterpreterTests : IDisposable
     {
         if (script is not null)
         {
-            File.SetUnixFileMode(_pad.Folder.Write("python", script), UnixFileMode.UserRead | (executable ? UnixFileMode.UserExecute : 0));
+            var mode = UnixFileMode.UserRead | (executable ? UnixFileMode.UserExecute : 0);
+            File.SetUnixFileMode(_pad.Folder.Write("python", script), mode);
         }
 
         Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Interpreter.Find(_pad.Folder["python"])).Message);

@@ -65,6 +65,7 @@ public sealed class MistakeTests : IDisposable
     [InlineData("vectorized = True\ndef log_likelihood(x): return x.sum()", "axis=1")]
     [InlineData(Flat + "def derived(x): return 'big'", "derived must return numbers")]
     [InlineData(Flat + "def derived(x): return {str(x[0] > 0.5): 1}", "always return the keys")]
+    [InlineData(Flat + "def derived(x): return 1 // 0", "derived failed at p = 0.")]
     [InlineData("1 / 0", "ZeroDivisionError")]
     [InlineData("import sys\nsys.exit(0)", "__main__")]
     public void A_failing_model_is_explained(string source, string expected)

@@ -28,9 +28,9 @@ public sealed class PriorObjectTests : IDisposable
         model.Likelihood.EvaluateBatch(p, exact);
         model.Map!.MapBatch(p, tabulated, p.Length);
 
-        var spread = exact[..100].Max() - exact[..100].Min();
-        Assert.All(exact.Zip(tabulated), x => Assert.Equal(x.First, x.Second, 1e-8 * Math.Max(Math.Abs(x.First - exact[0]), spread) + 2e-15 * Math.Abs(x.First)));
-        Assert.All(exact.Zip(tabulated).Where(_ => exact.All(double.IsInteger)), x => Assert.Equal(x.First, x.Second));
+        var (isDiscrete, spread) = (exact.All(double.IsInteger), exact[..100].Max() - exact[..100].Min());
+        double Allowed(double x) => isDiscrete ? 0 : (1e-8 * Math.Max(Math.Abs(x - exact[0]), spread)) + (2e-15 * Math.Abs(x));
+        Assert.All(exact.Zip(tabulated), x => Assert.Equal(x.First, x.Second, Allowed(x.First)));
     }
 
     [Fact]

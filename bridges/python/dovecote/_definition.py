@@ -6,6 +6,7 @@ import difflib
 import inspect
 import math
 import operator
+import re
 import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Sequence
@@ -15,7 +16,7 @@ from ._kernels import Function, Kernel, argument, flatten, generator, takes_rows
 
 _MOST_PARAMETERS = 100_000
 _PRIORS = ("priors", "prior_transform", "log_prior")
-_OPTIONAL = ("vectorized", "sample_prior", "derived_names", "grad_log_likelihood", "grad_log_density", "grad_log_prior")
+_OPTIONAL = ("sample_prior", "derived_names", "grad_log_likelihood", "grad_log_density", "grad_log_prior")
 
 # What other samplers call things, without case or underscores.
 _ALIASES = {
@@ -23,7 +24,6 @@ _ALIASES = {
     "log_density": ("logprob", "lnprob", "logp", "logprobability", "logposterior", "logpost", "logpdf"),
     "prior_transform": ("ptform", "transform"),
     "ndim": ("dim", "dimension", "nparams", "npar"),
-    "vectorized": ("vectorised", "vectorize", "vectorise"),
 }
 
 
@@ -39,9 +39,11 @@ class Definition:
 
     def __init__(self, namespace: Mapping[str, Any], warnings: Iterable[str] = ()) -> None:
         self._given = {name: value for name, value in namespace.items() if value is not None}
+        if callable(self._given.get("ndim")):  # It came with `from numpy import *`.
+            del self._given["ndim"]
         self.warnings = list(warnings)
         self.kernels: dict[str, Kernel] = {}
-        self._warn_of_misspellings()
+        self._check_spelling()
         self.form = self._read_form()
         self.vectorized = self._given.get("vectorized", False)
         if not isinstance(self.vectorized, bool):
@@ -264,14 +266,12 @@ class Definition:
                     return f" If '{given}' is meant, rename it to '{name}'."
         return ""
 
-    def _warn_of_misspellings(self) -> None:
-        for name in _OPTIONAL:
-            for given, value in self._given.items() if name not in self._given else ():
-                # numpy's own vectorize arrives with `from numpy import *`.
-                if _bare(given) in (_bare(name), *_ALIASES.get(name, ())) and not isinstance(value, type):
-                    if name == "vectorized" and value is True:
-                        raise InvalidInputError(f"Write `vectorized = True` in place of `{given} = True`.")
-                    self.warnings.append(f"'{given}' is not used. If '{name}' is meant, rename it.")
+    def _check_spelling(self) -> None:
+        for given, value in self._given.items():
+            if value is True and re.fullmatch("vectori[sz]ed?", given, re.I) and "vectorized" not in self._given:
+                raise InvalidInputError(f"Write `vectorized = True` in place of `{given} = True`.")
+            self.warnings += [f"'{given}' is not used. If '{name}' is meant, rename it."
+                              for name in _OPTIONAL if name not in self._given and _bare(given) == _bare(name)]
 
 
 def _bare(name: str) -> str:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import atexit
+import contextlib
 import faulthandler
+import gc
+import io
 import json
 import signal
 import struct
@@ -34,7 +37,7 @@ class Host:
             if "path" in fields:
                 answer = self._load(fields["path"], fields["data"])
             else:
-                answer = {"names": self._definition.name_derived(fields["point"])}
+                answer = {"names": self._definition.name_derived([float(text) for text in fields["point"]])}
             answer["kernels"] = {role: kernel.takes_rows for role, kernel in self._definition.kernels.items()}
         except BaseException as error:
             invalid = isinstance(error, (InvalidInputError, SyntaxError, ImportError))
@@ -56,10 +59,8 @@ class Host:
         if self._module is not None:
             _source.forget_neighbours(self._module)
             _source.release(self._module)
-            # Functions and their globals form cycles, which would keep the model's files open and unwritten.
-            vars(self._module).clear()
-        vars(self).clear()
         _flush()
+        vars(self).clear()
 
     def _load(self, path: str, data: str | None) -> dict[str, Any]:
         warnings: list[str] = []
@@ -85,7 +86,7 @@ def settle() -> None:
 
 
 def finish() -> None:
-    """What Python does at exit, for an embedded interpreter, which is never finalised."""
+    """What a model can expect at exit. An embedded interpreter is never finalised."""
     atexit._run_exitfuncs()
     _flush()
 
@@ -111,8 +112,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         encoded = text.encode()
         replies.write(_REPLY.pack(len(encoded)) + encoded + results)
         replies.flush()
-    atexit._run_exitfuncs()
-    host.close()
+    finish()
 
 
 def _print_promptly() -> None:
@@ -121,8 +121,8 @@ def _print_promptly() -> None:
 
 
 def _flush() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        try:
-            stream.flush()
-        except (AttributeError, OSError, ValueError):  # The model may have closed or replaced it.
-            pass
+    """Writes out every open file. The garbage collector may close one beneath its buffer, or never reach it."""
+    for stream in gc.get_objects():
+        if type(stream) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
+            with contextlib.suppress(OSError, ValueError):
+                stream.flush()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import difflib
 import json
 import math
 import os
@@ -66,6 +67,9 @@ def _sample(method: str, first: ModelArgument, progress: Callable[[Progress], ob
             args: Sequence[Any] = (), kwargs: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None,
             **keywords: Any) -> Result:
     parts = {name: value for name in _MODEL_KEYWORDS if (value := keywords.pop(name, None)) is not None}
+    for name in keywords:
+        for meant in difflib.get_close_matches(name, _MODEL_KEYWORDS, 1, 0.8):
+            raise InvalidInputError(f"There is no keyword '{name}'. Did you mean '{meant}'?")
     if progress is None:
         progress = sys.stderr is not None and sys.stderr.isatty()
     try:

@@ -52,10 +52,16 @@ def forget_neighbours(module: ModuleType | None = None) -> None:
     """Forgets what was imported from beside one model or all, so that the next gets its own files of those names."""
     models = [module] if module else [m for name, m in list(sys.modules.items()) if name.startswith(_PREFIX)]
     folders = {os.path.dirname(str(model.__file__)) for model in models}
+    packages: dict[str, dict[str, str]] = {}
     for name, imported in list(sys.modules.items()):
         file = vars(imported).get("__file__") if isinstance(imported, ModuleType) else None
-        stems = (os.path.join(folder, name.partition(".")[0]) for folder in folders)
+        package = name.partition(".")[0]
+        stems = (os.path.join(folder, package) for folder in folders)
         if isinstance(file, str) and any(file == stem + ".py" or file.startswith(stem + os.sep) for stem in stems):
+            packages.setdefault(package, {})[name] = file
+    for files in packages.values():
+        # Compiled code cannot be imported twice.
+        for name in files if all(file.endswith(".py") for file in files.values()) else ():
             del sys.modules[name]
 
 
