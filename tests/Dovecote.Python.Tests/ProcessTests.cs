@@ -60,14 +60,14 @@ public sealed class ProcessTests : IDisposable
     [Theory]
     [InlineData("", "os._exit(7)", "exited with code 7")]
     [InlineData("vectorized = True", "os._exit(7)", "exited with code 7")]
-    [InlineData("", "ctypes.string_at(0)", "in log_likelihood")]
+    [InlineData("", "os.kill(os.getpid(), 9)", "signal 9")]
     [InlineData("", "time.sleep(300) if os.fork() == 0 else os._exit(7)", "exited with code 7")]
     public void A_crash_names_the_point_and_how_the_process_ended(string vectorized, string crash, string expected)
     {
         var model = _pad.Load(
             $"""
             {OneUniform}{vectorized}
-            import ctypes, os, time
+            import os, time
             def log_likelihood(x):
                 if (x > 0.97).any():
                     {crash}
