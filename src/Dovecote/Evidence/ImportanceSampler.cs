@@ -1,43 +1,71 @@
-using System.Runtime.InteropServices;
 using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>Integrates a density with fresh draws from a fitted mixture, and judges the weights. Collective.</summary>
+/// <summary>Integrates a density with fresh draws from a mixture, and judges the weights. All is collective.</summary>
 internal sealed class ImportanceSampler
 {
-    /// <summary>The evaluations in a round.</summary>
+    /// <summary>The evaluations in a round, and the most draws that a chart may have.</summary>
     public const int Round = Tasks * PointsPerTask;
 
     private const int Tasks = 512;
     private const int PointsPerTask = 8;
     private const int FewestRounds = 4;
-    private const double WantedError = 0.003;
+    private const double FinestError = 0.003;
+    private const double CoarsestError = 0.007;
     private const double LeastEffectiveSize = 100;
     private const double MostParetoK = 0.7;
     private const double MostUnreached = 0.03;
 
+    /// <summary>k gives a tail's shape but not its size, and is often high for weights that are all but equal.</summary>
+    private const double HarmlessShare = 0.01;
+
     private readonly RunContext _context;
     private readonly Chart _chart;
-    private readonly EllipticalMixture _proposal;
     private readonly ModelWalker?[] _walkers = new ModelWalker[Tasks];
     private readonly double[] _points;
-    private readonly double[] _logWeights = new double[Round];
     private readonly double[][] _columns;
     private readonly MixtureDensity _density;
+    private readonly double[] _atFresh = new double[Round];
+    private readonly double[] _atDraws = new double[Round];
 
-    public ImportanceSampler(RunContext context, Chart chart, EllipticalMixture proposal)
+    public ImportanceSampler(RunContext context, Chart chart)
     {
-        (_context, _chart, _proposal) = (context, chart, proposal);
+        (_context, _chart) = (context, chart);
         _points = new double[Round * chart.Model.Dimension];
         _columns = Columns.Create(chart.Model.Dimension, Round);
         _density = new(_columns);
+        Evaluate(chart.Draws.Points, _atDraws);
     }
 
-    public Refinement Integrate(RandomStream streams, long budget)
+    /// <summary>The mean over the sampler's draws of the unnormalised log density.</summary>
+    public double MeanLogDensity => Vectors.Dot(_chart.Draws.Weights, _atDraws);
+
+    /// <summary>The refusal, if there is one, is a clause for the caller to complete.</summary>
+    public Refinement Integrate(EllipticalMixture proposal, RandomStream streams, long budget)
     {
-        // One round is kept back, for the sampler's draws.
-        var rounds = Math.Max(1, (budget / Round) - 1);
+        // The sampler's draws have taken one round.
+        var weights = Sample(proposal, streams, Math.Max(1, (budget / Round) - 1));
+        var (estimate, size, shape) = (weights.Estimate, weights.EffectiveSize, weights.ParetoK());
+        var unreached = Unreached(proposal, weights.LogLargest);
+        var refusal =
+            size < LeastEffectiveSize ? Text.Of($"the importance weights have an effective size of only {size:F1}")
+            : unreached > MostUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws")
+            : shape > MostParetoK && weights.LargestShare > HarmlessShare
+                ? Text.Of($"the importance weights have too heavy a tail (Pareto k = {shape:F2})")
+                : null;
+        if (refusal is null && estimate is var (logZ, error))
+        {
+            // The sample variance overlooks what a Pareto tail holds beyond the largest weight.
+            var unseen = unreached + (shape > 0 ? weights.LargestShare / (1 - Math.Min(shape, 0.8)) : 0);
+            estimate = new(logZ - Math.Log(1 - unreached), double.Hypot(error, unseen));
+        }
+
+        return new() { Estimate = estimate, Refusal = refusal, EffectiveSize = size, ParetoK = shape };
+    }
+
+    private ImportanceWeights Sample(EllipticalMixture proposal, RandomStream streams, long rounds)
+    {
         var weights = new ImportanceWeights();
         for (var round = 1; round <= rounds; round++)
         {
@@ -47,124 +75,79 @@ internal sealed class ImportanceSampler
                 _context.Report("refining the evidence", 1);
             }
 
-            weights.Add(WeighFresh(streams.SplitAt(round)));
-            var isHopeless = weights.EffectiveSize * rounds / round < LeastEffectiveSize || weights.EffectiveSize < round;
-            if (round >= FewestRounds && (weights.Estimate?.Error < WantedError || isHopeless))
+            var fresh = Draw(proposal, streams.SplitAt(round));
+            Evaluate(fresh, _atFresh);
+            weights.Add(Weigh(fresh, _atFresh, proposal));
+
+            // Returns diminish, so the longer it takes, the larger the error that will do.
+            var wanted = Math.Clamp(FinestError * round / 8, FinestError, CoarsestError);
+            var isHopeless = weights.EffectiveSize / round < Math.Max(1, LeastEffectiveSize / rounds);
+            if (round >= FewestRounds && (weights.Estimate?.Error < wanted || isHopeless))
             {
                 break;
             }
         }
 
-        var (estimate, size, shape) = (weights.Estimate, weights.EffectiveSize, weights.ParetoK());
-        var refusal =
-            size < LeastEffectiveSize ? Text.Of($"the importance weights have an effective size of only {size:F1}")
-            : shape > MostParetoK ? Text.Of($"the importance weights have too heavy a tail (Pareto k = {shape:F2})")
-            : null;
-        if (refusal is null && estimate is var (logZ, error))
-        {
-            var unreached = Unreached(weights.LogLargest);
-            refusal = unreached > MostUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws") : null;
-            estimate = refusal is null ? new(logZ - Math.Log(1 - unreached), double.Hypot(error, unreached)) : estimate;
-        }
-
-        return new() { Estimate = estimate, Refusal = refusal, EffectiveSize = size, ParetoK = shape };
+        return weights;
     }
 
-    private double[] WeighFresh(RandomStream streams)
+    /// <summary>
+    /// The posterior mass where weights are larger than any that a fresh draw had. Weights cannot show what they never
+    /// met, but the sampler's own draws do.
+    /// </summary>
+    private double Unreached(EllipticalMixture proposal, double logLargest)
     {
+        var logWeights = Weigh(_chart.Draws.Points, [.. _atDraws], proposal);
+        return _chart.Draws.Weights.Select((mass, n) => logWeights[n] > logLargest ? mass : 0).Sum();
+    }
+
+    private PointSet Draw(EllipticalMixture proposal, RandomStream streams)
+    {
+        var size = _columns.Length;
         _context.ForEach(Tasks, task =>
         {
             var random = streams.SplitAt(task);
             for (var n = task * PointsPerTask; n < (task + 1) * PointsPerTask; n++)
             {
-                _proposal.Draw(random, Point(n));
+                proposal.Draw(random, _points.AsSpan(n * size, size));
             }
 
             return Move.Done;
         });
-        _context.Team.ShareRows(_points, _points.Length / Tasks);
-        return Weigh(Round);
+        _context.Team.ShareRows(_points, PointsPerTask * size);
+        return new(size, _points);
     }
 
-    /// <summary>
-    /// The posterior mass where weights are larger than any fresh draw found. Weights cannot show what they never met,
-    /// but the sampler's own draws do.
-    /// </summary>
-    private double Unreached(double logLargest)
+    private void Evaluate(PointSet points, double[] logDensities)
     {
-        var (draws, masses) = _chart.Draws;
-        for (var n = 0; n < draws.Count; n++)
-        {
-            draws[n].CopyTo(Point(n));
-        }
-
-        return masses.Zip(Weigh(draws.Count), (mass, logWeight) => logWeight > logLargest ? mass : 0).Sum();
-    }
-
-    private double[] Weigh(int count)
-    {
+        var count = points.Count;
         _context.ForEach(Tasks, async task =>
         {
             var walker = _walkers[task] ??= _context.CreateWalker(_chart.Model, new(0));
             for (var n = task * PointsPerTask; n < Math.Min(count, (task + 1) * PointsPerTask); n++)
             {
-                _logWeights[n] = double.NegativeInfinity;
-                if (_chart.Window.Contains(Point(n)))
+                logDensities[n] = double.NegativeInfinity;
+                if (_chart.Window.Contains(points[n]))
                 {
-                    Point(n).CopyTo(walker.Current.Position);
+                    points[n].CopyTo(walker.Current.Position);
                     await walker.Evaluate(walker.Current);
-                    _logWeights[n] = walker.Current.LogDensity;
+                    logDensities[n] = walker.Current.LogDensity;
                 }
             }
         });
-        _context.Team.ShareRows(_logWeights, PointsPerTask);
-        Columns.Fill(_columns, new(_columns.Length, _points));
-        _density.Evaluate(_proposal);
-        for (var n = 0; n < count; n++)
-        {
-            _logWeights[n] -= double.IsFinite(_logWeights[n]) ? _density.LogDensity(n) : 0;
-        }
-
-        return _logWeights;
+        _context.Team.ShareRows(logDensities, PointsPerTask);
     }
 
-    private Span<double> Point(int n) => _points.AsSpan(n * _columns.Length, _columns.Length);
-
-    /// <summary>The weights so far, relative to the largest.</summary>
-    private sealed class ImportanceWeights
+    /// <summary>Turns log densities, in place, into log weights.</summary>
+    private double[] Weigh(PointSet points, double[] logDensities, EllipticalMixture proposal)
     {
-        private readonly List<double> _weights = [];
-        private double _sum;
-        private double _squares;
-
-        public double LogLargest { get; private set; } = double.MinValue;
-
-        public double EffectiveSize => _sum > 0 ? _sum * _sum / _squares : 0;
-
-        public Evidence? Estimate => _sum > 0
-            ? new(LogLargest + Math.Log(_sum / _weights.Count), Math.Sqrt(Math.Max(0, (1 / EffectiveSize) - (1.0 / _weights.Count))))
-            : null;
-
-        public double ParetoK() => ParetoTail.Shape(CollectionsMarshal.AsSpan(_weights));
-
-        public void Add(double[] logWeights)
+        Columns.Fill(_columns, points);
+        _density.Evaluate(proposal);
+        for (var n = points.Count - 1; n >= 0; n--)
         {
-            if (logWeights.Max() is var largest && largest > LogLargest)
-            {
-                var shrink = Math.Exp(LogLargest - largest);
-                (LogLargest, _sum, _squares) = (largest, _sum * shrink, _squares * shrink * shrink);
-                foreach (ref var weight in CollectionsMarshal.AsSpan(_weights))
-                {
-                    weight *= shrink;
-                }
-            }
-
-            foreach (var logWeight in logWeights)
-            {
-                var weight = Math.Exp(logWeight - LogLargest);
-                _weights.Add(weight);
-                (_sum, _squares) = (_sum + weight, _squares + (weight * weight));
-            }
+            logDensities[n] -= double.IsFinite(logDensities[n]) ? _density.LogDensity(n) : 0;
         }
+
+        return logDensities;
     }
 }

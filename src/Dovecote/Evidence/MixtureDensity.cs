@@ -12,7 +12,7 @@ namespace Dovecote;
 internal sealed class MixtureDensity(double[][] points)
 {
     private readonly int _length = points[0].Length;
-    private readonly double[][] _scores = Columns.Create(points.Length, points[0].Length);
+    private readonly Vector256<double>[] _scores = new Vector256<double>[points.Length];
     private readonly double[] _nearest = new double[points[0].Length];
     private readonly double[] _sums = new double[points[0].Length];
     private double _logHighestPeak;
@@ -30,8 +30,14 @@ internal sealed class MixtureDensity(double[][] points)
 
     public void Evaluate(EllipticalMixture mixture)
     {
-        double[] logPeaks = [.. mixture.Components.Select((component, k) => Math.Log(mixture.Weights[k]) + component.LogDensity(0))];
-        _logHighestPeak = logPeaks.Max();
+        var logPeaks = new double[mixture.Weights.Length];
+        _logHighestPeak = double.NegativeInfinity;
+        for (var k = 0; k < logPeaks.Length; k++)
+        {
+            logPeaks[k] = Math.Log(mixture.Weights[k]) + mixture.Components[k].LogDensity(0);
+            _logHighestPeak = Math.Max(_logHighestPeak, logPeaks[k]);
+        }
+
         Array.Fill(_nearest, double.PositiveInfinity);
         Array.Clear(_sums);
         for (var k = 0; k < logPeaks.Length; k++)
@@ -55,20 +61,36 @@ internal sealed class MixtureDensity(double[][] points)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Measure(Elliptical component, double[] distances)
     {
-        Array.Clear(distances);
-        for (var i = 0; i < points.Length; i++)
+        var (centre, factor, scores) = (component.Centre, component.Factor, _scores);
+        var size = scores.Length;
+        Span<double> precisions = stackalloc double[factor is null ? 0 : size];
+        for (var i = 0; i < precisions.Length; i++)
         {
-            ReadOnlySpan<double> row = component.Factor is null ? [1] : component.Factor.AsSpan(i * points.Length, i + 1);
-            Columns.Standardise(points[i], component.Centre[i], 1 / (component.Scales[i] * row[^1]), _scores[i]);
-            for (var j = 0; j < row.Length - 1; j++)
+            precisions[i] = 1 / factor![(i * size) + i];
+        }
+
+        var sums = distances.Lanes();
+        for (var n = 0; n < sums.Length; n++)
+        {
+            var sum = Vector256<double>.Zero;
+            for (var i = 0; i < scores.Length; i++)
             {
-                if (row[j] != 0)
+                var score = (points[i].Lanes()[n] - Vector256.Create(centre[i])) / component.Scales[i];
+                if (factor is not null)
                 {
-                    Vectors.AddScaled(_scores[i], -row[j] / row[^1], _scores[j], _scores[i]);
+                    var row = factor.AsSpan(i * size, i);
+                    for (var j = 0; j < row.Length; j++)
+                    {
+                        score -= scores[j] * row[j];
+                    }
+
+                    scores[i] = score *= precisions[i];
                 }
+
+                sum += score * score;
             }
 
-            Columns.AddSquares(_scores[i], distances);
+            sums[n] = sum;
         }
     }
 

@@ -14,8 +14,11 @@ internal sealed class MixtureFit
     private const int Iterations = 8;
     private const double FewestPointsInComponent = 10;
 
-    /// <summary>The gain in held-out log density, in nats a point, that is worth twice the components.</summary>
-    private const double LeastGain = 0.02;
+    /// <summary>The gain in held-out log density, in nats a point and a dimension, that is worth twice the components.</summary>
+    private const double LeastGain = 0.01;
+
+    /// <summary>A mixture this many nats from the truth gives useless importance weights.</summary>
+    private const double HopelessGap = 4;
 
     /// <summary>Points are held out in runs, because neighbours in a chain are nearly copies of each other.</summary>
     private const int HeldOutRun = 32;
@@ -28,8 +31,14 @@ internal sealed class MixtureFit
     private MixtureFit(double[][] points) =>
         (_density, _component, _members, _dimension) = (new(points), new(points), new double[points[0].Length], points.Length);
 
-    /// <summary>Null weights are equal ones. Every coordinate is taken to be real.</summary>
-    public static EllipticalMixture Fit(PointSet points, double[]? weights, RandomStream random, int mostComponents = 16)
+    /// <summary>The same points, weights and stream give the same mixture.</summary>
+    /// <param name="points">At least one. Every coordinate is taken to be real.</param>
+    /// <param name="weights">Null for equal ones.</param>
+    /// <param name="random">Thins a large sample.</param>
+    /// <param name="mostComponents">The limit to growth.</param>
+    /// <param name="perfectScore">The points' mean true log density, if known. A hopeless fit then ends early.</param>
+    public static EllipticalMixture Fit(
+        PointSet points, double[]? weights, RandomStream random, int mostComponents = 16, double? perfectScore = null)
     {
         var sample = WeightedPoints.Thin(points, weights, MostPoints, random);
         var all = new double[Columns.Padded(sample.Weights.Length)];
@@ -37,16 +46,21 @@ internal sealed class MixtureFit
 
         // From here on, a weight is the number of independent points that its point is worth.
         Columns.Standardise(all, 0, WeightedPoints.EffectiveSize(all), all);
-        double[] training = [.. all.Select((weight, n) => n / HeldOutRun % 4 == 1 ? 0 : weight)];
-        double[] heldOut = [.. all.Zip(training, (weight, trained) => weight - trained)];
+        double[] training = new double[all.Length], heldOut = new double[all.Length];
+        for (var n = 0; n < all.Length; n++)
+        {
+            (n / HeldOutRun % 4 == 1 ? heldOut : training)[n] = all[n];
+        }
 
         var fit = new MixtureFit(Columns.Of(sample.Points));
         var single = EllipticalMixture.Of(fit._component.Estimate(all, all.Sum(), sample.Points[0].ToArray()));
         var canHoldOut = Math.Min(training.Sum(), heldOut.Sum()) >= FewestPointsInComponent;
-        return fit.Improve(canHoldOut ? fit.Grow(single, training, heldOut, mostComponents) : single, all, Iterations / 2);
+        var grown = canHoldOut ? fit.Grow(single, training, heldOut, mostComponents, perfectScore) : single;
+        return fit.Improve(grown, all, Iterations / 2);
     }
 
-    private EllipticalMixture Grow(EllipticalMixture mixture, double[] training, double[] heldOut, int mostComponents)
+    private EllipticalMixture Grow(
+        EllipticalMixture mixture, double[] training, double[] heldOut, int mostComponents, double? perfectScore)
     {
         mixture = Improve(mixture, training, Iterations / 2);
         var (best, bestScore) = (mixture, Score(mixture, heldOut));
@@ -54,13 +68,13 @@ internal sealed class MixtureFit
         {
             mixture = Improve(Split(mixture, training), training, Iterations);
             var score = Score(mixture, heldOut);
-            if (score > bestScore + LeastGain)
+            var gain = score - bestScore;
+            var isWorthwhile = gain > LeastGain * Math.Clamp(_dimension, 2, 20);
+            (best, bestScore) = isWorthwhile ? (mixture, score) : (best, bestScore);
+
+            // Two components can be no better than one where four are, as for a ring or a row of modes.
+            if (target > 2 && (!isWorthwhile || perfectScore - score > HopelessGap + (4 * gain)))
             {
-                (best, bestScore) = (mixture, score);
-            }
-            else if (target > 2)
-            {
-                // Two components can be no better than one where four are, as for a ring or a row of modes.
                 break;
             }
         }
@@ -119,9 +133,11 @@ internal sealed class MixtureFit
 
     private void Add(List<(double Count, Elliptical Component)> parts, double count, Elliptical earlier)
     {
-        if (count >= FewestPointsInComponent)
+        // A few heavy points can carry the count of many, and a component would collapse onto them.
+        var distinct = Math.Min(count, Math.Pow(_component.Sum(_members), 2) / Vectors.Dot(_members, _members));
+        if (distinct >= FewestPointsInComponent)
         {
-            parts.Add((count, _component.Estimate(_members, count, earlier.Centre)));
+            parts.Add((count, _component.Estimate(_members, distinct, earlier.Centre)));
         }
     }
 
@@ -146,6 +162,12 @@ internal sealed class MixtureFit
     private double Score(EllipticalMixture mixture, double[] weights)
     {
         _density.Evaluate(mixture);
-        return weights.Select((weight, n) => weight > 0 ? weight * _density.LogDensity(n) : 0).Sum() / weights.Sum();
+        var sum = 0.0;
+        for (var n = 0; n < weights.Length; n++)
+        {
+            sum += weights[n] > 0 ? weights[n] * _density.LogDensity(n) : 0;
+        }
+
+        return sum / _component.Sum(weights);
     }
 }

@@ -3,6 +3,8 @@ namespace Dovecote;
 /// <summary>The diagnostic of Pareto-smoothed importance sampling (Vehtari et al. 2024).</summary>
 internal static class ParetoTail
 {
+    private const int Stride = 16;
+
     /// <summary>
     /// The shape k of a generalised Pareto distribution fitted to the largest weights (Zhang and Stephens 2009).
     /// Weights have 1/k finite moments; k is negative when they are bounded.
@@ -42,20 +44,26 @@ internal static class ParetoTail
     /// <summary>By how much the largest weights exceed the next, in rising order.</summary>
     private static double[] Excesses(ReadOnlySpan<double> weights, int count)
     {
-        var largest = new PriorityQueue<double, double>();
+        // Sorting all the weights would cost more than drawing them, so a sample of them sets a floor first.
+        var sample = new double[weights.Length / Stride];
+        for (var i = 0; i < sample.Length; i++)
+        {
+            sample[i] = weights[i * Stride];
+        }
+
+        Array.Sort(sample);
+        var floor = sample[Math.Max(0, sample.Length - (2 * count / Stride) - 10)];
+        var largest = new List<double>();
         foreach (var weight in weights)
         {
-            if (largest.Count <= count)
+            if (weight >= floor)
             {
-                largest.Enqueue(weight, weight);
-            }
-            else if (weight > largest.Peek())
-            {
-                largest.DequeueEnqueue(weight, weight);
+                largest.Add(weight);
             }
         }
 
-        var cutoff = largest.Dequeue();
-        return [.. Enumerable.Range(0, largest.Count).Select(_ => largest.Dequeue() - cutoff).Where(excess => excess > 0)];
+        largest.Sort();
+        var cutoff = largest[Math.Max(0, largest.Count - count - 1)];
+        return [.. largest.Where(weight => weight > cutoff).Select(weight => weight - cutoff)];
     }
 }

@@ -37,17 +37,16 @@ internal static class Refiner
 
         var before = context.Totals().Evaluations;
         var streams = context.Streams(StreamPurpose.Refinement);
-        var posterior = Integrate(context, model, draws, weights, streams.SplitAt(0), budget);
+        var isNormalised = model.Prior.Kind != ReferenceKind.DensityOnly;
+        var sample = WeightedPoints.Thin(draws, weights, ImportanceSampler.Round, streams);
+        var posterior = Integrate(context, new(model, sample), isNormalised ? sampler.LogZ : null, streams.Split(), budget);
         var (estimate, refusal) = (posterior.Estimate, posterior.Refusal);
-        if (model.Prior.Kind == ReferenceKind.DensityOnly)
+        if (!isNormalised)
         {
             // Samplers measure the evidence against the normalised prior, so the prior's own mass must be divided out.
-            prior ??= refusal is null ? PriorChains.Warm(context, model) : null;
-            var mass = refusal is null ? Integrate(context, prior!.Model, prior.Points, null, streams.SplitAt(1), budget) : null;
-            refusal ??= mass!.Refusal is null ? null : $"for the prior, {mass.Refusal}";
-            estimate = (estimate, mass?.Estimate) is ({ } above, { } below)
-                ? new(above.LogZ - below.LogZ, double.Hypot(above.Error, below.Error))
-                : null;
+            (estimate, refusal) = refusal is null
+                ? OverPriorMass(context, estimate!.Value, prior ?? PriorChains.Warm(context, model), streams, budget)
+                : (null, refusal);
         }
 
         refusal ??= Compare(context, estimate!.Value, sampler);
@@ -61,12 +60,22 @@ internal static class Refiner
         };
     }
 
-    private static Refinement Integrate(
-        RunContext context, Model model, PointSet draws, double[]? weights, RandomStream random, long budget)
+    private static Refinement Integrate(RunContext context, Chart chart, double? logZ, RandomStream random, long budget)
     {
-        var chart = new Chart(model, WeightedPoints.Thin(draws, weights, ImportanceSampler.Round, random));
-        var proposal = MixtureFit.Fit(chart.Draws.Points, chart.Draws.Weights, random);
-        return new ImportanceSampler(context, chart, proposal).Integrate(random.Split(), budget);
+        var sampler = new ImportanceSampler(context, chart);
+        var (points, weights) = chart.Draws;
+        var proposal = MixtureFit.Fit(points, weights, random, perfectScore: sampler.MeanLogDensity - logZ);
+        return sampler.Integrate(proposal, random.Split(), budget);
+    }
+
+    private static (Evidence?, string?) OverPriorMass(
+        RunContext context, Evidence integral, PriorChains prior, RandomStream random, long budget)
+    {
+        var sample = WeightedPoints.Thin(prior.Points, null, ImportanceSampler.Round, random);
+        var mass = Integrate(context, new(prior.Model, sample), null, random, budget);
+        return mass is { Refusal: null, Estimate: var (logMass, error) }
+            ? (new(integral.LogZ - logMass, double.Hypot(integral.Error, error)), null)
+            : (null, $"for the prior, {mass.Refusal}");
     }
 
     private static string? Compare(RunContext context, Evidence refined, Evidence sampler)

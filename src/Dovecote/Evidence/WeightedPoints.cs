@@ -13,15 +13,30 @@ internal sealed record WeightedPoints(PointSet Points, double[] Weights)
             return new(points, [.. weights.Select(weight => weight / total)]);
         }
 
-        var dimension = points.Dimension;
-        var picks = Resample(weights, most, random).CountBy(n => n).ToArray();
-        var values = new double[picks.Length * dimension];
-        for (var i = 0; i < picks.Length; i++)
+        var (indexes, shares) = Tally(Resample(weights, most, random));
+        var values = new double[indexes.Length * points.Dimension];
+        for (var i = 0; i < indexes.Length; i++)
         {
-            points[picks[i].Key].CopyTo(values.AsSpan(i * dimension));
+            points[indexes[i]].CopyTo(values.AsSpan(i * points.Dimension));
         }
 
-        return new(new(dimension, values), [.. picks.Select(pick => (double)pick.Value / most)]);
+        return new(new(points.Dimension, values), shares);
+    }
+
+    /// <summary>The distinct values among rising picks, and the share of the picks that each has.</summary>
+    public static (int[] Indexes, double[] Shares) Tally(int[] picks)
+    {
+        var (indexes, shares, count) = (new int[picks.Length], new double[picks.Length], 0);
+        for (int i = 0, first = 0; i < picks.Length; i++)
+        {
+            if (i + 1 == picks.Length || picks[i + 1] != picks[i])
+            {
+                (indexes[count], shares[count]) = (picks[i], (i + 1.0 - first) / picks.Length);
+                (first, count) = (i + 1, count + 1);
+            }
+        }
+
+        return (indexes[..count], shares[..count]);
     }
 
     /// <summary>Systematic resampling (Kitagawa 1996): rising indexes, each as often as its weight deserves.</summary>

@@ -3,46 +3,43 @@ namespace Dovecote;
 /// <summary>The widths of slice brackets. They follow the live points, and are tuned between batches.</summary>
 internal sealed class Brackets(Space space)
 {
-    /// <summary>The share of axis brackets that span the live points, however small the nearest mode is.</summary>
-    public const double WideShare = 0.5;
-
-    /// <summary>In mean distances between live points.</summary>
+    /// <summary>In mean distances between live points: twice the range of evenly spread ones.</summary>
     private const double WidestAxis = 6;
     private const double WidestDifference = 3;
 
-    /// <summary>Evaluations a slice. Below this, brackets are narrower than slices and chains crawl.</summary>
+    /// <summary>Evaluations a slice. Much below this, brackets are narrower than slices and chains crawl.</summary>
     private const double WantedCost = 2.5;
     private const double LeastLeapRate = 0.02;
+    private const int MostLeaps = 4;
+    private const int MostPairs = 64;
 
     private readonly double[] _spreads = Space.Filled(space.Dimension, 1);
     private double _axis = WidestAxis;
     private double _leapRate;
-    private int _leaps;
 
+    /// <summary>The multiple of a difference of two live points.</summary>
     public double AlongDifference { get; private set; } = WidestDifference;
 
+    /// <summary>The leaps that follow a slice: some, once brackets are too narrow to cross modes, if they work.</summary>
+    public int Leaps => AlongDifference < 1 && _leapRate > LeastLeapRate ? MostLeaps : 0;
+
+    /// <summary>A wide bracket spans the live points, however small the nearest mode is.</summary>
     public double AlongAxis(int axis, bool isWide) => _spreads[axis] * (isWide ? WidestAxis : _axis);
 
-    /// <summary>The leaps to try after a step. One is always tried, to learn whether they work.</summary>
-    public int Leaps(int step) => step < 2 ? Math.Max(1, _leaps) : _leaps;
-
-    public void Follow(List<LivePoint> live)
+    public void Follow(PointSet live)
     {
-        var sums = new double[_spreads.Length];
-        var pairs = Math.Min(live.Count - 1, 64);
-        for (var pair = 0; pair < pairs; pair++)
+        var pairs = Math.Min(live.Count - 1, MostPairs);
+        for (var i = 0; i < _spreads.Length; i++)
         {
-            var n = (int)((long)pair * (live.Count - 1) / pairs);
-            double[] a = live[n].Values, b = live[n + 1].Values;
-            for (var i = 0; i < sums.Length; i++)
+            var (sum, period) = (0.0, space.IsPeriodic(i) ? space.Width(i) : double.PositiveInfinity);
+            for (long pair = 0; pair < pairs; pair++)
             {
-                sums[i] += Math.Abs(a[i] - b[i]);
+                var n = (int)(pair * (live.Count - 1) / pairs);
+                var distance = Math.Abs(live[n][i] - live[n + 1][i]);
+                sum += Math.Min(distance, period - distance);
             }
-        }
 
-        for (var i = 0; i < sums.Length; i++)
-        {
-            _spreads[i] = sums[i] > 0 ? sums[i] / pairs : _spreads[i];
+            _spreads[i] = sum > 0 ? sum / pairs : _spreads[i];
         }
     }
 
@@ -50,26 +47,29 @@ internal sealed class Brackets(Space space)
     {
         _axis = Tune(_axis, report.Axes, WidestAxis);
         AlongDifference = Tune(AlongDifference, report.Differences, WidestDifference);
-        _leapRate += (report.Leaps.Total - (_leapRate * report.Leaps.Trials)) / (report.Leaps.Trials + 200);
 
-        // Brackets narrower than a difference are the sign of separate modes, which slices then no longer cross.
-        _leaps = AlongDifference < 1 && _leapRate > LeastLeapRate ? 4 : 0;
+        // Here and in Tune, the added trials damp what a small batch can change.
+        _leapRate += (report.Leaps.Total - (_leapRate * report.Leaps.Trials)) / (report.Leaps.Trials + 200);
     }
 
     public void Save(BinaryWriter writer)
     {
         writer.WriteArray<double>(_spreads);
-        writer.WriteArray([_axis, AlongDifference, _leapRate, _leaps]);
+        writer.Write(_axis);
+        writer.Write(AlongDifference);
+        writer.Write(_leapRate);
     }
 
     public void Load(BinaryReader reader)
     {
         reader.ReadInto<double>(_spreads);
-        var values = reader.ReadArray<double>();
-        (_axis, AlongDifference, _leapRate, _leaps) = (values[0], values[1], values[2], (int)values[3]);
+        (_axis, AlongDifference, _leapRate) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
     }
 
-    /// <summary>Shrinkage costs about the logarithm of the width, so the excess cost tells by what factor to narrow.</summary>
-    private static double Tune(double width, Rate cost, double widest) =>
-        Math.Clamp(width * Math.Exp(0.5 * ((WantedCost * cost.Trials) - cost.Total) / (cost.Trials + 50)), 1e-12, widest);
+    /// <summary>Shrinkage costs about the logarithm of the width, so the excess cost gives the factor to narrow by.</summary>
+    private static double Tune(double width, Rate cost, double widest)
+    {
+        var excess = (cost.Total - (WantedCost * cost.Trials)) / (cost.Trials + 50);
+        return Math.Clamp(width * Math.Exp(-excess / 2), 1e-12, widest);
+    }
 }

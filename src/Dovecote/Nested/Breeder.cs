@@ -19,6 +19,11 @@ internal abstract class Breeder
     /// <summary>Draws from the reference. Some may be impossible.</summary>
     public abstract void Draw(RandomStream streams, LivePoint[] slots);
 
+    /// <summary>Throws if a whole population of draws shows that they are not random.</summary>
+    public virtual void CheckDraws(List<LivePoint> draws)
+    {
+    }
+
     /// <summary>Draws from the reference above a threshold, starting each chain from its parent among the live points.</summary>
     public abstract void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots);
 

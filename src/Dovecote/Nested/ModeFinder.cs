@@ -1,56 +1,111 @@
-using System.Runtime.CompilerServices;
-
 namespace Dovecote;
 
-/// <summary>Separates draws into modes: the connected parts of the graph that joins each to its nearest neighbours.</summary>
+/// <summary>
+/// Separates draws into modes: the connected parts of the graph that joins each to its nearest neighbours, less the
+/// cuts that are narrow beside the parts themselves. The graph is built on a sample of the draws, its landmarks.
+/// </summary>
 internal sealed class ModeFinder
 {
-    private const int MostLandmarks = 768;
+    private const int MostLandmarks = 512;
+    private const int Neighbours = 10;
 
-    /// <summary>With fewer, chance gaps would cut a one-dimensional posterior.</summary>
-    private const int Neighbours = 12;
+    /// <summary>In radii of the larger part. Narrower gaps open by chance along a thin ridge.</summary>
+    private const double NarrowestGap = 0.5;
 
     private readonly Space _space;
-    private readonly double[][] _landmarks;
+    private readonly PointSet _landmarks;
+    private readonly double[][] _columns;
     private readonly double[] _precisions;
     private readonly double[] _differences;
     private readonly double[] _distances;
+    private readonly int[] _parents;
+    private int _parts;
 
     private ModeFinder(Space space, PointSet landmarks)
     {
-        (_space, _landmarks) = (space, Columns.Of(landmarks));
-        (_differences, _distances) = (new double[_landmarks[0].Length], new double[_landmarks[0].Length]);
-        _precisions = [.. _landmarks.Select(column => 1 / LocalScale(column))];
+        (_space, _landmarks, _columns) = (space, landmarks, Columns.Of(landmarks));
+        (_differences, _distances) = (new double[_columns[0].Length], new double[_columns[0].Length]);
+        _precisions = [.. _columns.Select(column => 1 / LocalScale(column))];
+        (_parents, _parts) = ([.. Enumerable.Range(0, landmarks.Count)], landmarks.Count);
     }
 
     /// <summary>A number for each point, equal within a mode. The points are distinct.</summary>
     public static int[] Label(PointSet points, Space space, RandomStream random)
     {
-        var landmarks = WeightedPoints.Thin(points, null, MostLandmarks, random).Points;
-        var finder = new ModeFinder(space, landmarks);
-        int[] roots = [.. Enumerable.Range(0, landmarks.Count)], nearest = new int[Math.Min(Neighbours + 1, landmarks.Count)];
-        for (var n = 0; n < roots.Length; n++)
+        var finder = new ModeFinder(space, WeightedPoints.Thin(points, null, MostLandmarks, random).Points);
+        finder.JoinNeighbours();
+        for (var before = 0; finder._parts > 1 && finder._parts != before;)
         {
-            finder.FindNearest(landmarks[n], roots.Length, nearest);
-            Array.ForEach(nearest, neighbour => roots[Root(roots, neighbour)] = Root(roots, n));
+            before = finder._parts;
+            finder.CloseNarrowGaps();
         }
 
-        var labels = new int[points.Count];
-        var isSingle = Enumerable.Range(0, roots.Length).All(n => Root(roots, n) == Root(roots, 0));
-        for (var n = 0; !isSingle && n < labels.Length; n++)
+        var (labels, nearest) = (new int[points.Count], new int[1]);
+        for (var n = 0; finder._parts > 1 && n < labels.Length; n++)
         {
-            finder.FindNearest(points[n], roots.Length, nearest.AsSpan(0, 1));
-            labels[n] = Root(roots, nearest[0]);
+            finder.FindNearest(points[n], nearest);
+            labels[n] = finder.Root(nearest[0]);
         }
 
         return labels;
     }
 
-    private static int Root(int[] roots, int n)
+    private void JoinNeighbours()
     {
-        while (roots[n] != n)
+        var nearest = new int[Math.Min(Neighbours + 1, _parents.Length)];
+        for (var n = 0; n < _parents.Length; n++)
         {
-            n = roots[n] = roots[roots[n]];
+            FindNearest(_landmarks[n], nearest);
+            foreach (var neighbour in nearest)
+            {
+                Join(n, neighbour);
+            }
+        }
+    }
+
+    private void CloseNarrowGaps()
+    {
+        var count = _parents.Length;
+        int[] parts = [.. Enumerable.Range(0, count).Select(Root)], strangers = new int[count];
+        double[] squares = new double[count], pairs = new double[count], gaps = Space.Filled(count, double.PositiveInfinity);
+        for (var n = 0; n < count; n++)
+        {
+            Measure(_landmarks[n]);
+            for (var other = 0; other < count; other++)
+            {
+                if (parts[other] == parts[n])
+                {
+                    squares[parts[n]] += _distances[other];
+                    pairs[parts[n]]++;
+                }
+                else if (_distances[other] < gaps[n])
+                {
+                    (gaps[n], strangers[n]) = (_distances[other], other);
+                }
+            }
+        }
+
+        for (var n = 0; n < count; n++)
+        {
+            if (gaps[n] < NarrowestGap * NarrowestGap * squares[parts[n]] / (2 * pairs[parts[n]]))
+            {
+                Join(n, strangers[n]);
+            }
+        }
+    }
+
+    private void Join(int first, int second)
+    {
+        (first, second) = (Root(first), Root(second));
+        _parts -= first == second ? 0 : 1;
+        _parents[second] = first;
+    }
+
+    private int Root(int n)
+    {
+        while (_parents[n] != n)
+        {
+            n = _parents[n] = _parents[_parents[n]];
         }
 
         return n;
@@ -66,13 +121,13 @@ internal sealed class ModeFinder
         return widths[3] > 0 ? widths[3] : 1;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindNearest(ReadOnlySpan<double> point, int landmarks, Span<int> nearest)
+    /// <summary>Finds the squared distance from a point to each landmark.</summary>
+    private void Measure(ReadOnlySpan<double> point)
     {
         Array.Clear(_distances);
         for (var i = 0; i < point.Length; i++)
         {
-            Columns.Standardise(_landmarks[i], point[i], _precisions[i], _differences);
+            Columns.Standardise(_columns[i], point[i], _precisions[i], _differences);
             if (_space.IsPeriodic(i))
             {
                 var period = _space.Width(i) * _precisions[i];
@@ -84,9 +139,13 @@ internal sealed class ModeFinder
 
             Columns.AddSquares(_differences, _distances);
         }
+    }
 
+    private void FindNearest(ReadOnlySpan<double> point, int[] nearest)
+    {
+        Measure(point);
         var (distances, limit) = (_distances, double.PositiveInfinity);
-        for (var n = 0; n < landmarks; n++)
+        for (var n = 0; n < _parents.Length; n++)
         {
             if (n >= nearest.Length && !(distances[n] < limit))
             {

@@ -7,7 +7,10 @@ namespace Dovecote;
 internal sealed class ModelBreeder : Breeder
 {
     /// <summary>A chain that has forgotten its start drifts half the time, and a random walk 65% of the time.</summary>
-    private const double MostDrift = 0.6;
+    private const double MostDrift = 0.61;
+
+    /// <summary>In fewer, the live points cover the contour densely, and a chain need not cross it.</summary>
+    private const int FewestDimensionsToCross = 5;
 
     private readonly RunContext _context;
     private readonly Model _model;
@@ -16,6 +19,7 @@ internal sealed class ModelBreeder : Breeder
     private readonly Brackets _brackets;
     private readonly SliceChain?[] _chains;
     private readonly ModelWalker?[] _priorWalkers;
+    private double[] _positions = [];
     private Rate _drift;
 
     /// <summary>Collective.</summary>
@@ -46,10 +50,11 @@ internal sealed class ModelBreeder : Breeder
 
     public override int Width => _model.Dimension;
 
-    public override string? Warning => _drift.Mean > MostDrift + (2 / Math.Sqrt(_drift.Trials))
-        ? "New points stay close to those they started from, so log Z and the draws may be off by more than " +
-          Text.Of($"their errors. Raise --repeats above {_repeats}.")
-        : null;
+    public override string? Warning =>
+        Width >= FewestDimensionsToCross && _drift.Mean > MostDrift + (2 / Math.Sqrt(_drift.Trials))
+            ? "New points stay close to those they started from, so log Z and the draws may be off by more than " +
+              Text.Of($"their errors. Raise --repeats above {_repeats}.")
+            : null;
 
     public override void Draw(RandomStream streams, LivePoint[] slots)
     {
@@ -70,14 +75,15 @@ internal sealed class ModelBreeder : Breeder
 
     public override void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots)
     {
-        _brackets.Follow(live);
+        var positions = Positions(live);
+        _brackets.Follow(positions);
         _context.ForEach(slots.Length, async slot =>
         {
             var (chain, parent) = (Chain(slot, streams, threshold), live[parents[slot]]);
             var start = chain.Walker.Current;
             parent.Values.CopyTo(start.Position, 0);
             (start.Tilt, start.LogReference, start.LogDensity) = (parent.Tilt, parent.LogReference, parent.LogReference);
-            await chain.Walk(live, parents[slot], _repeats * Width);
+            await chain.Walk(positions, parents[slot], _repeats * Width);
             slots[slot] = Born(chain.Walker);
         });
         var report = SumReports(slots.Length);
@@ -96,6 +102,17 @@ internal sealed class ModelBreeder : Breeder
 
     private static LivePoint Born(ModelWalker walker) =>
         new(walker.Current.Tilt, walker.Current.LogReference, [.. walker.Current.Position], [], walker.Random.NextOpen());
+
+    private PointSet Positions(List<LivePoint> live)
+    {
+        _positions = _positions.Length == live.Count * Width ? _positions : new double[live.Count * Width];
+        for (var n = 0; n < live.Count; n++)
+        {
+            live[n].Values.CopyTo(_positions.AsSpan(n * Width));
+        }
+
+        return new(Width, _positions);
+    }
 
     private SliceChain Chain(int slot, RandomStream streams, double threshold)
     {

@@ -53,6 +53,32 @@ internal sealed class NestedRecord(RunContext context, int width)
     ];
 
     /// <summary>The values of the points of <see cref="Deaths"/>. Each is valid until the next is asked for.</summary>
-    public IEnumerable<ReadOnlyMemory<double>> Values(List<LivePoint> live) =>
-        _dead.Rows(0, _dead.Count).Select(row => row[Header..]).Concat(live.Select(point => (ReadOnlyMemory<double>)point.Values));
+    public IEnumerable<ReadOnlyMemory<double>> Values(List<LivePoint> live)
+    {
+        foreach (var row in _dead.Rows(0, _dead.Count))
+        {
+            yield return row[Header..];
+        }
+
+        foreach (var point in live)
+        {
+            yield return point.Values;
+        }
+    }
+
+    /// <summary>The values of some of those points, end to end.</summary>
+    public double[] Values(int[] rising, List<LivePoint> live)
+    {
+        var values = new double[rising.Length * width];
+        var (n, taken) = (0, 0);
+        foreach (var point in Values(live))
+        {
+            if (taken < rising.Length && rising[taken] == n++)
+            {
+                point.Span.CopyTo(values.AsSpan(taken++ * width));
+            }
+        }
+
+        return values;
+    }
 }

@@ -94,7 +94,8 @@ internal sealed class NestedRun : IResumable
         var drawn = new LivePoint[_options.Batch];
         _breeder.Draw(streams.Split(), drawn);
         var possible = new List<LivePoint>();
-        foreach (var point in Share(drawn).TakeWhile(_ => _live.Count + possible.Count < Population))
+        Share(drawn);
+        foreach (var point in drawn.TakeWhile(_ => _live.Count + possible.Count < Population))
         {
             if (double.IsNegativeInfinity(point.Tilt))
             {
@@ -110,12 +111,13 @@ internal sealed class NestedRun : IResumable
         if (_live.Count == 0 && _record.Impossible >= Limits.StartingAttempts)
         {
             throw new ModelFailureException(
-                Text.Of($"No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all ") +
+                "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
                 Text.Of($"{_record.Impossible} draws from the prior. Check the model and its data, or narrow the prior."));
         }
 
         if (_live.Count == Population || (_live.Count > 0 && _record.Impossible >= (long)MostDrawsPerPoint * Population))
         {
+            _breeder.CheckDraws(_live.Points);
             (_stage, _logVolume) = (Stage.Climbing, Quadrature.LogPossibleVolume(_live.Count, _record.Impossible));
         }
     }
@@ -184,16 +186,17 @@ internal sealed class NestedRun : IResumable
         var born = new LivePoint[count];
         int[] parents = [.. born.Select(_ => streams.NextInt(_live.Count))];
         _breeder.Breed(streams.Split(), _live.Points, parents, _threshold, born);
-        foreach (var (slot, point) in Share(born).Index())
+        Share(born);
+        for (var slot = 0; slot < count; slot++)
         {
-            (point.Birth, point.Family) = (_threshold, _live.Points[parents[slot]].Family);
+            (born[slot].Birth, born[slot].Family) = (_threshold, _live.Points[parents[slot]].Family);
         }
 
         _record.AddInsertions(_live.Insert(born, streams));
     }
 
     /// <summary>Fills in the slots that other ranks own.</summary>
-    private LivePoint[] Share(LivePoint[] slots)
+    private void Share(LivePoint[] slots)
     {
         var team = _context.Team;
         for (var slot = team.Rank; _options.Witness is { } witness && slot < slots.Length; slot += team.Size)
@@ -201,12 +204,11 @@ internal sealed class NestedRun : IResumable
             witness(_step, slot, Checksum.Add(Checksum.Add(0, [slots[slot].Tilt]), slots[slot].Values));
         }
 
-        foreach (var (slot, bytes) in (team.Size == 1 ? [] : team.Collect(slots.Length, slot => State.Pack(slots[slot].Save), toAll: true)).Index())
+        var messages = team.Size == 1 ? [] : team.Collect(slots.Length, slot => State.Pack(slots[slot].Save), toAll: true);
+        for (var slot = 0; slot < messages.Length; slot++)
         {
-            slots[slot] = LivePoint.Load(State.Unpack(bytes));
+            slots[slot] = LivePoint.Load(State.Unpack(messages[slot]));
         }
-
-        return slots;
     }
 
     /// <summary>Whether the volume is below anything that floating point can resolve, with the evidence still growing.</summary>

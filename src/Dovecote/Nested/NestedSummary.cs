@@ -33,9 +33,9 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
     {
         var shared = context.Team.Broadcast(writer =>
         {
-            var picks = WeightedPoints.Resample(_weights, MixtureFit.MostPoints, _random).CountBy(n => n).ToArray();
-            writer.WriteArray<double>(Positions([.. picks.Select(pick => pick.Key)]));
-            writer.WriteArray<double>([.. picks.Select(pick => (double)pick.Value)]);
+            var (indexes, shares) = WeightedPoints.Tally(WeightedPoints.Resample(_weights, MixtureFit.MostPoints, _random));
+            writer.WriteArray<double>(record.Values(indexes, live));
+            writer.WriteArray<double>(shares);
         });
         return new(new(breeder.Width, shared.ReadArray<double>()), shared.ReadArray<double>());
     }
@@ -59,7 +59,7 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
             ImpossibleDraws = record.Impossible,
             DeadPoints = dead,
             Draws = EqualDraws(dead, deaths, picks),
-            Modes = model is null ? [] : Modes(model, picks, dead),
+            Modes = model is null ? [] : Modes(model.Space, picks, dead.Table),
             Warnings = [.. Warnings(options, quadrature, pValue)],
         };
     }
@@ -69,8 +69,9 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
         var row = new double[DeadStatistics.Length + breeder.Names.Count];
         var table = new Table("dead points", row.Length, null);
         var streams = context.Streams(StreamPurpose.SavedDraw);
-        foreach (var (n, draw) in PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0).Index())
+        foreach (var draw in PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0))
         {
+            var n = table.Count;
             (row[0], row[1], row[2], row[3]) = (deaths[n].Tilt, deaths[n].Birth, quadrature.LogWeights[n], quadrature.LogVolumes[n]);
             draw.CopyTo(row.AsMemory(DeadStatistics.Length));
             table.Append(row);
@@ -96,33 +97,25 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
         return new(table, 0, table.Count, ["lp__"], dead.Names);
     }
 
-    private Mode[] Modes(Model model, int[] picks, Draws dead)
+    private Mode[] Modes(Space space, int[] picks, Table dead)
     {
-        var counts = picks.CountBy(n => n).ToArray();
-        var positions = new PointSet(model.Dimension, Positions([.. counts.Select(pick => pick.Key)]));
-        var labels = ModeFinder.Label(positions, model.Space, _random);
-        var sums = labels.Distinct().ToDictionary(label => label, _ => new double[breeder.Names.Count]);
-        var sizes = labels.Zip(counts).AggregateBy(pair => pair.First, 0.0, (size, pair) => size + pair.Second.Value).ToDictionary();
-        foreach (var (i, draw) in Pick(dead.WholeRows(), picks).Index())
+        var (indexes, shares) = WeightedPoints.Tally(picks);
+        var labels = ModeFinder.Label(new(space.Dimension, record.Values(indexes, live)), space, _random);
+        var (modes, row) = (new List<Mode>(), new double[dead.Width]);
+        foreach (var label in labels.Distinct())
         {
-            Vectors.AddScaled(sums[labels[i]], counts[i].Value / sizes[labels[i]], draw.Span[DeadStatistics.Length..], sums[labels[i]]);
+            var (mass, mean) = (0.0, new double[breeder.Names.Count]);
+            for (var i = Array.IndexOf(labels, label); i >= 0; i = Array.IndexOf(labels, label, i + 1))
+            {
+                dead.Read(indexes[i], row);
+                Vectors.AddScaled(mean, shares[i], row.AsSpan(DeadStatistics.Length), mean);
+                mass += shares[i];
+            }
+
+            modes.Add(new(Math.Round(mass * picks.Length) / picks.Length, [.. mean.Select(sum => sum / mass)]));
         }
 
-        return [.. sizes.Select(mode => new Mode(mode.Value / picks.Length, sums[mode.Key])).OrderByDescending(mode => mode.Mass)];
-    }
-
-    private static IEnumerable<ReadOnlyMemory<double>> Pick(IEnumerable<ReadOnlyMemory<double>> rows, int[] rising) =>
-        rows.Where((_, n) => Array.BinarySearch(rising, n) >= 0);
-
-    private double[] Positions(int[] rising)
-    {
-        var positions = new double[rising.Length * breeder.Width];
-        foreach (var (i, position) in Pick(record.Values(live), rising).Index())
-        {
-            position.CopyTo(positions.AsMemory(i * breeder.Width));
-        }
-
-        return positions;
+        return [.. modes.OrderByDescending(mode => mode.Mass)];
     }
 
     private IEnumerable<string> Warnings(NestedOptions options, Quadrature quadrature, double pValue)

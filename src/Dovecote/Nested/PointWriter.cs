@@ -19,7 +19,8 @@ internal static class PointWriter
         {
             var unmapped = new Model(mapped.Space, mapped.Prior, null, mapped.Likelihood, mapped.Options);
             var (draw, random) = (new double[mapped.Names.Count], new RandomStream(0));
-            foreach (var (n, x) in Parameters(mapped, points).Index())
+            var n = 0;
+            foreach (var x in Parameters(mapped, points))
             {
                 try
                 {
@@ -31,6 +32,7 @@ internal static class PointWriter
                     draw.AsSpan(mapped.Options.Output is null ? x.Length : 0).Fill(double.NaN);
                 }
 
+                n++;
                 yield return draw;
             }
         }

@@ -85,8 +85,9 @@ internal sealed class Quadrature
         double[] tilts = [.. _deaths.Select(death => death.Tilt)], exposure = new double[_deaths.Length + 1];
         var families = new double[_deaths.Max(death => death.Family) + 1];
         var (independent, later) = (0.0, 1.0);
-        foreach (var (i, death) in _deaths.Index())
+        for (var i = 0; i < _deaths.Length; i++)
         {
+            var death = _deaths[i];
             later -= Weights[i];
             var influence = Math.Max(0, later - Math.Exp(death.Tilt + LogVolumes[i] - logEvidence)) / death.Alive;
             independent += influence * influence;

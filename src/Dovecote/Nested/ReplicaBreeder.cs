@@ -39,6 +39,12 @@ internal sealed class ReplicaBreeder : Breeder
     public override void Draw(RandomStream streams, LivePoint[] slots) =>
         _context.ForEach(slots.Length, slot => Explore(_origin, Level.Tempered(0), streams, slot, slots));
 
+    public override void CheckDraws(List<LivePoint> draws) =>
+        InvalidInputException.ThrowUnless(
+            draws.Count < 32 || draws.Exists(draw => !draw.State.AsSpan().SequenceEqual(draws[0].State)),
+            "Every draw from the reference gave the same state. At beta 0 a replica must draw afresh, with the random " +
+            "stream that it is passed (a worker, with the seed that it is sent).");
+
     public override void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots) =>
         _context.ForEach(slots.Length, slot => Explore(live[parents[slot]].State, Level.Above(threshold), streams, slot, slots));
 

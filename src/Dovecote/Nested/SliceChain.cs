@@ -14,12 +14,12 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
     private readonly double[] _halfway = new double[walker.Space.Dimension];
     private readonly int[] _axes = [.. Enumerable.Range(0, walker.Space.Dimension)];
 
-    public ModelWalker Walker => walker;
-
     /// <summary>What the latest walk cost and achieved.</summary>
     public ChainReport Report;
 
-    public async Move Walk(List<LivePoint> live, int parent, int steps)
+    public ModelWalker Walker => walker;
+
+    public async Move Walk(PointSet live, int parent, int steps)
     {
         Report = default;
         for (var i = 0; i < _size; i++)
@@ -40,7 +40,7 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             if (live.Count < 3 || (step + turn) % 2 == 0)
             {
                 var axis = NextAxis(axes++ % _size);
-                var isWide = random.NextDouble() < Brackets.WideShare;
+                var isWide = random.NextInt(2) == 0;
                 Array.Clear(_slice.Direction);
                 _slice.Direction[axis] = brackets.AlongAxis(axis, isWide);
                 await _slice.Advance(walker);
@@ -51,7 +51,9 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             Difference(live, parent, brackets.AlongDifference);
             await _slice.Advance(walker);
             Report.Differences.Add(1, walker.Tally.Evaluations - before);
-            for (var leap = 0; leap < brackets.Leaps(step); leap++)
+
+            // One leap is always tried, to learn whether they work.
+            for (var leap = 0; leap < brackets.Leaps || Report.Leaps.Trials == 0; leap++)
             {
                 // A whole difference carries a point from one mode to the same place in another (ter Braak 2006).
                 Difference(live, parent, 1);
@@ -66,7 +68,7 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             }
         }
 
-        NoteDrift(live[parent].Values);
+        NoteDrift(live[parent]);
     }
 
     /// <summary>Axes come in a random order, each once before any comes again.</summary>
@@ -78,11 +80,12 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
     }
 
     /// <summary>The parent is left out, because a direction must not depend on where the chain started.</summary>
-    private void Difference(List<LivePoint> live, int parent, double scale)
+    private void Difference(PointSet live, int parent, double scale)
     {
         int first = walker.Random.NextInt(live.Count - 1), second = walker.Random.NextInt(live.Count - 2);
         second += second >= first ? 1 : 0;
-        double[] to = live[first + (first >= parent ? 1 : 0)].Values, from = live[second + (second >= parent ? 1 : 0)].Values;
+        var to = live[first + (first >= parent ? 1 : 0)];
+        var from = live[second + (second >= parent ? 1 : 0)];
         var direction = _slice.Direction;
         for (var i = 0; i < direction.Length; i++)
         {
@@ -95,7 +98,7 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
         }
     }
 
-    private void NoteDrift(double[] start)
+    private void NoteDrift(ReadOnlySpan<double> start)
     {
         for (var i = 0; i < _size; i++)
         {
@@ -103,31 +106,4 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             Report.Drift.Add(1, end >= half ? 1 : 0);
         }
     }
-}
-
-/// <summary>A total over some trials.</summary>
-internal struct Rate
-{
-    public double Trials;
-    public double Total;
-
-    public readonly double Mean => Total / Trials;
-
-    public void Add(double trials, double total) => (Trials, Total) = (Trials + trials, Total + total);
-}
-
-/// <summary>What chains report. It is all whole numbers, so sums over ranks are exact in any order.</summary>
-internal struct ChainReport
-{
-    /// <summary>Evaluations for each slice along an axis with a tuned bracket.</summary>
-    public Rate Axes;
-
-    /// <summary>Evaluations for each slice along a difference.</summary>
-    public Rate Differences;
-
-    /// <summary>Accepted leaps.</summary>
-    public Rate Leaps;
-
-    /// <summary>Coordinates that ended at least as far from their start as they were halfway.</summary>
-    public Rate Drift;
 }

@@ -1,0 +1,28 @@
+namespace Dovecote;
+
+/// <summary>A total over some trials.</summary>
+internal struct Rate
+{
+    public double Trials;
+    public double Total;
+
+    public readonly double Mean => Total / Trials;
+
+    public void Add(double trials, double total) => (Trials, Total) = (Trials + trials, Total + total);
+}
+
+/// <summary>What chains report. It is all whole numbers, so sums over ranks are exact in any order.</summary>
+internal struct ChainReport
+{
+    /// <summary>Evaluations for each slice along an axis with a tuned bracket.</summary>
+    public Rate Axes;
+
+    /// <summary>Evaluations for each slice along a difference.</summary>
+    public Rate Differences;
+
+    /// <summary>Accepted leaps.</summary>
+    public Rate Leaps;
+
+    /// <summary>Coordinates that ended at least as far from their start as they were halfway.</summary>
+    public Rate Drift;
+}
