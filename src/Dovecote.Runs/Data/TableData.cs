@@ -24,6 +24,9 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
     private static InvalidInputException NoHeader(string path, int line) => DataFiles.Error(
         path, line, "no header was found. Put a name above each column (not a number), with the same separator as the data.");
 
+    private static bool LooksSeparated(Row row) =>
+        row[0].Split(',', ';', '\t', ' ') is { Length: > 1 } parts && parts.Any(Cell.IsNumber);
+
     private Row Header => layout.Header;
 
     private List<DataVariable> Variables()
@@ -32,7 +35,7 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         var numeric = columns.Where(HoldsNumbers).ToHashSet();
 
         // A table whose header does not fit its rows would otherwise pass for one column of text.
-        if (numeric.Count == 0 && layout.Separator == Row.None && rows.Exists(row => row[0].Any(char.IsAsciiDigit)))
+        if (numeric.Count == 0 && layout.Separator == Row.None && rows.Exists(LooksSeparated))
         {
             throw NoHeader(path, Header.Line);
         }

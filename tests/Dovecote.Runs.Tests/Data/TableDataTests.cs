@@ -34,6 +34,7 @@ public sealed class TableDataTests : DataTest
     [InlineData("y,note\n1,\"a,\n\"\"b\"\"\"\n2,\n", """{"N":2,"y":[1,2],"note":["a,\n\"b\"",""]}""")]
     [InlineData("day,y\n01.02.2024,1\n", """{"N":1,"day":["01.02.2024"],"y":[1]}""")]
     [InlineData("a;b\n1,234;0,5\n", """{"N":1,"a":[1.234],"b":[0.5]}""")]
+    [InlineData("id\na1\n", """{"N":1,"id":["a1"]}""")]
     [InlineData("N,k\n10,3\n", """{"N":[10],"k":[3]}""")]
     [InlineData("e\u0301\n1\n", "{\"N\":1,\"\u00E9\":[1]}")]
     public void Columns_keep_their_kind(string text, string json) => Assert.Equal(json, Read("a.csv", text));
@@ -55,6 +56,8 @@ public sealed class TableDataTests : DataTest
     [InlineData("x,x\n1,2\n", "line 1: two columns are named 'x'")]
     [InlineData("x,y\n1,2\n3,\"4\n5,6\n", "line 3: a quote is opened and never closed")]
     [InlineData("1.5,2\n3,4\n", "line 1: no header")]
+    [InlineData("a,1\nb,2\n", "line 1: no header")]
+    [InlineData("x\ty\nr\t1\t2\ns\t3\t4\n", "line 1: no header")]
     [InlineData("1\n2\n", "line 1: no header")]
     [InlineData("x,y\n", "line 1: there are no rows")]
     [InlineData(" \n", "is empty")]
