@@ -10,7 +10,7 @@ internal static class ResumeCommand
 
     public static Command Create() => CommandLine.Create(
         "resume",
-        "Continue an interrupted run, or extend a finished pt run with --rounds.",
+        "Continue an interrupted run, or extend a finished one with --rounds (pt) or --draws (mcmc).",
         Folder,
         Method.All.SelectMany(method => method.AllSettings)
             .Where(setting => setting.MayChangeOnResume)

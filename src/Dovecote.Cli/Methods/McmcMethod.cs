@@ -12,7 +12,8 @@ internal sealed class McmcMethod() : Method("mcmc", "Plain MCMC on a few chains 
         Setting.Integer("warmup", "Steps of each chain that tune the explorer.", 0) with { Default = Text.Of($"{Defaults.Warmup}") };
 
     private static readonly Setting<long?> Draws =
-        Setting.Long("draws", "Draws kept from each chain.", 1) with { Default = Text.Of($"{Defaults.Draws}") };
+        Setting.Long("draws", "Draws kept from each chain.", 1)
+            with { Default = Text.Of($"{Defaults.Draws}"), MayChangeOnResume = true };
 
     private static readonly Setting<int?> Thin =
         Setting.Integer("thin", "Steps for each draw kept.", 1) with { Default = Text.Of($"{Defaults.Thin}") };

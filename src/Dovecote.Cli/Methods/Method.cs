@@ -26,7 +26,8 @@ internal abstract class Method(string name, string description)
     protected static Setting<Explorer?> ExplorerSetting { get; } = new(
         "explorer",
         "NAME",
-        $"The kernel: {string.Join(", ", Explorer.Names)}. [default: the one that suits the model]",
+        $"The kernel: {string.Join(", ", Explorer.Names)}; or such as nuts:accept=0.95 or nuts+slice. " +
+        "[default: the one that suits the model]",
         words => words is [.., var word] ? Explorer.FromName(word) : null);
 
     protected static Setting<bool> NoRefine { get; } =

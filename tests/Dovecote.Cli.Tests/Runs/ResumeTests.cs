@@ -96,17 +96,26 @@ public sealed class ResumeTests : CommandTest
         AssertSameRun("twelve", "extended");
     }
 
-    [Theory]
-    [InlineData("nested")]
-    [InlineData("mcmc")]
-    public void Resuming_a_finished_run_gives_its_result_again(string method)
+    [Fact]
+    public void More_draws_extend_an_mcmc_run()
     {
-        var first = Sample(method, "run", "--json").Succeed().Json;
+        Sample("mcmc", "whole").Succeed();
+        Sample("mcmc", "extended", "--draws", "150").Succeed();
+
+        Command("resume", "extended", "--draws", "400").Succeed();
+
+        AssertSameRun("whole", "extended");
+    }
+
+    [Fact]
+    public void Resuming_a_finished_run_gives_its_result_again()
+    {
+        var first = Sample("nested", "run", "--json").Succeed().Json;
 
         var again = Command("resume", "run", "--json").Succeed().Json;
 
         Assert.Equal(first.GetProperty("digest").GetString(), again.GetProperty("digest").GetString());
-        AssertRefused(Command("resume", "run", "--rounds", "12").Run(), $"a run of {method}");
+        AssertRefused(Command("resume", "run", "--rounds", "12").Run(), "a run of nested");
     }
 
     [Fact]
