@@ -33,7 +33,7 @@ internal sealed record Endpoint(string Address, Uri Uri, EndPoint Socket)
             && uri is { Scheme: "http" or "https", PathAndQuery: "/", UserInfo: "", Port: > 0 }
             && (hasScheme || address.EndsWith(Text.Of($":{uri.Port}"), StringComparison.Ordinal)),
             $"'{address}' is not a gRPC address. Write HOST:PORT, https://HOST:PORT for TLS, or unix:PATH.");
-        return new(address, uri, IPAddress.TryParse(uri.IdnHost, out var ip) ? new IPEndPoint(ip, uri.Port) : new DnsEndPoint(uri.IdnHost, uri.Port));
+        return new(address, uri, new DnsEndPoint(uri.IdnHost, uri.Port));
     }
 
     /// <summary>A port of this machine that nothing listens on just now.</summary>

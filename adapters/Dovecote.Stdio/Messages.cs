@@ -41,7 +41,7 @@ internal static class Messages
             Capabilities = Strings(json, "capabilities"),
             Names = Strings(json, "names"),
             Priors = Strings(json, "priors"),
-            Initial = Read<double[]>(json, "initial", "a list of numbers", list => [.. list.EnumerateArray().Select(x => x.GetDouble())], []),
+            Initial = List(json, "initial", "a list of numbers", value => value.GetDouble()),
         };
     }
 
@@ -59,8 +59,11 @@ internal static class Messages
         }
     }
 
-    private static string[] Strings(JsonElement json, string key) => Read<string[]>(
-        json, key, "a list of strings", list => [.. list.EnumerateArray().Select(x => x.GetString() ?? throw new FormatException())], []);
+    private static string[] Strings(JsonElement json, string key) =>
+        List(json, key, "a list of strings", value => value.GetString() ?? throw new FormatException());
+
+    private static T[] List<T>(JsonElement json, string key, string kind, Func<JsonElement, T> read) =>
+        Read<T[]>(json, key, kind, list => [.. list.EnumerateArray().Select(read)], []);
 
     private static T Read<T>(JsonElement json, string key, string kind, Func<JsonElement, T> read, T absent)
     {

@@ -64,11 +64,12 @@ internal static partial class NumberText
 
         var match = Dialects().Match(Encoding.UTF8.GetString(word));
         var parts = match.Groups;
+        var power = parts["power"].Success ? parts["power"].Value : "0";
         var size = !match.Success ? throw NotANumber(word)
             : parts["infinite"].Success ? double.PositiveInfinity
             : parts["nan"].Success ? double.NaN
-            : parts["whole"].Success ? Hexadecimal(parts["whole"].Value, parts["fraction"].Value, parts["power"].Value)
-            : double.Parse($"{parts["mantissa"].Value}e{(parts["power"].Success ? parts["power"].Value : "0")}", CultureInfo.InvariantCulture);
+            : parts["whole"].Success ? Hexadecimal(parts["whole"].Value, parts["fraction"].Value, power)
+            : double.Parse($"{parts["mantissa"].Value}e{power}", CultureInfo.InvariantCulture);
         return parts["minus"].Success ? -size : size;
     }
 
@@ -92,6 +93,7 @@ internal static partial class NumberText
         | (?<mantissa> [0-9]*\.[0-9]+ ) (?<power> [-+][0-9]{3} )    # Fortran drops the E to fit three digits
         ) (?(wrapped) \) ) \z
         """,
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+        | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Dialects();
 }

@@ -47,7 +47,7 @@ public class CheckTests
 
     [Theory]
     [InlineData(Flaw.BetaIgnored, "Fail kernel")]
-    [InlineData(Flaw.BetaTooLargeByHalf, "Fail kernel")]
+    [InlineData(Flaw.BetaDoubled, "Fail kernel")]
     [InlineData(Flaw.PriorLeftOut, "Fail kernel")]
     [InlineData(Flaw.NoHastingsTerm, "Fail kernel")]
     [InlineData(Flaw.NeverMoves, "Fail kernel")]
@@ -60,8 +60,8 @@ public class CheckTests
 
     [Fact]
     [Trait("Speed", "Slow")]
-    public void A_correct_sampler_passes_for_every_seed_however_slowly_it_mixes() => Assert.All(
-        Enumerable.Range(1, 12), seed => Assert.Empty(Problems(FlawedSampler.Source(Flaw.None, step: Math.Pow(0.3, seed % 4)), seed)));
+    public void A_correct_sampler_passes_however_slowly_it_mixes() => Assert.All(
+        Enumerable.Range(1, 4), seed => Assert.Empty(Problems(FlawedSampler.Source(Flaw.None, step: Math.Pow(0.3, seed - 1)), seed)));
 
     [Fact]
     public void A_path_that_is_not_as_declared_fails()

@@ -6,7 +6,7 @@ public enum Flaw
 {
     None,
     BetaIgnored,
-    BetaTooLargeByHalf,
+    BetaDoubled,
     PriorLeftOut,
     NoHastingsTerm,
     NeverMoves,
@@ -37,7 +37,7 @@ internal sealed class FlawedSampler(Flaw flaw, double step) : IDrawableReplica, 
         }
         else if (flaw != Flaw.NeverMoves)
         {
-            var used = flaw switch { Flaw.BetaIgnored => 1, Flaw.BetaTooLargeByHalf => 1.5 * beta, _ => beta };
+            var used = flaw switch { Flaw.BetaIgnored => 1, Flaw.BetaDoubled => 2 * beta, _ => beta };
             Sweep(random, () => flaw == Flaw.PriorLeftOut ? beta * LogLikelihood : LogDensity(used));
         }
     }

@@ -95,7 +95,9 @@ public class ParserTests
     [Fact]
     public void Any_output_gives_the_same_messages_in_any_reads_and_only_the_declared_errors()
     {
-        var words = Gen.OneOf("response(", "dovecote_worker(", "dovecote_error(", "(", ")", "\n", "{", "}", "[", "]", "\"", ":", ",", "\"names\"", "\"dimension\"", "null", "1e999", "-", "0x", "p", "\"\\ud800\"");
+        var words = Gen.OneOf(
+            "response(", "dovecote_worker(", "dovecote_error(", "(", ")", "\n", "{", "}", "[", "]", "\"", ":", ",",
+            "\"names\"", "\"dimension\"", "null", "1e999", "-", "0x", "p", "\"\\ud800\"");
         var pieces = Gen.OneOf(words.Select(Encoding.UTF8.GetBytes), words.Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[0, 3]);
         ForAll(Gen.Select(pieces.Array[0, 40], Gen.Int[1, 9]), example =>
         {

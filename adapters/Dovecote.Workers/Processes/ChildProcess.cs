@@ -99,8 +99,8 @@ internal sealed class ChildProcess : IDisposable
     private static string[] Variables(WorkerOptions options)
     {
         var inherited = Environment.GetEnvironmentVariables().Cast<DictionaryEntry>()
-            .Where(entry => !options.Environment.ContainsKey((string)entry.Key));
-        return [.. inherited.Select(entry => $"{entry.Key}={entry.Value}"), .. options.Environment.Select(pair => $"{pair.Key}={pair.Value}")];
+            .Select(entry => KeyValuePair.Create((string)entry.Key, $"{entry.Value}"));
+        return [.. options.Environment.UnionBy(inherited, pair => pair.Key).Select(pair => $"{pair.Key}={pair.Value}")];
     }
 
     /// <summary>Once the child is reaped its id may be reused, so its group is ended in the same step and never again.</summary>

@@ -44,7 +44,9 @@ internal static unsafe partial class Posix
     public static int Spawn(
         IReadOnlyList<string> command, string[] variables, string? folder, int group, ReadOnlySpan<SafeFileHandle> streams)
     {
-        long* actions = stackalloc long[OpaqueWords], attributes = stackalloc long[OpaqueWords], signals = stackalloc long[OpaqueWords];
+        var actions = stackalloc long[OpaqueWords];
+        var attributes = stackalloc long[OpaqueWords];
+        var signals = stackalloc long[OpaqueWords];
         Require(posix_spawn_file_actions_init(actions));
         try
         {

@@ -11,6 +11,9 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
     private const int MostRungs = 20;
     private const int PilotSteps = 30;
 
+    /// <summary>A narrow peak that the pilot missed must show in the weights before it draws the kernel to it.</summary>
+    private const double LongestStep = 0.125;
+
     /// <summary>The effective share of a sample that survives the move from one rung to the next.</summary>
     private const double Overlap = 0.9;
 
@@ -21,12 +24,15 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
     {
         var ladder = Ladder();
         var trials = options.Collect(Steps / ladder.Count, () => Anneal(ladder));
+        var leastShare = Math.Max(LeastEffectiveShare, (double)KernelChecks.LeastSample / trials.Count);
         var weights = ladder.Select((_, rung) => Normalised(trials.Select(trial => trial.LogWeights[rung])))
-            .TakeWhile(rung => EffectiveShare(rung) >= Math.Max(LeastEffectiveShare, (double)KernelChecks.LeastSample / trials.Count))
+            .TakeWhile(rung => EffectiveShare(rung) >= leastShare)
             .ToList();
         if (weights.Count == 0)
         {
-            return trials.Count < Steps / ladder.Count ? KernelChecks.TooSlow : Finding.Warn("Not tested: the path leaves the reference too abruptly.");
+            return trials.Count < Steps / ladder.Count
+                ? KernelChecks.TooSlow
+                : Finding.Warn("Not tested: the path leaves the reference too abruptly.");
         }
 
         if (trials.TrueForAll(trial => trial.States.All(state => state.SequenceEqual(trial.States[0]))))
@@ -65,11 +71,13 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         for (var rung = 0; rung < weights.Count; rung++)
         {
             // Scaled by the states before and after alike, the score favours neither.
-            double[] pooled = [.. trials.SelectMany(trial => trial.States[rung..(rung + 2)]).Select(state => state[feature]).Where(double.IsFinite).Order()];
+            var states = trials.SelectMany(trial => trial.States[rung..(rung + 2)]);
+            double[] pooled = [.. states.Select(state => state[feature]).Where(double.IsFinite).Order()];
             var (centre, scale) = pooled.Length == 0 ? (0, 1) : (pooled[pooled.Length / 2], Spread(pooled));
             for (var i = 0; i < sums.Length; i++)
             {
-                sums[i] += weights[rung][i] * (Score(trials[i].States[rung + 1][feature]) - Score(trials[i].States[rung][feature]));
+                var (before, after) = (trials[i].States[rung][feature], trials[i].States[rung + 1][feature]);
+                sums[i] += weights[rung][i] * (Score(after) - Score(before));
             }
 
             if (int.IsPow2(rung + 1) || rung == weights.Count - 1)
@@ -94,9 +102,9 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         List<double> ladder = [];
         for (var beta = 0.0; beta < 1 && ladder.Count < MostRungs; ladder.Add(beta))
         {
-            var likelihoods = options.Collect(PilotSteps, () => PilotStep(beta), share: 1.0 / MostRungs).FindAll(double.IsFinite);
-            var step = 1.0;
-            while (likelihoods.Count > 0 && step > 1e-300 && EffectiveShare(Normalised(likelihoods.Select(value => step * value))) < Overlap)
+            var likelihoods = options.Collect(PilotSteps, () => PilotStep(beta), share: 1.0 / MostRungs);
+            var step = LongestStep;
+            while (step > 1e-300 && EffectiveShare(Normalised(likelihoods.Select(value => step * value))) < Overlap)
             {
                 step *= 0.8;
             }

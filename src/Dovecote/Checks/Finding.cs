@@ -31,10 +31,11 @@ internal readonly record struct Finding(Verdict Verdict, string Detail)
     /// <param name="tests">What each statistic is of, and its p-value.</param>
     /// <param name="pass">What was tested.</param>
     /// <param name="fail">Words the failure, given what the worst statistic is of.</param>
-    public static Finding OfTests(IReadOnlyList<(string Of, double P)> tests, string pass, Func<string, string> fail)
+    public static Finding OfTests(IEnumerable<(string Of, double P)> tests, string pass, Func<string, string> fail)
     {
-        var (worst, least) = tests.MinBy(test => test.P);
-        var p = Math.Min(1, least * tests.Count);
+        var all = tests.ToList();
+        var (worst, least) = all.MinBy(test => test.P);
+        var p = Math.Min(1, least * all.Count);
         var shown = p < 1e-99 ? "p < 1e-99" : p < 0.001 ? Text.Of($"p = {p:0e0}") : Text.Of($"p = {p:G2}");
         return p < Significance ? Fail($"{fail(worst)} ({shown})") : Pass($"{pass} ({shown})");
     }

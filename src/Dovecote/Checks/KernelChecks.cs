@@ -35,7 +35,8 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
         }
 
         var finding = Finding.OfTests(
-            [.. specimen.Features.SelectMany((name, i) => Independence(trials.ConvertAll(trial => (trial.First[i], trial.Second[i]))).Select(p => (name, p)))],
+            specimen.Features.SelectMany((name, i) =>
+                Independence(trials.ConvertAll(trial => (trial.First[i], trial.Second[i]))).Select(p => (name, p))),
             Text.Of($"{2 * trials.Count} draws at beta 0 look independent"),
             name => $"At beta 0, {name} depends on the state before. There the sampler must draw afresh from the reference.");
         _drawsAreIndependent = finding.Verdict == Verdict.Pass;
@@ -68,16 +69,30 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
         }
 
         var trials = options.Collect(Sample, () => ExploreAbove(threshold));
-        return trials.Find(trial => trial.After[0] <= threshold) is { After: { } outside }
-                ? Finding.Fail(Text.Of($"Asked to stay strictly above {threshold:R}, the sampler went to a log-likelihood of {outside[0]:R}."))
-            : trials.Count < LeastSample ? TooSlow
-            : trials.TrueForAll(trial => trial.Before.SequenceEqual(trial.After)) ? Finding.Fail("Above a threshold, the state never moved.")
+        if (trials.Find(trial => trial.After[0] <= threshold).After is [var outside, ..])
+        {
+            return Finding.Fail(Text.Of($"Asked to stay above {threshold:R}, it went to a log-likelihood of {outside:R}."));
+        }
+
+        if (trials.Count < LeastSample)
+        {
+            return TooSlow;
+        }
+
+        return trials.TrueForAll(trial => trial.Before.SequenceEqual(trial.After))
+            ? Finding.Fail("Above a threshold, the state never moved.")
             : Finding.OfTests(
-                [.. specimen.Features.Select((name, i) =>
-                    (name, InvarianceTest.Paired(trials.ConvertAll(trial => trial.Before[i]), trials.ConvertAll(trial => trial.After[i]))))],
+                Shifts(specimen.Features, trials),
                 Text.Of($"{trials.Count} exact draws above a threshold keep their distribution"),
-                name => $"Exploring above a threshold shifts {name}. It must preserve the reference there, not weigh by the likelihood.");
+                name => $"Exploring above a threshold shifts {name}. " +
+                    "It must preserve the reference there, and not weigh by the likelihood.");
     }
+
+    /// <summary>For each named number, the p-value that moves have left its distribution as it was.</summary>
+    public static IEnumerable<(string Of, double P)> Shifts(
+        IEnumerable<string> names, List<(double[] Before, double[] After)> moves) =>
+        names.Select((name, i) => (name, InvarianceTest.Paired(
+            moves.ConvertAll(move => move.Before[i]), moves.ConvertAll(move => move.After[i]))));
 
     /// <summary>P-values for whether the second of each pair is distributed like the first, and unrelated to it.</summary>
     private static double[] Independence(List<(double First, double Second)> pairs)

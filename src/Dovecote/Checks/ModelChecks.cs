@@ -144,14 +144,18 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             var before = DrawFromPrior();
             return (Before: before, After: Enumerable.Range(0, PriorSteps).Aggregate(before, (point, _) => Metropolis(point)));
         });
-        return trials.Find(trial => !double.IsFinite(trial.Before.LogPrior)) is { Before.Z: { } outside }
-            ? Finding.Fail($"The prior's sampler drew {Failures.Point(model, outside)}, where its log density is not finite.")
-            : Finding.OfTests(
-                [.. Enumerable.Range(0, Math.Min(model.Dimension, MostCoordinates)).Select(i => (
-                    model.Options.Output is null ? model.Names[i] : Text.Of($"coordinate {i + 1}"),
-                    InvarianceTest.Paired(trials.ConvertAll(trial => trial.Before.Z[i]), trials.ConvertAll(trial => trial.After.Z[i]))))],
-                Text.Of($"{trials.Count} draws match the prior's density"),
-                name => $"The prior's sampler and its log density disagree about '{name}', so log Z would be wrong.");
+        if (trials.Find(trial => !double.IsFinite(trial.Before.LogPrior)).Before.Z is { } outside)
+        {
+            return Finding.Fail(
+                $"The prior's sampler drew {Failures.Point(model, outside)}, where its log density is not finite.");
+        }
+
+        return Finding.OfTests(
+            KernelChecks.Shifts(
+                model.Names.Take(Math.Min(model.Dimension, MostCoordinates)),
+                trials.ConvertAll(trial => (trial.Before.Z, trial.After.Z))),
+            Text.Of($"{trials.Count} draws match the prior's density"),
+            name => $"The prior's sampler and its log density disagree about '{name}', so log Z would be wrong.");
     }
 
     private (double[] Z, double LogPrior) DrawFromPrior()

@@ -99,8 +99,9 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
     /// <summary>The default formats of C, C++ and R keep six or seven digits. Short round numbers prove nothing.</summary>
     private Finding Digits()
     {
-        var width = _firstTrace.Length / Script.Length;
-        double[] densities = [.. _firstTrace.Where((value, i) => i % width == (First.Replica is IDeclaresPath { IsLinear: true } ? 1 : 0))];
+        // On a linear path the log density is a sum made here, so the log-likelihood is what the worker printed.
+        var printed = First.Replica is IDeclaresPath { IsLinear: true } ? 1 : 0;
+        double[] densities = [.. _firstTrace.Chunk(_firstTrace.Length / Script.Length).Select(seen => seen[printed])];
         return densities.All(value => Fits(value, "G7")) && densities.Where(value => !Fits(value, "G5")).Distinct().Count() > 2
             ? Finding.Warn("Log densities have only 6 or 7 digits, which distorts swaps when they are large. Print 17, as with %.17g.")
             : Finding.Pass("log densities do not look rounded");
@@ -117,7 +118,8 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
             First.Explore(0);
             Twin.Explore(0);
             var (declared, asked) = (First.LogDensity(beta), path.AskLogDensity(beta));
-            if (declared != asked && !(Math.Abs(declared - asked) <= 1e-5 * (1 + Math.Abs(declared) + Math.Abs(First.LogDensity(0)))))
+            var rounding = 1e-5 * (1 + Math.Abs(declared) + Math.Abs(First.LogDensity(0)));
+            if (declared != asked && !(double.IsFinite(declared) && Math.Abs(declared - asked) <= rounding))
             {
                 return Finding.Fail(
                     Text.Of($"log_potential({beta}) is {asked:R}, but log reference + beta * log-likelihood is {declared:R}. ") +
