@@ -73,7 +73,10 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
         Request.Draw => new() { Draw = new() },
         Request.Save => new() { Save = new() },
         Request.Load => new() { Load = ByteString.CopyFrom(request.State) },
-        _ => new() { Evaluate = new() { Function = request.Command, Points = { request.Numbers.ToArray() }, Rows = request.Rows } },
+        _ => new()
+        {
+            Evaluate = new() { Function = request.Command, Points = { request.Numbers.ToArray() }, Rows = request.Rows },
+        },
     });
 
     protected override int ReadNumbers(Span<double> values)
@@ -123,7 +126,9 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
             {
                 if (milliseconds == 0)
                 {
-                    throw Silence(server.HasListened ? "It may be stuck, or have fewer threads than replicas." : "It never began to listen.");
+                    throw Silence(server.HasListened
+                        ? "It may be stuck, or have fewer threads than replicas."
+                        : "It never began to listen.");
                 }
             }
 
@@ -145,9 +150,12 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
             : (status.StatusCode, cause) switch
             {
                 (StatusCode.Unimplemented, _) => $"does not serve {V1.Worker.Descriptor.FullName}: {detail}",
-                (StatusCode.ResourceExhausted, _) => Text.Of($"met a limit (ours is {MessageLimit >> 20} MiB a message): {detail}"),
-                (_, AuthenticationException) => $"could not be verified over TLS: {detail} Name its authority with --tls-ca.",
-                (_, SocketException) when !server.HasListened => $"cannot be reached: {detail}. Is the server running there?",
+                (StatusCode.ResourceExhausted, _) =>
+                    Text.Of($"met a limit (ours is {MessageLimit >> 20} MiB a message): {detail}"),
+                (_, AuthenticationException) =>
+                    $"could not be verified over TLS: {detail} Name its authority with --tls-ca.",
+                (_, SocketException) when !server.HasListened =>
+                    $"cannot be reached: {detail}. Is the server running there?",
                 (_, null) => $"failed with gRPC status {status.StatusCode}: {detail}",
                 _ => $"broke off the connection: {detail} If it is still running, check that both sides agree on TLS.",
             });

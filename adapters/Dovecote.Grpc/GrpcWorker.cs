@@ -26,8 +26,9 @@ public static class GrpcWorker
             "Certificates were given, but not every address uses TLS. Write them as https://HOST:PORT.");
 
         // A density gets at least one evaluator on each server.
-        var sized = options with { MostEvaluators = Math.Max(endpoints.Length, options.MostEvaluators ?? Environment.ProcessorCount) };
-        return WorkerTarget.Open(new Transport(endpoints.Length, i => new(endpoints[i], tls), options), sized);
+        var evaluators = Math.Max(endpoints.Length, options.MostEvaluators ?? Environment.ProcessorCount);
+        var transport = new Transport(endpoints.Length, i => new(endpoints[i], tls), options);
+        return WorkerTarget.Open(transport, options with { MostEvaluators = evaluators });
     }
 
     /// <summary>As <see cref="Connect"/>, but Dovecote starts the servers, and ends them with the target.</summary>
@@ -40,11 +41,15 @@ public static class GrpcWorker
     {
         options ??= new();
         var launcher = new Launcher(CommandWords.Split(command), options);
-        return WorkerTarget.Open(new Transport(options.Processes ?? 1, i => Server.Start(launcher, i), options, launcher), options);
+        return WorkerTarget.Open(
+            new Transport(options.Processes ?? 1, i => Server.Start(launcher, i), options, launcher), options);
     }
 
-    /// <summary>Opens a server when a replica first needs it, so that an MPI rank starts none that it does not use.</summary>
-    private sealed class Transport(int count, Func<int, Server> open, WorkerOptions options, Launcher? launcher = null) : ITransport
+    /// <summary>
+    /// Opens a server when a replica first needs it, so that an MPI rank starts none that it does not use.
+    /// </summary>
+    private sealed class Transport(
+        int count, Func<int, Server> open, WorkerOptions options, Launcher? launcher = null) : ITransport
     {
         private readonly Server?[] _servers = new Server?[count];
 

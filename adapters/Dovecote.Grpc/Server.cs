@@ -52,7 +52,8 @@ internal sealed class Server : IDisposable
             launcher.Mentions("{address}") || launcher.Mentions("{port}"),
             "The server's command must say where to listen. Put {address} or {port} in it.");
         var port = launcher.Mentions("{port}") ? Text.Of($"{Endpoint.FreePort()}") : "";
-        var endpoint = Endpoint.Parse(port == "" ? "unix:" + launcher.TemporaryPath(Text.Of($"{index}.socket")) : "127.0.0.1:" + port);
+        var endpoint = Endpoint.Parse(
+            port == "" ? "unix:" + launcher.TemporaryPath(Text.Of($"{index}.socket")) : "127.0.0.1:" + port);
         var process = launcher.Start(converses: false, ("{address}", endpoint.Address), ("{port}", port));
         return new(endpoint, null) { Process = process, Launcher = launcher };
     }
@@ -68,7 +69,9 @@ internal sealed class Server : IDisposable
         }
     }
 
-    /// <summary>Waits for a server that is starting: ours for as long as it lives, which the caller's timeout bounds.</summary>
+    /// <summary>
+    /// Waits for a server that is starting: ours for as long as it lives, which the caller's timeout bounds.
+    /// </summary>
     private async ValueTask<Stream> ConnectAsync(CancellationToken cancellation)
     {
         for (var waited = TimeSpan.Zero; ; waited += RetryInterval)

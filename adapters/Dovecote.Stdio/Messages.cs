@@ -29,7 +29,7 @@ internal static class Messages
         line.Write(")\n"u8);
     }
 
-    /// <exception cref="JsonException">It is not JSON, or a key that Dovecote knows has a value of the wrong type.</exception>
+    /// <exception cref="JsonException">It is not JSON, or a known key has a value of the wrong type.</exception>
     public static Announcement ParseAnnouncement(ReadOnlySpan<byte> content)
     {
         // Decoding first turns the bytes of a legacy code page into replacement characters.

@@ -6,7 +6,9 @@ using Dovecote.Workers;
 
 namespace Dovecote.Stdio;
 
-/// <summary>Reads numbers as Java, C, Python, R and Fortran print them, and writes them so that all of those can read them.</summary>
+/// <summary>
+/// Reads numbers as Java, C, Python, R and Fortran print them, and writes them so that all of those can read them.
+/// </summary>
 internal static partial class NumberText
 {
     /// <summary>Room enough for any number written.</summary>
@@ -14,7 +16,9 @@ internal static partial class NumberText
 
     private static readonly SearchValues<byte> Separators = SearchValues.Create(",; \t\r"u8);
 
-    /// <summary>Writes the shortest text that reads back exactly. Like Julia's, it has a point and a small e: 1.0e-05.</summary>
+    /// <summary>
+    /// Writes the shortest text that reads back exactly. Like Julia's, it has a point and a small e: 1.0e-05.
+    /// </summary>
     public static int Format(double value, Span<byte> text)
     {
         value.TryFormat(text, out var length, default, CultureInfo.InvariantCulture);
@@ -80,7 +84,8 @@ internal static partial class NumberText
     }
 
     private static FormatException NotANumber(ReadOnlySpan<byte> word) => new(
-        $"'{Excerpt.Of(word)}' is not a number." + (word[0] == '*' ? " Fortran prints stars when a field is too narrow." : ""));
+        $"'{Excerpt.Of(word)}' is not a number." +
+        (word[0] == '*' ? " Fortran prints stars when a field is too narrow." : ""));
 
     [GeneratedRegex(
         """

@@ -45,7 +45,9 @@ internal sealed class OutputScanner
 
     public void Advance(int count) => _length += count;
 
-    /// <summary>Forgets the output up to the end of the latest message. Returns whether another response follows it.</summary>
+    /// <summary>
+    /// Forgets the output up to the end of the latest message. Returns whether another response follows it.
+    /// </summary>
     public bool Discard()
     {
         Received[_scanned..].CopyTo(_buffer);

@@ -5,7 +5,9 @@ using Dovecote.Workers;
 
 namespace Dovecote.Stdio;
 
-/// <summary>A conversation over a child's pipes, held on the calling thread: a request costs a write, a poll and a read.</summary>
+/// <summary>
+/// A conversation over a child's pipes, held on the calling thread: a request costs a write, a poll and a read.
+/// </summary>
 internal sealed class StdioConnection(Launcher launcher, ChildProcess process, WorkerOptions options) : Connection(options)
 {
     private readonly ArrayBufferWriter<byte> _request = new();
@@ -113,7 +115,9 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
         }
     }
 
-    /// <summary>Waits for a pipe to be ready, and takes in any output: a worker blocked in writing would never read.</summary>
+    /// <summary>
+    /// Waits for a pipe to be ready, and takes in any output: a worker blocked in writing would never read.
+    /// </summary>
     private void Wait(long started, bool isWriting)
     {
         var milliseconds = MillisecondsToWait(started);
@@ -121,7 +125,9 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
         if (canRead)
         {
             var room = _output.Room(MessageLimit);
-            var count = room.IsEmpty ? throw TooLarge("wrote, in answer to one request,") : Posix.Read(process.Output, room);
+            var count = room.IsEmpty
+                ? throw TooLarge("wrote, in answer to one request,")
+                : Posix.Read(process.Output, room);
             _output.Advance(count > 0 ? count : throw Ended());
         }
         else if (process.WaitForExit(TimeSpan.Zero) is not null && !Posix.Poll(process.Output, null, 0).CanRead)

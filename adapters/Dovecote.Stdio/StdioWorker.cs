@@ -14,7 +14,8 @@ public static class StdioWorker
     /// group words; no shell is involved.
     /// </param>
     /// <param name="options">Timeouts and other settings.</param>
-    public static Target Start(string command, WorkerOptions? options = null) => Start(CommandWords.Split(command), options);
+    public static Target Start(string command, WorkerOptions? options = null) =>
+        Start(CommandWords.Split(command), options);
 
     /// <inheritdoc cref="Start(string, WorkerOptions?)"/>
     public static Target Start(IReadOnlyList<string> command, WorkerOptions? options = null)
@@ -36,7 +37,8 @@ public static class StdioWorker
 
         public Connection Connect(int replica, long seed)
         {
-            var process = _launcher.Start(converses: true, ("{seed}", Text.Of($"{seed}")), ("{replica}", Text.Of($"{replica}")));
+            var process = _launcher.Start(
+                converses: true, ("{seed}", Text.Of($"{seed}")), ("{replica}", Text.Of($"{replica}")));
             return new StdioConnection(_launcher, process, options);
         }
 

@@ -1,6 +1,8 @@
 namespace Dovecote.Workers;
 
-/// <summary>The words by which a worker says what it can do. A density-only worker's functions are named by theirs.</summary>
+/// <summary>
+/// The words by which a worker says what it can do. A density-only worker's functions are named by theirs.
+/// </summary>
 internal static class Capability
 {
     public const string Linear = "linear";
@@ -18,7 +20,9 @@ internal static class Capability
         [Linear, Draw, Save, Threshold, LogDensity, LogLikelihood, Gradient, PriorTransform, Derived, Batch];
 }
 
-/// <summary>What a worker says of itself before its first response. An empty one is a worker of the base protocol.</summary>
+/// <summary>
+/// What a worker says of itself before its first response. An empty one is a worker of the base protocol.
+/// </summary>
 internal sealed record Announcement
 {
     public const int CurrentProtocol = 1;
@@ -38,7 +42,9 @@ internal sealed record Announcement
 
     public bool IsDensity => Dimension != 0 || Has(Capability.LogDensity) || Has(Capability.LogLikelihood);
 
-    /// <summary>Capabilities of a later version are ignored, but so is a misspelt one, which its author should hear of.</summary>
+    /// <summary>
+    /// Capabilities of a later version are ignored, but so is a misspelt one, which its author should hear of.
+    /// </summary>
     public IEnumerable<string> Warnings => Capabilities.Except(Capability.All).Select(unknown =>
         $"The worker announces '{Excerpt.Of(unknown)}', which is not a capability and is ignored." +
         Text.Suggest(unknown, Capability.All));
@@ -52,22 +58,26 @@ internal sealed record Announcement
         && Priors.SequenceEqual(other.Priors);
 
     /// <summary>Why the announcement cannot be acted on, or null.</summary>
-    public string? Flaw() =>
-        Protocol != CurrentProtocol ? Text.Of($"it is for protocol {Protocol}, and this is protocol {CurrentProtocol}")
-        : IsDensity ? DensityFlaw()
-        : Has(Capability.Draw) != Names.Count > 0 ? "'draw' and a list of names go together"
-        : Has(Capability.Threshold) && !(Has(Capability.Save) && Has(Capability.Linear)) ? "'threshold' needs 'save' and 'linear'"
-        : null;
+    public string? Flaw() => Rules().FirstOrDefault(rule => !rule.Holds).Flaw;
 
-    private string? DensityFlaw()
+    private IEnumerable<(bool Holds, string Flaw)> Rules()
     {
+        yield return (Protocol == CurrentProtocol, Text.Of($"it is for protocol {Protocol}, not {CurrentProtocol}"));
+        if (!IsDensity)
+        {
+            var canNest = Has(Capability.Save) && Has(Capability.Linear);
+            yield return (Has(Capability.Draw) == Names.Count > 0, "'draw' and a list of names go together");
+            yield return (canNest || !Has(Capability.Threshold), "'threshold' needs 'save' and 'linear'");
+            yield break;
+        }
+
+        var isBare = Has(Capability.LogDensity);
         var priors = (Priors.Count > 0 ? 1 : 0) + (Has(Capability.PriorTransform) ? 1 : 0);
-        return Dimension < 1 ? "a density needs a positive dimension"
-            : Has(Capability.LogDensity) == Has(Capability.LogLikelihood) ? "it needs one of 'log_density' and 'log_likelihood'"
-            : Has(Capability.LogDensity) && priors > 0 ? "'log_density' includes the prior; with priors, offer 'log_likelihood'"
-            : Has(Capability.LogLikelihood) && priors != 1 ? "'log_likelihood' needs either priors or 'prior_transform'"
-            : Priors.Count > 0 && Priors.Count != Dimension ? Text.Of($"it has {Dimension} parameters but {Priors.Count} priors")
-            : Has(Capability.Derived) != Names.Count > Dimension ? "'derived' and names beyond the dimension go together"
-            : null;
+        yield return (Dimension > 0, "a density needs a positive dimension");
+        yield return (isBare != Has(Capability.LogLikelihood), "it needs one of 'log_density' and 'log_likelihood'");
+        yield return (!isBare || priors == 0, "'log_density' includes the prior; with priors, offer 'log_likelihood'");
+        yield return (isBare || priors == 1, "'log_likelihood' needs either priors or 'prior_transform'");
+        yield return (Priors.Count == 0 || Priors.Count == Dimension, "it needs one prior for each parameter");
+        yield return (Has(Capability.Derived) == Names.Count > Dimension, "'derived' and further names go together");
     }
 }

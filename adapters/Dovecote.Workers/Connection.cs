@@ -8,7 +8,9 @@ namespace Dovecote.Workers;
 /// </summary>
 internal abstract class Connection(WorkerOptions options) : IDisposable
 {
-    /// <summary>The largest request or response. Over standard streams, other output since the request counts too.</summary>
+    /// <summary>
+    /// The largest request or response. Over standard streams, other output since the request counts too.
+    /// </summary>
     public const int MessageLimit = 64 << 20;
 
     /// <summary>How often a wait pauses to look for an interruption, or for a worker that has died unnoticed.</summary>
@@ -56,7 +58,9 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
         Read(values);
     }
 
-    /// <summary>The numbers of the latest response. Where none is expected it may hold anything, as in Pigeons.jl.</summary>
+    /// <summary>
+    /// The numbers of the latest response. Where none is expected it may hold anything, as in Pigeons.jl.
+    /// </summary>
     public void Read(Span<double> values)
     {
         if (!values.IsEmpty && ReadNumbers(values) is var count && count != values.Length)
@@ -121,7 +125,8 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
         Text.Of($"gave no response within {Patience.TotalSeconds:G4} s. {likelyCause} ") +
         "If it only needs longer, raise --timeout.");
 
-    protected ModelFailureException TooLarge(string what) => Fault(Text.Of($"{what} more than the limit of {MessageLimit >> 20} MiB."));
+    protected ModelFailureException TooLarge(string what) =>
+        Fault(Text.Of($"{what} more than the limit of {MessageLimit >> 20} MiB."));
 
     private ModelFailureException Report(string problem)
     {
@@ -140,7 +145,9 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
         }
 
         var numbers = string.Join(", ", _lastNumbers.Take(count).Select(number => Text.Of($"{number:R}")));
-        var rest = count > NumbersShown ? Text.Of($" and {count - NumbersShown} more") : bytes > 0 ? Text.Of($"{bytes} bytes") : "";
+        var rest = count > NumbersShown
+            ? Text.Of($" and {count - NumbersShown} more")
+            : bytes > 0 ? Text.Of($"{bytes} bytes") : "";
         return Text.Of($"{command}({numbers}{seed}{rest})");
     }
 }

@@ -30,7 +30,9 @@ internal static class DensityModel
         {
             Names = announced.Names.Count == 0 ? null : [.. announced.Names.Take(announced.Dimension)],
             DerivedNames = [.. announced.Names.Skip(announced.Dimension)],
-            Derived = announced.Has(Capability.Derived) ? (x, derived) => pool.Call(Capability.Derived, x, derived, 1) : null,
+            Derived = announced.Has(Capability.Derived)
+                ? (x, derived) => pool.Call(Capability.Derived, x, derived, 1)
+                : null,
             Initial = announced.Initial.Count == 0 ? null : announced.Initial,
             Warnings = [.. announced.Warnings],
             Resource = pool,
@@ -39,7 +41,9 @@ internal static class DensityModel
 
     private sealed class RemoteFunction(FunctionPool pool) : LogFunction
     {
-        private readonly string _name = pool.Announcement.Has(Capability.LogDensity) ? Capability.LogDensity : Capability.LogLikelihood;
+        private readonly string _name = pool.Announcement.Has(Capability.LogDensity)
+            ? Capability.LogDensity
+            : Capability.LogLikelihood;
 
         public override bool IsBatched { get; } = pool.Announcement.Has(Capability.Batch);
 

@@ -13,7 +13,8 @@ internal static class Excerpt
     public static string Of(string text) =>
         text.Length > StartLength ? Of(text[..StartLength]) + "..." : Printable(text).Replace('\n', ' ');
 
-    public static string Of(ReadOnlySpan<byte> text) => Of(Encoding.UTF8.GetString(text[..Math.Min(text.Length, EndBytes)]));
+    public static string Of(ReadOnlySpan<byte> text) =>
+        Of(Encoding.UTF8.GetString(text[..Math.Min(text.Length, EndBytes)]));
 
     /// <summary>The last lines of some output.</summary>
     public static string End(ReadOnlySpan<byte> output)

@@ -16,7 +16,7 @@ internal sealed class FunctionPool : IDisposable
     private readonly Stack<int> _idle;
 
     /// <param name="transport">Disposed of with the pool.</param>
-    /// <param name="options">A number of processes starts that many now; without one, they start as they are needed.</param>
+    /// <param name="options">A given number of processes start now; otherwise each starts when needed.</param>
     /// <param name="first">A worker that has been started already.</param>
     public FunctionPool(ITransport transport, WorkerOptions options, Connection first)
     {
@@ -69,8 +69,11 @@ internal sealed class FunctionPool : IDisposable
 
     private Connection Worker(int slot) => _workers[slot] ??= _transport.Connect(slot, new RandomStream(slot).NextSeed());
 
-    /// <summary>Sends every worker its rows before waiting for any, so that they work at once without threads here.</summary>
-    private void Share(ReadOnlySpan<int> slots, string function, ReadOnlySpan<double> inputs, Span<double> outputs, int rows)
+    /// <summary>
+    /// Sends every worker its rows before waiting for any, so that they work at once without threads here.
+    /// </summary>
+    private void Share(
+        ReadOnlySpan<int> slots, string function, ReadOnlySpan<double> inputs, Span<double> outputs, int rows)
     {
         ExceptionDispatchInfo? failure = null;
         var sent = 0;

@@ -15,7 +15,9 @@ public sealed record WorkerOptions
     /// </summary>
     public int? Processes { get; init; }
 
-    /// <summary>Stan-style JSON. It is written to a temporary file, whose path replaces <c>{data}</c> in the command.</summary>
+    /// <summary>
+    /// Stan-style JSON. It is written to a temporary file, whose path replaces <c>{data}</c> in the command.
+    /// </summary>
     public string? Data { get; init; }
 
     /// <summary>The folder in which the command runs. The default is the current one.</summary>
@@ -30,7 +32,9 @@ public sealed record WorkerOptions
     /// <summary>Stands for the number of cores, where density-only workers are started as they are needed.</summary>
     internal int? MostEvaluators { get; init; }
 
-    /// <summary>The run's seed and this rank's first replica. The worker asked what it can do then serves that replica.</summary>
+    /// <summary>
+    /// The run's seed and this rank's first replica. The worker asked what it can do then serves that replica.
+    /// </summary>
     internal (long RunSeed, int Replica)? First { get; init; }
 
     /// <summary>Ends the wait for that first worker. Later waits go on, so that workers can save their state.</summary>

@@ -5,7 +5,9 @@ internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
 {
     private readonly Connection _connection;
 
-    /// <summary>The log reference and log-likelihood, which a worker on a linear path gives with each new state. Else empty.</summary>
+    /// <summary>
+    /// The log reference and log-likelihood, which a worker on a linear path gives with each new state. Else empty.
+    /// </summary>
     private readonly double[] _path;
 
     public WorkerReplica(Connection connection)
@@ -25,7 +27,8 @@ internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
 
     public bool IsLinear => _path.Length > 0;
 
-    public double LogDensity(double beta) => !IsLinear ? AskLogDensity(beta) : beta == 0 ? _path[0] : _path[0] + (beta * _path[1]);
+    public double LogDensity(double beta) =>
+        !IsLinear ? AskLogDensity(beta) : beta == 0 ? _path[0] : _path[0] + (beta * _path[1]);
 
     public double LogLikelihood() => IsLinear ? _path[1] : AskLogDensity(1) - AskLogDensity(0);
 

@@ -53,12 +53,14 @@ public sealed class WorkerCommandTests : IDisposable
     [InlineData("unflushed", "0.5", "unflushed standard output")]
     public void A_fault_gives_exit_code_3(string habit, string timeout, string cause)
     {
-        var run = Child.Dovecote("pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--timeout", timeout, "--out", _folder["run"]);
+        var run = Child.Dovecote(
+            "pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--timeout", timeout, "--out", _folder["run"]);
 
         var outcome = (run with { Variables = new() { ["PYTHONUNBUFFERED"] = null } }).Run();
 
         Assert.Equal(3, outcome.ExitCode);
-        Assert.All(["Replica ", cause, "last request"], part => Assert.Contains(part, outcome.Error, StringComparison.Ordinal));
+        Assert.All(
+            ["Replica ", cause, "last request"], part => Assert.Contains(part, outcome.Error, StringComparison.Ordinal));
         Assert.Empty(Running(_mark));
     }
 
@@ -88,7 +90,8 @@ public sealed class WorkerCommandTests : IDisposable
     public void No_worker_outlives_a_killed_run_even_one_that_is_stuck_or_has_left_its_group(string habit, int processes)
     {
         using var process = Child.Dovecote(
-            "pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--rounds", "30", "--out", _folder["run"]).Start();
+            "pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--rounds", "30", "--out", _folder["run"])
+                .Start();
         var started = Eventually(() => Running(_mark).Length >= processes);
 
         process.Kill();
@@ -101,7 +104,8 @@ public sealed class WorkerCommandTests : IDisposable
     public void A_changed_script_is_refused_on_resume()
     {
         var script = _folder.Write("worker.sh", $"exec {Potts} \"$1\"\n");
-        (Child.Dovecote("pt", "--worker", "sh worker.sh {seed}", "--chains", "2", "--rounds", "2", "--out", "run") with { Folder = _folder.Path }).Succeed();
+        (Child.Dovecote("pt", "--worker", "sh worker.sh {seed}", "--chains", "2", "--rounds", "2", "--out", "run")
+            with { Folder = _folder.Path }).Succeed();
         Child.Dovecote("resume", _folder["run"], "--rounds", "3").Succeed();
         File.AppendAllText(script, "# changed\n");
 
@@ -111,13 +115,26 @@ public sealed class WorkerCommandTests : IDisposable
         Assert.Contains("worker.sh", outcome.Error, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("--chains", "5000", "at most 4096")]
+    [InlineData("--grpc-server", "server {address}", "only one of")]
+    [InlineData("--tls-ca", "authority.pem", "https://")]
+    public void Options_that_cannot_work_give_exit_code_2(string option, string value, string cause)
+    {
+        var outcome = Child.Dovecote("pt", "--worker", Base, option, value, "--out", _folder["run"]).Run();
+
+        Assert.Equal(2, outcome.ExitCode);
+        Assert.Contains(cause, outcome.Error, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Check_fails_a_wrong_acceptance_ratio_with_exit_code_3()
     {
         var outcome = Child.Dovecote("check", "--worker", $"{Base} wrong-ratio", "--json").Run();
 
         Assert.Equal(3, outcome.ExitCode);
-        var failed = outcome.Json.GetProperty("checks").EnumerateArray().Single(check => check.GetProperty("verdict").GetString() != "pass");
+        var failed = outcome.Json.GetProperty("checks").EnumerateArray()
+            .Single(check => check.GetProperty("verdict").GetString() != "pass");
         Assert.Equal("kernel", failed.GetProperty("name").GetString());
         Assert.Contains("acceptance ratio", failed.GetProperty("detail").GetString(), StringComparison.Ordinal);
     }
@@ -131,7 +148,9 @@ public sealed class WorkerCommandTests : IDisposable
         Assert.Contains("for a value", output, StringComparison.Ordinal);
     }
 
-    private static void Signal(string signal, string target) => new Child("sh", "-c", $"kill -s {signal} -- {target}").Succeed();
+    private static void Signal(string signal, string target) =>
+        new Child("sh", "-c", $"kill -s {signal} -- {target}").Succeed();
 
-    private string[] Rows(string run) => [.. File.ReadLines(Path.Combine(_folder[run], "draws.csv")).Where(line => !line.StartsWith('#'))];
+    private string[] Rows(string run) =>
+        [.. File.ReadLines(Path.Combine(_folder[run], "draws.csv")).Where(line => !line.StartsWith('#'))];
 }

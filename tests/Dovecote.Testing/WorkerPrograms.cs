@@ -2,25 +2,21 @@ using System.Security.Cryptography;
 
 namespace Dovecote.Testing;
 
-/// <summary>Commands for the worker examples and fixtures. What must be compiled is kept under artifacts, by content.</summary>
+/// <summary>
+/// Commands for the worker examples and fixtures. What must be compiled is kept under artifacts, by content.
+/// </summary>
 public static class WorkerPrograms
 {
     private const string Fixtures = "tests/Dovecote.Workers.Tests/Fixtures";
     private const string Proto = "protos/dovecote/worker/v1/worker.proto";
+    private const string Server = "examples/cpp/potts_server.cpp";
+    private const string PottsHeader = "examples/cpp/potts.hpp";
 
     private static readonly Lock Gate = new();
 
     public static string Potts => Cpp("examples/cpp/potts_worker.cpp");
 
-    public static string PottsServer => Program(["examples/cpp/potts_server.cpp", "examples/cpp/potts.hpp", Proto], folder =>
-    {
-        new Child("protoc", "-I", "protos", $"--cpp_out={folder}", $"--grpc_out={folder}", "--plugin=protoc-gen-grpc=/usr/bin/grpc_cpp_plugin", Proto).Succeed();
-
-        // As one unit, gRPC's headers are compiled once and not three times.
-        string[] generated = [.. Directory.GetFiles(folder, "*.cc", SearchOption.AllDirectories).SelectMany(file => new[] { "-include", file })];
-        var libraries = new Child("pkg-config", "--libs", "grpc++", "protobuf").Succeed().Output.Split(' ', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        new Child("g++", ["-std=c++17", "-I", folder, .. generated, "examples/cpp/potts_server.cpp", .. libraries, "-o", $"{folder}/worker"]).Succeed();
-    });
+    public static string PottsServer => Program([Server, PottsHeader, Proto], BuildServer);
 
     public static string Matching => Java("Matching");
 
@@ -34,8 +30,8 @@ public static class WorkerPrograms
 
     public static string JavaDensity => Java("NormalDensity");
 
-    public static string FortranCoin => Program(
-        [$"{Fixtures}/coin.f90"], folder => new Child("gfortran", $"{Fixtures}/coin.f90", "-o", $"{folder}/worker").Succeed());
+    public static string FortranCoin =>
+        Program([$"{Fixtures}/coin.f90"], folder => Compile($"gfortran {Fixtures}/coin.f90", "-o", $"{folder}/worker"));
 
     /// <summary>A Python script among the fixtures.</summary>
     public static string Fixture(string name) => Python($"{Fixtures}/{name}");
@@ -43,7 +39,8 @@ public static class WorkerPrograms
     /// <summary>The live processes whose command line holds a mark. A zombie has none.</summary>
     public static int[] Running(string mark) =>
     [
-        .. Directory.GetDirectories("/proc").Where(folder => char.IsDigit(Path.GetFileName(folder)[0]) && CommandLine(folder).Contains(mark, StringComparison.Ordinal))
+        .. Directory.GetDirectories("/proc").Where(folder =>
+            char.IsDigit(Path.GetFileName(folder)[0]) && CommandLine(folder).Contains(mark, StringComparison.Ordinal))
             .Select(folder => int.Parse(Path.GetFileName(folder), null)),
     ];
 
@@ -72,21 +69,45 @@ public static class WorkerPrograms
 
     private static string Python(string script) => $"{Repository.Python} '{Repository.PathOf(script)}'";
 
-    private static string Cpp(string source) => Program([source, "examples/cpp/potts.hpp", "bridges/cpp/dovecote_worker.hpp"], folder =>
-        new Child("g++", "-std=c++17", "-O1", "-Wall", "-Wextra", "-Werror", "-I", "bridges/cpp", source, "-o", $"{folder}/worker").Succeed());
+    private static string Cpp(string source) => Program(
+        [source, PottsHeader, "bridges/cpp/dovecote_worker.hpp"],
+        folder => Compile($"g++ -std=c++17 -O1 -Wall -Wextra -Werror -I bridges/cpp {source}", "-o", $"{folder}/worker"));
+
+    private static void BuildServer(string folder)
+    {
+        Compile(
+            $"protoc -I protos --plugin=protoc-gen-grpc=/usr/bin/grpc_cpp_plugin {Proto}",
+            $"--cpp_out={folder}",
+            $"--grpc_out={folder}");
+
+        // As one unit, gRPC's headers are compiled once and not three times.
+        var generated = Directory.GetFiles(folder, "*.cc", SearchOption.AllDirectories).Select(file => $"-include{file}");
+        var libraries = Compile("pkg-config --libs grpc++ protobuf").Trim();
+        Compile($"g++ -std=c++17 {Server} {libraries}", ["-I", folder, .. generated, "-o", $"{folder}/worker"]);
+    }
 
     private static string Java(string main)
     {
-        string[] sources = ["bridges/java/DovecoteWorker.java", "examples/java/Matching.java", $"{Fixtures}/NormalDensity.java"];
-        var classes = Built(sources, folder => new Child("javac", ["-J-XX:TieredStopAtLevel=1", "-Xlint:all", "-Werror", "-d", folder, .. sources]).Succeed());
+        string[] sources =
+            ["bridges/java/DovecoteWorker.java", "examples/java/Matching.java", $"{Fixtures}/NormalDensity.java"];
+        var classes = Built(
+            sources, folder => Compile("javac -J-XX:TieredStopAtLevel=1 -Xlint:all -Werror", ["-d", folder, .. sources]));
         return $"java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -cp '{classes}' {main}";
+    }
+
+    /// <summary>Paths are given apart from the command, because they may hold spaces.</summary>
+    private static string Compile(string command, params string[] paths)
+    {
+        var words = command.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        return new Child(words[0], [.. words[1..], .. paths]).Succeed().Output;
     }
 
     private static string Program(string[] sources, Action<string> build) => $"'{Built(sources, build)}/worker'";
 
     private static string Built(string[] sources, Action<string> build)
     {
-        var hash = Convert.ToHexString(SHA256.HashData([.. sources.SelectMany(source => File.ReadAllBytes(Repository.PathOf(source)))]));
+        var hash = Convert.ToHexString(
+            SHA256.HashData([.. sources.SelectMany(source => File.ReadAllBytes(Repository.PathOf(source)))]));
         var folder = Repository.PathOf($"artifacts/workers/{hash[..16]}");
         lock (Gate)
         {

@@ -17,14 +17,18 @@ public sealed class BaseProtocolTests : IDisposable
     {
         using var store = new InterruptingStore();
 
-        var run = Tempering(StdioWorker.Start($"{Base} {{seed}} logs {_folder["log"]}{{replica}}"), Brief with { Rounds = 9, Store = store });
+        var run = Tempering(
+            StdioWorker.Start($"{Base} {{seed}} logs {_folder["log"]}{{replica}}"),
+            Brief with { Rounds = 9, Store = store });
 
         AssertEvidence(CoinLogZ, run);
         Assert.Contains(run.Warnings, warning => warning.Contains("cannot save their state", StringComparison.Ordinal));
         var logs = Directory.GetFiles(_folder.Path).Select(File.ReadAllLines).ToList();
         Assert.Equal(3, logs.Count);
         Assert.All(logs, requests => Assert.Equal("call_sampler!(1.0)", requests[0]));
-        Assert.All(logs.SelectMany(requests => requests), request => Assert.Matches(@"^(log_potential|call_sampler!)\(\d\.\d+(e-\d+)?\)$", request));
+        Assert.All(
+            logs.SelectMany(requests => requests),
+            request => Assert.Matches(@"^(log_potential|call_sampler!)\(\d\.\d+(e-\d+)?\)$", request));
     }
 
     [Fact]
@@ -40,25 +44,35 @@ public sealed class BaseProtocolTests : IDisposable
     [InlineData("no-newline")]
     [InlineData("floods")]
     public void Chatter_crlf_missing_newlines_and_a_flood_of_standard_error_change_nothing(string habit) =>
-        Assert.Equal(Tempering(StdioWorker.Start($"{Base} {{seed}}")).Digest, Tempering(StdioWorker.Start($"{Base} {{seed}} {habit}")).Digest);
+        Assert.Equal(
+            Tempering(StdioWorker.Start($"{Base} {{seed}}")).Digest,
+            Tempering(StdioWorker.Start($"{Base} {{seed}} {habit}")).Digest);
 
     [Fact]
     public void Each_rank_starts_only_its_own_replicas_and_each_has_its_own_63_bit_seed()
     {
         var digests = ThreadRanks.Run(2, ranks => Tempering(
-            StdioWorker.Start($"{Base} {{seed}} logs {_folder.Path}/{ranks.Rank}_{{replica}}_{{seed}}", new() { First = (5, ranks.Rank) }),
+            StdioWorker.Start(
+                $"{Base} {{seed}} logs {_folder.Path}/{ranks.Rank}_{{replica}}_{{seed}}",
+                new() { First = (5, ranks.Rank) }),
             Brief with { Seed = 5, Communicator = ranks }).Digest);
 
         var started = Directory.GetFiles(_folder.Path).Order().Select(path => Path.GetFileName(path).Split('_')).ToList();
         Assert.Equal(["0 0", "0 2", "1 1"], started.Select(parts => $"{parts[0]} {parts[1]}"));
-        Assert.Equal(3, started.Select(parts => long.Parse(parts[2], null)).Where(seed => seed > uint.MaxValue).Distinct().Count());
-        Assert.All(digests, digest => Assert.Equal(Tempering(StdioWorker.Start($"{Base} {{seed}}"), Brief with { Seed = 5 }).Digest, digest));
+        Assert.Equal(
+            3,
+            started.Select(parts => long.Parse(parts[2], null)).Where(seed => seed > uint.MaxValue).Distinct().Count());
+        Assert.All(
+            digests,
+            digest =>
+                Assert.Equal(Tempering(StdioWorker.Start($"{Base} {{seed}}"), Brief with { Seed = 5 }).Digest, digest));
     }
 
     [Fact]
     public void A_command_is_never_given_to_a_shell()
     {
-        Tempering(StdioWorker.Start($"{Base} {{seed}} logs $(touch${{IFS}}a);b ; touch c", new() { Folder = _folder.Path }));
+        Tempering(
+            StdioWorker.Start($"{Base} {{seed}} logs $(touch${{IFS}}a);b ; touch c", new() { Folder = _folder.Path }));
 
         Assert.Equal(["$(touch${IFS}a);b"], Directory.GetFiles(_folder.Path).Select(Path.GetFileName));
     }
@@ -81,7 +95,8 @@ public sealed class BaseProtocolTests : IDisposable
 
     [Fact]
     public void Nested_sampling_says_what_a_base_worker_lacks() => AssertMentions(
-        Assert.Throws<InvalidInputException>(() => Nested(StdioWorker.Start($"{Base} {{seed}}"), new())).Message, "above a threshold");
+        Assert.Throws<InvalidInputException>(() => Nested(StdioWorker.Start($"{Base} {{seed}}"), new())).Message,
+        "above a threshold");
 
     [Theory]
     [InlineData("no-such-program {seed}", "Cannot start the worker 'no-such-program'")]
@@ -93,5 +108,5 @@ public sealed class BaseProtocolTests : IDisposable
 
     [Fact]
     public void Data_that_cannot_reach_the_worker_is_refused() => AssertMentions(
-        Assert.Throws<InvalidInputException>(() => StdioWorker.Start($"{Base} {{seed}}", new() { Data = "{}" })).Message, "{data}");
+        Assert.Throws<InvalidInputException>(() => StdioWorker.Start(Base, new() { Data = "{}" })).Message, "{data}");
 }

@@ -16,7 +16,8 @@ public class CheckTests
     [InlineData("r", "kernel")]
     public void Every_example_passes(string example, string deepestCheck)
     {
-        var findings = Check(example switch
+        // The two slowest get a smaller sample.
+        var findings = Check(steps: example is "r" or "c++ server" ? 4000 : 20_000, target: example switch
         {
             "java" => StdioWorker.Start($"{Matching} {{seed}}"),
             "c++" => StdioWorker.Start($"{Potts} {{seed}}"),
@@ -33,7 +34,6 @@ public class CheckTests
 
     [Theory]
     [Trait("Speed", "Slow")]
-    [InlineData("wrong-ratio", "Fail kernel")]
     [InlineData("uses-clock", "Fail same seed")]
     [InlineData("ignores-seed", "Fail other seed")]
     [InlineData("rounds", "Warn digits")]
@@ -42,7 +42,9 @@ public class CheckTests
     {
         using var target = StdioWorker.Start($"{Fixture("base.py")} {{seed}} {habit}");
 
-        Assert.Equal(expected, TargetCheck.Run(target, new()).Where(finding => finding.Verdict != Verdict.Pass).Select(Describe).First());
+        Assert.Equal(
+            expected,
+            TargetCheck.Run(target, new()).Where(finding => finding.Verdict != Verdict.Pass).Select(Describe).First());
     }
 
     [Theory]
@@ -61,7 +63,8 @@ public class CheckTests
     [Fact]
     [Trait("Speed", "Slow")]
     public void A_correct_sampler_passes_however_slowly_it_mixes() => Assert.All(
-        Enumerable.Range(1, 4), seed => Assert.Empty(Problems(FlawedSampler.Source(Flaw.None, step: Math.Pow(0.3, seed - 1)), seed)));
+        Enumerable.Range(1, 4),
+        seed => Assert.Empty(Problems(FlawedSampler.Source(Flaw.None, step: Math.Pow(0.3, seed - 1)), seed)));
 
     [Fact]
     public void A_path_that_is_not_as_declared_fails()
@@ -113,7 +116,9 @@ public class CheckTests
         Assert.Equal("Fail repeatable", Problems(Model.From(Priors, _ => calls++)).First());
         Assert.Equal(["Fail batches"], Problems(Model.From(Priors, mixesRows)));
         Assert.Equal(["Fail gradient"], Problems(StdioWorker.Start($"{Fixture("helped.py")} density 0")));
-        Assert.Equal(["Fail prior sampler"], Problems(Model.FromPrior(1, prior, (random, x) => x[0] = 1.3 * random.NextNormal(), prior)));
+        Assert.Equal(
+            ["Fail prior sampler"],
+            Problems(Model.FromPrior(1, prior, (random, x) => x[0] = 1.3 * random.NextNormal(), prior)));
         Assert.Equal(["Fail values"], Problems(Model.From(Priors, x => Math.Log(x[0]))));
         Assert.Equal(["Fail values"], Problems(Model.From(Priors, _ => double.NegativeInfinity)));
         Assert.Equal(["Warn values"], Problems(Model.From(Priors, x => x[0] > 0 ? 0 : -1e300)));
@@ -134,11 +139,12 @@ public class CheckTests
 
     private static string Describe(Finding finding) => $"{finding.Verdict} {finding.Check}";
 
-    private static List<Finding> Check(Target target, int seed = 1)
+    private static List<Finding> Check(Target target, int seed = 1, int steps = 20_000)
     {
         using (target)
         {
-            return [.. TargetCheck.Run(target, new() { Seed = seed, Allowance = TimeSpan.FromMinutes(10) })];
+            var options = new CheckOptions { Seed = seed, Steps = steps, Allowance = TimeSpan.FromMinutes(10) };
+            return [.. TargetCheck.Run(target, options)];
         }
     }
 

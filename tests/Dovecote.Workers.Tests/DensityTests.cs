@@ -25,7 +25,9 @@ public class DensityTests
         var options = new WorkerOptions { Processes = processes };
 
         var run = Tempering(
-            transport == "grpc" ? GrpcWorker.Start($"{Helped} transform {{address}}", options) : StdioWorker.Start($"{Helped} transform {{seed}}", options),
+            transport == "grpc"
+                ? GrpcWorker.Start($"{Helped} transform {{address}}", options)
+                : StdioWorker.Start($"{Helped} transform {{seed}}", options),
             Brief with { Rounds = 3 });
 
         Assert.Equal(["a", "b[1,2]", "sum (é)"], run.Draws.Names);
@@ -53,7 +55,8 @@ public class DensityTests
         using var model = (Model)StdioWorker.Start(CppDensity, new() { Processes = 2 });
         var values = new double[1000];
 
-        Parallel.For(0, values.Length, new() { MaxDegreeOfParallelism = 5 }, i => values[i] = model.Likelihood.Evaluate([i, 0]));
+        Parallel.For(
+            0, values.Length, new() { MaxDegreeOfParallelism = 5 }, i => values[i] = model.Likelihood.Evaluate([i, 0]));
 
         Assert.Equal(values.Select((_, i) => -i * i / 2.0), values);
     }

@@ -19,17 +19,20 @@ internal static class Exact
     public static double PottsMeanBonds => PottsBonds.Average(bonds => bonds * Math.Exp(0.75 * bonds)) / Math.Exp(Potts);
 
     public static double Matching => Math.Log(
-        Permanent([0.3, 1.1, 1.6, 2.8, 3.1, 4.4, 5.2], [2.6, 5.5, 0.9, 3.5, 0.1, 4.1, 1.9]) / SpecialFunctions.Factorial(7));
+        Permanent([0.3, 1.1, 1.6, 2.8, 3.1, 4.4, 5.2], [2.6, 5.5, 0.9, 3.5, 0.1, 4.1, 1.9])
+        / SpecialFunctions.Factorial(7));
 
     public static double ChangePoint
     {
         get
         {
             int[] counts = [4, 2, 3, 5, 3, 4, 1, 0, 1, 2, 0, 1];
-            return Math.Log(Enumerable.Range(1, counts.Length - 1).Average(year => Marginal(counts[..year]) * Marginal(counts[year..])));
+            return Math.Log(Enumerable.Range(1, counts.Length - 1).Average(
+                year => Marginal(counts[..year]) * Marginal(counts[year..])));
 
             static double Marginal(int[] part) =>
-                SpecialFunctions.Factorial(part.Sum()) / Math.Pow(1 + part.Length, 1 + part.Sum()) / part.Aggregate(1.0, (product, count) => product * SpecialFunctions.Factorial(count));
+                SpecialFunctions.Factorial(part.Sum()) / Math.Pow(1 + part.Length, 1 + part.Sum())
+                / part.Aggregate(1.0, (product, count) => product * SpecialFunctions.Factorial(count));
         }
     }
 
@@ -39,7 +42,8 @@ internal static class Exact
         get
         {
             double[] x = [-2, -1, 0, 1, 2], y = [-2.6, -0.9, 0.8, 1.7, 3.6];
-            return (-2.5 * Math.Log(Math.Tau)) - (Vectors.Dot(y, y) / 2) + Column(5, y.Sum()) + Column(10, Vectors.Dot(x, y));
+            return (-2.5 * Math.Log(Math.Tau)) - (Vectors.Dot(y, y) / 2)
+                + Column(5, y.Sum()) + Column(10, Vectors.Dot(x, y));
 
             static double Column(double squares, double projection) =>
                 (projection * projection / (2 * (squares + 0.25))) - (Math.Log(1 + (4 * squares)) / 2);
@@ -48,5 +52,6 @@ internal static class Exact
 
     /// <summary>The likelihood summed over every way of pairing the two lists.</summary>
     private static double Permanent(double[] first, double[] second) => first.Length == 0 ? 1 : second.Sum(partner =>
-        MathNet.Numerics.Distributions.Normal.PDF(first[0], 0.5, partner) * Permanent(first[1..], [.. second.Except([partner])]));
+        MathNet.Numerics.Distributions.Normal.PDF(first[0], 0.5, partner)
+        * Permanent(first[1..], [.. second.Except([partner])]));
 }

@@ -16,7 +16,8 @@ public sealed class FaultTests : IDisposable
     [InlineData("leaves-child", "exited with code 7")]
     [InlineData("crashes", "killed by signal 9")]
     [InlineData("endless-line", "limit of 64 MiB")]
-    public void A_worker_that_fails_is_named_with_its_last_request_and_the_end_of_its_standard_error(string habit, string cause)
+    public void A_worker_that_fails_is_named_with_its_last_request_and_the_end_of_its_standard_error(
+        string habit, string cause)
     {
         var message = FailureOf(() => StdioWorker.Start($"{Base} {habit} {_mark}"));
 
@@ -31,8 +32,7 @@ public sealed class FaultTests : IDisposable
     [InlineData("chatters-for-ever")]
     public void Silence_ends_at_the_timeout_and_points_to_flushing(string habit) => AssertMentions(
         FailureOf(() => StdioWorker.Start(
-            $"{Base} {habit} {_mark}",
-            new() { Timeout = TimeSpan.FromSeconds(2), Environment = new Dictionary<string, string> { ["PYTHONUNBUFFERED"] = "" } })),
+            $"env -u PYTHONUNBUFFERED {Base} {habit} {_mark}", new() { Timeout = TimeSpan.FromSeconds(2) })),
         "Replica ", "no response within 2 s", "unflushed standard output", "last request: ");
 
     [Theory]
@@ -45,7 +45,12 @@ public sealed class FaultTests : IDisposable
     [InlineData("dovecote_worker({})", "after its first response")]
     [InlineData("dovecote_error(out of (good) ideas)", "reported an error: out of (good) ideas")]
     public void Nonsense_is_a_failure_that_says_what_is_wrong(string line, string cause) =>
-        AssertMentions(FailureOf(() => StdioWorker.Start($"{Base} says '{line}' {_mark}")), "Replica ", cause, "last request: ", "last ?[2J words");
+        AssertMentions(
+            FailureOf(() => StdioWorker.Start($"{Base} says '{line}' {_mark}")),
+            "Replica ",
+            cause,
+            "last request: ",
+            "last ?[2J words");
 
     [Theory]
     [InlineData("nan", "NaN")]
@@ -68,7 +73,8 @@ public sealed class FaultTests : IDisposable
 
     [Fact]
     public void A_program_that_is_no_worker_fails_at_the_start() =>
-        AssertMentions(FailureOf(() => StdioWorker.Start("echo hello")), "Replica 0 failed to start", "exited with code 0", "hello");
+        AssertMentions(
+            FailureOf(() => StdioWorker.Start("echo hello")), "Replica 0 failed to start", "exited with code 0", "hello");
 
     [Fact]
     public void An_exception_in_a_sampler_brings_its_traceback() => AssertMentions(

@@ -16,7 +16,9 @@ public enum Flaw
     ClimbsAboveThreshold,
 }
 
-/// <summary>Multiplicative Metropolis steps on three rates with exponential priors, and one of the classic mistakes.</summary>
+/// <summary>
+/// Multiplicative Metropolis steps on three rates with exponential priors, and one of the classic mistakes.
+/// </summary>
 internal sealed class FlawedSampler(Flaw flaw, double step) : IDrawableReplica, IThresholdReplica
 {
     private readonly double[] _rates = [1, 1, 1];
@@ -25,7 +27,8 @@ internal sealed class FlawedSampler(Flaw flaw, double step) : IDrawableReplica, 
 
     private double LogLikelihood => _rates.Sum(rate => (20 * Math.Log(rate)) - (10 * rate));
 
-    public static ReplicaSource Source(Flaw flaw, double step = 1) => ReplicaSource.From((_, _) => new FlawedSampler(flaw, step));
+    public static ReplicaSource Source(Flaw flaw, double step = 1) =>
+        ReplicaSource.From((_, _) => new FlawedSampler(flaw, step));
 
     public double LogDensity(double beta) => (beta * LogLikelihood) - _rates.Sum();
 
@@ -43,7 +46,9 @@ internal sealed class FlawedSampler(Flaw flaw, double step) : IDrawableReplica, 
     }
 
     public void ExploreAbove(double threshold, RandomStream random) => Sweep(random, () =>
-        LogLikelihood > threshold || flaw == Flaw.ThresholdIgnored ? LogDensity(flaw == Flaw.ClimbsAboveThreshold ? 1 : 0) : double.NegativeInfinity);
+        LogLikelihood > threshold || flaw == Flaw.ThresholdIgnored
+            ? LogDensity(flaw == Flaw.ClimbsAboveThreshold ? 1 : 0)
+            : double.NegativeInfinity);
 
     public void WriteDraw(Span<double> draw) => _rates.CopyTo(draw);
 

@@ -8,12 +8,14 @@ namespace Dovecote.Workers.Tests;
 
 public class ParserTests
 {
-    private static readonly Gen<double> AnyDouble = Gen.OneOf(Gen.Long.Select(BitConverter.Int64BitsToDouble), Gen.Double, Gen.Double.Special);
+    private static readonly Gen<double> AnyDouble = Gen.OneOf(
+        Gen.Long.Select(BitConverter.Int64BitsToDouble), Gen.Double, Gen.Double.Special);
 
     /// <summary>Output full of near misses.</summary>
     private static readonly Gen<string> Chatter = Gen
         .OneOf("(", ")", "\n", "\r\n", " ", "respons(", "response", "dovecote(", "é", "\0", "1.5", "log_potential(0.5)")
-        .Array[0, 12].Select(parts => string.Concat(parts) + " ").Where(text => !text.Contains("response(", StringComparison.Ordinal));
+        .Array[0, 12].Select(parts => string.Concat(parts) + " ")
+            .Where(text => !text.Contains("response(", StringComparison.Ordinal));
 
     [Theory]
     [InlineData("-124.23", -124.23)]
@@ -38,7 +40,8 @@ public class ParserTests
     [InlineData("+Inf", double.PositiveInfinity)]
     [InlineData("-.5", -0.5)]
     [InlineData("5.", 5)]
-    public void Numbers_are_read_as_each_language_prints_them(string text, double value) => Assert.Equal([value], Parse(text));
+    public void Numbers_are_read_as_each_language_prints_them(string text, double value) =>
+        Assert.Equal([value], Parse(text));
 
     [Theory]
     [InlineData("abc")]
@@ -76,7 +79,8 @@ public class ParserTests
     {
         var scientific = value.ToString("E16", CultureInfo.InvariantCulture);
         var hexadecimal = Text.Of($"{(value < 0 ? "-" : "")}0x1.{Bits(value) & ((1L << 52) - 1):x13}p{Math.ILogB(value)}");
-        Assert.Equal([value, value, value], Parse($"{scientific.Replace('E', 'D')} {scientific.Replace("E", "")},{hexadecimal}"));
+        Assert.Equal(
+            [value, value, value], Parse($"{scientific.Replace('E', 'D')} {scientific.Replace("E", "")},{hexadecimal}"));
     });
 
     [Fact]
@@ -84,12 +88,14 @@ public class ParserTests
         ForAll(Gen.Select(Gen.Select(Chatter, AnyDouble.Array[0, 400]).Array[1, 5], Chatter, Gen.Int[1, 5000]), (example) =>
         {
             var (responses, last, size) = example;
-            var output = string.Concat(responses.Select(r => $"{r.Item1}response({string.Join(", ", r.Item2.Select(x => Text.Of($"{x:R}")))})")) + last;
+            var output = string.Concat(responses.Select(
+                r => $"{r.Item1}response({string.Join(", ", r.Item2.Select(x => Text.Of($"{x:R}")))})")) + last;
 
             var found = Scan(Encoding.UTF8.GetBytes(output), size);
 
             Assert.All(found, message => Assert.Equal(Message.Response, message.Kind));
-            Assert.Equal(responses.Select(r => r.Item2), found.Select(message => Parse(Encoding.UTF8.GetString(message.Content))));
+            Assert.Equal(
+                responses.Select(r => r.Item2), found.Select(message => Parse(Encoding.UTF8.GetString(message.Content))));
         });
 
     [Fact]
@@ -98,12 +104,15 @@ public class ParserTests
         var words = Gen.OneOf(
             "response(", "dovecote_worker(", "dovecote_error(", "(", ")", "\n", "{", "}", "[", "]", "\"", ":", ",",
             "\"names\"", "\"dimension\"", "null", "1e999", "-", "0x", "p", "\"\\ud800\"");
-        var pieces = Gen.OneOf(words.Select(Encoding.UTF8.GetBytes), words.Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[0, 3]);
+        var pieces = Gen.OneOf(
+            words.Select(Encoding.UTF8.GetBytes), words.Select(Encoding.UTF8.GetBytes), Gen.Byte.Array[0, 3]);
         ForAll(Gen.Select(pieces.Array[0, 40], Gen.Int[1, 9]), example =>
         {
             byte[] output = [.. example.Item1.SelectMany(piece => piece)];
             var found = Scan(output, int.MaxValue);
-            Assert.Equal(found.Select(message => (message.Kind, Convert.ToHexString(message.Content))), Scan(output, example.Item2).Select(message => (message.Kind, Convert.ToHexString(message.Content))));
+            Assert.Equal(
+                found.Select(message => (message.Kind, Convert.ToHexString(message.Content))),
+                Scan(output, example.Item2).Select(message => (message.Kind, Convert.ToHexString(message.Content))));
             foreach (var (_, content) in found)
             {
                 Assert.NotNull(Messages.ParseError(content));
@@ -115,11 +124,15 @@ public class ParserTests
 
     [Fact]
     public void Any_words_survive_being_joined_and_split() =>
-        ForAll(Gen.String[Gen.Char["ab '\"\\$;{}\t"], 0, 6].Array[1, 5], words => Assert.Equal(words, CommandWords.Split(CommandWords.Join(words))));
+        ForAll(
+            Gen.String[Gen.Char["ab '\"\\$;{}\t"], 0, 6].Array[1, 5],
+            words => Assert.Equal(words, CommandWords.Split(CommandWords.Join(words))));
 
     [Fact]
     public void Only_quotes_and_backslashes_are_special_in_a_command() =>
-        Assert.Equal(["a b", "$HOME", ";", "*", "c \"d\\n", "e f", ""], CommandWords.Split(""" 'a b' $HOME ; * "c \"d\n" e\ f '' """));
+        Assert.Equal(
+            ["a b", "$HOME", ";", "*", "c \"d\\n", "e f", ""],
+            CommandWords.Split(""" 'a b' $HOME ; * "c \"d\n" e\ f '' """));
 
     /// <summary>CsCheck's own seed fixes only the first example, so the examples are drawn here.</summary>
     private static void ForAll<T>(Gen<T> examples, Action<T> property)

@@ -21,7 +21,8 @@ internal static class Runs
         }
     }
 
-    public static string FailureOf(Func<Target> start) => Assert.Throws<ModelFailureException>(() => Tempering(start())).Message;
+    public static string FailureOf(Func<Target> start) =>
+        Assert.Throws<ModelFailureException>(() => Tempering(start())).Message;
 
     /// <summary>Within four of the run's own standard errors, which must be small enough to mean something.</summary>
     public static void AssertEvidence(double exact, RunResult run, double largestError = 0.25)
@@ -32,5 +33,6 @@ internal static class Runs
     }
 
     public static void AssertMentions(string message, params string[] parts) =>
-        Assert.All(parts, part => Assert.True(message.Contains(part, StringComparison.Ordinal), $"No '{part}' in: {message}"));
+        Assert.All(
+            parts, part => Assert.True(message.Contains(part, StringComparison.Ordinal), $"No '{part}' in: {message}"));
 }

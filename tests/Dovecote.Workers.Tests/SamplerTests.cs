@@ -13,7 +13,9 @@ public class SamplerTests
     {
         var (command, exact) = Example(language);
 
-        var runs = Array.ConvertAll([1, 3], threads => Tempering(StdioWorker.Start(command), new() { Chains = 6, Rounds = 9, Threads = threads }));
+        var runs = Array.ConvertAll(
+            [1, 3],
+            threads => Tempering(StdioWorker.Start(command), new() { Chains = 6, Rounds = 9, Threads = threads }));
 
         AssertEvidence(exact, runs[0]);
         Assert.Equal(512, runs[0].Draws.Count);
@@ -26,7 +28,8 @@ public class SamplerTests
     {
         var (command, exact) = Example(language);
 
-        var runs = Array.ConvertAll([1, 3], threads => Nested(StdioWorker.Start(command), new() { LivePoints = 150, Threads = threads }));
+        var runs = Array.ConvertAll(
+            [1, 3], threads => Nested(StdioWorker.Start(command), new() { LivePoints = 150, Threads = threads }));
 
         AssertEvidence(exact, runs[0]);
         Assert.Equal(runs[0].Digest, runs[1].Digest);
@@ -35,7 +38,8 @@ public class SamplerTests
     [Fact]
     public void Named_draws_have_the_enumerated_mean()
     {
-        var bonds = Tempering(StdioWorker.Start($"{Potts} {{seed}} 3"), Brief with { Chains = 5, Rounds = 11 }).Parameters["bonds"];
+        var bonds = Tempering(StdioWorker.Start($"{Potts} {{seed}} 3"), Brief with { Chains = 5, Rounds = 11 })
+            .Parameters["bonds"];
 
         Assert.Equal(Exact.PottsMeanBonds, bonds.Mean, 4 * bonds.Sd / Math.Sqrt(bonds.Ess));
     }
@@ -70,7 +74,8 @@ public class SamplerTests
     {
         using var store = new InterruptingStore(checkpointsPerLife: 3);
 
-        var resumed = store.Finish(() => Tempering(StdioWorker.Start($"{Fixture("helped.py")} large {{seed}} 1000000"), Brief with { Store = store }));
+        var resumed = store.Finish(() => Tempering(
+            StdioWorker.Start($"{Fixture("helped.py")} large {{seed}} 1000000"), Brief with { Store = store }));
 
         Assert.Equal(Tempering(StdioWorker.Start($"{ChangePoint} {{seed}}")).Digest, resumed.Digest);
     }
@@ -83,7 +88,8 @@ public class SamplerTests
 
         var run = Tempering(StdioWorker.Start($"sh {tap} {{seed}} {{replica}}", new() { First = (1, 0) }));
 
-        var commands = Directory.GetFiles(folder.Path, "requests*").SelectMany(File.ReadLines).CountBy(line => line.Split('(')[0]).ToDictionary();
+        var commands = Directory.GetFiles(folder.Path, "requests*").SelectMany(File.ReadLines)
+            .CountBy(line => line.Split('(')[0]).ToDictionary();
         var scans = run.Rounds.Sum(round => round.Scans);
         Assert.Equal(["call_sampler!", "draw"], commands.Keys.Order());
         Assert.Equal(3 * (scans + 1), commands["call_sampler!"]);

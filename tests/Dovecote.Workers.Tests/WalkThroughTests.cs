@@ -11,17 +11,21 @@ public partial class WalkThroughTests
     {
         using var folder = new TempFolder();
         var page = File.ReadAllText(Repository.PathOf("docs/wrapping.md"));
-        var script = folder.Write("mean.py", string.Join('\n', PythonBlocks().Matches(page).Select(block => block.Groups[1].Value)));
+        var script = folder.Write(
+            "mean.py", string.Join('\n', PythonBlocks().Matches(page).Select(block => block.Groups[1].Value)));
         var path = new Dictionary<string, string> { ["PYTHONPATH"] = Repository.PathOf("bridges/python") };
         using var target = StdioWorker.Start([Repository.Python, script, "{seed}"], new() { Environment = path });
 
         // The data are jointly normal, with covariance I + 100.
         double[] data = [1.2, 0.4, 2.1];
-        var exact = -((3 * Math.Log(Math.Tau)) + Math.Log(301) + Vectors.Dot(data, data) - (100 * data.Sum() * data.Sum() / 301)) / 2;
+        var distance = Vectors.Dot(data, data) - (100 * data.Sum() * data.Sum() / 301);
+        var exact = -((3 * Math.Log(Math.Tau)) + Math.Log(301) + distance) / 2;
 
         Assert.Contains(Text.Of($"log Z here is {exact:F2}."), page, StringComparison.Ordinal);
         AssertEvidence(exact, ParallelTempering.Run(target, Brief with { Chains = 6, Rounds = 9 }));
-        Assert.DoesNotContain(TargetCheck.Run(target, new() { Allowance = TimeSpan.FromMinutes(10) }), finding => finding.Verdict != Verdict.Pass);
+        Assert.DoesNotContain(
+            TargetCheck.Run(target, new() { Steps = 5000, Allowance = TimeSpan.FromMinutes(10) }),
+            finding => finding.Verdict != Verdict.Pass);
     }
 
     [GeneratedRegex("```python\n(.*?)```", RegexOptions.Singleline)]

@@ -13,9 +13,15 @@ namespace Dovecote.Workers;
 /// </summary>
 internal sealed class ChildProcess : IDisposable
 {
-    /// <summary>The guard is told the child's id too, because some programs, such as timeout, start a group of their own.</summary>
+    /// <summary>
+    /// The guard is told the child's id too, because some programs, such as timeout, start a group of their own.
+    /// </summary>
     private const string Guard =
-        """trap '' HUP INT TERM; read -r child && { read -r _; kill -s KILL -- "-$child" "$child"; }; kill -s KILL -- -$$""";
+        """
+        trap '' HUP INT TERM
+        read -r child && { read -r _; kill -s KILL -- "-$child" "$child"; }
+        kill -s KILL -- -$$
+        """;
 
     private readonly Lock _gate = new();
     private readonly SafeFileHandle? _lifeline;
@@ -31,7 +37,8 @@ internal sealed class ChildProcess : IDisposable
         {
             using var guardInput = Posix.PipeTo(out _lifeline);
             using var nowhere = File.OpenHandle("/dev/null", FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            _guard = Posix.Spawn(["/bin/sh", "-c", Guard, "dovecote-guard"], [], "/", group: 0, [guardInput, nowhere, nowhere]);
+            _guard = Posix.Spawn(
+                ["/bin/sh", "-c", Guard, "dovecote-guard"], [], "/", group: 0, [guardInput, nowhere, nowhere]);
 
             using var input = Posix.PipeTo(out var requests);
             Input = requests;
@@ -39,14 +46,15 @@ internal sealed class ChildProcess : IDisposable
             Output = responses;
             using var error = Posix.PipeFrom(out var errors);
             _errors = new(errors, options.Log);
-            _id = Posix.Spawn(command, Variables(options), options.Folder, _guard, [input, converses ? output : error, error]);
+            _id = Posix.Spawn(
+                command, Variables(options), options.Folder, _guard, [input, converses ? output : error, error]);
             Posix.Write(_lifeline, Encoding.ASCII.GetBytes(Text.Of($"{_id}\n")));
         }
         catch (Exception error) when (error is Win32Exception or IOException)
         {
             Dispose();
             var advice = error is Win32Exception { NativeErrorCode: Posix.NoSuchFile }
-                ? " It is not run by a shell: give a program on PATH, or a path such as ./worker, and set variables with env."
+                ? " No shell runs it: give a program on PATH or a path such as ./worker, and set variables with env."
                 : "";
             throw new InvalidInputException($"Cannot start the worker '{command[0]}': {error.Message}.{advice}", error);
         }
@@ -103,7 +111,9 @@ internal sealed class ChildProcess : IDisposable
         return [.. options.Environment.UnionBy(inherited, pair => pair.Key).Select(pair => $"{pair.Key}={pair.Value}")];
     }
 
-    /// <summary>Once the child is reaped its id may be reused, so its group is ended in the same step and never again.</summary>
+    /// <summary>
+    /// Once the child is reaped its id may be reused, so its group is ended in the same step and never again.
+    /// </summary>
     private string? Reap(bool block)
     {
         lock (_gate)

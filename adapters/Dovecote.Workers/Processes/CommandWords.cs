@@ -48,7 +48,8 @@ internal static class CommandWords
 
     /// <summary>The words as they could be typed, to try a worker by hand.</summary>
     public static string Join(IEnumerable<string> words) => string.Join(' ', words.Select(word =>
-        word.Length > 0 && word.All(letter => char.IsLetterOrDigit(letter) || "-_./:=,+@{}".Contains(letter, StringComparison.Ordinal))
-            ? word
-            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+        word.Length > 0 && word.All(IsPlain) ? word : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+
+    private static bool IsPlain(char letter) =>
+        char.IsLetterOrDigit(letter) || "-_./:=,+@{}".Contains(letter, StringComparison.Ordinal);
 }

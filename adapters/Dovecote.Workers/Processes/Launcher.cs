@@ -15,10 +15,12 @@ internal sealed class Launcher : IDisposable
     {
         (_command, _options) = (command, options);
         options.Validate();
-        InvalidInputException.ThrowUnless(OperatingSystem.IsLinux(), "Dovecote can start workers only on Linux, WSL included.");
+        InvalidInputException.ThrowUnless(
+            OperatingSystem.IsLinux(), "Dovecote can start workers only on Linux, WSL included.");
         InvalidInputException.ThrowUnless(command is [{ Length: > 0 }, ..], "The worker's command is empty.");
         InvalidInputException.ThrowUnless(
-            options.Folder is null || Directory.Exists(options.Folder), $"The worker's folder {options.Folder} does not exist.");
+            options.Folder is null || Directory.Exists(options.Folder),
+            $"The worker's folder {options.Folder} does not exist.");
         InvalidInputException.ThrowUnless(
             options.Data is null || Mentions("{data}"),
             "The data cannot reach the worker. Put {data} in its command, where it takes the path of a JSON file.");
@@ -44,7 +46,9 @@ internal sealed class Launcher : IDisposable
         return new([.. command], _options, converses);
     }
 
-    /// <summary>Lets a process that was asked to end do so by itself, unless another of this command has failed to.</summary>
+    /// <summary>
+    /// Lets a process that was asked to end do so by itself, unless another of this command has failed to.
+    /// </summary>
     public void AwaitEnd(ChildProcess process)
     {
         if (!_ignoresGrace && process.WaitForExit(Grace) is null)

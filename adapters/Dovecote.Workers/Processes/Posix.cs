@@ -40,7 +40,9 @@ internal static unsafe partial class Posix
         return theirs;
     }
 
-    /// <summary>Starts a program, found on PATH, in a process group (0 for a new one) and with default signal handling.</summary>
+    /// <summary>
+    /// Starts a program, found on PATH, in a process group (0 for a new one) and with default signal handling.
+    /// </summary>
     public static int Spawn(
         IReadOnlyList<string> command, string[] variables, string? folder, int group, ReadOnlySpan<SafeFileHandle> streams)
     {
@@ -104,18 +106,25 @@ internal static unsafe partial class Posix
         return (int)Math.Max(0, count);
     }
 
-    /// <summary>Writes what the pipe has room for and returns how much that was; null if nobody reads it any more.</summary>
+    /// <summary>
+    /// Writes what the pipe has room for and returns how much that was; null if nobody reads it any more.
+    /// </summary>
     public static int? Write(SafeFileHandle pipe, ReadOnlySpan<byte> bytes)
     {
         var count = write(pipe, bytes, bytes.Length);
         return count >= 0 ? (int)count : Marshal.GetLastPInvokeError() is WouldBlock or Interrupted ? 0 : null;
     }
 
-    /// <summary>Waits until one pipe can be read or the other, if given, written. A pipe that has closed counts as ready.</summary>
+    /// <summary>
+    /// Waits until one pipe can be read or the other, if given, written. A pipe that has closed counts as ready.
+    /// </summary>
     public static (bool CanRead, bool CanWrite) Poll(SafeFileHandle reading, SafeFileHandle? writing, int milliseconds)
     {
-        Span<PollEntry> entries = [new(Descriptor(reading), Readable), new(writing is null ? -1 : Descriptor(writing), Writable)];
-        return poll(entries, writing is null ? 1 : 2, milliseconds) > 0 ? (entries[0].Found != 0, entries[1].Found != 0) : default;
+        Span<PollEntry> entries =
+            [new(Descriptor(reading), Readable), new(writing is null ? -1 : Descriptor(writing), Writable)];
+        return poll(entries, writing is null ? 1 : 2, milliseconds) > 0
+            ? (entries[0].Found != 0, entries[1].Found != 0)
+            : default;
     }
 
     private static (SafeFileHandle Reading, SafeFileHandle Writing) Pipe()

@@ -11,14 +11,21 @@ internal static class CheckCommand
     private const double MostSeconds = 1e9;
 
     private static readonly Setting<double?> Seconds =
-        Setting.Positive("seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS")
+        Setting.Positive(
+            "seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS")
             with { Default = Text.Of($"{new CheckOptions().Allowance.TotalSeconds}") };
+
+    private static readonly Setting<int?> Steps =
+        Setting.Integer("steps", "Steps in the test of a sampler's kernel; more find smaller errors.", 4000, 10_000_000)
+            with { Default = Text.Of($"{new CheckOptions().Steps}") };
+
+    private static readonly Setting<bool> Json = Common.Json with { Help = "Print the findings as JSON." };
 
     public static Command Create() => CommandLine.Create(
         "check",
         "Test a model or worker before a long run.",
         ModelSource.Model,
-        [Common.Seed, Common.OnNaN, Seconds, .. ModelSource.Flags, Common.Json with { Help = "Print the findings as JSON." }],
+        [Common.Seed, Common.OnNaN, Steps, Seconds, .. ModelSource.Flags, Json],
         Run);
 
     private static int Run(Settings settings)
@@ -32,6 +39,7 @@ internal static class CheckCommand
         {
             Seed = request.Seed,
             OnNaN = settings.Get(Common.OnNaN)!.Value,
+            Steps = settings.Get(Steps)!.Value,
             Allowance = TimeSpan.FromSeconds(Math.Min(settings.Get(Seconds)!.Value, MostSeconds)),
             Cancellation = interruption.Token,
         };
@@ -42,8 +50,7 @@ internal static class CheckCommand
             findings.Add(finding);
             if (!asJson)
             {
-                var line = $"{NameOf(finding.Verdict)}  {finding.Check,-NameWidth} {finding.Detail}";
-                output.WriteLine(line, finding.Verdict switch { Verdict.Fail => Terminal.Bold, Verdict.Warn => Terminal.Yellow, _ => null });
+                Show(finding, output);
             }
         }
 
@@ -53,8 +60,14 @@ internal static class CheckCommand
             output.Write(ToJson(findings, passed: failed.Length == 0));
         }
 
-        return failed.Length == 0 ? ExitCode.Done : throw new ModelFailureException($"These checks failed: {string.Join(", ", failed)}.");
+        return failed.Length == 0
+            ? ExitCode.Done
+            : throw new ModelFailureException($"These checks failed: {string.Join(", ", failed)}.");
     }
+
+    private static void Show(Finding finding, Terminal output) => output.WriteLine(
+        $"{NameOf(finding.Verdict)}  {finding.Check,-NameWidth} {finding.Detail}",
+        finding.Verdict switch { Verdict.Fail => Terminal.Bold, Verdict.Warn => Terminal.Yellow, _ => null });
 
     private static string NameOf(Verdict verdict) => verdict.ToString().ToLowerInvariant();
 

@@ -9,6 +9,7 @@ internal sealed class WorkerSource : ModelSource
 {
     private const double MostSeconds = 1e9;
     private const int MostDefaultThreads = 256;
+    private const int MostProcesses = 4096;
 
     private static readonly TimeSpan SilenceWorthANote = TimeSpan.FromSeconds(10);
 
@@ -16,23 +17,33 @@ internal sealed class WorkerSource : ModelSource
         Setting.Word("grpc-server", "COMMAND", "Start this gRPC server; {address} or {port} says where it must listen.");
 
     private static readonly Setting<double?> Timeout = Setting.Positive(
-        "timeout", "The longest wait for a worker; 0 is no limit. [default: 60 for its first response, then 600]", "SECONDS", mayBeZero: true)
+        "timeout",
+        "The longest wait for a worker; 0 is no limit. [default: 60 for its first response, then 600]",
+        "SECONDS",
+        mayBeZero: true)
         with { MayChangeOnResume = true };
 
     private static readonly Setting<bool> ShowErrors =
-        Setting.Switch("worker-stderr", "Show the workers' standard error as it comes.") with { IsRecorded = false, MayChangeOnResume = true };
+        Setting.Switch("worker-stderr", "Show the workers' standard error as it comes.")
+            with { IsRecorded = false, MayChangeOnResume = true };
 
     private static readonly Setting<string?> Authority =
-        Setting.Path("tls-ca", "PEM", "Trust this certificate authority for https addresses.") with { MayChangeOnResume = true };
+        Setting.Path("tls-ca", "PEM", "Trust this certificate authority for https addresses.")
+            with { MayChangeOnResume = true };
 
     private static readonly Setting<string?> Certificate =
-        Setting.Path("tls-cert", "PEM", "Show this certificate, with its key, to servers that ask.") with { MayChangeOnResume = true };
+        Setting.Path("tls-cert", "PEM", "Show this certificate, with its key, to servers that ask.")
+            with { MayChangeOnResume = true };
 
     public static Setting<string?> Worker { get; } =
-        Setting.Word("worker", "COMMAND", "Start this program for each replica; {seed}, {replica} and {data} are filled in.");
+        Setting.Word(
+            "worker", "COMMAND", "Start this program for each replica; {seed}, {replica} and {data} are filled in.");
 
     public static Setting<string[]> Grpc { get; } =
-        Setting.Words("grpc", "ADDRESS", "Use a running gRPC server: HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for several.")
+        Setting.Words(
+            "grpc",
+            "ADDRESS",
+            "Use a running gRPC server: HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for several.")
             with { MayChangeOnResume = true };
 
     public static Setting<string?> Folder { get; } =
@@ -50,14 +61,16 @@ internal sealed class WorkerSource : ModelSource
     public override Target Load(ModelRequest request)
     {
         var settings = request.Settings;
-        InvalidInputException.ThrowUnless(Kinds.Count(settings.Has) == 1, "Give only one of --worker, --grpc and --grpc-server.");
+        InvalidInputException.ThrowUnless(
+            Kinds.Count(settings.Has) == 1, "Give only one of --worker, --grpc and --grpc-server.");
         InvalidInputException.ThrowUnless(
             settings.Has(Grpc) || !(settings.Has(Authority) || settings.Has(Certificate)),
             "--tls-ca and --tls-cert are for --grpc https://HOST:PORT.");
 
         // Recorded, so that a command with relative paths is repeated and resumed from anywhere.
         settings.Set(Folder, [settings.Get(Folder) ?? "."]);
-        if ((settings.Get(Worker) ?? settings.Get(Server)) is { } command && ProgramOf(command, settings.Get(Folder)!) is { } program)
+        if ((settings.Get(Worker) ?? settings.Get(Server)) is { } command
+            && ProgramOf(command, settings.Get(Folder)!) is { } program)
         {
             request.Track(program);
         }
@@ -65,8 +78,19 @@ internal sealed class WorkerSource : ModelSource
         var options = OptionsOf(request);
         var advice = settings.Has(Worker) ? " Does it flush its standard output?" : "";
         using var reminder = new Timer(
-            _ => request.Note($"The worker has not responded yet.{advice}"), null, SilenceWorthANote, System.Threading.Timeout.InfiniteTimeSpan);
+            _ => request.Note($"The worker has not responded yet.{advice}"),
+            null,
+            SilenceWorthANote,
+            System.Threading.Timeout.InfiniteTimeSpan);
         var target = settings.Has(Worker) ? StdioWorker.Start(settings.Get(Worker)!, options) : OpenGrpc(settings, options);
+        if (settings.Has(Worker) && target is ReplicaSource && ChainsOf(settings) / request.Team.Size > MostProcesses)
+        {
+            target.Dispose();
+            throw new InvalidInputException(
+                Text.Of($"Each chain is a process, and a rank starts at most {MostProcesses}. ") +
+                "Use fewer chains, more ranks, or a gRPC server.");
+        }
+
         if (!settings.Has(Common.Threads))
         {
             request.Threads = Math.Max(request.Threads, Math.Min(MostDefaultThreads, Concurrency(settings, target)));
@@ -97,19 +121,31 @@ internal sealed class WorkerSource : ModelSource
         var tls = new TlsOptions { AuthorityFile = settings.Get(Authority), CertificateFile = settings.Get(Certificate) };
         return settings.Get(Server) is { } command
             ? GrpcWorker.Start(command, options)
-            : GrpcWorker.Connect([.. settings.Get(Grpc).SelectMany(list => list.Split(','))], options, tls == new TlsOptions() ? null : tls);
+            : GrpcWorker.Connect(
+                [.. settings.Get(Grpc).SelectMany(list => list.Split(','))],
+                options,
+                tls == new TlsOptions() ? null : tls);
     }
+
+    /// <summary>Null for "auto", and 1 for a command without chains.</summary>
+    private static int? ChainsOf(Settings settings) =>
+        settings.Known.Where(setting => setting.Name == "chains").SelectMany(settings.WordsOf).ToArray() switch
+        {
+            [var word] => int.TryParse(word, out var count) ? count : null,
+            _ => 1,
+        };
 
     /// <summary>A thread only waits for its worker, which may be on another machine: so there is one for each.</summary>
     private static int Concurrency(Settings settings, Target target)
     {
-        var chains = settings.Known.Where(setting => setting.Name == "chains").SelectMany(settings.WordsOf).FirstOrDefault();
-        var replicas = target is ReplicaSource && chains is not null ? int.TryParse(chains, out var count) ? count : MostDefaultThreads : 1;
+        var replicas = target is ReplicaSource ? ChainsOf(settings) ?? MostDefaultThreads : 1;
         var servers = settings.Get(Grpc).Sum(list => list.Split(',').Length);
         return Math.Max(replicas, settings.Get(PythonSource.Processes) ?? servers);
     }
 
-    /// <summary>The script or program that a command runs, which may not change before a resume. Other files may be its output.</summary>
+    /// <summary>
+    /// The script or program that a command runs, which may not change before a resume. Other files may be its output.
+    /// </summary>
     private static string? ProgramOf(string command, string folder)
     {
         var words = CommandWords.Split(command);

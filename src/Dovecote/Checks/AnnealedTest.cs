@@ -7,7 +7,6 @@ namespace Dovecote;
 /// </summary>
 internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
 {
-    private const int Steps = 20_000;
     private const int MostRungs = 20;
     private const int PilotSteps = 30;
 
@@ -17,25 +16,28 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
     /// <summary>The effective share of a sample that survives the move from one rung to the next.</summary>
     private const double Overlap = 0.9;
 
-    /// <summary>Rungs whose weights are more uneven than this effective share are left out: their sums are not normal.</summary>
+    /// <summary>
+    /// Rungs whose weights are more uneven than this effective share are left out: their sums are not normal.
+    /// </summary>
     private const double LeastEffectiveShare = 0.2;
 
     public Finding Run()
     {
         var ladder = Ladder();
-        var trials = options.Collect(Steps / ladder.Count, () => Anneal(ladder));
+        var trials = options.Collect(options.Steps / ladder.Count, () => Anneal(ladder));
         var leastShare = Math.Max(LeastEffectiveShare, (double)KernelChecks.LeastSample / trials.Count);
         var weights = ladder.Select((_, rung) => Normalised(trials.Select(trial => trial.LogWeights[rung])))
             .TakeWhile(rung => EffectiveShare(rung) >= leastShare)
             .ToList();
         if (weights.Count == 0)
         {
-            return trials.Count < Steps / ladder.Count
+            return trials.Count < options.Steps / ladder.Count
                 ? KernelChecks.TooSlow
                 : Finding.Warn("Not tested: the path leaves the reference too abruptly.");
         }
 
-        if (trials.TrueForAll(trial => trial.States.All(state => state.SequenceEqual(trial.States[0]))))
+        if (trials.TrueForAll(trial => trial.States.All(state => state.SequenceEqual(trial.States[0])))
+            && trials.Exists(trial => !trial.States[0].SequenceEqual(trials[0].States[0])))
         {
             return Finding.Fail("Above beta 0 the state never moved. Look for a move that is always rejected.");
         }
@@ -45,12 +47,14 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         {
             var name = specimen.Features[feature];
             tests.AddRange(Drifts(trials, weights, feature, score => score).Select(p => ($"the mean of {name}", p)));
-            tests.AddRange(Drifts(trials, weights, feature, score => score * score).Select(p => ($"the spread of {name}", p)));
+            tests.AddRange(
+                Drifts(trials, weights, feature, score => score * score).Select(p => ($"the spread of {name}", p)));
         }
 
         return Finding.OfTests(
             tests,
-            Text.Of($"{trials.Count} annealed draws keep their distribution, from beta 0 to {ladder[weights.Count - 1]:G2}"),
+            Text.Of(
+                $"{trials.Count} annealed draws keep their distribution, from beta 0 to {ladder[weights.Count - 1]:G2}"),
             what => $"Exploring does not preserve the density that log_potential gives: it shifts {what}. " +
                 "Check the acceptance ratio: its beta, its prior and any Hastings term.");
     }
@@ -64,8 +68,11 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
 
     private static double EffectiveShare(double[] weights) => 1 / (weights.Length * Vectors.Dot(weights, weights));
 
-    /// <summary>P-values for the drift of a bounded score of one feature, over the first 1, 2, 4, ... rungs and over all.</summary>
-    private static IEnumerable<double> Drifts(List<Trial> trials, List<double[]> weights, int feature, Func<double, double> shape)
+    /// <summary>
+    /// P-values for the drift of a bounded score of one feature, over the first 1, 2, 4, ... rungs and over all.
+    /// </summary>
+    private static IEnumerable<double> Drifts(
+        List<Trial> trials, List<double[]> weights, int feature, Func<double, double> shape)
     {
         var sums = new double[trials.Count];
         for (var rung = 0; rung < weights.Count; rung++)
@@ -96,7 +103,9 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         : sorted[^1] - sorted[0] is > 0 and var whole ? whole
         : 1;
 
-    /// <summary>Rungs that overlap well, by a short pilot chain. A poor ladder weakens the test, but cannot mislead it.</summary>
+    /// <summary>
+    /// Rungs that overlap well, by a short pilot chain. A poor ladder weakens the test, but cannot mislead it.
+    /// </summary>
     private List<double> Ladder()
     {
         List<double> ladder = [];
@@ -149,7 +158,8 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
             trial.LogWeights[rung] = logWeight;
             trial.States[rung + 1] = double.IsFinite(logDensity)
                 ? specimen.Observe()
-                : throw new ModelFailureException(Text.Of($"Exploring at beta = {ladder[rung]:G6} moved to a state of zero density."));
+                : throw new ModelFailureException(
+                    Text.Of($"Exploring at beta = {ladder[rung]:G6} moved to a state of zero density."));
         }
 
         return trial;

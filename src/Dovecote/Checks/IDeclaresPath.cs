@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>A replica whose log densities may come from a linear path that its worker declared, and not from asking.</summary>
+/// <summary>
+/// A replica whose log densities may come from a linear path that its worker declared, and not from asking.
+/// </summary>
 internal interface IDeclaresPath
 {
     bool IsLinear { get; }

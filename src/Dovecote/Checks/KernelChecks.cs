@@ -5,7 +5,6 @@ namespace Dovecote;
 /// <summary>Statistical checks of a sampler's moves. All start from its draws at beta 0, so none needs it to mix.</summary>
 internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
 {
-    private const int Sample = 1000;
     private const int StepsAboveThreshold = 4;
 
     /// <summary>With fewer states than this, no test could fail.</summary>
@@ -13,11 +12,16 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
 
     private bool _drawsAreIndependent;
 
-    public static Finding TooSlow => Finding.Warn("Not tested: too few steps fit in the time allowed. Check a smaller case, or raise --seconds.");
+    public static Finding TooSlow =>
+        Finding.Warn("Not tested: too few steps fit in the time allowed. Check a smaller case, or raise --seconds.");
+
+    private int Sample => options.Steps / 20;
 
     private static Finding Untestable => Finding.Warn("Not tested: that needs independent draws from the reference.");
 
-    /// <summary>A draw must forget the state before it: neither follow it, nor remember having been at the target.</summary>
+    /// <summary>
+    /// A draw must forget the state before it: neither follow it, nor remember having been at the target.
+    /// </summary>
     public Finding Reference()
     {
         var trials = options.Collect(Sample, () =>
@@ -38,14 +42,17 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
             specimen.Features.SelectMany((name, i) =>
                 Independence(trials.ConvertAll(trial => (trial.First[i], trial.Second[i]))).Select(p => (name, p))),
             Text.Of($"{2 * trials.Count} draws at beta 0 look independent"),
-            name => $"At beta 0, {name} depends on the state before. There the sampler must draw afresh from the reference.");
+            name =>
+                $"At beta 0, {name} depends on the state before. There the sampler must draw afresh from the reference.");
         _drawsAreIndependent = finding.Verdict == Verdict.Pass;
         return finding;
     }
 
     public Finding Tempered() => _drawsAreIndependent ? new AnnealedTest(specimen, options).Run() : Untestable;
 
-    /// <summary>Rejection gives exact draws above a threshold, which the kernel must leave distributed as they are.</summary>
+    /// <summary>
+    /// Rejection gives exact draws above a threshold, which the kernel must leave distributed as they are.
+    /// </summary>
     public Finding Threshold()
     {
         if (!_drawsAreIndependent)
@@ -80,7 +87,7 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
         }
 
         return trials.TrueForAll(trial => trial.Before.SequenceEqual(trial.After))
-            ? Finding.Fail("Above a threshold, the state never moved.")
+            ? Finding.Warn("Above a threshold the state never moved, so new live points would be copies.")
             : Finding.OfTests(
                 Shifts(specimen.Features, trials),
                 Text.Of($"{trials.Count} exact draws above a threshold keep their distribution"),

@@ -20,14 +20,21 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
     public IEnumerable<(string Name, Func<Finding> Check)> All()
     {
         yield return ("values", Values);
-        yield return ("repeatable", () => Compare(EvaluateInReverse(), "the same point gives the same value", "It must not be noisy or keep state."));
+        yield return ("repeatable", () => Compare(
+            EvaluateInReverse(), "the same point gives the same value", "It must not be noisy or keep state."));
         if (model.IsBatched)
         {
-            yield return ("batches", () => Compare(EvaluateInBatches(), "a batch gives what its points give alone", "The rows of a batch must not affect each other."));
+            yield return ("batches", () => Compare(
+                EvaluateInBatches(),
+                "a batch gives what its points give alone",
+                "The rows of a batch must not affect each other."));
         }
         else if (model.IsThreadSafe)
         {
-            yield return ("threads", () => Compare(EvaluateInThreads(), "threads do not disturb each other", "It is not thread-safe, so must not say that it is."));
+            yield return ("threads", () => Compare(
+                EvaluateInThreads(),
+                "threads do not disturb each other",
+                "It is not thread-safe, so must not say that it is."));
         }
 
         if (model.Likelihood.HasGradient)
@@ -58,7 +65,7 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             return Finding.Warn($"Only {summary}. A run will be slow to start: narrow the prior if you can.");
         }
 
-        return sentinels > 0 ? Finding.Warn(Text.Of($"{sentinels} values were a stand-in for -inf, such as -1e300. Return -inf; {summary}."))
+        return sentinels > 0 ? Finding.Warn(Text.Of($"{sentinels} values stood in for -inf, as -1e300 does; {summary}."))
             : nans > 0 ? Finding.Warn(Text.Of($"{nans} values were NaN, and counted as impossible; {summary}."))
             : Finding.Pass(summary);
     }
@@ -119,30 +126,36 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             if (!Preflight.Agree(first.LogDensity, second.LogDensity, Tolerance))
             {
                 return Finding.Fail(
-                    Text.Of($"The model gave {first.LogDensity:R} and then {second.LogDensity:R} at {Failures.Point(model, first.Position)}. {advice}"));
+                    Text.Of($"The model gave {first.LogDensity:R} and then {second.LogDensity:R} at ") +
+                    $"{Failures.Point(model, first.Position)}. {advice}");
             }
         }
 
         return _possible.Zip(again).All(pair => pair.First.LogDensity == pair.Second.Current.LogDensity)
             ? Finding.Pass(pass)
-            : Finding.Warn($"But for rounding, {pass}. Results are valid, but their last digits may depend on threads or ranks.");
+            : Finding.Warn(
+                $"But for rounding, {pass}. Results are valid, but their last digits may depend on threads or ranks.");
     }
 
     private Finding Gradient()
     {
-        var points = options.Collect(4, () => Preflight.CheckGradient(model, _walker.Random, options.OnNaN), share: 0.25).Sum();
+        var points = options.Collect(
+            4, () => Preflight.CheckGradient(model, _walker.Random, options.OnNaN), share: 0.25).Sum();
         return points > 0
             ? Finding.Pass(Text.Of($"agrees with finite differences at {points} points"))
             : Finding.Warn("Not tested: too few points are possible.");
     }
 
-    /// <summary>If the sampler matches the prior's density, Metropolis steps under that density leave its draws as they are.</summary>
+    /// <summary>
+    /// If the sampler matches the prior's density, Metropolis steps under that density leave its draws as they are.
+    /// </summary>
     private Finding PriorSampler()
     {
         var trials = options.Collect(4 * Sample, () =>
         {
             var before = DrawFromPrior();
-            return (Before: before, After: Enumerable.Range(0, PriorSteps).Aggregate(before, (point, _) => Metropolis(point)));
+            var after = Enumerable.Range(0, PriorSteps).Aggregate(before, (point, _) => Metropolis(point));
+            return (Before: before, After: after);
         });
         if (trials.Find(trial => !double.IsFinite(trial.Before.LogPrior)).Before.Z is { } outside)
         {
@@ -168,7 +181,9 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
         }));
     }
 
-    /// <summary>Moves one coordinate by the difference of two other draws, which is symmetric and has the prior's scale.</summary>
+    /// <summary>
+    /// Moves one coordinate by the difference of two other draws, which is symmetric and has the prior's scale.
+    /// </summary>
     private (double[] Z, double LogPrior) Metropolis((double[] Z, double LogPrior) from)
     {
         var (z, i) = (from.Z.ToArray(), _walker.Random.NextInt(Math.Min(model.Dimension, MostCoordinates)));
@@ -211,7 +226,8 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
         var batch = Walkers(queue).Take(Batch).ToList();
         var cost = $"{options.Time(() => _walker.Evaluate(point))} for a value";
         cost += model.HasGradient ? $", {options.Time(() => _walker.Differentiate(point))} with its gradient" : "";
-        return Finding.Pass(model.IsBatched ? Text.Of($"{cost}, {options.Time(Together, batch.Count)} each in a batch of {batch.Count}") : cost);
+        cost += model.IsBatched ? Text.Of($", {options.Time(Together, batch.Count)} each in a batch of {batch.Count}") : "";
+        return Finding.Pass(cost);
 
         void Together()
         {

@@ -81,19 +81,25 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
             : "a sampler with the two base commands: it gives log Z, but no draws or checkpoints");
     }
 
-    private Finding SameSeed() =>
-        !Same(_firstTrace, Trace(Start(0)))
-            ? Finding.Fail("Two replicas with one seed went different ways. Take all randomness from the seed, none from the clock.")
-            : !Same(First.Observe(), First.Observe()) || !Same(Twin.Observe(), Twin.Observe())
-                ? Finding.Fail("Asked twice about one state, the replica gave two answers. Only exploring may use random numbers.")
-                : Finding.Pass("two replicas with one seed give the same output");
+    private Finding SameSeed()
+    {
+        if (!Same(_firstTrace, Trace(Start(0))))
+        {
+            return Finding.Fail("Two replicas with one seed went different ways. Take all randomness from the seed.");
+        }
+
+        return Same(First.Observe(), First.Observe()) && Same(Twin.Observe(), Twin.Observe())
+            ? Finding.Pass("two replicas with one seed give the same output")
+            : Finding.Fail("Asked twice about one state, it gave two answers. Only exploring may use random numbers.");
+    }
 
     private Finding OtherSeed()
     {
         var (trace, step) = (Trace(Start(1)), _firstTrace.Length / Script.Length);
         return !Same(_firstTrace, trace) ? Finding.Pass("another seed gives other output")
             : Same(trace[step..], trace[..^step]) ? Finding.Warn("Nothing that can be seen of the state ever changed.")
-            : Finding.Fail("Replicas with different seeds gave the same output, so they are not independent. Use the seed.");
+            : Finding.Fail(
+                "Replicas with different seeds gave the same output, so they are not independent. Use the seed.");
     }
 
     /// <summary>The default formats of C, C++ and R keep six or seven digits. Short round numbers prove nothing.</summary>
@@ -102,8 +108,9 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
         // On a linear path the log density is a sum made here, so the log-likelihood is what the worker printed.
         var printed = First.Replica is IDeclaresPath { IsLinear: true } ? 1 : 0;
         double[] densities = [.. _firstTrace.Chunk(_firstTrace.Length / Script.Length).Select(seen => seen[printed])];
-        return densities.All(value => Fits(value, "G7")) && densities.Where(value => !Fits(value, "G5")).Distinct().Count() > 2
-            ? Finding.Warn("Log densities have only 6 or 7 digits, which distorts swaps when they are large. Print 17, as with %.17g.")
+        var digits = densities.Where(value => !Fits(value, "G5")).Distinct().ToList();
+        return digits.Count > 2 && digits.TrueForAll(value => Fits(value, "G7"))
+            ? Finding.Warn("Log densities have only 6 or 7 digits, which distorts large ones. Print 17, as with %.17g.")
             : Finding.Pass("log densities do not look rounded");
 
         static bool Fits(double value, string format) =>
@@ -122,8 +129,8 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
             if (declared != asked && !(double.IsFinite(declared) && Math.Abs(declared - asked) <= rounding))
             {
                 return Finding.Fail(
-                    Text.Of($"log_potential({beta}) is {asked:R}, but log reference + beta * log-likelihood is {declared:R}. ") +
-                    "Give the two in that order, or do not announce 'linear'.");
+                    Text.Of($"log_potential({beta}) is {asked:R}, but the declared path gives {declared:R}. ") +
+                    "Give the log reference and then the log-likelihood, or do not announce 'linear'.");
             }
         }
 
@@ -136,16 +143,21 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
         ((ISaveableReplica)Other.Replica).Load(state);
         if (!Same(seen, Other.Observe()))
         {
-            return Finding.Fail("A replica that loaded another's state shows other values. Save all of it, and refresh what is cached.");
+            return Finding.Fail(
+                "A replica that loaded another's state shows other values. Save all of it, and refresh what is cached.");
         }
 
         (First.Random, Twin.Random, Other.Random) = (new(options.Seed), new(options.Seed), new(options.Seed));
         var future = Trace(First);
-        return !Same(future, Trace(Other))
-                ? Finding.Fail("After loading, a replica went another way than the one that saved. Save the random generator and any tuning too.")
-            : !Same(future, Trace(Twin))
-                ? Finding.Fail("A replica that had saved went another way than its twin. Saving must not use random numbers.")
-            : Finding.Pass(Text.Of($"another replica goes on from {state.Length} saved bytes with the same output"));
+        if (!Same(future, Trace(Other)))
+        {
+            return Finding.Fail(
+                "After loading, a replica went another way than the one that saved. Save the generator and any tuning too.");
+        }
+
+        return Same(future, Trace(Twin))
+            ? Finding.Pass(Text.Of($"another replica goes on from {state.Length} saved bytes with the same output"))
+            : Finding.Fail("A replica that had saved went another way than its twin. Saving must not use random numbers.");
     }
 
     private Finding Reseed()
@@ -154,8 +166,13 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
         var state = ((ISaveableReplica)First.Replica).Save();
         Other.Explore(0);
         var future = From(First, 1);
-        return !Same(future, From(Other, 1)) ? Finding.Fail("Two replicas with one state and one new seed went different ways.")
-            : Same(future, From(Other, 2)) ? Finding.Fail("A new seed changed nothing, so copies of a live point would stay together.")
+        if (!Same(future, From(Other, 1)))
+        {
+            return Finding.Fail("Two replicas with one state and one new seed went different ways.");
+        }
+
+        return Same(future, From(Other, 2))
+            ? Finding.Fail("A new seed changed nothing, so copies of a live point would stay together.")
             : Finding.Pass("what follows depends only on the state and the new seed");
 
         double[] From(Specimen specimen, long seed)

@@ -70,5 +70,6 @@ internal sealed class Specimen : IDisposable
 
     private static double Require(double value, double beta) => value < double.PositiveInfinity
         ? value
-        : throw new ModelFailureException(Text.Of($"A log density was {value} (beta = {beta:G6}). It must be finite or -inf."));
+        : throw new ModelFailureException(
+            Text.Of($"A log density was {value} (beta = {beta:G6}). It must be finite or -inf."));
 }

@@ -9,12 +9,17 @@ internal sealed record CheckOptions
 
     public NaNPolicy OnNaN { get; init; }
 
+    /// <summary>Explorations in the test of a sampler's kernel. Its other tests have a twentieth as many trials.</summary>
+    public int Steps { get; init; } = 20_000;
+
     /// <summary>How long one sample may take to collect. A slow target gets a smaller sample, and a weaker test.</summary>
     public TimeSpan Allowance { get; init; } = TimeSpan.FromMinutes(1);
 
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Up to <paramref name="count"/> results: at least one, and no more than fit in a share of the allowance.</summary>
+    /// <summary>
+    /// Up to <paramref name="count"/> results: at least one, and no more than fit in a share of the allowance.
+    /// </summary>
     public List<T> Collect<T>(int count, Func<T> next, double share = 1)
     {
         var started = Stopwatch.GetTimestamp();
