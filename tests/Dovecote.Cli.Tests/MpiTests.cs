@@ -36,7 +36,7 @@ public sealed class MpiTests : IDisposable
         {
             "python" => ["examples/python/coin.py"],
             "stan" => ["examples/stan/bernoulli.stan", "--data", "examples/stan/bernoulli.json"],
-            _ => ["--worker", $"{BuildPottsWorker()} {{seed}} 3"],
+            _ => ["--worker", WorkerPrograms.Potts],
         };
 
         Assert.All(
@@ -104,11 +104,5 @@ public sealed class MpiTests : IDisposable
         var run = _folder[$"run{++_runs}"];
         var summary = launch(Child.Dovecote([.. command, "--json", "--out", run])).Succeed().Json;
         return (summary.GetProperty("log_evidence").GetRawText(), File.ReadAllText(Path.Combine(run, "draws.csv")));
-    }
-
-    private string BuildPottsWorker()
-    {
-        new Child("c++", "-std=c++17", "-O1", "-I", "bridges/cpp", "examples/cpp/potts_worker.cpp", "-o", _folder["potts"]).Succeed();
-        return _folder["potts"];
     }
 }

@@ -17,7 +17,7 @@ public sealed class InterruptingStore(int checkpointsPerLife = int.MaxValue) : R
             {
                 return run();
             }
-            catch (OperationCanceledException)
+            catch (OperationCanceledException) when (Saves % checkpointsPerLife == 0)
             {
                 // The next life resumes from the checkpoint.
             }
