@@ -12,6 +12,9 @@ internal sealed class NestedRun : IResumable
     /// <summary>How far the population may grow to measure what lies above a plateau.</summary>
     private const int MostGrowth = 8;
 
+    /// <summary>No interval of doubles is shorter.</summary>
+    private const double LeastLogVolumePerDimension = -750;
+
     private readonly RunContext _context;
     private readonly Model? _model;
     private readonly NestedOptions _options;
@@ -133,9 +136,10 @@ internal sealed class NestedRun : IResumable
         var threshold = _breeder.Ceiling(_live.Points[^(_options.LivePoints + 1)].Tilt);
         var dying = _live.UpTo(threshold);
         var logRemaining = _logVolume + _live.LogMean() - _logEvidence;
-        if (logRemaining < Math.Log(_options.Precision) || IsBottomless())
+        var isBottomless = _logVolume < LeastLogVolumePerDimension * (_model?.Dimension ?? 1000);
+        if (logRemaining < Math.Log(_options.Precision) || isBottomless)
         {
-            _stage = Stage.Done;
+            Stop(isBottomless);
         }
         else if (_live.Count - dying < _options.LivePoints / 4.0 && _live.Count < MostGrowth * Population)
         {
@@ -159,7 +163,7 @@ internal sealed class NestedRun : IResumable
         var below = _live.Points.FindIndex(point => _breeder.Ceiling(point.Tilt) >= _live.Points[^1].Tilt);
         if (below == 0)
         {
-            _stage = Stage.Done;
+            Stop(HasCollapsed());
             return;
         }
 
@@ -211,16 +215,20 @@ internal sealed class NestedRun : IResumable
         }
     }
 
-    /// <summary>Whether the volume is below anything that floating point can resolve, with the evidence still growing.</summary>
-    private bool IsBottomless()
-    {
-        if (_logVolume > -750.0 * (_model?.Dimension ?? 1000))
-        {
-            return false;
-        }
+    /// <summary>Whether the live points share a coordinate to the last bits, so that their tie is one of rounding.</summary>
+    private bool HasCollapsed() =>
+        _model is not null && _live.Points[0].Values.Index().Any(first => _live.Points.TrueForAll(
+            point => Math.Abs(point.Values[first.Index] - first.Item) <= 1e-300 + (1e-15 * Math.Abs(first.Item))));
 
-        _context.Warn("The evidence was still growing when the run reached the limits of floating point. Check that the posterior is proper.");
-        return true;
+    private void Stop(bool atResolution)
+    {
+        _stage = Stage.Done;
+        if (atResolution)
+        {
+            _context.Warn(
+                "The evidence was still growing when the live points reached the limits of floating point. " +
+                "Check that the posterior is proper, or narrow the prior around it.");
+        }
     }
 
     private void ReportProgress()
