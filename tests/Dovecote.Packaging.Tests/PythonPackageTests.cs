@@ -1,0 +1,94 @@
+namespace Dovecote.Packaging.Tests;
+
+/// <summary>The package in bridges/python, over the real library.</summary>
+public sealed class PythonPackageTests(Release release) : IDisposable
+{
+    private const string Tests = "tests/Dovecote.Packaging.Tests/programs/package_tests.py";
+
+    private const string Bump = """
+        import math
+        import numpy as np
+        def bump(x): return -2 * (x[..., 0] * x[..., 0] + x[..., 1] * x[..., 1])
+        def slope(x): return -4 * x
+        def derived(x): return {"sum": x[..., 0] + x[..., 1], "twice": 2 * x}
+
+        """;
+
+    private const string Priors = """
+        import scipy.stats
+        class Flat:
+            def ppf(self, p): return 8 * p - 4
+        priors = {"a": scipy.stats.poisson(1), "b": Flat(), "c": "normal(0, 1)"}
+        log_likelihood, periodic = bump, ["b"]
+        """;
+
+    private const string Transform = "ndim, vectorized, log_likelihood = 2, True, bump\ndef prior_transform(u): return 8 * u - 4";
+
+    private const string PriorWithGradient = """
+        ndim, vectorized = 2, True
+        log_likelihood, grad_log_likelihood, grad_log_prior = bump, slope, np.zeros_like
+        def log_prior(x): return np.where((abs(x) < 1).all(axis=1), -math.log(4), -np.inf)
+        def sample_prior(rng): return rng.uniform(-1, 1, size=2)
+        """;
+
+    private const string Density = "ndim, log_density, initial, integers, periodic = 2, bump, [0, 1], [1], {0: (-3, 3)}";
+
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [InlineData("Sampling")]
+    [InlineData("Conversions")]
+    [InlineData("Failures")]
+    [InlineData("Interruptions")]
+    public void The_tests_written_in_Python_pass(string group) =>
+        Assert.Matches("Ran [1-9]", Python(Repository.PathOf(Tests), group).Error);
+
+    [Theory]
+    [InlineData(Priors, "pt", "rounds", 4)]
+    [InlineData(Transform, "nested", "live", 50)]
+    [InlineData(PriorWithGradient, "mcmc", "draws", 50)]
+    [InlineData(Density, "pt", "rounds", 4)]
+    public void Every_form_gives_the_digest_of_the_command(string form, string method, string option, int value)
+    {
+        var model = _folder.Write("model.py", Bump + form);
+        var command = Child.Dovecote(method, model, $"--{option}", $"{value}", "--python", Repository.Python, "--json");
+
+        Assert.Equal(
+            (command with { Folder = _folder.Path }).Succeed().Json.GetProperty("digest").GetString(),
+            Python("-c", $"import dovecote; print(dovecote.{method}('model.py', {option}={value}).digest)").Output.Trim());
+    }
+
+    [Fact]
+    public void A_native_model_runs_from_its_path()
+    {
+        var library = NativeBuild.Example(_folder, "c/coin.c");
+        var printed = Python("-c", $"import dovecote; print(dovecote.nested('{library}', threads=2))").Output;
+
+        Himmelblau.AssertEvidence(-11.87944, printed.Split(',')[0]);
+    }
+
+    [Fact]
+    public void The_first_example_of_the_manual_runs()
+    {
+        var example = File.ReadAllText(Repository.PathOf("docs/python-package.md")).Split("```")[1]["python".Length..];
+        var printed = Python("-c", example).Output.Split(' ');
+
+        Himmelblau.AssertEvidence(Math.Log(0.5 / Math.Sqrt(100.25)) - (4.5 / 100.25), $"log Z = {printed[0]} +- {printed[1]}");
+    }
+
+    [Fact]
+    public void The_worker_helper_needs_neither_numpy_nor_the_library()
+    {
+        var script = "import sys, dovecote.worker; print({'numpy', 'dovecote._library'} & set(sys.modules))";
+
+        Assert.Equal("set()", Python("-c", script).Output.Trim());
+    }
+
+    private Outcome Python(params string[] arguments) => new Child(Repository.Python, ["-B", .. arguments])
+    {
+        Folder = _folder.Path,
+        Variables = { ["PYTHONPATH"] = Repository.PathOf("bridges/python"), ["DOVECOTE_LIBRARY"] = release.Library },
+    }.Succeed();
+}
