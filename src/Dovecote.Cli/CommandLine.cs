@@ -18,7 +18,8 @@ internal static class CommandLine
         var command = new Command(name, description);
         var words = ArgumentFor(operand);
         command.Add(words);
-        var options = flags.DistinctBy(setting => setting.Name).Select(setting => (setting, option: OptionFor(setting))).ToList();
+        var options = flags.DistinctBy(setting => setting.Name)
+            .Select(setting => (setting, option: OptionFor(setting))).ToList();
         options.ForEach(pair => command.Add(pair.option));
         command.SetAction(parsed =>
         {
@@ -100,12 +101,13 @@ internal static class CommandLine
     private static InvalidInputException Unexpected(Command command, string word)
     {
         var flag = word.Split('=')[0];
+        string Hint(IEnumerable<Symbol> known) =>
+            $"{Text.Suggest(flag, known.Select(symbol => symbol.Name))} {HelpFor(command)}";
+
         return new(
-            flag.StartsWith('-')
-                ? $"There is no option '{flag}' here.{Text.Suggest(flag, command.Options.Select(option => option.Name))} {HelpFor(command)}"
-            : command.Subcommands.Count > 0
-                ? $"There is no command '{word}'.{Text.Suggest(word, command.Subcommands.Select(sub => sub.Name))} {HelpFor(command)}"
-            : $"'{word}' was not expected. Put quotes around a value that has spaces, and repeat a flag for each of its values.");
+            flag.StartsWith('-') ? $"There is no option '{flag}' here.{Hint(command.Options)}"
+            : command.Subcommands.Count > 0 ? $"There is no command '{word}'.{Hint(command.Subcommands)}"
+            : $"'{word}' was not expected. Put quotes around a value that has spaces, and give each value its flag.");
     }
 
     private static string HelpFor(Command command)

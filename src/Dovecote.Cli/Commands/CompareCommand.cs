@@ -9,11 +9,14 @@ internal static class CompareCommand
 {
     private static readonly Setting<string[]> Folders = Setting.Words("folders", "DIR", "Two or more run folders.");
 
+    private static readonly Setting<bool> Separate =
+        Setting.Switch("separate", "Take each run as a model of its own, even where the model and data files are equal.");
+
     public static Command Create() => CommandLine.Create(
         "compare",
         "Bayes factors and model probabilities from finished runs.",
         Folders,
-        [Common.Json with { Help = "Print the comparison as JSON." }],
+        [Separate, Common.Json with { Help = "Print the comparison as JSON." }],
         Run);
 
     private static int Run(Settings settings)
@@ -21,12 +24,14 @@ internal static class CompareCommand
         var folders = settings.Get(Folders);
         InvalidInputException.ThrowUnless(folders.Length >= 2, "Name at least two run folders to compare.");
         var runs = Array.ConvertAll(folders, SavedRun.Open);
-        var comparison = ModelComparison.Of(folders.Zip(runs, Compared));
+        var comparison = ModelComparison.Of(folders.Zip(runs, (name, run) =>
+            new ComparedRun(name, EvidenceOf(name, run), settings.Get(Separate) ? null : ModelOf(run))));
         string[] warnings =
         [
             .. comparison.Disagreements.Select(pair =>
-                Text.Of($"{pair.First} and {pair.Second} are runs of one model, but disagree by {pair.Tension:F1} standard errors. ") +
-                "One has probably missed a mode or not converged: run again with more live points, chains or rounds."),
+                $"{pair.First} and {pair.Second} are runs of one model, but disagree by " +
+                Text.Of($"{pair.Tension:F1} standard errors. One has probably missed a mode or not converged: ") +
+                "run again with more live points, chains or rounds."),
             .. folders.Zip(runs).SelectMany(run => run.Second.Warnings.Select(warning => $"{run.First}: {warning}")),
         ];
 
@@ -45,25 +50,28 @@ internal static class CompareCommand
         return ExitCode.Done;
     }
 
-    private static ComparedRun Compared(string name, SavedRun run)
+    private static Evidence EvidenceOf(string name, SavedRun run)
     {
         InvalidInputException.ThrowUnless(run.IsComplete, $"The run in {name} has not finished. Wait for it, or resume it.");
-        return run.Evidence is { } evidence
-            ? new(name, evidence, ModelOf(run))
-            : throw new InvalidInputException(
-                $"The run in {name} has no evidence. " +
-                (run.Method == "mcmc" ? "Run its model with pt or nested." : "Its warnings say why it was withheld."));
+        return run.Evidence ?? throw new InvalidInputException(
+            $"The run in {name} has no evidence. " +
+            (run.Method == "mcmc" ? "Run its model with pt or nested." : "Its warnings say why it was withheld."));
     }
 
-    /// <summary>The content of the model's files, and the settings that shape it. Null where that does not identify it.</summary>
+    /// <summary>
+    /// The content of the model's files, and the settings that shape it. Null where that does not identify it.
+    /// </summary>
     private static string? ModelOf(SavedRun run)
     {
-        var shaping = ModelSource.Flags.Where(setting => setting == WorkerSource.Folder || !(setting.MayChangeOnResume || setting.IsPath is not null));
         var entries = SettingsFile.Parse(run.SettingsText ?? "", Path.Combine(run.Path, RunFiles.Settings));
-        return entries.Any(entry => entry.Key == ModelSource.Model.Name || entry.Key == WorkerSource.Worker.Name)
-            ? string.Join('\n', InputFiles.Recorded(run.Path).Order(StringComparer.Ordinal).Concat(
-                entries.Where(entry => shaping.Any(setting => setting.Name == entry.Key))
-                    .SelectMany(entry => entry.Values.Prepend(entry.Key))))
+        IEnumerable<string> WordsOf(IEnumerable<Setting> settings) =>
+            entries.IntersectBy(settings.Select(setting => setting.Name), entry => entry.Key)
+                .SelectMany(entry => entry.Values.Prepend(entry.Key));
+
+        var shaping = ModelSource.Flags.Where(setting => !setting.MayChangeOnResume).Append(WorkerSource.Folder);
+        string[] traits = [.. InputFiles.Recorded(run.Path).Order(StringComparer.Ordinal), .. WordsOf(shaping)];
+        return WordsOf(ModelSource.Selectors.Except([WorkerSource.Grpc])).Any()
+            ? string.Join('\n', traits.Concat(run.Parameters.Keys))
             : null;
     }
 
@@ -82,7 +90,7 @@ internal static class CompareCommand
         output.WriteLine("\nBayes factors are against the first model, and the models are taken as equally likely beforehand.");
         if (comparison.Models.Any(model => model.Runs.Count > 1))
         {
-            output.WriteLine("Runs joined by + have the same model and data, and are pooled.");
+            output.WriteLine("Runs joined by + have equal model and data files, and are pooled; --separate keeps them apart.");
         }
     }
 

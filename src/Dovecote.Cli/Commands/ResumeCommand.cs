@@ -22,13 +22,15 @@ internal static class ResumeCommand
     private static int Run(Settings flags)
     {
         var folder = RunFolder.FullPathOf(
-            flags.Get(Folder) ?? throw new InvalidInputException("Name the run folder, as in 'dovecote resume results/latest'."));
+            flags.Get(Folder)
+            ?? throw new InvalidInputException("Name the run folder, as in 'dovecote resume results/latest'."));
         var path = Path.Combine(folder, RunFiles.Settings);
         InvalidInputException.ThrowUnless(Directory.Exists(folder), $"There is no run folder {folder}.");
         InvalidInputException.ThrowUnless(
             File.Exists(path),
             Directory.Exists(Path.Combine(folder, RunFiles.Tables))
-                ? $"{folder} has no {RunFiles.Settings}: a program started its run, or it never began. Start it again in the same way."
+                ? $"{folder} has no {RunFiles.Settings}: a program started its run, or it never began. " +
+                  "Start it again in the same way."
                 : $"{folder} is not a run folder: it has no {RunFiles.Settings}.");
         var method = RunToml.MethodOf(path);
         flags.Remove(Folder);

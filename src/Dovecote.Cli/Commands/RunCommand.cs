@@ -10,5 +10,6 @@ internal static class RunCommand
         method.Description,
         ModelSource.Model,
         method.AllSettings.Where(setting => setting != ModelSource.Model),
-        flags => Runner.Start(method, flags.Get(Common.Config) is { } path ? RunToml.Read(path, method, flags) : flags, resumed: null));
+        flags => Runner.Start(
+            method, flags.Get(Common.Config) is { } path ? RunToml.Read(path, method, flags) : flags, resumed: null));
 }

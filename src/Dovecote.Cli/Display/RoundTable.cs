@@ -5,10 +5,10 @@ namespace Dovecote.Cli;
 /// <summary>One row for each round of tempering. Widths are fixed, as each row is printed when its round ends.</summary>
 internal static class RoundTable
 {
-    private static readonly int[] Widths = [5, 7, 6, 10, 8, 9, 17, 7];
+    private static readonly int[] Widths = [5, 7, 6, 9, 8, 6, 17, 7];
 
     public static string Header =>
-        Line(["round", "scans", "chains", "barrier", "restarts", "swap rate", "log Z", "time"], Widths);
+        Line(["round", "scans", "chains", "barrier", "restarts", "swaps", "log Z", "time"], Widths);
 
     /// <summary>With two legs, each one's barrier is shown: the fixed reference's, then the variational one's.</summary>
     public static string Row(RoundSummary round) => Line(

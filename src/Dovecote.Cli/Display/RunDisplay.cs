@@ -3,7 +3,9 @@ using Dovecote.Runs;
 
 namespace Dovecote.Cli;
 
-/// <summary>What a run shows: rounds and results on standard output; progress, notes and warnings on standard error.</summary>
+/// <summary>
+/// What a run shows: rounds and results on standard output; progress, notes and warnings on standard error.
+/// </summary>
 internal sealed class RunDisplay(bool json, bool quiet, bool isRoot) : IDisposable
 {
     private const int BarLength = 20;

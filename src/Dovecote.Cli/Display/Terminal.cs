@@ -4,7 +4,9 @@ using Dovecote.Runs;
 
 namespace Dovecote.Cli;
 
-/// <summary>Standard output or error, as UTF-8 whatever the locale, and with nothing in the text that a terminal would act on.</summary>
+/// <summary>
+/// Standard output or error, as UTF-8 whatever the locale, and with nothing in the text that a terminal would act on.
+/// </summary>
 internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisposable
 {
     public const string Bold = "1";
@@ -19,7 +21,10 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
 
     public static Terminal OpenError() => new(Console.OpenStandardError(), Console.IsErrorRedirected);
 
-    /// <summary>Standard output for this writer alone: whatever else the process prints there, as a model may, goes to standard error.</summary>
+    /// <summary>
+    /// Standard output for this writer alone: whatever else the process prints there, as a model may, goes to standard
+    /// error.
+    /// </summary>
     public static Terminal ReserveOutput()
     {
         // The stream holds a duplicate of the descriptor, so it is not redirected with the original.
@@ -47,11 +52,14 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
     /// <summary>Writes one line or several.</summary>
     public void WriteLine(string text, string? style = null)
     {
-        text = string.Join('\n', text.ReplaceLineEndings("\n").Replace("\t", "    ", StringComparison.Ordinal).Split('\n').Select(Printable.Of));
+        var lines = text.ReplaceLineEndings("\n").Replace("\t", "    ", StringComparison.Ordinal).Split('\n');
+        text = string.Join('\n', lines.Select(Printable.Of));
         Write(Encoding.UTF8.GetBytes(style is not null && HasColour ? $"\e[{style}m{text}\e[0m\n" : $"{text}\n"));
     }
 
-    /// <summary>Replaces the line under the cursor. Wrapping is off meanwhile, as a wrapped line could not be replaced again.</summary>
+    /// <summary>
+    /// Replaces the line under the cursor. Wrapping is off meanwhile, as a wrapped line could not be replaced again.
+    /// </summary>
     public void Redraw(string text) => Write(Encoding.UTF8.GetBytes($"\r\e[K\e[?7l{Printable.Of(text)}\e[?7h\r"));
 
     public void Write(ReadOnlySpan<byte> bytes) => stream.Write(bytes);

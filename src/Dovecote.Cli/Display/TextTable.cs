@@ -1,3 +1,4 @@
+using System.Globalization;
 using Dovecote.Runs;
 
 namespace Dovecote.Cli;
@@ -17,7 +18,7 @@ internal static class TextTable
 
     /// <summary>A number in a .NET format, or a dash where it is not defined.</summary>
     public static string Number(double? value, string format) =>
-        value is { } number && !double.IsNaN(number) ? number.ToString(format, System.Globalization.CultureInfo.InvariantCulture) : "-";
+        value is { } number && !double.IsNaN(number) ? number.ToString(format, CultureInfo.InvariantCulture) : "-";
 
     public static string Duration(double seconds) => seconds switch
     {

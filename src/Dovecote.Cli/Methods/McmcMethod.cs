@@ -6,7 +6,8 @@ internal sealed class McmcMethod() : Method("mcmc", "Plain MCMC on a few chains 
     private static readonly McmcOptions Defaults = new();
 
     private static readonly Setting<int?> Chains =
-        Setting.Integer("chains", "The number of chains.", 1, Limits.Chains) with { Default = Text.Of($"{Defaults.Chains}") };
+        Setting.Integer("chains", "The number of chains.", 1, Limits.Chains)
+            with { Default = Text.Of($"{Defaults.Chains}") };
 
     private static readonly Setting<int?> Warmup =
         Setting.Integer("warmup", "Steps of each chain that tune the explorer.", 0) with { Default = Text.Of($"{Defaults.Warmup}") };

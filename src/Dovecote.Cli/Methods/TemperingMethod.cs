@@ -20,7 +20,9 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
         Setting.Switch("variational", "Add a leg to a Gaussian reference that is fitted between rounds.");
 
     private static readonly Setting<VariationalFamily?> Family =
-        Setting.Choice<VariationalFamily>("variational-family", "The leg's family: gaussian, diagonal, full, mixture or none.") with { Placeholder = "FAMILY" };
+        Setting.Choice<VariationalFamily>(
+            "variational-family", "The leg's family: gaussian, diagonal, full, mixture or none.")
+            with { Placeholder = "FAMILY" };
 
     private static readonly Setting<bool> VariationalOnly =
         Setting.Switch("variational-only", "Drop the prior's leg: faster, but blind to modes that the fit has missed.");
@@ -29,7 +31,8 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
         Setting.Numbers("betas", "B,B,...", "A fixed, increasing ladder that ends at 1, for classic replica exchange.");
 
     private static readonly Setting<int?> SwapInterval =
-        Setting.Integer("swap-interval", "Exploration steps between swaps.", 1) with { Default = Text.Of($"{Defaults.SwapInterval}") };
+        Setting.Integer("swap-interval", "Exploration steps between swaps.", 1)
+            with { Default = Text.Of($"{Defaults.SwapInterval}") };
 
     private static readonly Setting<double?> TargetEss =
         Setting.Positive("target-ess", "Goal: stop when every parameter has this effective sample size.", "N")
@@ -88,7 +91,8 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
         };
     }
 
-    public override RunResult Run(Target target, RunOptions options) => ParallelTempering.Run(target, (TemperingOptions)options);
+    public override RunResult Run(Target target, RunOptions options) =>
+        ParallelTempering.Run(target, (TemperingOptions)options);
 
     public override IEnumerable<(string Label, string Value)> Facts(RunResult result) =>
         ((TemperingResult)result).Rounds[^1].Legs.Select(leg => (

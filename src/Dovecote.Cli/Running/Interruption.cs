@@ -20,7 +20,8 @@ internal sealed partial class Interruption : IDisposable
     public Interruption()
     {
         // A script's background jobs start with SIGINT ignored, and .NET would leave it so.
-        if (!OperatingSystem.IsWindows() && SetAction(Interrupt, DefaultAction) is not (DefaultAction or Ignore) and var handler)
+        if (!OperatingSystem.IsWindows()
+            && SetAction(Interrupt, DefaultAction) is not (DefaultAction or Ignore) and var handler)
         {
             SetAction(Interrupt, handler);
         }

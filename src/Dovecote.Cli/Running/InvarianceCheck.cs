@@ -64,7 +64,8 @@ internal static class InvarianceCheck
             if (!expected[(sighting.Step, sighting.Task)].Contains(sighting.Hash))
             {
                 throw new ModelFailureException(
-                    Text.Of($"The run differs from a serial one, first for {task} {sighting.Task} at {step} {sighting.Step}. ") +
+                    "The run differs from a serial one, " +
+                    Text.Of($"first for {task} {sighting.Task} at {step} {sighting.Step}. ") +
                     "The model is not thread-safe, keeps state between calls, or has random numbers of its own. " +
                     "Give each call its own buffers, or do not declare the model thread-safe, or use --threads 1.");
             }

@@ -40,7 +40,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
 
     /// <summary>A path as short as the working directory allows.</summary>
     private static string Nearby(string path) =>
-        Path.GetRelativePath(".", path) is var relative && relative.StartsWith("..", StringComparison.Ordinal) ? path : relative;
+        Path.GetRelativePath(".", path) is not ['.', '.', ..] and var relative ? relative : path;
 
     private void Run(string? resumed, CancellationToken cancellation)
     {
@@ -69,7 +69,8 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         }
         catch (IOException error) when (HowToResume() is { } advice)
         {
-            throw new IOException($"{error.Message}\nNothing that was saved is lost. Make room, or mend the fault. {advice}", error);
+            throw new IOException(
+                $"{error.Message}\nNothing that was saved is lost. Make room, or mend the fault. {advice}", error);
         }
     }
 

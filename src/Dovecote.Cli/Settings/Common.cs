@@ -11,7 +11,7 @@ internal static class Common
         Setting.Long("seed", "Decides every random number.", long.MinValue) with { Default = Text.Of($"{Defaults.Seed}") };
 
     public static Setting<int?> Threads { get; } =
-        Setting.Integer("threads", "The most threads to use; results do not depend on it. [default: the cores]", 1, Limits.Threads)
+        Setting.Integer("threads", "The most threads; results do not depend on it. [default: the cores]", 1, Limits.Threads)
             with { MayChangeOnResume = true };
 
     public static Setting<NaNPolicy?> OnNaN { get; } =
@@ -23,7 +23,7 @@ internal static class Common
             with { Default = Text.Of($"{Defaults.CheckpointInterval.TotalSeconds}"), MayChangeOnResume = true };
 
     public static Setting<bool> CheckInvariance { get; } =
-        Setting.Switch("check-invariance", "First compare the opening steps with a serial run, to catch a model that is not thread-safe.")
+        Setting.Switch("check-invariance", "First compare the opening steps with a serial run, to catch races in the model.")
             with { IsRecorded = false };
 
     public static Setting<string?> Out { get; } =

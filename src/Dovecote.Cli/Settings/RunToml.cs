@@ -52,7 +52,8 @@ internal static class RunToml
         var inside = folder + Path.DirectorySeparatorChar;
         var text = new StringBuilder($"# Repeat this run with: dovecote {method.Name} --config run.toml\n");
         text.Append(Text.Of($"{MethodKey} = \"{method.Name}\"\n"));
-        IEnumerable<Setting> used = [ModelSource.Model, ModelSource.Data, .. source.Settings, .. method.Settings, .. Common.All];
+        IEnumerable<Setting> used =
+            [ModelSource.Model, ModelSource.Data, .. source.Settings, .. method.Settings, .. Common.All];
         foreach (var setting in used.DistinctBy(setting => setting.Name).Where(setting => setting.IsRecorded))
         {
             string[] words = [.. settings.WordsOf(setting).Select(word =>
@@ -82,8 +83,9 @@ internal static class RunToml
         var owner = Method.All.FirstOrDefault(other => other.Settings.Any(setting => setting.Name == name));
         return keys.Find(setting => setting.Name == name) ?? throw new InvalidInputException(
             owner is null
-                ? $"{where}: unknown key '{key}'.{Text.Suggest(name, keys.Select(setting => setting.Name).Append(MethodKey))} " +
-                  $"The keys are the flags of 'dovecote {method.Name} --help'."
+                ? $"{where}: unknown key '{key}'." +
+                  Text.Suggest(name, keys.Select(setting => setting.Name).Append(MethodKey)) +
+                  $" The keys are the flags of 'dovecote {method.Name} --help'."
                 : $"{where}: '{key}' is a setting of {owner.Name}, not of {method.Name}. Remove it.");
     }
 }

@@ -57,7 +57,8 @@ internal abstract record Setting(string Name, string Placeholder, string Help)
 
     /// <summary>Numbers separated by commas.</summary>
     public static Setting<double[]> Numbers(string name, string placeholder, string help) =>
-        new(name, placeholder, help, words => [.. words.SelectMany(word => word.Split(',')).Select(ParseReal)]) { IsList = true };
+        new(name, placeholder, help, words => [.. words.SelectMany(word => word.Split(',')).Select(ParseReal)])
+        { IsList = true };
 
     public static Setting<string?> Word(string name, string placeholder, string help) =>
         new(name, placeholder, help, words => words is [.., var word] ? NotBlank(word) : null);
@@ -100,5 +101,7 @@ internal abstract record Setting(string Name, string Placeholder, string Help)
             : throw new FormatException("written with a decimal point, as 0.5 or 1e-3");
 
     private static string NotBlank(string word) =>
-        string.IsNullOrWhiteSpace(word) || word.Contains('\0', StringComparison.Ordinal) ? throw new FormatException("some text") : word;
+        string.IsNullOrWhiteSpace(word) || word.Contains('\0', StringComparison.Ordinal)
+            ? throw new FormatException("some text")
+            : word;
 }

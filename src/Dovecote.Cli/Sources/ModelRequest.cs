@@ -35,6 +35,8 @@ internal sealed class ModelRequest(Settings settings)
     /// <summary>The files that may not change before a resume.</summary>
     public IEnumerable<string> Inputs => _inputs.Distinct();
 
-    /// <summary>Adds a file that the model is made of, such as an include. The model and data files are there already.</summary>
+    /// <summary>
+    /// Adds a file that the model is made of, such as an include. The model and data files are there already.
+    /// </summary>
     public void Track(string path) => _inputs.Add(System.IO.Path.GetFullPath(path));
 }

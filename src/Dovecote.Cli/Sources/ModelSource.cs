@@ -1,6 +1,8 @@
 namespace Dovecote.Cli;
 
-/// <summary>One kind of MODEL. Only <see cref="Load"/> should name an adapter's types, so that no other adapter is loaded.</summary>
+/// <summary>
+/// One kind of MODEL. Only <see cref="Load"/> should name an adapter's types, so that no other adapter is loaded.
+/// </summary>
 internal abstract class ModelSource
 {
     public static Setting<string?> Model { get; } =
@@ -12,7 +14,8 @@ internal abstract class ModelSource
             with { MayChangeOnResume = true };
 
     /// <summary>The flags of all sources, for a command that takes a MODEL.</summary>
-    public static IEnumerable<Setting> Flags => [Data, .. All.SelectMany(source => source.Settings).DistinctBy(setting => setting.Name)];
+    public static IEnumerable<Setting> Flags =>
+        [Data, .. All.SelectMany(source => source.Settings).DistinctBy(setting => setting.Name)];
 
     /// <summary>The settings that each name a model.</summary>
     public static Setting[] Selectors => [Model, .. WorkerSource.Kinds];

@@ -18,7 +18,9 @@ internal static class AtomicFile
         write(writer);
     });
 
-    /// <summary>Replaces a file so that it outlasts a power cut, moving the old one to any <paramref name="backup"/>.</summary>
+    /// <summary>
+    /// Replaces a file so that it outlasts a power cut, moving the old one to any <paramref name="backup"/>.
+    /// </summary>
     public static void WriteDurably(string path, Action<Stream> write, string? backup = null) =>
         Replace(path, write, backup, durable: true);
 

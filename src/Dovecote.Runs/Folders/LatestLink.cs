@@ -1,6 +1,8 @@
 namespace Dovecote.Runs;
 
-/// <summary>The link "latest" beside a new run folder. It is a convenience, so a file system without links is no error.</summary>
+/// <summary>
+/// The link "latest" beside a new run folder. It is a convenience, so a file system without links is no error.
+/// </summary>
 internal sealed class LatestLink
 {
     private readonly string _link;

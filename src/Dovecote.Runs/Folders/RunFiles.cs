@@ -3,7 +3,9 @@ namespace Dovecote.Runs;
 /// <summary>The names in a run folder.</summary>
 internal static class RunFiles
 {
-    /// <summary>Changes only when a file can no longer be read as before. Adding a field or a file does not change it.</summary>
+    /// <summary>
+    /// Changes only when a file can no longer be read as before. Adding a field or a file does not change it.
+    /// </summary>
     public const int FormatVersion = 1;
 
     public const string Settings = "run.toml";

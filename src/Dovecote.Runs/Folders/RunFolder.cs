@@ -41,7 +41,9 @@ public sealed class RunFolder : RunStore, IDisposable
             : InUse(path));
     }
 
-    /// <summary>A folder named for the present time inside <paramref name="parent"/>, and linked there as "latest".</summary>
+    /// <summary>
+    /// A folder named for the present time inside <paramref name="parent"/>, and linked there as "latest".
+    /// </summary>
     public static RunFolder CreateUnder(string parent)
     {
         var stem = Combine(FullPathOf(parent), Text.Of($"{DateTime.Now:yyyy-MM-dd-HHmmss}"));
@@ -54,7 +56,9 @@ public sealed class RunFolder : RunStore, IDisposable
         return folder;
     }
 
-    /// <summary>The folder of an earlier run, which goes on from its checkpoint when given the same model and settings.</summary>
+    /// <summary>
+    /// The folder of an earlier run, which goes on from its checkpoint when given the same model and settings.
+    /// </summary>
     public static RunFolder Resume(string path)
     {
         path = FullPathOf(path);
@@ -131,7 +135,9 @@ public sealed class RunFolder : RunStore, IDisposable
 
     private static bool HoldsResults(string path) => RunFiles.Results.Any(name => Exists(Combine(path, name)));
 
-    /// <summary>Without a lock file beside them, these names are the user's own, and not the remains of a crashed start.</summary>
+    /// <summary>
+    /// Without a lock file beside them, these names are the user's own, and not the remains of a crashed start.
+    /// </summary>
     private static bool HoldsWork(string path) =>
         HoldsResults(path)
         || (!Exists(Combine(path, RunFiles.Lock))

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace Dovecote.Runs;
 
-/// <summary>The results in a run folder, read without the model. A live or interrupted run gives its latest snapshot.</summary>
+/// <summary>
+/// The results in a run folder, read without the model. A live or interrupted run gives its latest snapshot.
+/// </summary>
 public sealed class SavedRun
 {
     private readonly Lazy<Draws?> _draws;

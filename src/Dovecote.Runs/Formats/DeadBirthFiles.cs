@@ -34,5 +34,7 @@ internal static class DeadBirthFiles
 
     /// <summary>Readers set the label as TeX.</summary>
     private static string Label(string word) =>
-        $"\\mathrm{{{string.Concat(word.Select(c => char.IsLetterOrDigit(c) || ".,[]()+-=".Contains(c, StringComparison.Ordinal) ? $"{c}" : "\\_"))}}}";
+        $"\\mathrm{{{string.Concat(word.Select(c => IsPlainInTeX(c) ? $"{c}" : "\\_"))}}}";
+
+    private static bool IsPlainInTeX(char c) => char.IsLetterOrDigit(c) || ".,[]()+-=".Contains(c, StringComparison.Ordinal);
 }

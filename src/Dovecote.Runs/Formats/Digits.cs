@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Dovecote.Runs;
 
-/// <summary>Numbers in text files: the fewest digits that read back exactly, spelt as Stan, numpy and R all read them.</summary>
+/// <summary>
+/// Numbers in text files: the fewest digits that read back exactly, spelt as Stan, numpy and R all read them.
+/// </summary>
 internal static class Digits
 {
     /// <summary>Writes the values with a separator between them, and ends the line.</summary>

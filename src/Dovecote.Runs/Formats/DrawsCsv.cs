@@ -1,6 +1,8 @@
 namespace Dovecote.Runs;
 
-/// <summary>Draws in Stan's CSV conventions. Equal draws give equal bytes, so the comments hold no path, time or thread count.</summary>
+/// <summary>
+/// Draws in Stan's CSV conventions. Equal draws give equal bytes, so the comments hold no path, time or thread count.
+/// </summary>
 internal static class DrawsCsv
 {
     private const string ChainColumn = "chain__";
@@ -30,7 +32,9 @@ internal static class DrawsCsv
         }
     });
 
-    /// <summary>One chain after another, as in Stan's files joined end to end, so that neighbouring rows are neighbouring draws.</summary>
+    /// <summary>
+    /// One chain after another, as in Stan's files joined end to end, so that neighbouring rows are neighbouring draws.
+    /// </summary>
     private static void WriteByChain(TextWriter writer, Draws draws)
     {
         var statistics = draws.Statistics.Count;
@@ -47,7 +51,9 @@ internal static class DrawsCsv
         }
     }
 
-    /// <summary>Spreadsheets run a cell that starts like a formula even when it is quoted; an apostrophe keeps it text.</summary>
+    /// <summary>
+    /// Spreadsheets run a cell that starts like a formula even when it is quoted; an apostrophe keeps it text.
+    /// </summary>
     private static string Field(string name)
     {
         var text = Printable.Of(name);

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Dovecote.Runs;
 
 /// <summary>Keeps text from a model from acting on the file or terminal that shows it.</summary>
@@ -11,6 +9,5 @@ internal static class Printable
 
     /// <summary>Controls, line separators, and the marks that reverse the direction of the text after them.</summary>
     private static bool IsActive(char c) =>
-        char.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator
-        || c is (>= '\u202a' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
+        char.IsControl(c) || c is (>= '\u2028' and <= '\u202e') or (>= '\u2066' and <= '\u2069');
 }

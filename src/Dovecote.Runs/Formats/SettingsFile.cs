@@ -43,7 +43,7 @@ internal static class SettingsFile
 
     /// <summary>Text as a TOML string.</summary>
     public static string Quote(string text) =>
-        $"\"{Printable.Of(text.Replace("\\", "\\\\", StringComparison.Ordinal)).Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+        $"\"{Printable.Of(string.Concat(text.Select(c => c is '\\' or '"' ? $"\\{c}" : $"{c}")))}\"";
 
     private static DocumentSyntax Syntax(string text, string path)
     {

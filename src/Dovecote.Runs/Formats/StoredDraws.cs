@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Dovecote.Runs;
 
-/// <summary>Draws as a binary table for <see cref="SavedRun"/>: a header padded to a whole number of rows, then the rows.</summary>
+/// <summary>
+/// Draws as a binary table for <see cref="SavedRun"/>: a header padded to a whole number of rows, then the rows.
+/// </summary>
 internal static class StoredDraws
 {
     private const int Attempts = 5;

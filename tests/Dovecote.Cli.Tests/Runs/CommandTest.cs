@@ -19,6 +19,9 @@ public abstract class CommandTest : IDisposable
         Assert.Equal((2, ""), (outcome.ExitCode, outcome.Output));
     }
 
+    protected static void AssertEstimates(double exact, JsonElement json, string field) =>
+        Assert.Equal(exact, json.GetProperty(field).GetDouble(), 5 * json.GetProperty($"{field}_error").GetDouble());
+
     protected Child Command(params string[] arguments) => Child.Dovecote(arguments) with { Folder = Temp.Path };
 
     /// <summary>A small run of the native ridge into a folder.</summary>

@@ -14,8 +14,8 @@ public sealed class CompareTests : CommandTest
         var worse = Command("compare", "lower", "ridge", "--json").Succeed().Json.GetProperty("models")[1];
 
         Assert.Equal("lower", worse.GetProperty("runs")[0].GetString());
-        Assert.Equal(-Math.Log(3), worse.GetProperty("log_bayes_factor").GetDouble(), 5 * worse.GetProperty("log_bayes_factor_error").GetDouble());
-        Assert.Equal(0.25, worse.GetProperty("probability").GetDouble(), 5 * worse.GetProperty("probability_error").GetDouble());
+        AssertEstimates(-Math.Log(3), worse, "log_bayes_factor");
+        AssertEstimates(0.25, worse, "probability");
         Assert.Matches(@"Bayes factor.*\nridge .*\nlower .* ± ", Command("compare", "lower", "ridge").Succeed().Output);
     }
 
@@ -32,6 +32,8 @@ public sealed class CompareTests : CommandTest
 
         Assert.Contains("a + b", outcome.Output);
         Assert.Contains("a and b are runs of one model, but disagree", outcome.Error);
+        Assert.Equal(
+            2, Command("compare", "a", "b", "--separate", "--json").Succeed().Json.GetProperty("models").GetArrayLength());
     }
 
     [Fact]

@@ -12,7 +12,8 @@ public sealed class ConfigTests : CommandTest
         File.Copy(Ridge.Library, Temp["a \"quoted\" é.so"]);
         Command([.. line.Split(' '), "a \"quoted\" é.so", "--out", "first"]).Succeed();
 
-        (Command(line.Split(' ')[0], "--config", Temp["first/run.toml"], "--out", Temp["second"]) with { Folder = "/" }).Succeed();
+        (Command(line.Split(' ')[0], "--config", Temp["first/run.toml"], "--out", Temp["second"]) with { Folder = "/" })
+            .Succeed();
 
         AssertSameRun("first", "second");
         Assert.Equal(File.ReadAllText(Temp["first/run.toml"]), File.ReadAllText(Temp["second/run.toml"]));
@@ -21,7 +22,8 @@ public sealed class ConfigTests : CommandTest
     [Fact]
     public void Flags_override_the_file_and_its_paths_start_at_the_file()
     {
-        Temp.Write("project/run.toml", "method = 'pt'\r\nmodel = 'ridge.so'\r\nchains = 3\r\nrounds = 4\r\nno_refine = true\r\n");
+        Temp.Write(
+            "project/run.toml", "method = 'pt'\r\nmodel = 'ridge.so'\r\nchains = 3\r\nrounds = 4\r\nno_refine = true\r\n");
         File.Copy(Ridge.Library, Temp["project/ridge.so"]);
 
         var summary = Command("--config", "project/run.toml", "--betas", "0,0.1,0.5,1", "--json").Succeed().Json;
@@ -62,9 +64,11 @@ public sealed class ConfigTests : CommandTest
 
             Assert.All(
                 defaults.GetType().GetProperties().Where(property => !ofPrograms.Contains(property.Name)),
-                property => Assert.Contains(variants, options => !Equals(property.GetValue(options), property.GetValue(defaults))));
+                property => Assert.Contains(
+                    variants, options => !Equals(property.GetValue(options), property.GetValue(defaults))));
         }
     }
 
-    private static RunOptions OptionsOf(Method method, Settings settings) => Common.Apply(method.Options(settings), settings, null);
+    private static RunOptions OptionsOf(Method method, Settings settings) =>
+        Common.Apply(method.Options(settings), settings, null);
 }

@@ -16,7 +16,8 @@ public sealed class ContractTests : CommandTest
         Assert.Equal(File.ReadAllText(Temp["run/summary.json"]), outcome.Output);
         Assert.Contains("chatter", outcome.Error);
         var summary = outcome.Json;
-        Assert.Equal((1, method), (summary.GetProperty("format_version").GetInt32(), summary.GetProperty("method").GetString()));
+        Assert.Equal(
+            (1, method), (summary.GetProperty("format_version").GetInt32(), summary.GetProperty("method").GetString()));
         Assert.All($"evaluations seconds warnings digest {fields}".Split(' '), field => summary.GetProperty(field));
         Assert.All(
             $"draws.csv run.toml checkpoint.bin posterior.nc report.html {files}".Trim().Split(' '),
@@ -31,7 +32,7 @@ public sealed class ContractTests : CommandTest
         }
         else
         {
-            Assert.Equal(Ridge.LogZ, summary.GetProperty("log_evidence").GetDouble(), 5 * summary.GetProperty("log_evidence_error").GetDouble());
+            AssertEstimates(Ridge.LogZ, summary, "log_evidence");
         }
     }
 
@@ -40,7 +41,8 @@ public sealed class ContractTests : CommandTest
     {
         var outcome = Sample("pt", "run").Succeed();
 
-        Assert.Matches(@"^round .*barrier.*\n( +\d+ +\d+ +6 .*\n){8}\nparameter .*\nx\.1 .*\nx\.2 .*\n\nlog Z ", outcome.Output);
+        Assert.Matches(
+            @"^round .*barrier.*\n( +\d+ +\d+ +6 .*\n){8}\nparameter .*\nx\.1 .*\nx\.2 .*\n\nlog Z ", outcome.Output);
         Assert.DoesNotMatch("[\e\r]", outcome.Output + outcome.Error);
     }
 

@@ -41,7 +41,9 @@ public sealed class LauncherTests : CommandTest
     {
         var processes = Enumerable.Range(0, 4).Select(_ => _launcher.Start()).ToList();
 
-        Assert.All(processes.Select(_launcher.Finish), outcome => Assert.Equal((7, $"{Temp.Path}|pt|two words|"), (outcome.ExitCode, outcome.Output)));
+        Assert.All(
+            processes.Select(_launcher.Finish),
+            outcome => Assert.Equal((7, $"{Temp.Path}|pt|two words|"), (outcome.ExitCode, outcome.Output)));
         Assert.Equal(1, Builds);
         processes.ForEach(process => process.Dispose());
     }

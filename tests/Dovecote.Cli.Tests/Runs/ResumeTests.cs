@@ -56,7 +56,8 @@ public sealed class ResumeTests : CommandTest
         Sample(method, "whole").Succeed();
 
         // A script's background job inherits an ignored SIGINT.
-        var run = new Child("sh", ["-c", "trap '' INT; exec \"$@\"", "sh", Repository.Command, .. Sample(method, "stopped").Arguments])
+        var run = new Child(
+            "sh", ["-c", "trap '' INT; exec \"$@\"", "sh", Repository.Command, .. Sample(method, "stopped").Arguments])
         { Folder = Temp.Path };
         using var process = Ridge.StartUntil(run, 5000);
         Signal(process, signal);
@@ -122,7 +123,9 @@ public sealed class ResumeTests : CommandTest
     public void A_changed_model_or_data_file_is_refused_by_name_and_a_moved_one_is_not()
     {
         const string Model = Ridge.Python + "def setup(data): pass\n";
-        Command("pt", Temp.Write("model.py", Model), "--data", Temp.Write("data.json", "{\"n\": 1}"), "--rounds", "2", "--no-refine", "--out", "run")
+        Command(
+            "pt", Temp.Write("model.py", Model), "--data", Temp.Write("data.json", "{\"n\": 1}"),
+            "--rounds", "2", "--no-refine", "--out", "run")
             .Succeed();
 
         Temp.Write("data.json", "{\"n\": 2}");
@@ -158,7 +161,8 @@ public sealed class ResumeTests : CommandTest
         var draws = File.ReadAllText(Temp["full/draws.csv"]);
         var disk = NativeBuild.Library(Temp.Write("disk.c", SmallDisk), Temp["disk.so"], "-ldl");
 
-        var outcome = (Command("resume", "full", "--rounds", "10") with { Variables = new() { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
+        var outcome = (Command("resume", "full", "--rounds", "10")
+            with { Variables = new() { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
 
         Assert.Contains("No space left", outcome.Error);
         Assert.Equal(2, outcome.ExitCode);
@@ -172,7 +176,8 @@ public sealed class ResumeTests : CommandTest
     {
         Sample("pt", "whole").Succeed();
 
-        var failed = (Sample("pt", "failed", "--checkpoint-interval", "0.001") with { Variables = new() { ["RIDGE_FAIL"] = "9000" } }).Run();
+        var failed = (Sample("pt", "failed", "--checkpoint-interval", "0.001")
+            with { Variables = new() { ["RIDGE_FAIL"] = "9000" } }).Run();
 
         Assert.Equal(3, failed.ExitCode);
         Command("resume", "failed", "--checkpoint-interval", "60").Succeed();

@@ -89,10 +89,9 @@ internal static class Ridge
     };
 
     /// <summary>Starts a run of the C model, and returns once it has made the given number of calls.</summary>
-    public static Process StartUntil(Child run, long calls, long? stop = null)
+    public static Process StartUntil(Child run, long calls, long stop = long.MaxValue)
     {
-        var variables = new Dictionary<string, string?> { ["RIDGE_SLOW"] = $"{calls}", ["RIDGE_STOP"] = stop is null ? null : $"{stop}" };
-        var process = (run with { Variables = variables }).Start();
+        var process = (run with { Variables = new() { ["RIDGE_SLOW"] = $"{calls}", ["RIDGE_STOP"] = $"{stop}" } }).Start();
         var said = new List<string>();
         while (process.StandardError.ReadLine() is { } line)
         {

@@ -15,7 +15,8 @@ public sealed class DrawsCsvTests : IDisposable
     public void Digits_read_back_exactly_in_any_locale()
     {
         var culture = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
+        CultureInfo.CurrentCulture =
+            new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
         var result = SmallRuns.Create(_temp.Path);
         CultureInfo.CurrentCulture = culture;
 
@@ -54,20 +55,24 @@ public sealed class DrawsCsvTests : IDisposable
     {
         var result = RunAwkwardModel();
 
-        var words = new Child("Rscript", "-e", """
-            d <- posterior::as_draws_df(read.csv(commandArgs(TRUE), comment.char = "#", check.names = FALSE)); cat(format(mean(d[["theta[1,2]"]]), digits = 17), d$high[1], d$low[1], d$none[1])
-            """, _temp["draws.csv"]).Succeed().Output.Split(' ');
+        var words = new Child("Rscript", _temp.Write("read.R", """
+            d <- posterior::as_draws_df(read.csv(commandArgs(TRUE), comment.char = "#", check.names = FALSE))
+            cat(format(mean(d[["theta[1,2]"]]), digits = 17), d$high[1], d$low[1], d$none[1])
+            """), _temp["draws.csv"]).Succeed().Output.Split(' ');
 
         Assert.Equal(result.Parameters["theta[1,2]"].Mean, double.Parse(words[0], CultureInfo.InvariantCulture), 1e-12);
         Assert.Equal(["Inf", "-Inf", "NaN"], words[1..]);
     }
 
-    private TemperingResult RunAwkwardModel() => SmallRuns.Create(_temp.Path, model: Model.FromTransform(4, null, x => -x[1], new()
+    private TemperingResult RunAwkwardModel() => SmallRuns.Create(_temp.Path, model: AwkwardModel());
+
+    private static Model AwkwardModel() => Model.FromTransform(4, null, x => -x[1], new()
     {
         Names = Awkward,
         DerivedNames = ["high", "low", "none"],
-        Derived = (_, derived) => (derived[0], derived[1], derived[2]) = (double.PositiveInfinity, double.NegativeInfinity, double.NaN),
-    }));
+        Derived = (_, derived) =>
+            (derived[0], derived[1], derived[2]) = (double.PositiveInfinity, double.NegativeInfinity, double.NaN),
+    });
 
     private IEnumerable<double[]> Rows() =>
         File.ReadLines(_temp["draws.csv"]).Where(line => !line.StartsWith('#')).Skip(1)

@@ -52,7 +52,8 @@ public sealed class RunFolderTests : IDisposable
             using var folder = RunFolder.Create(path);
             folder.WriteSettings("seed = 1\n");
             folder.TrackInputs([notes]);
-            Assert.Throws<ModelFailureException>(() => SmallRuns.Temper(folder, model: Model.FromTransform(1, null, _ => double.NaN)));
+            Assert.Throws<ModelFailureException>(
+                () => SmallRuns.Temper(folder, model: Model.FromTransform(1, null, _ => double.NaN)));
         }
 
         Assert.Equal([notes], Directory.GetFileSystemEntries(_temp.Path));

@@ -10,7 +10,8 @@ public sealed class SavedRunTests : IDisposable
     public void A_tempering_run_reads_back_as_it_was_returned()
     {
         using var folder = RunFolder.Create(_temp["run"]);
-        var result = ParallelTempering.Run(SmallRuns.Gaussian(), new() { Rounds = 7, Seed = 5, KeepAllChains = true, Store = folder });
+        var result = ParallelTempering.Run(
+            SmallRuns.Gaussian(), new() { Rounds = 7, Seed = 5, KeepAllChains = true, Store = folder });
 
         var saved = SavedRun.Open(_temp["run"]);
 
