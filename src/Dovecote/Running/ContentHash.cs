@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace Dovecote.Runs;
+namespace Dovecote;
 
 /// <summary>A 64-bit hash that notices damage and edits. It is not cryptographic, and so needs no OpenSSL.</summary>
 internal static class ContentHash
