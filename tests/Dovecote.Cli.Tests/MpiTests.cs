@@ -36,7 +36,7 @@ public sealed class MpiTests : IDisposable
         {
             "python" => ["examples/python/coin.py"],
             "stan" => ["examples/stan/bernoulli.stan", "--data", "examples/stan/bernoulli.json"],
-            _ => ["--worker", WorkerPrograms.Potts],
+            _ => ["--worker", $"{WorkerPrograms.Potts} {{seed}} 3"],
         };
 
         Assert.All(

@@ -81,11 +81,15 @@ internal sealed class Measures(Bench bench, string? polyChord)
                 (Bench.Number(new(polyChord!, bench.Problem(problem))), bench.Run("nested", bench.Problem(problem)).Seconds));
         }
 
-        yield return new("emcee", "Effective draws per second, `mcmc` / emcee", "at least 5", "/s", () =>
+        // A tenth of each run is warm-up, as for emcee.
+        foreach (var (explorer, length) in new[] { ("rwm", "--warmup 10000 --draws 4000 --thin 30"), ("slice", "--warmup 400 --draws 4000") })
         {
-            var run = bench.Run("mcmc", Bench.Source("correlated.py"));
-            return (run.LeastEss / run.Seconds, Python("emcee", "correlated.py"));
-        });
+            yield return new("emcee", $"Effective draws per second, `mcmc --explorer {explorer}` / emcee", "at least 5", "/s", () =>
+            {
+                var run = bench.Run($"mcmc --explorer {explorer} {length}", Bench.Source("correlated.py"));
+                return (run.LeastEss / run.Seconds, Python("emcee", "correlated.py"));
+            });
+        }
     }
 
     private IEnumerable<Measure> Parallelism()

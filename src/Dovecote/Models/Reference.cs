@@ -42,6 +42,8 @@ internal sealed class FlatReference(Space space, ReferenceKind kind) : Reference
 
     public override double Evaluate(ReadOnlySpan<double> x) => 0;
 
+    public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) => values.Clear();
+
     public override double Differentiate(ReadOnlySpan<double> x, Span<double> gradient)
     {
         gradient.Clear();

@@ -10,6 +10,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
 {
     /// <summary>One call in this many is timed: reading the clock costs more than a cheap model.</summary>
     private const int TimingStride = 64;
+    private const double Extreme = 1e30;
 
     private readonly double[] _parameters = new double[model.Dimension];
     private readonly double[] _fittedGradient = new double[model.Dimension];
@@ -107,9 +108,13 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         }
     }
 
+    /// <summary>A computed density is never an exact power of ten, or the most negative float, this far out.</summary>
+    internal static bool IsSentinel(double value) =>
+        value <= -Extreme && double.IsFinite(value) && (value < -1e299 || value == float.MinValue || Math.Log10(-value) % 1 == 0);
+
     /// <summary>A value from the model as a finite number or -inf; anything else is a failure.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal double Check(double value, Point point) => Math.Abs(value) < 1e30 ? value : CheckExtreme(value, point);
+    internal double Check(double value, Point point) => Math.Abs(value) < Extreme ? value : CheckExtreme(value, point);
 
     /// <summary>Finishes an evaluation. With a gradient, the point holds the prior's and this walker the likelihood's.</summary>
     internal void Complete(Point point, double logPrior, double logLikelihood, ReadOnlySpan<double> x, bool gradient)
@@ -139,7 +144,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         try
         {
             logPrior = gradient ? model.Prior.Differentiate(point.Position, point.Gradient) : _prior?.Evaluate(point.Position) ?? 0;
-            if (!double.IsFinite(logPrior))
+            if (!double.IsFinite(logPrior) || IsSentinel(logPrior))
             {
                 x = default;
                 logLikelihood = double.NaN;
@@ -225,10 +230,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
             throw Failures.NotANumber(model, point.Position, _level.ToString(), value);
         }
 
-        // A computed density is never an exact power of ten, or the most negative float, this far out.
-        var isSentinel = double.IsFinite(value) && value < 0
-            && (value < -1e299 || value == float.MinValue || Math.Log10(-value) % 1 == 0);
-        Tally.Sentinels += isSentinel ? 1 : 0;
-        return isSentinel ? double.NegativeInfinity : value;
+        Tally.Sentinels += IsSentinel(value) ? 1 : 0;
+        return IsSentinel(value) ? double.NegativeInfinity : value;
     }
 }
