@@ -58,6 +58,10 @@ internal sealed class Server : IDisposable
         return new(endpoint, null) { Process = process, Launcher = launcher };
     }
 
+    /// <summary>Whether nothing listens at the address. A missing socket file counts as an unavailable address.</summary>
+    public static bool IsAbsent(SocketException error) =>
+        error.SocketErrorCode is SocketError.ConnectionRefused or SocketError.AddressNotAvailable;
+
     public void Dispose()
     {
         _channel.Dispose();
@@ -84,7 +88,7 @@ internal sealed class Server : IDisposable
             }
             catch (SocketException error) when (
                 !_hasListened
-                && error.SocketErrorCode is SocketError.ConnectionRefused or SocketError.AddressNotAvailable
+                && IsAbsent(error)
                 && (Process is null ? waited < StartingAllowance : Process.WaitForExit(TimeSpan.Zero) is null))
             {
                 await Task.Delay(RetryInterval, cancellation).ConfigureAwait(false);

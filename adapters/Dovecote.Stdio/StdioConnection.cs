@@ -32,7 +32,9 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
                     Hear();
                     break;
                 case Message.Error:
-                    throw ReportedError(Messages.ParseError(_output.Content));
+                    var message = Messages.ParseError(_output.Content);
+                    _output.Discard();
+                    throw ReportedError(message);
                 default:
                     throw Fault("began a response but did not close its bracket on that line.");
             }

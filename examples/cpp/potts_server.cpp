@@ -1,10 +1,12 @@
-// The same Potts sampler as a gRPC server, written against the generated code alone. One stream is one replica.
-//
-//     mkdir -p build && protoc -I protos --cpp_out=build --grpc_out=build
-//         --plugin=protoc-gen-grpc="$(command -v grpc_cpp_plugin)" dovecote/worker/v1/worker.proto
-//     g++ -std=c++17 -O1 -I build examples/cpp/potts_server.cpp build/dovecote/worker/v1/*.cc
-//         $(pkg-config --libs grpc++ protobuf) -o potts_server
-//     ./dovecote pt --grpc-server "./potts_server {address} 3"
+/* The same Potts sampler as a gRPC server, written against the generated code alone. One stream is one replica.
+
+    mkdir -p build
+    protoc -I protos --cpp_out=build --grpc_out=build --plugin=protoc-gen-grpc="$(command -v grpc_cpp_plugin)" \
+        dovecote/worker/v1/worker.proto
+    g++ -std=c++17 -O1 -I build examples/cpp/potts_server.cpp build/dovecote/worker/v1/worker*.cc \
+        $(pkg-config --libs grpc++ protobuf) -o potts_server
+    ./dovecote pt --grpc-server "./potts_server {address} 3"
+*/
 #include <grpcpp/grpcpp.h>
 
 #include <iostream>

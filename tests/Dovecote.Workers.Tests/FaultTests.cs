@@ -77,9 +77,13 @@ public sealed class FaultTests : IDisposable
             FailureOf(() => StdioWorker.Start("echo hello")), "Replica 0 failed to start", "exited with code 0", "hello");
 
     [Fact]
-    public void An_exception_in_a_sampler_brings_its_traceback() => AssertMentions(
-        FailureOf(() => StdioWorker.Start($"{Fixture("helped.py")} raises {{seed}} {_mark}")),
-        "beta = 0.5", "in explore", "ValueError: no such (year)", "about to go wrong");
+    public void An_exception_in_a_sampler_brings_its_traceback_once()
+    {
+        var message = FailureOf(() => StdioWorker.Start($"{Fixture("helped.py")} raises {{seed}} {_mark}"));
+
+        AssertMentions(message, "beta = 0.5", "in explore", "ValueError: no such (year)", "about to go wrong");
+        Assert.Equal(1, message.AsSpan().Count("Traceback"));
+    }
 
     [Fact]
     [Trait("Speed", "Slow")]
