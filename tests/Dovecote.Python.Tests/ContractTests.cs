@@ -160,6 +160,21 @@ public sealed class ContractTests : IDisposable
         Assert.Equal(-2, model.Likelihood.Evaluate([0.5]));
     }
 
+    [Theory]
+    [InlineData("u")]
+    [InlineData("(u[0], u[1])")]
+    [InlineData("u[::-1].copy()[::-1]")]
+    [InlineData("u.astype('float32')")]
+    [InlineData("u.astype('>f8')")]
+    [InlineData("[u[:1], u[1:]]")]
+    [InlineData("u[None, :]")]
+    public void Any_kind_of_sequence_may_be_returned(string value)
+    {
+        var model = _pad.Load($"ndim, log_likelihood = 2, sum\ndef prior_transform(u): return {value}");
+
+        Assert.Equal([0.25, 0.5], model.Parameters([0.25, 0.5], new double[2]).ToArray());
+    }
+
     [Fact]
     public async Task Runs_on_several_threads_at_once_do_not_interfere()
     {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 import reprlib
+import struct
 import sys
 from array import array
 from collections.abc import Mapping
@@ -52,8 +53,8 @@ class Call:
         self._results = numpy and numpy.frombuffer(self.output)
         flat = self._new_input()
         self._rows = numpy and flat.reshape(capacity, kernel.inputs)
-        is_one_number = capacity == kernel.outputs == 1 and not kernel.takes_rows and hasattr(sys, "getrefcount")
-        self.attempt = self._one_number() if is_one_number else self._attempt
+        is_one_point = capacity == 1 and not kernel.takes_rows and hasattr(sys, "getrefcount")
+        self.attempt = self._one_point() if is_one_point else self._attempt
 
     def run(self, count: int) -> None:
         self.header[0] = count
@@ -66,13 +67,14 @@ class Call:
         self.header[1] = self.input.buffer_info()[0]
         return numpy.frombuffer(self.input) if numpy else self.input
 
-    def _one_number(self) -> Callable[[], str | None]:
-        """`_attempt` for a scalar log density, where even a copy of the array is a visible share of the time.
+    def _one_point(self) -> Callable[[], str | None]:
+        """`_attempt` for a function of one point, where even a copy of the array is a visible share of the time.
 
         The function gets `input` itself. If it has kept a reference or changed the shape, that array is left to it.
         """
         function, references, has_numpy = self.kernel.function, sys.getrefcount, bool(numpy)
         output: Any = memoryview(self.output)
+        is_scalar, pack = len(output) == 1, struct.Struct(f"{len(output)}d").pack_into
         x = self._new_input()
         unshared = references(x)
 
@@ -80,10 +82,16 @@ class Call:
             nonlocal x
             try:
                 value = function(x if has_numpy else x.tolist())
-                if isinstance(value, float):
-                    output[0] = value
-                else:
+                try:
+                    if is_scalar and isinstance(value, (float, int)):
+                        output[0] = value
+                    elif isinstance(value, (list, tuple)):
+                        pack(output, 0, *value)
+                    else:
+                        output[:] = value
+                except (TypeError, ValueError, struct.error):
                     self._store(value, 0, 1)
+                del value
                 if has_numpy and (references(x) != unshared or x.ndim != 1):
                     x = self._new_input()
             except BaseException as error:
