@@ -2,22 +2,32 @@ using System.Globalization;
 
 namespace Dovecote.Benchmarks;
 
-/// <summary>Runs the reference problems over many seeds with default settings, and prints how good the evidences are.</summary>
+/// <summary>
+/// Runs the reference problems over many seeds with default settings, and prints how good the evidences are.
+/// </summary>
 internal static class EvidenceBenchmark
 {
     public const string Usage = "evidence [--data FOLDER] [--seeds N] [--problems NAME,NAME,...] [--method nested|pt]";
 
     public static int Run(string[] arguments)
     {
-        var settings = new Dictionary<string, string?> { ["--data"] = null, ["--seeds"] = "20", ["--problems"] = null, ["--method"] = "nested" };
+        var settings = new Dictionary<string, string?>
+        {
+            ["--data"] = null,
+            ["--seeds"] = "20",
+            ["--problems"] = null,
+            ["--method"] = "nested",
+        };
         foreach (var pair in arguments.Chunk(2))
         {
-            InvalidInputException.ThrowUnless(pair.Length == 2 && settings.ContainsKey(pair[0]), $"Cannot read '{pair[0]}'. Usage: {Usage}");
+            InvalidInputException.ThrowUnless(
+                pair.Length == 2 && settings.ContainsKey(pair[0]), $"Cannot read '{pair[0]}'. Usage: {Usage}");
             settings[pair[0]] = pair[1];
         }
 
         InvalidInputException.ThrowUnless(
-            int.TryParse(settings["--seeds"], CultureInfo.InvariantCulture, out var seeds) && seeds > 0, "--seeds must be a positive whole number.");
+            int.TryParse(settings["--seeds"], CultureInfo.InvariantCulture, out var seeds) && seeds > 0,
+            "--seeds must be a positive whole number.");
         Func<Model, int, RunResult> method = settings["--method"] switch
         {
             "nested" => (model, seed) => NestedSampling.Run(model, new() { Seed = seed }),
@@ -27,12 +37,15 @@ internal static class EvidenceBenchmark
         var problems = settings["--problems"]?.Split(',').Select(Problems.Named).ToArray() ?? Problems.All;
         Model[] models = [.. problems.Select(problem => problem.Create(settings["--data"]))];
 
-        Console.WriteLine("| Problem | RMSE | Claimed error | Covered | Refined | Sampler's RMSE | Its error | Warned | Evaluations | Seconds |");
+        Console.WriteLine(
+            "| Problem | RMSE | Claimed error | Covered | Refined | Sampler's RMSE | Its error | " +
+            "Warned | Evaluations | Seconds |");
         Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|");
         var results = new Dictionary<string, RunResult[]>();
         foreach (var (problem, model) in problems.Zip(models))
         {
-            Console.WriteLine(Row(problem, results[problem.Name] = [.. Enumerable.Range(1, seeds).Select(seed => method(model, seed))]));
+            results[problem.Name] = [.. Enumerable.Range(1, seeds).Select(seed => method(model, seed))];
+            Console.WriteLine(Row(problem, results[problem.Name]));
         }
 
         var covered = problems.Sum(problem => Covered(problem, results[problem.Name]));
@@ -47,13 +60,24 @@ internal static class EvidenceBenchmark
 
     private static string Row(Problem problem, RunResult[] runs)
     {
-        string Accuracy(Func<RunResult, Evidence?> estimate) => Text.Of(
-            $"{Math.Sqrt(runs.Average(run => Math.Pow(estimate(run)!.Value.LogZ - problem.LogZ, 2))):F4} | {runs.Average(run => estimate(run)!.Value.Error):F4}");
+        string Accuracy(Func<RunResult, Evidence?> estimate)
+        {
+            var rmse = Math.Sqrt(runs.Average(run => Math.Pow(estimate(run)!.Value.LogZ - problem.LogZ, 2)));
+            return Text.Of($"{rmse:F4} | {runs.Average(run => estimate(run)!.Value.Error):F4}");
+        }
 
-        return Text.Of($"| {problem.Name} | {Accuracy(run => run.Evidence)} | {Covered(problem, runs)}/{runs.Length} | ") +
-            Text.Of($"{runs.Count(run => run.Refinement?.Accepted == true)} | {Accuracy(run => run.SamplerEvidence)} | ") +
-            Text.Of($"{runs.Count(run => run.Warnings.Count > 0)} | {runs.Average(run => run.Evaluations) / 1e6:F3} M | ") +
-            Text.Of($"{runs.Average(run => run.Timing.Total):F3} |");
+        string[] cells =
+        [
+            problem.Name,
+            Accuracy(run => run.Evidence),
+            Text.Of($"{Covered(problem, runs)}/{runs.Length}"),
+            Text.Of($"{runs.Count(run => run.Refinement?.Accepted == true)}"),
+            Accuracy(run => run.SamplerEvidence),
+            Text.Of($"{runs.Count(run => run.Warnings.Count > 0)}"),
+            Text.Of($"{runs.Average(run => run.Evaluations) / 1e6:F3} M"),
+            Text.Of($"{runs.Average(run => run.Timing.Total):F3}"),
+        ];
+        return $"| {string.Join(" | ", cells)} |";
     }
 
     private static int Covered(Problem problem, RunResult[] runs) =>
@@ -65,7 +89,8 @@ internal static class EvidenceBenchmark
         if (results.TryGetValue("himmelblau", out var runs))
         {
             var masses = new[] { (1, 1), (-1, 1), (-1, -1), (1, -1) }.Select(quadrant =>
-                Spread(runs.Select(run => run.Draws.Rows().Average(x => (Math.Sign(x[0]), Math.Sign(x[1])) == quadrant ? 1.0 : 0))));
+                Spread(runs.Select(
+                    run => run.Draws.Rows().Average(x => (Math.Sign(x[0]), Math.Sign(x[1])) == quadrant ? 1.0 : 0))));
             yield return $"Himmelblau's quadrants hold {string.Join(", ", masses)} (exact: 0.341, 0.215, 0.159, 0.285).";
         }
 
@@ -79,7 +104,8 @@ internal static class EvidenceBenchmark
         {
             var mode = runs.SelectMany(run => run.Draws["s"]).CountBy(s => s).MaxBy(count => count.Value).Key;
             var probability = Spread(runs.Select(run => run.Draws["s"].Average(s => s == mode ? 1.0 : 0)));
-            yield return Text.Of($"The coal change point has its mode at {mode}, with probability {probability} (exact: 41, 0.240).");
+            yield return Text.Of(
+                $"The coal change point has its mode at {mode}, with probability {probability} (exact: 41, 0.240).");
         }
     }
 

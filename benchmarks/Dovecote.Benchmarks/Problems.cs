@@ -9,18 +9,21 @@ namespace Dovecote.Benchmarks;
 /// <param name="Create">Makes the model, given the folder of data files if it needs one.</param>
 internal sealed record Problem(string Name, double LogZ, Func<string?, Model> Create);
 
-/// <summary>The twelve reference problems, as in Fowlie's "PolyStan" and the PolyChord papers.</summary>
+/// <summary>The twelve reference problems.</summary>
 internal static class Problems
 {
     public static IReadOnlyList<Problem> All { get; } =
     [
-        new("bernoulli", -6.20456, _ => Model.FromTransform(1, null, p => (2 * Math.Log(p[0])) + (8 * Math.Log(1 - p[0])))),
+        new("bernoulli", -6.20456, _ =>
+            Model.FromTransform(1, null, p => (2 * Math.Log(p[0])) + (8 * Math.Log(1 - p[0])))),
         new("coin", -11.87944, _ => Coin()),
         new("gaussian", 0, _ => Box(10, -5, 5, Gaussian)),
-        new("slab_spike", -4.62818, _ => Box(1, -100, 100, x => LogSpace.Add(LogNormal(x[0], 50), LogNormal(x[0], 0.01)))),
+        new("slab_spike", -4.62818, _ =>
+            Box(1, -100, 100, x => LogSpace.Add(LogNormal(x[0], 50), LogNormal(x[0], 0.01)))),
         new("himmelblau", -4.60517, _ => Box(2, -5, 5, Himmelblau)),
         new("rosenbrock", -9.4145, _ => Box(4, -5, 5, Rosenbrock)),
-        new("shell", -5.73106, _ => Model.FromTransform(5, null, x => LogNormal(Math.Sqrt(Vectors.Dot(x, x)) - 0.25, 0.01))),
+        new("shell", -5.73106, _ =>
+            Model.FromTransform(5, null, x => LogNormal(Math.Sqrt(Vectors.Dot(x, x)) - 0.25, 0.01))),
         new("eggbox", -15.057, _ => Box(10, 0, 10 * Math.PI, Eggbox)),
         new("rastrigin", -23.2630, _ => Box(10, -5.12, 5.12, Rastrigin)),
         new("turtles_h0", -156.4786, folder => Turtles(folder, withClutches: false)),
@@ -30,7 +33,8 @@ internal static class Problems
 
     public static Problem Named(string name) =>
         All.FirstOrDefault(problem => problem.Name == name)
-        ?? throw new InvalidInputException($"There is no problem '{name}'.{Text.Suggest(name, All.Select(problem => problem.Name))}");
+        ?? throw new InvalidInputException(
+            $"There is no problem '{name}'.{Text.Suggest(name, All.Select(problem => problem.Name))}");
 
     private static Model Box(int dimension, double lower, double upper, LogDensityFunction logLikelihood) =>
         Model.FromTransform(
@@ -46,7 +50,8 @@ internal static class Problems
 
     private static double Square(double x) => x * x;
 
-    private static double LogNormal(double deviation, double sd) => StandardNormal.LogDensity(deviation / sd) - Math.Log(sd);
+    private static double LogNormal(double deviation, double sd) =>
+        StandardNormal.LogDensity(deviation / sd) - Math.Log(sd);
 
     private static Model Coin()
     {
@@ -54,7 +59,8 @@ internal static class Problems
         return Model.FromTransform(2, null, p => logWays + (50_000 * Math.Log(p[0] * p[1] * (1 - (p[0] * p[1])))));
     }
 
-    private static double Gaussian(ReadOnlySpan<double> x) => (x.Length * (Constants.Ln10 - Constants.LogSqrt2Pi)) - (Vectors.Dot(x, x) / 2);
+    private static double Gaussian(ReadOnlySpan<double> x) =>
+        (x.Length * (Constants.Ln10 - Constants.LogSqrt2Pi)) - (Vectors.Dot(x, x) / 2);
 
     private static double Himmelblau(ReadOnlySpan<double> x) =>
         -Square(Square(x[0]) + x[1] - 11) - Square(x[0] + Square(x[1]) - 7) - Math.Log(0.40710694);
@@ -92,7 +98,9 @@ internal static class Problems
         return -sum;
     }
 
-    /// <summary>Survival of hatchlings (Janzen, Tucker and Paukstis 2000), with or without an effect for each clutch.</summary>
+    /// <summary>
+    /// Survival of hatchlings (Janzen, Tucker and Paukstis 2000), with or without an effect for each clutch.
+    /// </summary>
     private static Model Turtles(string? folder, bool withClutches)
     {
         var data = Read(folder, "turtles.json", "survived", "weight", "clutch");
@@ -123,7 +131,9 @@ internal static class Problems
         {
             for (var i = 0; i < u.Length; i++)
             {
-                x[i] = i == 2 ? Math.Sqrt(u[i] / (1 - u[i])) : StandardNormal.Quantile(u[i]) * (i < 2 ? Math.Sqrt(10) : x[2]);
+                x[i] = i == 2
+                    ? Math.Sqrt(u[i] / (1 - u[i]))
+                    : StandardNormal.Quantile(u[i]) * (i < 2 ? Math.Sqrt(10) : x[2]);
             }
         }
     }
@@ -145,15 +155,18 @@ internal static class Problems
     private static double[][] Read(string? folder, string file, params string[] names)
     {
         var path = Path.Combine(folder ?? ".", file);
-        InvalidInputException.ThrowUnless(File.Exists(path), $"There is no {path}. Pass the folder that holds {file} with --data.");
+        InvalidInputException.ThrowUnless(
+            File.Exists(path), $"There is no {path}. Pass the folder that holds {file} with --data.");
         try
         {
             using var json = JsonDocument.Parse(File.ReadAllText(path));
-            return [.. names.Select(name => json.RootElement.GetProperty(name).EnumerateArray().Select(value => value.GetDouble()).ToArray())];
+            return [.. names.Select(name =>
+                json.RootElement.GetProperty(name).EnumerateArray().Select(value => value.GetDouble()).ToArray())];
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException)
         {
-            throw new InvalidInputException($"{path} must be JSON with the arrays {string.Join(", ", names)}: {error.Message}", error);
+            throw new InvalidInputException(
+                $"{path} must be JSON with the arrays {string.Join(", ", names)}: {error.Message}", error);
         }
     }
 
@@ -172,7 +185,8 @@ internal static class Problems
         ];
 
         /// <summary>The log cdf far below zero, by Laplace's continued fraction.</summary>
-        public static double LogTail(double x) => StandardNormal.LogDensity(x) - Math.Log(-x - (1 / (x + (2 / (x + (3 / x))))));
+        public static double LogTail(double x) =>
+            StandardNormal.LogDensity(x) - Math.Log(-x - (1 / (x + (2 / (x + (3 / x))))));
 
         public double Cdf(double x)
         {

@@ -34,7 +34,8 @@ internal static class Columns
         }
     }
 
-    public static Span<Vector256<double>> Lanes(this double[] column) => MemoryMarshal.Cast<double, Vector256<double>>(column.AsSpan());
+    public static Span<Vector256<double>> Lanes(this double[] column) =>
+        MemoryMarshal.Cast<double, Vector256<double>>(column.AsSpan());
 
     /// <summary>result = (column - origin) * scale.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

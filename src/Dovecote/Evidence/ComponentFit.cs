@@ -17,7 +17,9 @@ internal sealed class ComponentFit(double[][] points)
 
     public double Sum(double[] weights) => Vectors.Dot(weights, _ones);
 
-    /// <summary>The component with the points' moments, which <paramref name="count"/> independent points would give.</summary>
+    /// <summary>
+    /// The component with the points' moments, which <paramref name="count"/> independent points would give.
+    /// </summary>
     /// <param name="weights">One for each point, on any scale.</param>
     /// <param name="count">The effective number of points.</param>
     /// <param name="origin">A place near the points; measuring from it keeps the digits of a narrow cloud.</param>
@@ -38,11 +40,13 @@ internal sealed class ComponentFit(double[][] points)
             for (var j = 0; correlation is not null && j <= i; j++)
             {
                 // A little more than 1 on the diagonal keeps a singular cloud usable.
-                correlation[(i * _size) + j] = j == i ? 1 + 1e-12 : Vectors.Dot(_weighted, _deviations[j]) / total / scales[i] / scales[j];
+                correlation[(i * _size) + j] =
+                    j == i ? 1 + 1e-12 : Vectors.Dot(_weighted, _deviations[j]) / total / scales[i] / scales[j];
             }
         }
 
-        var factor = correlation is not null && Vectors.TryCholesky(correlation, _size) ? Shrink(correlation, count) : null;
+        var factor =
+            correlation is not null && Vectors.TryCholesky(correlation, _size) ? Shrink(correlation, count) : null;
         return new(centre, scales, factor, MixtureDensity.Degrees(_size));
     }
 

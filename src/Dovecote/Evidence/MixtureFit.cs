@@ -14,7 +14,9 @@ internal sealed class MixtureFit
     private const int Iterations = 8;
     private const double FewestPointsInComponent = 10;
 
-    /// <summary>The gain in held-out log density, in nats a point and a dimension, that is worth twice the components.</summary>
+    /// <summary>
+    /// The gain in held-out log density, in nats a point and a dimension, that is worth twice the components.
+    /// </summary>
     private const double LeastGain = 0.01;
 
     /// <summary>A mixture this many nats from the truth gives useless importance weights.</summary>
@@ -29,7 +31,8 @@ internal sealed class MixtureFit
     private readonly int _dimension;
 
     private MixtureFit(double[][] points) =>
-        (_density, _component, _members, _dimension) = (new(points), new(points), new double[points[0].Length], points.Length);
+        (_density, _component, _members, _dimension) =
+            (new(points), new(points), new double[points[0].Length], points.Length);
 
     /// <summary>The same points, weights and stream give the same mixture.</summary>
     /// <param name="points">At least one. Every coordinate is taken to be real.</param>
@@ -144,7 +147,9 @@ internal sealed class MixtureFit
     private static EllipticalMixture? Combine(List<(double Count, Elliptical Component)> parts)
     {
         var total = parts.Sum(part => part.Count);
-        return parts.Count == 0 ? null : new([.. parts.Select(part => part.Count / total)], [.. parts.Select(part => part.Component)]);
+        return parts.Count == 0
+            ? null
+            : new([.. parts.Select(part => part.Count / total)], [.. parts.Select(part => part.Component)]);
     }
 
     /// <summary>A Student-t is a normal of unknown precision, and a far point suggests a low one.</summary>

@@ -37,7 +37,9 @@ public sealed class ModelComparison
             [.. groups.SelectMany(group => Disagreeing(group.Runs))]);
     }
 
-    /// <summary>The precision-weighted mean. Its error grows with any scatter beyond the runs' own (Birge 1932).</summary>
+    /// <summary>
+    /// The precision-weighted mean. Its error grows with any scatter beyond the runs' own (Birge 1932).
+    /// </summary>
     private static Evidence Pool(IEnumerable<Evidence> estimates)
     {
         // The same run given twice is no new information.
@@ -50,7 +52,8 @@ public sealed class ModelComparison
 
         var precision = distinct.Sum(estimate => Math.Pow(estimate.Error, -2));
         var mean = distinct.Sum(estimate => estimate.LogZ * Math.Pow(estimate.Error, -2)) / precision;
-        var scatter = distinct.Sum(estimate => Math.Pow((estimate.LogZ - mean) / estimate.Error, 2)) / (distinct.Length - 1);
+        var scatter =
+            distinct.Sum(estimate => Math.Pow((estimate.LogZ - mean) / estimate.Error, 2)) / (distinct.Length - 1);
         return new(mean, Math.Sqrt(Math.Max(1, scatter) / precision));
     }
 

@@ -36,7 +36,8 @@ internal sealed class PriorChains
         var (prior, size) = (PriorOf(model), model.Dimension);
         var walkers = new ModelWalker[Chains];
         var streams = context.Streams(StreamPurpose.PriorDraw).SplitAt(-1);
-        context.ForEach(Chains, chain => (walkers[chain] = context.CreateWalker(prior, streams.SplitAt(chain))).Start(preferInitial: true));
+        context.ForEach(Chains, chain =>
+            (walkers[chain] = context.CreateWalker(prior, streams.SplitAt(chain))).Start(preferInitial: true));
         PriorChains? latest = null;
         for (var window = 4; ; window *= 2)
         {
@@ -64,7 +65,8 @@ internal sealed class PriorChains
             context.Team.ShareRows(values, kept * size);
             context.Team.ShareRows(heights, kept);
             latest = new(prior, values);
-            var coordinates = Enumerable.Range(0, size).Select(i => heights.Select((_, n) => values[(n * size) + i]).ToArray());
+            var coordinates = Enumerable.Range(0, size)
+                .Select(i => heights.Select((_, n) => values[(n * size) + i]).ToArray());
             if (window >= KeptPerChain && coordinates.Prepend(heights).All(IsMixed))
             {
                 return latest;
@@ -97,10 +99,16 @@ internal sealed class PriorChains
         }
     }
 
-    private static Model PriorOf(Model model) =>
-        new(model.Space, new FlatReference(model.Space, ReferenceKind.Absent), null, model.Prior, new() { Initial = model.Options.Initial });
+    private static Model PriorOf(Model model)
+    {
+        var flat = new FlatReference(model.Space, ReferenceKind.Absent);
+        return new(model.Space, flat, null, model.Prior, new() { Initial = model.Options.Initial });
+    }
 
     /// <summary>A quantity that never varies has no R-hat, and is no cause for doubt.</summary>
-    private static bool IsMixed(double[] series) =>
-        Convergence.RHat([.. series.Select((_, n) => series[(n % Chains * KeptPerChain) + (n / Chains)])], Chains) is not > MostRHat;
+    private static bool IsMixed(double[] series)
+    {
+        double[] interleaved = [.. series.Select((_, n) => series[(n % Chains * KeptPerChain) + (n / Chains)])];
+        return Convergence.RHat(interleaved, Chains) is not > MostRHat;
+    }
 }

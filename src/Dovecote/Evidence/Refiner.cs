@@ -23,7 +23,13 @@ internal static class Refiner
     /// <param name="budget">The most evaluations of the likelihood.</param>
     /// <param name="prior">For a prior known only by its density, a sample of it if the run has one.</param>
     public static Refinement Run(
-        RunContext context, Model model, PointSet draws, double[]? weights, Evidence sampler, long budget, PriorChains? prior = null)
+        RunContext context,
+        Model model,
+        PointSet draws,
+        double[]? weights,
+        Evidence sampler,
+        long budget,
+        PriorChains? prior = null)
     {
         var obstacle =
             sampler.Error == 0 ? "the sampler's estimate is exact"
@@ -39,7 +45,8 @@ internal static class Refiner
         var streams = context.Streams(StreamPurpose.Refinement);
         var isNormalised = model.Prior.Kind != ReferenceKind.DensityOnly;
         var sample = WeightedPoints.Thin(draws, weights, ImportanceSampler.Round, streams);
-        var posterior = Integrate(context, new(model, sample), isNormalised ? sampler.LogZ : null, streams.Split(), budget);
+        var posterior =
+            Integrate(context, new(model, sample), isNormalised ? sampler.LogZ : null, streams.Split(), budget);
         var (estimate, refusal) = (posterior.Estimate, posterior.Refusal);
         if (!isNormalised)
         {

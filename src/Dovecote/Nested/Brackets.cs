@@ -66,7 +66,9 @@ internal sealed class Brackets(Space space)
         (_axis, AlongDifference, _leapRate) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
     }
 
-    /// <summary>Shrinkage costs about the logarithm of the width, so the excess cost gives the factor to narrow by.</summary>
+    /// <summary>
+    /// Shrinkage costs about the logarithm of the width, so the excess cost gives the factor to narrow by.
+    /// </summary>
     private static double Tune(double width, Rate cost, double widest)
     {
         var excess = (cost.Total - (WantedCost * cost.Trials)) / (cost.Trials + 50);

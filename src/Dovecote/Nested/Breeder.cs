@@ -1,7 +1,9 @@
 namespace Dovecote;
 
 /// <summary>Where new live points come from: a model with our kernel, or replicas with their own.</summary>
-/// <remarks>Calls that make points are collective. They fill the slots that live on this rank, each from its own stream.</remarks>
+/// <remarks>
+/// Calls that make points are collective. They fill the slots that live on this rank, each from its own stream.
+/// </remarks>
 internal abstract class Breeder
 {
     /// <summary>The columns of a draw.</summary>
@@ -24,8 +26,11 @@ internal abstract class Breeder
     {
     }
 
-    /// <summary>Draws from the reference above a threshold, starting each chain from its parent among the live points.</summary>
-    public abstract void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots);
+    /// <summary>
+    /// Draws from the reference above a threshold, starting each chain from its parent among the live points.
+    /// </summary>
+    public abstract void Breed(
+        RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots);
 
     public virtual void Save(BinaryWriter writer)
     {

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The insertion-index test (Fowlie, Handley and Su 2020): Kolmogorov and Smirnov's, against the uniform.</summary>
+/// <summary>
+/// The insertion-index test (Fowlie, Handley and Su 2020): Kolmogorov and Smirnov's, against the uniform.
+/// </summary>
 internal static class InsertionTest
 {
     public static double PValue(double[] ranks)
@@ -16,6 +18,7 @@ internal static class InsertionTest
         // Kolmogorov's series, with Stephens's correction for small samples. Below 0.2 it is 1 to twelve digits.
         var root = Math.Sqrt(sorted.Length);
         var x = gap / sorted.Length * (root + 0.12 + (0.11 / root));
-        return x > 0.2 ? Math.Clamp(2 * Enumerable.Range(1, 40).Sum(k => (k % 2 == 1 ? 1 : -1) * Math.Exp(-2 * k * k * x * x)), 0, 1) : 1;
+        var series = Enumerable.Range(1, 40).Sum(k => (k % 2 == 1 ? 2 : -2) * Math.Exp(-2 * k * k * x * x));
+        return x > 0.2 ? Math.Clamp(series, 0, 1) : 1;
     }
 }

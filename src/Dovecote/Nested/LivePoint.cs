@@ -26,7 +26,12 @@ internal sealed class LivePoint(double tilt, double logReference, double[] value
     public int Family { get; set; }
 
     public static LivePoint Load(BinaryReader reader) =>
-        new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadArray<double>(), reader.ReadArray<byte>(), reader.ReadDouble())
+        new(
+            tilt: reader.ReadDouble(),
+            logReference: reader.ReadDouble(),
+            values: reader.ReadArray<double>(),
+            state: reader.ReadArray<byte>(),
+            tieBreak: reader.ReadDouble())
         {
             Birth = reader.ReadDouble(),
             Family = reader.ReadInt32(),
@@ -43,5 +48,6 @@ internal sealed class LivePoint(double tilt, double logReference, double[] value
         writer.Write(Family);
     }
 
-    public int CompareTo(LivePoint? other) => tilt == other!.Tilt ? tieBreak.CompareTo(other.TieBreak) : tilt < other.Tilt ? -1 : 1;
+    public int CompareTo(LivePoint? other) =>
+        tilt == other!.Tilt ? tieBreak.CompareTo(other.TieBreak) : tilt < other.Tilt ? -1 : 1;
 }

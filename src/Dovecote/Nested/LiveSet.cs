@@ -48,5 +48,6 @@ internal sealed class LiveSet
     public void Load(BinaryReader reader) =>
         Points = [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => LivePoint.Load(reader))];
 
-    private static int Below(List<LivePoint> sorted, LivePoint point) => sorted.BinarySearch(point) is var index && index < 0 ? ~index : index;
+    private static int Below(List<LivePoint> sorted, LivePoint point) =>
+        sorted.BinarySearch(point) is var index && index < 0 ? ~index : index;
 }

@@ -67,7 +67,8 @@ internal sealed class ModeFinder
     {
         var count = _parents.Length;
         int[] parts = [.. Enumerable.Range(0, count).Select(Root)], strangers = new int[count];
-        double[] squares = new double[count], pairs = new double[count], gaps = Space.Filled(count, double.PositiveInfinity);
+        double[] squares = new double[count], pairs = new double[count];
+        var gaps = Space.Filled(count, double.PositiveInfinity);
         for (var n = 0; n < count; n++)
         {
             Measure(_landmarks[n]);
@@ -111,12 +112,15 @@ internal sealed class ModeFinder
         return n;
     }
 
-    /// <summary>The typical width of a tenth of the values: unlike their spread, it does not span the gaps between modes.</summary>
+    /// <summary>
+    /// The typical width of a tenth of the values: unlike their spread, it does not span the gaps between modes.
+    /// </summary>
     private static double LocalScale(double[] column)
     {
         double[] sorted = [.. column];
         Array.Sort(sorted);
-        double[] widths = [.. Enumerable.Range(0, 10).Select(k => sorted[(k + 1) * (sorted.Length - 1) / 10] - sorted[k * (sorted.Length - 1) / 10])];
+        double Decile(int k) => sorted[k * (sorted.Length - 1) / 10];
+        double[] widths = [.. Enumerable.Range(0, 10).Select(k => Decile(k + 1) - Decile(k))];
         Array.Sort(widths);
         return widths[3] > 0 ? widths[3] : 1;
     }

@@ -73,7 +73,8 @@ internal sealed class ModelBreeder : Breeder
         });
     }
 
-    public override void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots)
+    public override void Breed(
+        RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots)
     {
         var positions = Positions(live);
         _brackets.Follow(positions);
@@ -131,7 +132,8 @@ internal sealed class ModelBreeder : Breeder
         }
 
         var total = Numbers(ref all);
-        for (var ranks = _context.Team.Concatenate(Numbers(ref mine), toAll: true); !ranks.IsEmpty; ranks = ranks[total.Length..])
+        var ranks = _context.Team.Concatenate(Numbers(ref mine), toAll: true);
+        for (; !ranks.IsEmpty; ranks = ranks[total.Length..])
         {
             Vectors.AddScaled(total, 1, ranks, total);
         }
@@ -139,5 +141,6 @@ internal sealed class ModelBreeder : Breeder
         return all;
     }
 
-    private static Span<double> Numbers(ref ChainReport report) => MemoryMarshal.Cast<ChainReport, double>(new Span<ChainReport>(ref report));
+    private static Span<double> Numbers(ref ChainReport report) =>
+        MemoryMarshal.Cast<ChainReport, double>(new Span<ChainReport>(ref report));
 }

@@ -6,13 +6,19 @@ public sealed record NestedOptions : RunOptions
     /// <summary>The live points that survive each step; a batch lives beside them. The default is 500.</summary>
     public int LivePoints { get; init; } = 500;
 
-    /// <summary>Slice steps per dimension for each new point, or calls of a replica's own sampler. The default is 5.</summary>
+    /// <summary>
+    /// Slice steps per dimension for each new point, or calls of a replica's own sampler. The default is 5.
+    /// </summary>
     public int Repeats { get; init; } = 5;
 
-    /// <summary>The run ends when the live points hold less than this share of the evidence. The default is 0.001.</summary>
+    /// <summary>
+    /// The run ends when the live points hold less than this share of the evidence. The default is 0.001.
+    /// </summary>
     public double Precision { get; init; } = 0.001;
 
-    /// <summary>The points replaced at once, and so the most workers kept busy. The default is a fifth of the live points.</summary>
+    /// <summary>
+    /// The points replaced at once, and so the most workers kept busy. The default is a fifth of the live points.
+    /// </summary>
     public int? BatchSize { get; init; }
 
     /// <summary>Refines the evidence by importance sampling. The default is true.</summary>

@@ -24,7 +24,8 @@ internal sealed class NestedRecord(RunContext context, int width)
     {
         if (context.Team.IsRoot)
         {
-            (_row[0], _row[1], _row[2], _row[3], _row[4]) = (point.Tilt, point.Birth, alive, point.Family, point.LogReference);
+            (_row[0], _row[1], _row[2], _row[3], _row[4]) =
+                (point.Tilt, point.Birth, alive, point.Family, point.LogReference);
             point.Values.CopyTo(_row, Header);
             _dead.Append(_row);
         }
@@ -48,8 +49,9 @@ internal sealed class NestedRecord(RunContext context, int width)
     /// <summary>Every death so far, and then those of the live points, as if the run ended now.</summary>
     public Death[] Deaths(List<LivePoint> live) =>
     [
-        .. _dead.Rows(0, _dead.Count).Select(row => new Death(row.Span[0], row.Span[1], (int)row.Span[2], (int)row.Span[3], row.Span[4])),
-        .. live.Select((point, i) => new Death(point.Tilt, point.Birth, live.Count - i, point.Family, point.LogReference)),
+        .. _dead.Rows(0, _dead.Count).Select(row => DeathIn(row.Span)),
+        .. live.Select(
+            (point, i) => new Death(point.Tilt, point.Birth, live.Count - i, point.Family, point.LogReference)),
     ];
 
     /// <summary>The values of the points of <see cref="Deaths"/>. Each is valid until the next is asked for.</summary>
@@ -81,4 +83,6 @@ internal sealed class NestedRecord(RunContext context, int width)
 
         return values;
     }
+
+    private static Death DeathIn(ReadOnlySpan<double> row) => new(row[0], row[1], (int)row[2], (int)row[3], row[4]);
 }

@@ -13,7 +13,9 @@ public sealed class NestedResult : RunResult
     /// <summary>The effective size of the dead points' weights.</summary>
     public double EffectiveSize { get; internal init; }
 
-    /// <summary>The p-value of the insertion-index test (Fowlie, Handley and Su 2020); small when new points are biased.</summary>
+    /// <summary>
+    /// The p-value of the insertion-index test (Fowlie, Handley and Su 2020); small when new points are biased.
+    /// </summary>
     public double InsertionPValue { get; internal init; }
 
     /// <summary>Each new point's rank among the live points, scaled to be uniform on (0, 1), in order of birth.</summary>
@@ -28,7 +30,9 @@ public sealed class NestedResult : RunResult
     /// </summary>
     public Draws DeadPoints { get; internal init; } = Draws.Empty;
 
-    /// <summary>Draws from the reference that were impossible. They count in the volumes, but are not dead points.</summary>
+    /// <summary>
+    /// Draws from the reference that were impossible. They count in the volumes, but are not dead points.
+    /// </summary>
     public long ImpossibleDraws { get; internal init; }
 
     internal override string Method => "nested";

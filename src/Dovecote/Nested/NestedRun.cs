@@ -6,7 +6,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class NestedRun : IResumable
 {
-    /// <summary>Draws from the reference for each live point, after which chains fill a mostly impossible prior.</summary>
+    /// <summary>
+    /// Draws from the reference for each live point, after which chains fill a mostly impossible prior.
+    /// </summary>
     private const int MostDrawsPerPoint = 2000;
 
     /// <summary>How far the population may grow to measure what lies above a plateau.</summary>
@@ -78,7 +80,7 @@ internal sealed class NestedRun : IResumable
         return Conclude();
     }
 
-    public RunResult? Snapshot() => _stage == Stage.Drawing ? null : new NestedSummary(_context, _model, _breeder, _record, _live.Points).Result(_options);
+    public RunResult? Snapshot() => _stage == Stage.Drawing ? null : Summary().Result(_options);
 
     public void Save(BinaryWriter writer)
     {
@@ -115,7 +117,8 @@ internal sealed class NestedRun : IResumable
         {
             throw new ModelFailureException(
                 "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
-                Text.Of($"{_record.Impossible} draws from the prior. Check the model and its data, or narrow the prior."));
+                Text.Of($"{_record.Impossible} draws from the prior. ") +
+                "Check the model and its data, or narrow the prior.");
         }
 
         if (_live.Count == Population || (_live.Count > 0 && _record.Impossible >= (long)MostDrawsPerPoint * Population))
@@ -135,9 +138,8 @@ internal sealed class NestedRun : IResumable
 
         var threshold = _breeder.Ceiling(_live.Points[^(_options.LivePoints + 1)].Tilt);
         var dying = _live.UpTo(threshold);
-        var logRemaining = _logVolume + _live.LogMean() - _logEvidence;
         var isBottomless = _logVolume < LeastLogVolumePerDimension * (_model?.Dimension ?? 1000);
-        if (logRemaining < Math.Log(_options.Precision) || isBottomless)
+        if (LogRemaining() < Math.Log(_options.Precision) || isBottomless)
         {
             Stop(isBottomless);
         }
@@ -208,17 +210,23 @@ internal sealed class NestedRun : IResumable
             witness(_step, slot, Checksum.Add(Checksum.Add(0, [slots[slot].Tilt]), slots[slot].Values));
         }
 
-        var messages = team.Size == 1 ? [] : team.Collect(slots.Length, slot => State.Pack(slots[slot].Save), toAll: true);
+        var messages =
+            team.Size == 1 ? [] : team.Collect(slots.Length, slot => State.Pack(slots[slot].Save), toAll: true);
         for (var slot = 0; slot < messages.Length; slot++)
         {
             slots[slot] = LivePoint.Load(State.Unpack(messages[slot]));
         }
     }
 
-    /// <summary>Whether the live points share a coordinate to the last bits, so that their tie is one of rounding.</summary>
+    /// <summary>
+    /// Whether the live points share a coordinate to the last bits, so that their tie is one of rounding.
+    /// </summary>
     private bool HasCollapsed() =>
         _model is not null && _live.Points[0].Values.Index().Any(first => _live.Points.TrueForAll(
             point => Math.Abs(point.Values[first.Index] - first.Item) <= 1e-300 + (1e-15 * Math.Abs(first.Item))));
+
+    /// <summary>The log of the live points' evidence over the dead points'.</summary>
+    private double LogRemaining() => _logVolume + _live.LogMean() - _logEvidence;
 
     private void Stop(bool atResolution)
     {
@@ -242,15 +250,17 @@ internal sealed class NestedRun : IResumable
             // Near a quadratic peak the tilt's slope against log volume falls by e every d/2 nats, and is 1 in the bulk.
             var slope = (_live.Points[_live.Count / 2].Tilt - _live.Points[0].Tilt) / Math.Log(2);
             var toBulk = Dimension / 2.0 * Math.Log(Math.Clamp(slope, 1, 1e30));
-            var pastBulk = Math.Min(_logVolume + _live.LogMean() - _logEvidence, Math.Sqrt(Dimension)) - Math.Log(_options.Precision);
+            var pastBulk = Math.Min(LogRemaining(), Math.Sqrt(Dimension)) - Math.Log(_options.Precision);
             _fraction = Math.Max(_fraction, -_logVolume / (toBulk + Math.Max(0.1, pastBulk) - _logVolume));
             _context.Report("nested sampling", _fraction);
         }
     }
 
+    private NestedSummary Summary() => new(_context, _model, _breeder, _record, _live.Points);
+
     private NestedResult Conclude()
     {
-        var summary = new NestedSummary(_context, _model, _breeder, _record, _live.Points);
+        var summary = Summary();
         var result = summary.Result(_options);
         if (_model is null)
         {
@@ -264,7 +274,8 @@ internal sealed class NestedRun : IResumable
         {
             var budget = Refiner.Budget(_context.Totals().Evaluations);
             var prior = ((ModelBreeder)_breeder).Prior;
-            result.Refinement = Refiner.Run(_context, _model, draws, weights, result.SamplerEvidence!.Value, budget, prior);
+            result.Refinement =
+                Refiner.Run(_context, _model, draws, weights, result.SamplerEvidence!.Value, budget, prior);
         }
 
         return result;

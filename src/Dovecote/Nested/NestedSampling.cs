@@ -8,8 +8,8 @@ public static class NestedSampling
     {
         options ??= new();
         options.Validate();
-        var identity = Text.Of(
-            $"nested, {options.LivePoints} live points, batch {options.Batch}, {options.Repeats} repeats, precision {options.Precision}");
+        var identity = Text.Of($"nested, {options.LivePoints} live points, batch {options.Batch}, ") +
+            Text.Of($"{options.Repeats} repeats, precision {options.Precision}");
         return RunContext.Execute(target, options, identity, context => new NestedRun(context, target, options).Finish());
     }
 }

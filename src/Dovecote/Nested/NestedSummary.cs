@@ -1,7 +1,10 @@
 namespace Dovecote;
 
-/// <summary>Makes a result from a run's record and its present live points. Rank 0 does the work, and shares the figures.</summary>
-internal sealed class NestedSummary(RunContext context, Model? model, Breeder breeder, NestedRecord record, List<LivePoint> live)
+/// <summary>
+/// Makes a result from a run's record and its present live points. Rank 0 does the work, and shares the figures.
+/// </summary>
+internal sealed class NestedSummary(
+    RunContext context, Model? model, Breeder breeder, NestedRecord record, List<LivePoint> live)
 {
     private const double LeastInsertionPValue = 0.001;
     private const double MostInflation = 2;
@@ -15,9 +18,11 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
     public NestedResult Result(NestedOptions options)
     {
         var mine = context.Team.IsRoot ? Compute(options) : null;
-        var figures = context.Team.Broadcast(writer => writer.WriteArray(
-            [mine!.SamplerEvidence!.Value.LogZ, mine.SamplerEvidence.Value.Error, mine.Information, mine.EffectiveSize, mine.InsertionPValue]))
-            .ReadArray<double>();
+        var figures = context.Team.Broadcast(writer =>
+        {
+            var (logZ, error) = mine!.SamplerEvidence!.Value;
+            writer.WriteArray([logZ, error, mine.Information, mine.EffectiveSize, mine.InsertionPValue]);
+        }).ReadArray<double>();
         return mine ?? new()
         {
             SamplerEvidence = new(figures[0], figures[1]),
@@ -28,12 +33,15 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
         };
     }
 
-    /// <summary>Enough of the weighted positions to fit a mixture, on every rank. Collective, after <see cref="Result"/>.</summary>
+    /// <summary>
+    /// Enough of the weighted positions to fit a mixture, on every rank. Collective, after <see cref="Result"/>.
+    /// </summary>
     public WeightedPoints Posterior()
     {
         var shared = context.Team.Broadcast(writer =>
         {
-            var (indexes, shares) = WeightedPoints.Tally(WeightedPoints.Resample(_weights, MixtureFit.MostPoints, _random));
+            var (indexes, shares) =
+                WeightedPoints.Tally(WeightedPoints.Resample(_weights, MixtureFit.MostPoints, _random));
             writer.WriteArray<double>(record.Values(indexes, live));
             writer.WriteArray<double>(shares);
         });
@@ -69,10 +77,12 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
         var row = new double[DeadStatistics.Length + breeder.Names.Count];
         var table = new Table("dead points", row.Length, null);
         var streams = context.Streams(StreamPurpose.SavedDraw);
-        foreach (var draw in PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0))
+        var draws = PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0);
+        foreach (var draw in draws)
         {
             var n = table.Count;
-            (row[0], row[1], row[2], row[3]) = (deaths[n].Tilt, deaths[n].Birth, quadrature.LogWeights[n], quadrature.LogVolumes[n]);
+            (row[0], row[1]) = (deaths[n].Tilt, deaths[n].Birth);
+            (row[2], row[3]) = (quadrature.LogWeights[n], quadrature.LogVolumes[n]);
             draw.CopyTo(row.AsMemory(DeadStatistics.Length));
             table.Append(row);
         }
@@ -122,8 +132,9 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
     {
         if (pValue < LeastInsertionPValue)
         {
-            yield return Text.Of($"The insertion-index test fails (p = {pValue:G2}): new points are not fair draws above the ") +
-                Text.Of($"threshold, so log Z is biased. Raise --repeats above {options.Repeats}, or check the sampler.");
+            yield return Text.Of($"The insertion-index test fails (p = {pValue:G2}): new points are not fair ") +
+                "draws above the threshold, so log Z is biased. " +
+                Text.Of($"Raise --repeats above {options.Repeats}, or check the sampler.");
         }
 
         if (breeder.Warning is { } warning)
@@ -133,13 +144,15 @@ internal sealed class NestedSummary(RunContext context, Model? model, Breeder br
 
         if (quadrature.Inflation > MostInflation)
         {
-            yield return Text.Of($"New points take after their parents, which widens the error of log Z {quadrature.Inflation:F1} times. ") +
-                Text.Of($"Raise --repeats above {options.Repeats}, or --live if the posterior has separate modes.");
+            yield return "New points take after their parents, which widens the error of log Z " +
+                Text.Of($"{quadrature.Inflation:F1} times. Raise --repeats above {options.Repeats}, ") +
+                "or --live if the posterior has separate modes.";
         }
 
         if (model is not null && options.LivePoints < 2 * model.Dimension)
         {
-            yield return Text.Of($"{options.LivePoints} live points are too few to outline {model.Dimension} dimensions. ") +
+            yield return Text.Of(
+                $"{options.LivePoints} live points are too few to outline {model.Dimension} dimensions. ") +
                 Text.Of($"Raise --live to {2 * model.Dimension} or more.");
         }
     }

@@ -1,11 +1,15 @@
 namespace Dovecote;
 
-/// <summary>Turns the values of kept points into the columns of draws. Only here are derived quantities computed.</summary>
+/// <summary>
+/// Turns the values of kept points into the columns of draws. Only here are derived quantities computed.
+/// </summary>
 internal static class PointWriter
 {
     private const int BlockValues = 1 << 14;
 
-    /// <summary>Each point's columns, valid until the next are asked for. A replica's values are its columns already.</summary>
+    /// <summary>
+    /// Each point's columns, valid until the next are asked for. A replica's values are its columns already.
+    /// </summary>
     /// <param name="model">The model, or null for replicas.</param>
     /// <param name="points">The points' values.</param>
     /// <param name="streams">Split once for each point.</param>

@@ -37,7 +37,8 @@ internal sealed class Quadrature
         var (independent, byFamily) = Variances(top + logTotal);
         var variance = Math.Max(independent, byFamily) + ((1.0 / possible) - (1.0 / (possible + impossible)));
         var isFlat = deaths[0].Tilt == top && impossible == 0;
-        Evidence = isFlat ? new(top, 0) : new(top + logTotal, Math.Sqrt(variance + Math.Exp(2 * (logOmitted - logTotal))));
+        var error = Math.Sqrt(variance + Math.Exp(2 * (logOmitted - logTotal)));
+        Evidence = isFlat ? new(top, 0) : new(top + logTotal, error);
         (Information, Inflation) = (Math.Max(0, Information), Math.Sqrt(byFamily / independent));
     }
 
@@ -59,7 +60,8 @@ internal sealed class Quadrature
     public static double LogShrinkage(int alive) => Math.Log(alive / (alive + 1.0));
 
     /// <summary>Impossible draws are a tie like any other, and their shrinkages multiply to this.</summary>
-    public static double LogPossibleVolume(int possible, long impossible) => Math.Log((possible + 1.0) / (possible + 1.0 + impossible));
+    public static double LogPossibleVolume(int possible, long impossible) =>
+        Math.Log((possible + 1.0) / (possible + 1.0 + impossible));
 
     private double Kept(int i) => _deaths[i].Alive / (_deaths[i].Alive + 1.0);
 

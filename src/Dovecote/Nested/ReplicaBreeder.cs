@@ -3,8 +3,12 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>Breeds with a foreign sampler: a replica loads the parent's state, is reseeded, and explores above the threshold.</summary>
-/// <remarks>Nothing then depends on which replica does the work, so there is one for each thread, however large the batch.</remarks>
+/// <summary>
+/// Breeds with a foreign sampler: a replica loads the parent's state, is reseeded, and explores above the threshold.
+/// </summary>
+/// <remarks>
+/// Nothing then depends on which replica does the work, so there is one for each thread, however large the batch.
+/// </remarks>
 internal sealed class ReplicaBreeder : Breeder
 {
     /// <summary>A log-likelihood found as a difference of densities rounds otherwise than the replica's own.</summary>
@@ -45,8 +49,10 @@ internal sealed class ReplicaBreeder : Breeder
             "Every draw from the reference gave the same state. At beta 0 a replica must draw afresh, with the random " +
             "stream that it is passed (a worker, with the seed that it is sent).");
 
-    public override void Breed(RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots) =>
-        _context.ForEach(slots.Length, slot => Explore(live[parents[slot]].State, Level.Above(threshold), streams, slot, slots));
+    public override void Breed(
+        RandomStream streams, List<LivePoint> live, int[] parents, double threshold, LivePoint[] slots) =>
+        _context.ForEach(
+            slots.Length, slot => Explore(live[parents[slot]].State, Level.Above(threshold), streams, slot, slots));
 
     private ForeignReplica Create()
     {
@@ -69,8 +75,9 @@ internal sealed class ReplicaBreeder : Breeder
         if (double.IsFinite(level.Threshold) && tilt <= level.Threshold)
         {
             throw new ModelFailureException(
-                Text.Of($"A replica asked to explore above the threshold {level.Threshold:R} ended at a log-likelihood of ") +
-                Text.Of($"{tilt:R}. It must refuse every move to or below the threshold, and report all 17 digits."));
+                Text.Of($"A replica asked to explore above the threshold {level.Threshold:R} ") +
+                Text.Of($"ended at a log-likelihood of {tilt:R}. ") +
+                "It must refuse every move to or below the threshold, and report all 17 digits.");
         }
 
         var draw = new double[Width];

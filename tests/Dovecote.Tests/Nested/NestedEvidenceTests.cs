@@ -23,7 +23,8 @@ public class NestedEvidenceTests
     {
         var run = NestedSampling.Run(Peak(3, 0.02));
 
-        Assert.Equal(-3 * (Math.Log(0.02) + Constants.LogSqrt2PiE), run.Information, 4 * run.SamplerEvidence!.Value.Error);
+        Assert.Equal(
+            -3 * (Math.Log(0.02) + Constants.LogSqrt2PiE), run.Information, 4 * run.SamplerEvidence!.Value.Error);
         Assert.Equal(run.EffectiveSize, run.Draws.Count, 0.5);
         foreach (var summary in run.Parameters.Values)
         {
@@ -40,7 +41,8 @@ public class NestedEvidenceTests
     {
         const int Seeds = 60;
         var options = new NestedOptions { LivePoints = 50, BatchSize = batch, Refine = false };
-        var runs = Enumerable.Range(0, Seeds).Select(seed => NestedSampling.Run(Peak(2, 0.02), options with { Seed = seed })).ToList();
+        var runs = Enumerable.Range(0, Seeds)
+            .Select(seed => NestedSampling.Run(Peak(2, 0.02), options with { Seed = seed })).ToList();
 
         var scores = runs.Select(run => run.Evidence!.Value.LogZ / run.Evidence.Value.Error).ToList();
         Assert.Equal(0, scores.Average(), 4.5 / Math.Sqrt(Seeds));
@@ -54,7 +56,8 @@ public class NestedEvidenceTests
         var run = NestedSampling.Run(Himmelblau);
 
         AssertEvidence(-4.60517, run.Evidence, 0.01);
-        var masses = run.Modes.ToDictionary(mode => (Math.Sign(mode.Mean[0]), Math.Sign(mode.Mean[1])), mode => mode.Mass);
+        var masses =
+            run.Modes.ToDictionary(mode => (Math.Sign(mode.Mean[0]), Math.Sign(mode.Mean[1])), mode => mode.Mass);
         Assert.Equal(4, masses.Count);
         foreach (var (quadrant, exact) in new[] { ((1, 1), 0.341), ((-1, 1), 0.215), ((-1, -1), 0.159), ((1, -1), 0.285) })
         {
@@ -67,8 +70,10 @@ public class NestedEvidenceTests
     public void A_change_point_matches_its_enumeration()
     {
         int[] counts = [4, 5, 3, 6, 2, 4, 1, 2, 0, 1, 0, 1];
-        double LogMarginal(int[] years) => SpecialFunctions.FactorialLn(years.Sum()) - ((years.Sum() + 1) * Math.Log(years.Length + 1));
-        double[] exact = [.. Enumerable.Range(1, 12).Select(s => LogMarginal(counts[..s]) + LogMarginal(counts[s..]) - Math.Log(12))];
+        double LogMarginal(int[] years) =>
+            SpecialFunctions.FactorialLn(years.Sum()) - ((years.Sum() + 1) * Math.Log(years.Length + 1));
+        double[] exact = [.. Enumerable.Range(1, 12)
+            .Select(s => LogMarginal(counts[..s]) + LogMarginal(counts[s..]) - Math.Log(12))];
         var model = Model.From([new Exponential(1), new Exponential(1), new DiscreteUniform(1, 12)], x =>
         {
             var sum = 0.0;
@@ -104,7 +109,8 @@ public class NestedEvidenceTests
     [Fact]
     public void A_centred_hierarchy_in_unconstrained_coordinates_gives_its_integral()
     {
-        var run = NestedSampling.Run(Model.FromDensity(5, x => LogNormal(x[0], 0, 1) + LogNormals(x[1..], 0, Math.Exp(x[0]))));
+        var run = NestedSampling.Run(
+            Model.FromDensity(5, x => LogNormal(x[0], 0, 1) + LogNormals(x[1..], 0, Math.Exp(x[0]))));
 
         AssertEvidence(0, run.SamplerEvidence, 0.3);
         AssertEvidence(0, run.Evidence, 0.02);
@@ -114,7 +120,8 @@ public class NestedEvidenceTests
     public void A_prior_with_no_sampler_is_normalised_and_keeps_its_impossible_half()
     {
         var model = Model.FromPrior(
-            2, LogFunction.From(x => 5 + LogNormals(x, 40, 3)), null, LogFunction.From(x => x[0] < 40 ? double.NegativeInfinity : LogNormals(x, 40, 4)));
+            2, LogFunction.From(x => 5 + LogNormals(x, 40, 3)),
+            null, LogFunction.From(x => x[0] < 40 ? double.NegativeInfinity : LogNormals(x, 40, 4)));
 
         var run = NestedSampling.Run(model);
 
@@ -127,7 +134,8 @@ public class NestedEvidenceTests
     [Fact]
     public void An_improper_prior_density_is_warned_of()
     {
-        var model = Model.FromPrior(1, LogFunction.From(x => -Math.Log(1 + Math.Abs(x[0])) / 2), null, LogFunction.From(x => -Math.Log(1 + Math.Abs(x[0]))));
+        var model = Model.FromPrior(1, LogFunction.From(x => -Math.Log(1 + Math.Abs(x[0])) / 2), null, LogFunction.From(
+            x => -Math.Log(1 + Math.Abs(x[0]))));
 
         Assert.Contains(NestedSampling.Run(model, Small).Warnings, warning => warning.Contains("prior is proper"));
     }

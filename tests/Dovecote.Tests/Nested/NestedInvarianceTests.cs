@@ -30,10 +30,12 @@ public class NestedInvarianceTests
         var alone = NestedSampling.Run(Named(kind), options);
         foreach (var size in new[] { 2, 4 })
         {
-            var runs = ThreadRanks.Run(size, ranks => NestedSampling.Run(Named(kind), options with { Communicator = ranks }));
+            var runs =
+                ThreadRanks.Run(size, ranks => NestedSampling.Run(Named(kind), options with { Communicator = ranks }));
 
             Assert.Equal(Everything(alone), Everything(runs[0]));
-            Assert.All(runs, run => Assert.Equal((alone.Evidence, alone.InsertionPValue), (run.Evidence, run.InsertionPValue)));
+            Assert.All(runs, run =>
+                Assert.Equal((alone.Evidence, alone.InsertionPValue), (run.Evidence, run.InsertionPValue)));
         }
     }
 
@@ -69,10 +71,12 @@ public class NestedInvarianceTests
             return LogNormals(u, 0.5, 0.05);
         });
 
-        Assert.Throws<OperationCanceledException>(() => NestedSampling.Run(model, Tiny with { Store = store, Cancellation = cancellation.Token }));
+        Assert.Throws<OperationCanceledException>(
+            () => NestedSampling.Run(model, Tiny with { Store = store, Cancellation = cancellation.Token }));
 
         Assert.Equal(Everything(expected), Everything(NestedSampling.Run(model, Tiny with { Store = store })));
-        Assert.Throws<InvalidInputException>(() => NestedSampling.Run(model, Tiny with { Store = store, LivePoints = 41 }));
+        Assert.Throws<InvalidInputException>(
+            () => NestedSampling.Run(model, Tiny with { Store = store, LivePoints = 41 }));
     }
 
     [Fact]
@@ -82,7 +86,8 @@ public class NestedInvarianceTests
         {
             var seen = new ConcurrentBag<(long, int, ulong)>();
             var options = Tiny with { Refine = false, Witness = (step, task, hash) => seen.Add((step, task, hash)) };
-            var run = ThreadRanks.Run(size, ranks => NestedSampling.Run(Named("cube"), options with { Communicator = ranks }))[0];
+            var run = ThreadRanks.Run(
+                size, ranks => NestedSampling.Run(Named("cube"), options with { Communicator = ranks }))[0];
             Assert.Equal(run.DeadPoints.Count, seen.Count);
             return [.. seen.Order()];
         }
@@ -95,7 +100,8 @@ public class NestedInvarianceTests
     {
         var sizes = new List<int>();
 
-        NestedSampling.Run(Model.FromTransform(4, null, Batched(4, u => LogNormals(u, 0.5, 0.05), sizes)), new() { Refine = false });
+        NestedSampling.Run(
+            Model.FromTransform(4, null, Batched(4, u => LogNormals(u, 0.5, 0.05), sizes)), new() { Refine = false });
 
         Assert.InRange(sizes.Average(), 50, 100);
     }

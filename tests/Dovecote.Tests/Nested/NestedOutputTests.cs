@@ -53,9 +53,11 @@ public class NestedOutputTests
     public void Derived_quantities_are_computed_once_for_each_kept_point()
     {
         var calls = 0;
-        var options = new ModelOptions { DerivedNames = ["twice"], Derived = (x, derived) => (derived[0], calls) = (2 * x[0], calls + 1) };
+        var options = new ModelOptions { DerivedNames = ["twice"], Derived = (x, derived) =>
+            (derived[0], calls) = (2 * x[0], calls + 1) };
 
-        var run = NestedSampling.Run(Model.FromTransform(1, (u, x) => x[0] = 10 * u[0], x => LogNormal(x[0], 5, 0.1), options), Small);
+        var run = NestedSampling.Run(
+            Model.FromTransform(1, (u, x) => x[0] = 10 * u[0], x => LogNormal(x[0], 5, 0.1), options), Small);
 
         Assert.InRange(calls, run.DeadPoints.Count, run.DeadPoints.Count + 1);
         Assert.All(run.Draws.Rows(), draw => Assert.Equal(2 * draw[0], draw[1]));
@@ -65,17 +67,20 @@ public class NestedOutputTests
     [Fact]
     public void A_derived_quantity_may_fail_far_out_in_the_prior_but_not_in_the_posterior()
     {
-        Model FailingBetween(double lower, double upper) => Model.FromTransform(1, null, u => LogNormal(u[0], 0.5, 0.001), new()
+        Model FailingBetween(double lower, double upper) =>
+            Model.FromTransform(1, null, u => LogNormal(u[0], 0.5, 0.001), new()
         {
             DerivedNames = ["y"],
-            Derived = (x, derived) => derived[0] = x[0] > lower && x[0] < upper ? throw new OverflowException("too large") : 1,
+            Derived = (x, derived) =>
+                derived[0] = x[0] > lower && x[0] < upper ? throw new OverflowException("too large") : 1,
         });
 
         var run = NestedSampling.Run(FailingBetween(0.51, 0.52), Small);
 
         Assert.Contains(double.NaN, run.DeadPoints["y"]);
         Assert.All(run.Draws["y"], y => Assert.Equal(1, y));
-        Assert.Contains("too large", Assert.Throws<ModelFailureException>(() => NestedSampling.Run(FailingBetween(0.5, 0.501), Small)).Message);
+        Assert.Contains("too large", Assert.Throws<ModelFailureException>(
+            () => NestedSampling.Run(FailingBetween(0.5, 0.501), Small)).Message);
     }
 
     [Fact]
@@ -124,13 +129,17 @@ public class NestedOutputTests
         Assert.Equal(0.05, InsertionTest.PValue(ranks), 1e-3);
     }
 
-    /// <summary>What a reader of the file does: drop what is not above its birth, count the living, and sum trapezia.</summary>
+    /// <summary>
+    /// What a reader of the file does: drop what is not above its birth, count the living, and sum trapezia.
+    /// </summary>
     private static double Recompute(NestedResult run)
     {
         static double Read(double value) => value <= -1e30 ? double.NegativeInfinity : value;
 
-        var points = DeadBirth.Rows(run).Select(row => (Death: Read(row[^2]), Birth: Read(row[^1]))).Where(p => p.Death > p.Birth).ToList();
-        var events = points.Select(p => (At: p.Death, Change: -1)).Concat(points.Select(p => (At: p.Birth, Change: 1))).Order();
+        var points = DeadBirth.Rows(run)
+            .Select(row => (Death: Read(row[^2]), Birth: Read(row[^1]))).Where(p => p.Death > p.Birth).ToList();
+        var events = points.Select(p => (At: p.Death, Change: -1))
+            .Concat(points.Select(p => (At: p.Birth, Change: 1))).Order();
         List<double> volumes = [1], heights = [];
         var alive = 0;
         foreach (var (at, change) in events)

@@ -10,7 +10,8 @@ public class NestedPitfallTests
     [Fact]
     public void A_likelihood_impossible_on_nearly_all_the_prior_keeps_that_volume()
     {
-        var run = NestedSampling.Run(Model.FromTransform(2, null, u => u[0] < 0.001 ? LogNormal(u[1], 0.5, 0.05) : Impossible), Small);
+        var run = NestedSampling.Run(
+            Model.FromTransform(2, null, u => u[0] < 0.001 ? LogNormal(u[1], 0.5, 0.05) : Impossible), Small);
 
         AssertEvidence(Math.Log(0.001), run.SamplerEvidence, 0.2);
         AssertEvidence(Math.Log(0.001), run.Evidence, 0.01);
@@ -74,7 +75,8 @@ public class NestedPitfallTests
     [InlineData(-1e300)]
     public void A_model_with_no_possible_point_is_a_failure(double value)
     {
-        var error = Assert.Throws<ModelFailureException>(() => NestedSampling.Run(Model.FromTransform(2, null, _ => value)));
+        var error =
+            Assert.Throws<ModelFailureException>(() => NestedSampling.Run(Model.FromTransform(2, null, _ => value)));
 
         Assert.Contains("No starting point", error.Message);
     }
@@ -82,10 +84,13 @@ public class NestedPitfallTests
     [Fact]
     public void A_NaN_names_its_point_and_threshold_or_is_counted_on_request()
     {
-        var model = Model.FromTransform(1, null, u => Math.Abs(u[0] - 0.5) < 1e-6 ? double.NaN : LogNormal(u[0], 0.5, 1e-3));
+        var model =
+            Model.FromTransform(1, null, u => Math.Abs(u[0] - 0.5) < 1e-6 ? double.NaN : LogNormal(u[0], 0.5, 1e-3));
 
-        Assert.Matches(@"NaN at x\.1 = 0\.[45].*threshold", Assert.Throws<ModelFailureException>(() => NestedSampling.Run(model, Small)).Message);
-        Assert.Contains(NestedSampling.Run(model, Small with { OnNaN = NaNPolicy.Reject }).Warnings, warning => warning.Contains("NaN"));
+        Assert.Matches(@"NaN at x\.1 = 0\.[45].*threshold", Assert.Throws<ModelFailureException>(
+            () => NestedSampling.Run(model, Small)).Message);
+        Assert.Contains(NestedSampling.Run(model, Small with { OnNaN = NaNPolicy.Reject }).Warnings, warning =>
+            warning.Contains("NaN"));
     }
 
     [Fact]
@@ -98,7 +103,8 @@ public class NestedPitfallTests
 
     [Fact]
     public void Too_few_live_points_for_the_dimension_are_flagged() =>
-        Assert.Contains(NestedSampling.Run(Peak(4, 0.1), new() { LivePoints = 2 }).Warnings, warning => warning.Contains("--live"));
+        Assert.Contains(
+            NestedSampling.Run(Peak(4, 0.1), new() { LivePoints = 2 }).Warnings, warning => warning.Contains("--live"));
 
     [Fact]
     public void A_posterior_of_width_one_in_a_trillion_is_found()
@@ -111,13 +117,14 @@ public class NestedPitfallTests
 
     [Fact]
     public void Log_likelihoods_near_minus_a_million_lose_nothing() =>
-        AssertEvidence(-1e6, NestedSampling.Run(Model.FromTransform(2, null, u => LogNormals(u, 0.5, 0.05) - 1e6), Small).Evidence, 0.01);
+        AssertEvidence(-1e6, NestedSampling.Run(
+            Model.FromTransform(2, null, u => LogNormals(u, 0.5, 0.05) - 1e6), Small).Evidence, 0.01);
 
     [Fact]
     public void A_posterior_against_the_walls_stays_inside_the_cube()
     {
         var model = Model.FromTransform(
-            2, null, u => u[0] is > 0 and < 1 && u[1] is > 0 and < 1 ? -1e12 * (u[0] + (1 - u[1])) : throw new ArgumentException("outside"));
+            2, null, u => u[0] is > 0 and < 1 && u[1] is > 0 and < 1 ? -1e12 * (u[0] + (1 - u[1])) : double.NaN);
 
         AssertEvidence(-2 * Math.Log(1e12), NestedSampling.Run(model, Small).Evidence, 0.01);
     }
@@ -125,14 +132,16 @@ public class NestedPitfallTests
     [Fact]
     public void An_all_but_singular_posterior_is_refined() =>
         AssertEvidence(
-            0, NestedSampling.Run(Model.FromTransform(2, null, u => LogNormal(u[0], 0.5, 0.05) + LogNormal(u[1], u[0], 1e-7))).Evidence, 0.01);
+            0, NestedSampling.Run(Model.FromTransform(
+                2, null, u => LogNormal(u[0], 0.5, 0.05) + LogNormal(u[1], u[0], 1e-7))).Evidence, 0.01);
 
     [Theory]
     [InlineData(0)]
     [InlineData(1)]
     public void A_likelihood_with_no_finite_integral_ends_with_a_warning(double pole)
     {
-        var run = NestedSampling.Run(Model.FromTransform(1, null, u => -2 * Math.Log(Math.Abs(u[0] - pole))), new() { LivePoints = 20 });
+        var run = NestedSampling.Run(
+            Model.FromTransform(1, null, u => -2 * Math.Log(Math.Abs(u[0] - pole))), new() { LivePoints = 20 });
 
         Assert.Contains(run.Warnings, warning => warning.Contains("posterior is proper"));
     }
@@ -141,7 +150,8 @@ public class NestedPitfallTests
     public void A_mode_on_the_seam_is_one_mode_with_the_same_evidence_at_a_similar_cost()
     {
         NestedResult Run(double centre) => NestedSampling.Run(Model.FromTransform(
-            2, null, u => LogNormal(Math.IEEERemainder(u[0] - centre, 1), 0, 0.01) + LogNormal(u[1], 0.5, 0.01), new() { Periodic = [new(0)] }));
+            2, null, u => LogNormal(Math.IEEERemainder(u[0] - centre, 1), 0, 0.01) + LogNormal(u[1], 0.5, 0.01),
+            new() { Periodic = [new(0)] }));
 
         var (seam, middle) = (Run(0), Run(0.5));
 
@@ -171,7 +181,8 @@ public class NestedPitfallTests
     [InlineData(100, 5, 0.001, 0, "batch size")]
     public void Bad_settings_are_named(int live, int repeats, double precision, int batch, string name)
     {
-        var options = new NestedOptions { LivePoints = live, Repeats = repeats, Precision = precision, BatchSize = batch };
+        var options =
+            new NestedOptions { LivePoints = live, Repeats = repeats, Precision = precision, BatchSize = batch };
 
         Assert.Contains(name, Assert.Throws<InvalidInputException>(() => NestedSampling.Run(Coin, options)).Message);
     }

@@ -25,14 +25,16 @@ public class NestedReplicaTests
 
     [Fact]
     public void A_sampler_that_climbs_fails_the_insertion_test() =>
-        Assert.Contains(NestedSampling.Run(ReplicaSource.From((_, _) => new Greedy())).Warnings, warning => warning.Contains("insertion-index"));
+        Assert.Contains(NestedSampling.Run(ReplicaSource.From((_, _) => new Greedy())).Warnings, warning =>
+            warning.Contains("insertion-index"));
 
     [Fact]
     public void A_sampler_that_hardly_moves_gets_a_wider_error_that_still_covers()
     {
         const int Seeds = 30;
         var runs = Enumerable.Range(0, Seeds)
-            .Select(seed => NestedSampling.Run(ReplicaSource.From((_, _) => new Sticky()), Small with { Seed = seed })).ToList();
+            .Select(seed => NestedSampling.Run(ReplicaSource.From((_, _) => new Sticky()), Small with { Seed = seed }))
+                .ToList();
 
         var independent = Math.Sqrt(runs.Average(run => run.Information) / Small.LivePoints);
         Assert.True(runs.Average(run => run.Evidence!.Value.Error) > 1.3 * independent);
@@ -52,11 +54,13 @@ public class NestedReplicaTests
     public void A_sampler_without_thresholds_is_told_what_to_add() =>
         Assert.Contains("IThresholdReplica", Assert.Throws<InvalidInputException>(() => Run(() => new Plain())).Message);
 
-    private static NestedResult Run(Func<IReplica> create) => NestedSampling.Run(ReplicaSource.From((_, _) => create()), Small);
+    private static NestedResult Run(Func<IReplica> create) =>
+        NestedSampling.Run(ReplicaSource.From((_, _) => create()), Small);
 
     private sealed class Greedy : Sticky
     {
-        public override void ExploreAbove(double threshold, RandomStream random) => base.ExploreAbove(LogDensity(1), random);
+        public override void ExploreAbove(double threshold, RandomStream random) =>
+            base.ExploreAbove(LogDensity(1), random);
     }
 
     private sealed class Careless : Spins

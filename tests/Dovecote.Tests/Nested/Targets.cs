@@ -13,7 +13,8 @@ internal static class Targets
         x => -Math.Pow((x[0] * x[0]) + x[1] - 11, 2) - Math.Pow(x[0] + (x[1] * x[1]) - 7, 2) - Math.Log(0.40710694));
 
     /// <summary>Its evidence is 1.</summary>
-    public static Model Peak(int dimension, double sd) => Model.FromTransform(dimension, null, u => LogNormals(u, 0.5, sd));
+    public static Model Peak(int dimension, double sd) =>
+        Model.FromTransform(dimension, null, u => LogNormals(u, 0.5, sd));
 
     public static Target Named(string name, bool batched = false)
     {

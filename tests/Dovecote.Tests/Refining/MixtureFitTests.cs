@@ -33,7 +33,8 @@ public class MixtureFitTests
     public void A_narrow_ridge_far_from_zero_stays_narrow()
     {
         var along = 0.0;
-        var mixture = Fit(Points(2000, 10, (_, i) => 1e6 + (i == 9 ? along + (1e-4 * _random.NextNormal()) : along = _random.NextNormal())));
+        var mixture = Fit(Points(
+            2000, 10, (_, i) => 1e6 + (i == 9 ? along + (1e-4 * _random.NextNormal()) : along = _random.NextNormal())));
 
         Assert.InRange(Assert.Single(mixture.Components).Factor![^1], 0.8e-4, 1.2e-4);
     }

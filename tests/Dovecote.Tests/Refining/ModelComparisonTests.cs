@@ -20,7 +20,8 @@ public class ModelComparisonTests
     [Fact]
     public void Runs_of_one_model_are_pooled_and_count_once()
     {
-        var comparison = ModelComparison.Of([new("a", new(0.01, 0.1), "m"), new("b", new(-0.01, 0.1), "m"), new("c", new(0, 0.1), "n")]);
+        var comparison = ModelComparison.Of(
+            [new("a", new(0.01, 0.1), "m"), new("b", new(-0.01, 0.1), "m"), new("c", new(0, 0.1), "n")]);
 
         var pooled = Assert.Single(comparison.Models, model => model.Runs.Count == 2);
         Assert.Equal(0.1 / Math.Sqrt(2), pooled.Evidence.Error, 1e-12);
@@ -39,13 +40,15 @@ public class ModelComparisonTests
 
     [Fact]
     public void A_run_given_twice_is_no_more_precise() =>
-        Assert.Equal(new Evidence(1, 0.1), ModelComparison.Of([new("a", new(1, 0.1), "m"), new("a", new(1, 0.1), "m")]).Models[0].Evidence);
+        Assert.Equal(new Evidence(1, 0.1), ModelComparison.Of([new("a", new(1, 0.1), "m"), new("a", new(1, 0.1), "m")])
+            .Models[0].Evidence);
 
     [Fact]
     public void One_run_or_an_unusable_evidence_is_refused()
     {
         Assert.Throws<InvalidInputException>(() => ModelComparison.Of([new("a", new(1, 0.1))]));
-        var error = Assert.Throws<InvalidInputException>(() => ModelComparison.Of([new("a", new(1, 0.1)), new("odd", new(double.NaN, 0.1))]));
+        var error = Assert.Throws<InvalidInputException>(
+            () => ModelComparison.Of([new("a", new(1, 0.1)), new("odd", new(double.NaN, 0.1))]));
         Assert.Contains("odd", error.Message);
     }
 }

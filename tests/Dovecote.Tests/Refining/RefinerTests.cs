@@ -8,7 +8,8 @@ public class RefinerTests
 
     /// <summary>Modes at 0 and 300 with masses 0.8 and 0.2.</summary>
     private static readonly Model TwoModes =
-        Model.FromDensity(2, x => LogSpace.Add(Math.Log(0.8) + LogNormals(x, 0, 1), Math.Log(0.2) + LogNormals(x, 300, 1)));
+        Model.FromDensity(
+            2, x => LogSpace.Add(Math.Log(0.8) + LogNormals(x, 0, 1), Math.Log(0.2) + LogNormals(x, 300, 1)));
 
     [Fact]
     public void Draws_of_both_modes_give_a_precise_estimate_within_the_budget()
@@ -28,7 +29,8 @@ public class RefinerTests
         {
             var random = new RandomStream(1);
             var chart = new Chart(TwoModes, WeightedPoints.Thin(Sample(0.2), null, ImportanceSampler.Round, random));
-            return new() { Refinement = new ImportanceSampler(context, chart).Integrate(MixtureFit.Fit(Sample(0), null, random), random, Budget) };
+            return new() { Refinement = new ImportanceSampler(context, chart)
+                .Integrate(MixtureFit.Fit(Sample(0), null, random), random, Budget) };
         }).Refinement!;
 
         Assert.True(refinement.EffectiveSize > 10_000 && refinement.ParetoK < 0.7);
@@ -91,19 +93,23 @@ public class RefinerTests
     public void Pareto_k_is_the_shape_of_the_tail(double shape)
     {
         var random = new RandomStream(1);
-        double[] weights = [.. Enumerable.Range(0, 100_000).Select(_ => (Math.Pow(random.NextOpen(), -shape) - 1) / shape)];
+        double[] weights =
+            [.. Enumerable.Range(0, 100_000).Select(_ => (Math.Pow(random.NextOpen(), -shape) - 1) / shape)];
 
-        Assert.Equal(shape, ParetoTail.Shape(weights), 4 * (1 + Math.Abs(shape)) / Math.Sqrt(3 * Math.Sqrt(weights.Length)));
+        Assert.Equal(
+            shape, ParetoTail.Shape(weights), 4 * (1 + Math.Abs(shape)) / Math.Sqrt(3 * Math.Sqrt(weights.Length)));
     }
 
     private static PointSet Sample(double farShare)
     {
         var random = new RandomStream(7);
-        return new(2, [.. Enumerable.Range(0, 4000).Select(i => random.NextNormal() + (i / 2 % 10 < 10 * farShare ? 300 : 0))]);
+        return new(2, [.. Enumerable.Range(0, 4000)
+            .Select(i => random.NextNormal() + (i / 2 % 10 < 10 * farShare ? 300 : 0))]);
     }
 
     private static NestedResult Refine(Model model, PointSet draws, Evidence sampler) =>
-        Within(model, context => new() { SamplerEvidence = sampler, Refinement = Refiner.Run(context, model, draws, null, sampler, Budget) });
+        Within(model, context => new() { SamplerEvidence = sampler, Refinement = Refiner.Run(
+            context, model, draws, null, sampler, Budget) });
 
     private static NestedResult Within(Model model, Func<RunContext, NestedResult> work) =>
         RunContext.Execute(model, new NestedOptions(), "refinement", work);
