@@ -1,10 +1,7 @@
-using System.Text;
-using System.Text.RegularExpressions;
-
 namespace Dovecote.Native;
 
 /// <summary>The functions of dovecote_model.h that one library exports, named without their prefix.</summary>
-internal sealed unsafe partial class ModelSymbols
+internal sealed unsafe class ModelSymbols
 {
     private const string Prefix = "dovecote_";
 
@@ -55,17 +52,14 @@ internal sealed unsafe partial class ModelSymbols
     public void Require(bool valid, string complaint) =>
         InvalidInputException.ThrowUnless(valid, $"The library '{_library.Path}' {complaint}");
 
-    [GeneratedRegex(@"(?<=\0)\w*?dovecote_(\w+)(?=\0)", RegexOptions.CultureInvariant)]
-    private static partial Regex SymbolInFile();
-
     /// <summary>An optional function under a slightly wrong name would be ignored, and the answer silently wrong.</summary>
     private void RefuseNearMisses()
     {
-        foreach (Match match in SymbolInFile().Matches(Encoding.Latin1.GetString(File.ReadAllBytes(_library.Path))))
+        foreach (var symbol in _library.ExportsContaining(Prefix))
         {
-            var (symbol, rest) = (match.Value, match.Groups[1].Value);
+            var rest = symbol[(symbol.LastIndexOf(Prefix, StringComparison.Ordinal) + Prefix.Length)..];
             var isPlain = symbol == Prefix + rest;
-            if (_library.Find(symbol) is null || (isPlain && Known.Contains(rest)))
+            if (isPlain && Known.Contains(rest))
             {
                 continue;
             }

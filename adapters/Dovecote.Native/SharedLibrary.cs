@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
+using System.Text;
 
 namespace Dovecote.Native;
 
@@ -35,8 +35,8 @@ internal sealed unsafe class SharedLibrary
         var original = System.IO.Path.GetFullPath(path);
 
         // The copy lies beside the original so that $ORIGIN finds the same neighbours.
-        var hash = Convert.ToHexStringLower(SHA256.HashData(content), 0, 16);
-        var copy = System.IO.Path.Join(System.IO.Path.GetDirectoryName(original), $".dovecote-{hash}-{ThisProcess:N}.so");
+        var name = Text.Of($".dovecote-{ContentHash.Of(content):x16}-{ThisProcess:N}.so");
+        var copy = System.IO.Path.Join(System.IO.Path.GetDirectoryName(original), name);
         lock (Loading)
         {
             if (!TryWrite(copy, content))
@@ -60,6 +60,20 @@ internal sealed unsafe class SharedLibrary
 
     /// <summary>The address of an exported symbol, or null.</summary>
     public void* Find(string symbol) => NativeLibrary.TryGetExport(_handle, symbol, out var address) ? (void*)address : null;
+
+    /// <summary>The loader cannot list symbols, so it is asked about each string in the file that contains the text.</summary>
+    public List<string> ExportsContaining(string text)
+    {
+        ReadOnlySpan<byte> rest = Read(Path), wanted = Encoding.UTF8.GetBytes(text);
+        var found = new List<string>();
+        while (rest.IndexOf(wanted) is >= 0 and var at && rest[at..].IndexOf((byte)0) is >= 0 and var length)
+        {
+            found.Add(Encoding.UTF8.GetString(rest[(rest[..at].LastIndexOf((byte)0) + 1)..(at + length)]));
+            rest = rest[(at + length)..];
+        }
+
+        return found.FindAll(symbol => Find(symbol) is not null);
+    }
 
     private static byte[] Read(string path)
     {
