@@ -6,8 +6,12 @@ public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> functio
 {
     private const int MostBatches = 1024;
 
-    private readonly double[] _batches = new double[MostBatches];
+    /// <summary>From this many chains on, their own means give the error, however short they are.</summary>
+    private const int ManyChains = 32;
+
+    private readonly RunningMoments[] _batches = new RunningMoments[MostBatches];
     private RunningMoments _values;
+    private int _chains = 1;
     private long _batchLength = 1;
 
     /// <summary>The number of draws taken in.</summary>
@@ -19,28 +23,17 @@ public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> functio
     /// <summary>The function's variance.</summary>
     public double Variance => _values.Variance;
 
-    /// <summary>The standard error of <see cref="Mean"/>, from batch means and their autocorrelation.</summary>
-    public double StandardError
-    {
-        get
-        {
-            var sums = _batches.AsSpan(0, (int)(Count / _batchLength));
-            RunningMoments means = default;
-            foreach (var sum in sums)
-            {
-                means.Add(sum / _batchLength);
-            }
-
-            return means.Variance == 0
-                ? 0
-                : Math.Sqrt(means.Variance * Convergence.AutocorrelationTime(sums) * _batchLength / Count);
-        }
-    }
+    /// <summary>The standard error of <see cref="Mean"/>, which allows for autocorrelation.</summary>
+    public double StandardError => Variance == 0 ? 0 : _chains >= ManyChains ? ErrorAcrossChains() : ErrorOverTime();
 
     /// <inheritdoc/>
-    public void Start(IReadOnlyList<string> names)
+    public void Start(IReadOnlyList<string> names) => Start(names, 1);
+
+    /// <inheritdoc/>
+    public void Start(IReadOnlyList<string> names, int chains)
     {
-        (_values, _batchLength) = (default, 1);
+        Limits.Require("The number of chains", chains, 1, Limits.Chains);
+        (_values, _chains, _batchLength) = (default, chains, chains);
         Array.Clear(_batches);
     }
 
@@ -48,20 +41,41 @@ public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> functio
     public void Add(ReadOnlySpan<double> draw)
     {
         var value = function(draw);
-        if (Count == MostBatches * _batchLength)
+        if (_chains < ManyChains && Count == MostBatches * _batchLength)
         {
             MergeNeighbours();
         }
 
-        _batches[Count / _batchLength] += value;
+        _batches[_chains < ManyChains ? Count / _batchLength : Count % _chains % MostBatches].Add(value);
         _values.Add(value);
+    }
+
+    /// <summary>Each batch holds whole chains, so batches are independent, but may differ in size.</summary>
+    private double ErrorAcrossChains()
+    {
+        var batches = Array.FindAll(_batches, batch => batch.Count > 0);
+        var squares = batches.Sum(batch => Math.Pow(batch.Count * (batch.Mean - Mean), 2));
+        return Math.Sqrt(squares * batches.Length / (batches.Length - 1)) / Count;
+    }
+
+    /// <summary>Each batch holds consecutive steps of all the chains.</summary>
+    private double ErrorOverTime()
+    {
+        var series = Array.ConvertAll(_batches[..(int)(Count / _batchLength)], batch => batch.Mean);
+        RunningMoments means = default;
+        foreach (var mean in series)
+        {
+            means.Add(mean);
+        }
+
+        return Math.Sqrt(means.Variance * Convergence.AutocorrelationTime(series) * _batchLength / Count);
     }
 
     private void MergeNeighbours()
     {
         for (var i = 0; i < MostBatches; i++)
         {
-            _batches[i] = i < MostBatches / 2 ? _batches[2 * i] + _batches[(2 * i) + 1] : 0;
+            _batches[i] = i < MostBatches / 2 ? RunningMoments.Pool(_batches[2 * i], _batches[(2 * i) + 1]) : default;
         }
 
         _batchLength *= 2;

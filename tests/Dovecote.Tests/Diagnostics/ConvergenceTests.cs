@@ -153,6 +153,20 @@ public class ConvergenceTests
         Assert.Throws<InvalidInputException>(() => moments.Add([1]));
     }
 
+    [Theory]
+    [InlineData(8, 1000)]
+    [InlineData(1500, 10)]
+    public void The_error_of_an_expectation_allows_for_interleaved_chains(int chains, int length)
+    {
+        var expectation = new OnlineExpectation(draw => draw[0]);
+        expectation.Start(["x"], chains);
+        Array.ForEach(Series(length, chains, 0.6), x => expectation.Add([x]));
+
+        // Draws taken as independent would give about half of this.
+        var time = 1 + (2 * Enumerable.Range(1, length - 1).Sum(lag => (1 - ((double)lag / length)) * Math.Pow(0.6, lag)));
+        Assert.Equal(1, expectation.StandardError / Math.Sqrt(time / (chains * length)), 4 * Math.Sqrt(8.0 / 1000));
+    }
+
     /// <summary>Interleaved autoregressive chains whose draws are standard normal.</summary>
     private static double[] Series(int length, int chains, double correlation)
     {
