@@ -26,7 +26,8 @@ internal static class CommandLine
             var settings = new Settings([.. options.Select(pair => pair.setting), .. operand is null ? [] : new[] { operand }]);
             if (parsed.GetResult(words)?.Tokens.Select(token => token.Value).ToArray() is { Length: > 0 } operands)
             {
-                settings.Set(operand ?? throw Unexpected(command, operands[0]), operands, operand.Placeholder);
+                InvalidInputException.ThrowUnless(operand is not null, $"'{operands[0]}' was not expected after '{name}'.");
+                settings.Set(operand, operands, operand.Placeholder);
             }
 
             foreach (var (setting, option) in options)
@@ -44,24 +45,10 @@ internal static class CommandLine
 
     public static int Invoke(Command root, string[] arguments)
     {
-        var parsed = root.Parse(WithMethod(arguments), new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
-        var command = parsed.CommandResult.Command;
+        var parsed = root.Parse(Expand(arguments), new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
         if (parsed.Action is not System.CommandLine.Help.HelpAction)
         {
-            // The parser takes a misspelt flag for an operand, and then complains about the word after it.
-            var strays = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
-                .Where(token => token.Type == TokenType.Argument && LooksLikeFlag(token.Value))
-                .Select(token => token.Value)
-                .Where(word => !command.Options.Any(option => arguments.Contains($"{option.Name}={word}")));
-            if (strays.Concat(parsed.UnmatchedTokens).FirstOrDefault() is { } word)
-            {
-                throw Unexpected(command, word);
-            }
-
-            if (command != root && parsed.Errors is [var first, ..])
-            {
-                throw new InvalidInputException($"{first.Message} {HelpFor(command)}");
-            }
+            UsageErrors.ThrowIfAny(parsed, arguments);
         }
 
         var code = parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
@@ -69,11 +56,13 @@ internal static class CommandLine
     }
 
     /// <summary>A settings file names its method, so "dovecote --config run.toml" needs no command.</summary>
-    private static string[] WithMethod(string[] arguments) =>
-        arguments is ["--config", var path, ..] ? [RunToml.MethodOf(path).Name, .. arguments] : arguments;
-
-    private static bool LooksLikeFlag(string word) =>
-        word.StartsWith('-') && word.TrimStart('-') is [var first, ..] && char.IsLetter(first) && !word.Contains(' ');
+    private static string[] Expand(string[] arguments) => arguments switch
+    {
+        ["--config", var path, ..] => [RunToml.MethodOf(path).Name, .. arguments],
+        [var first, ..] when first.Split('=', 2) is ["--config", var path] => [RunToml.MethodOf(path).Name, .. arguments],
+        ["help", .. var command] => [.. command, "--help"],
+        _ => arguments,
+    };
 
     private static Argument ArgumentFor(Setting? operand) => operand switch
     {
@@ -97,27 +86,4 @@ internal static class CommandLine
 
     private static string[] ValuesOf(OptionResult result) =>
         result.Tokens.Count == 0 ? ["true"] : [.. result.Tokens.Select(token => token.Value)];
-
-    private static InvalidInputException Unexpected(Command command, string word)
-    {
-        var flag = word.Split('=')[0];
-        string Hint(IEnumerable<Symbol> known) =>
-            $"{Text.Suggest(flag, known.Select(symbol => symbol.Name))} {HelpFor(command)}";
-
-        return new(
-            flag.StartsWith('-') ? $"There is no option '{flag}' here.{Hint(command.Options)}"
-            : command.Subcommands.Count > 0 ? $"There is no command '{word}'.{Hint(command.Subcommands)}"
-            : $"'{word}' was not expected. Put quotes around a value that has spaces, and give each value its flag.");
-    }
-
-    private static string HelpFor(Command command)
-    {
-        var names = new List<string>();
-        for (Symbol? symbol = command; symbol is not null; symbol = symbol.Parents.FirstOrDefault())
-        {
-            names.Insert(0, symbol.Name);
-        }
-
-        return $"See '{string.Join(' ', names)} --help'.";
-    }
 }

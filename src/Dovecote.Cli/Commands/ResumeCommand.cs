@@ -6,10 +6,12 @@ namespace Dovecote.Cli;
 /// <summary>dovecote resume.</summary>
 internal static class ResumeCommand
 {
+    public const string Name = "resume";
+
     private static readonly Setting<string?> Folder = Setting.Path("folder", "DIR", "The run folder, such as results/latest.");
 
     public static Command Create() => CommandLine.Create(
-        "resume",
+        Name,
         "Continue an interrupted run, or extend a finished one with --rounds (pt) or --draws (mcmc).",
         Folder,
         Method.All.SelectMany(method => method.AllSettings)
