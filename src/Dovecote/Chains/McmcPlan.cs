@@ -17,7 +17,8 @@ internal sealed class McmcPlan
         InvalidInputException.ThrowUnless(
             Model is not null || options.Explorer is null,
             "Replicas that explore themselves take no explorer: Dovecote cannot see their states.");
-        Explorer = Model is null ? null : Explorer.For(Model, options.Explorer ?? (Model.HasGradient ? new Nuts() : null));
+        var wanted = options.Explorer ?? (Model is { HasGradient: true } ? new Nuts() : null);
+        Explorer = Model is null ? null : Explorer.For(Model, wanted);
         Sampled = Explorer?.NeedsGradient == true ? Model!.Unbounded() : target;
         Superchains = new(options.Chains, canShareStarts: Model is not null);
     }
@@ -39,7 +40,8 @@ internal sealed class McmcPlan
 
     /// <summary>What a resumed run may not change. It may ask for more draws.</summary>
     public string Identity =>
-        Text.Of($"mcmc, chains {Options.Chains}, warm-up {Options.Warmup}, thin {Options.Thin}, explorer {Explorer?.Identity ?? "own"}");
+        Text.Of($"mcmc, chains {Options.Chains}, warm-up {Options.Warmup}, thin {Options.Thin}, ")
+        + $"explorer {Explorer?.Identity ?? "own"}";
 
     /// <summary>The draws that each chain has kept after some steps.</summary>
     public long DrawsAfter(long steps) => Math.Max(0, steps - Options.Warmup) / Options.Thin;

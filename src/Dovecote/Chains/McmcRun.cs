@@ -3,7 +3,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>The MCMC loop. Chains need nothing of each other between windows, so they meet only after a block of steps.</summary>
+/// <summary>
+/// The MCMC loop. Chains need nothing of each other between windows, so they meet only after a block of steps.
+/// </summary>
 internal sealed class McmcRun : IResumable
 {
     /// <summary>Long enough to hide a barrier and uneven steps, short enough to answer an interruption at once.</summary>
@@ -34,7 +36,8 @@ internal sealed class McmcRun : IResumable
         {
             _steps = saved.ReadInt64();
             InvalidInputException.ThrowUnless(
-                _steps <= plan.Steps, Text.Of($"The run already has {plan.DrawsAfter(_steps)} draws a chain; it cannot be shortened."));
+                _steps <= plan.Steps,
+                Text.Of($"The run already has {plan.DrawsAfter(_steps)} draws a chain; it cannot be shortened."));
             _warmup.Load(saved);
             _totals.Load(saved);
             _ensemble.Load(saved, _ => Posterior);
@@ -120,15 +123,20 @@ internal sealed class McmcRun : IResumable
     }
 
     /// <summary>The step at which the window ends, the buffer of draws fills, or the run is over.</summary>
-    private long NextMeeting() =>
-        _steps < _plan.Options.Warmup
-            ? _warmup.WindowEnd
-            : Math.Min(_plan.Steps, _plan.Options.Warmup + ((_plan.DrawsAfter(_steps) + _stream.Room) * _plan.Options.Thin));
+    private long NextMeeting()
+    {
+        var bufferFull = _plan.Options.Warmup + ((_plan.DrawsAfter(_steps) + _stream.Room) * _plan.Options.Thin);
+        return _steps < _plan.Options.Warmup ? _warmup.WindowEnd : Math.Min(_plan.Steps, bufferFull);
+    }
 
-    /// <summary>Rank 0's choice. A vectorised model keeps to lockstep, because timing must not shape its batches. Collective.</summary>
+    /// <summary>
+    /// Rank 0's choice. A vectorised model keeps to lockstep, because timing must not shape its batches. Collective.
+    /// </summary>
     private long NextLength(long length, long ticks)
     {
-        var wanted = _plan.Model?.IsBatched == true ? 1 : Math.Clamp((double)length * BlockTicks / (1 + ticks), 1, 4.0 * length);
+        var wanted = _plan.Model?.IsBatched == true
+            ? 1
+            : Math.Clamp((double)length * BlockTicks / (1 + ticks), 1, 4.0 * length);
         return (long)_context.Team.Concatenate([wanted], toAll: true)[0];
     }
 

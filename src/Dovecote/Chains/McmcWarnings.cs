@@ -16,56 +16,62 @@ internal static class McmcWarnings
 
     public static IEnumerable<string> Of(McmcPlan plan, McmcResult result) =>
         result.Draws.Names.Count == 0
-            ? ["The replicas do not describe their states, so only lp__ was kept. Add named draws to the worker or replica class."]
-            : [.. OfKernel(plan.Options, result), .. OfChains(plan, result)];
+            ? ["The replicas give no draws, so only lp__ was kept. Add named draws to the worker or replica class."]
+            : [.. OfKernel(plan, result), .. OfChains(plan, result)];
 
-    private static IEnumerable<string> OfKernel(McmcOptions options, McmcResult result)
+    private static IEnumerable<string> OfKernel(McmcPlan plan, McmcResult result)
     {
+        var options = plan.Options;
         var steps = (double)options.Chains * options.Draws * options.Thin;
         if (result.Divergences > 0)
         {
-            yield return Text.Of($"{result.Divergences} of {steps:F0} steps diverged, so the draws may miss a narrow region. ") +
-                "Raise the target acceptance, reparametrise a funnel to its non-centred form, or use pt. Steps also " +
-                "diverge at an edge beyond which the model is -inf, which is harmless but slow: put the bound in the prior.";
+            yield return Text.Of($"{result.Divergences} of {steps:F0} steps diverged, so the draws may miss a narrow ") +
+                "region. Use --explorer nuts:accept=0.99, write a funnel in its non-centred form, or use pt. Steps also " +
+                "diverge at an edge beyond which the model is -inf, which is only slow: put that bound in the prior.";
         }
 
         if (result.Saturations > MostSaturatedShare * steps)
         {
             yield return Text.Of($"{result.Saturations} of {steps:F0} trajectories were cut off at their greatest length, ") +
-                "which is slow but not wrong. Use a longer --warmup, raise the tree depth, or reparametrise the model.";
+                "which is slow but not wrong. Use a longer --warmup or --explorer nuts:depth=12, or, if the density has " +
+                "jumps, --explorer slice.";
         }
 
-        if (options.Draws >= FewestDrawsJudged && ChainChecks.EnergyFraction(result.Draws) is < LeastEnergyFraction and var fraction)
+        var fraction = options.Draws < FewestDrawsJudged ? double.NaN : ChainChecks.EnergyFraction(result.Draws);
+        if (fraction < LeastEnergyFraction)
         {
-            yield return Text.Of($"The energy changes too slowly (E-BFMI {fraction:F2}, below {LeastEnergyFraction}), so the ") +
-                "tails may be missed. Reparametrise heavy tails and funnels, or use pt.";
+            yield return Text.Of($"The energy changes too slowly (E-BFMI {fraction:F2}, below {LeastEnergyFraction}), ") +
+                "so the tails may be missed. Reparametrise heavy tails and funnels, or use pt.";
+        }
+
+        // Slice sampling always moves, though an integer parameter may not show it.
+        var canStick = plan.Explorer is not SliceSampler && (options.Draws - 1) * options.Thin >= FewestStepsToBeStuck;
+        if (canStick && ChainChecks.Stuck(result.Draws) is > 0 and var stuck)
+        {
+            yield return Text.Of($"{stuck} of {options.Chains} chains never moved after warm-up. ") +
+                (plan.Model is null ? "Check the sampler." : "Use a longer --warmup, or --explorer slice.");
         }
     }
 
     private static IEnumerable<string> OfChains(McmcPlan plan, McmcResult result)
     {
-        var (options, isGrouped) = (plan.Options, plan.Superchains.Size > 1);
-        if (options.Draws > 1 && (options.Draws - 1) * options.Thin >= FewestStepsToBeStuck && ChainChecks.Stuck(result.Draws) is > 0 and var stuck)
-        {
-            yield return Text.Of($"{stuck} of {options.Chains} chains never moved after warm-up. ") +
-                (plan.Explorer is null or SliceSampler ? "Check the model and its sampler." : "Use a longer --warmup, or --explorer slice.");
-        }
-
+        const string OrTemper = "or pt if the posterior may have several modes.";
+        var isGrouped = plan.Superchains.Size > 1;
         var limit = isGrouped ? NestedLimit(plan.Superchains, result.NestedRHat.Count) : 0;
         var apart = result.NestedRHat.Where(entry => entry.Value > limit).OrderByDescending(entry => entry.Value);
         if (MixingWarnings.Worst(apart.Select(entry => (entry.Key, entry.Value)), "F3") is { } worst)
         {
-            yield return Text.Of($"Nested R-hat is {worst}, above {limit:F3}, so the chains still depend on where they started. ") +
-                "Use a longer --warmup, or pt if the posterior may have several modes.";
+            yield return Text.Of($"Nested R-hat is {worst}, above {limit:F3}, so the chains still depend on where ") +
+                $"they started. Use a longer --warmup, {OrTemper}";
         }
 
-        if (!isGrouped && options.Draws < FewestDrawsJudged)
+        if (!isGrouped && plan.Options.Draws < FewestDrawsJudged)
         {
-            yield return Text.Of($"{options.Draws} draws a chain are too few to check convergence. Use more --draws, or 64 or more --chains.");
+            yield return Text.Of($"With --draws {plan.Options.Draws}, the chains are too short to check convergence. ") +
+                (plan.Model is null ? "Use more." : "Use more, or 64 or more --chains.");
         }
 
-        foreach (var warning in MixingWarnings.Of(
-            result, "Use more --draws and --warmup, or pt if the posterior may have several modes.", judgeRHat: !isGrouped))
+        foreach (var warning in MixingWarnings.Of(result, $"Use more --draws and --warmup, {OrTemper}", !isGrouped))
         {
             yield return warning;
         }

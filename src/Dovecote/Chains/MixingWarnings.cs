@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>What the effective sample sizes and R-hats of a result's draws say against it (Vehtari et al. 2021).</summary>
+/// <summary>
+/// What the effective sample sizes and R-hats of a result's draws say against it (Vehtari et al. 2021).
+/// </summary>
 internal static class MixingWarnings
 {
     private const double MostRHat = 1.05;
@@ -13,21 +15,26 @@ internal static class MixingWarnings
     public static IEnumerable<string> Of(RunResult result, string advice, bool judgeRHat = true)
     {
         var rHats = result.Parameters.Select(entry => (entry.Key, entry.Value.RHat));
-        if (judgeRHat && Worst(rHats.Where(entry => entry.RHat > MostRHat).OrderByDescending(entry => entry.RHat), "F2") is { } apart)
+        var high = rHats.Where(entry => entry.RHat > MostRHat).OrderByDescending(entry => entry.RHat);
+        if (judgeRHat && Worst(high, "F2") is { } apart)
         {
             yield return $"R-hat is {apart}, so parts of the run disagree and the draws cannot be trusted yet. {advice}";
             yield break;
         }
 
         var needed = EffectiveDrawsPerChain * Math.Min(result.Draws.Chains, ChainsCounted);
-        var sizes = result.Parameters.Select(entry => (entry.Key, Ess: double.MinNumber(entry.Value.Ess, entry.Value.TailEss)));
+        var sizes = result.Parameters.Select(
+            entry => (entry.Key, Ess: double.MinNumber(entry.Value.Ess, entry.Value.TailEss)));
         if (Worst(sizes.Where(entry => entry.Ess < needed).OrderBy(entry => entry.Ess), "F0") is { } few)
         {
-            yield return Text.Of($"The effective sample size is only {few}; means and quantiles need about {needed}. {advice}");
+            yield return Text.Of(
+                $"The effective sample size is only {few}; means and quantiles need about {needed}. {advice}");
         }
     }
 
-    /// <summary>The first of some failing parameters in words, with a count of the others; null if there are none.</summary>
+    /// <summary>
+    /// The first of some failing parameters in words, with a count of the others; null if there are none.
+    /// </summary>
     public static string? Worst(IEnumerable<(string Name, double Value)> failing, string format) => failing.ToList() switch
     {
         [var (name, value), .. var others] =>

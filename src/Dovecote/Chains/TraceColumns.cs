@@ -15,7 +15,9 @@ internal sealed class TraceColumns(Traced traced)
 
     private readonly int[] _kept = [.. Enumerable.Range(0, All.Length).Where(i => traced.HasFlag(All[i].Part))];
 
-    /// <summary>What a step starts from. In a random mixture, the part that is chosen may leave some of it unset.</summary>
+    /// <summary>
+    /// What a step starts from. In a random mixture, the part that is chosen may leave some of it unset.
+    /// </summary>
     public static StepTrace Blank => new() { Acceptance = double.NaN, StepSize = double.NaN, Energy = double.NaN };
 
     public IReadOnlyList<string> Names => ["lp__", .. _kept.Select(i => All[i].Name)];

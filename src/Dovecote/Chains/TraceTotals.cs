@@ -8,23 +8,26 @@ internal sealed class TraceTotals(Team team, int chains)
     /// <summary>A whole cache line for each chain.</summary>
     private const int Width = 8;
 
+    /// <summary>Positions in a chain's row. Each of the first two sums is followed by its count.</summary>
+    private const int Acceptances = 0, StepSizes = 2, Divergent = 4, Saturated = 5;
+
     private readonly double[] _sums = new double[chains * Width];
 
-    public double? Acceptance => Total(1) > 0 ? Total(0) / Total(1) : null;
+    public double? Acceptance => Mean(Acceptances);
 
-    public double? StepSize => Total(3) > 0 ? Total(2) / Total(3) : null;
+    public double? StepSize => Mean(StepSizes);
 
-    public long Divergences => (long)Total(4);
+    public long Divergences => (long)Total(Divergent);
 
-    public long Saturations => (long)Total(5);
+    public long Saturations => (long)Total(Saturated);
 
     public void Add(int chain, in StepTrace trace)
     {
         var sums = _sums.AsSpan(chain * Width, Width);
-        AddIfSet(trace.Acceptance, sums);
-        AddIfSet(trace.StepSize, sums[2..]);
-        sums[4] += trace.Divergent ? 1 : 0;
-        sums[5] += trace.Saturated ? 1 : 0;
+        AddIfSet(trace.Acceptance, sums[Acceptances..]);
+        AddIfSet(trace.StepSize, sums[StepSizes..]);
+        sums[Divergent] += trace.Divergent ? 1 : 0;
+        sums[Saturated] += trace.Saturated ? 1 : 0;
     }
 
     /// <summary>Gives every rank every chain's sums, before they are read. Collective.</summary>
@@ -48,5 +51,8 @@ internal sealed class TraceTotals(Team team, int chains)
         }
     }
 
-    private double Total(int column) => TreeReduction.Sum([.. Enumerable.Range(0, chains).Select(chain => _sums[(chain * Width) + column])]);
+    private double? Mean(int column) => Total(column + 1) is > 0 and var count ? Total(column) / count : null;
+
+    private double Total(int column) =>
+        TreeReduction.Sum([.. Enumerable.Range(0, chains).Select(chain => _sums[(chain * Width) + column])]);
 }

@@ -3,8 +3,8 @@ using Dovecote.Explorers;
 namespace Dovecote;
 
 /// <summary>
-/// Starts and tunes the chains. Windows double in length; at the end of each, every group's leader learns from the
-/// window's states pooled over chains, then calibrates. A last stretch lets the chains settle under the final tuning.
+/// Starts and tunes the chains. Windows double in length. At the end of each, one tuning is learned from its states,
+/// pooled over chains, and each group's leader calibrates a copy. A last stretch lets the chains settle.
 /// </summary>
 internal sealed class Warmup
 {
@@ -15,6 +15,7 @@ internal sealed class Warmup
     private readonly RunContext _context;
     private readonly Ensemble _ensemble;
     private readonly Superchains _groups;
+    private readonly Kernel? _learner;
     private readonly int _chains;
     private readonly int _pooledChains;
     private readonly double[][] _tunings;
@@ -28,6 +29,7 @@ internal sealed class Warmup
     public Warmup(RunContext context, McmcPlan plan, Ensemble ensemble)
     {
         (_context, _ensemble, _groups, _chains) = (context, ensemble, plan.Superchains, plan.Options.Chains);
+        _learner = plan.Sampled is Model model ? plan.Explorer!.CreateKernel(model.Space) : null;
         _pooledChains = Math.Min(_chains, MostPooledChains);
         var tuning = ensemble.DefaultTuning();
         _tunings = [.. Enumerable.Range(0, _groups.Count).Select(_ => tuning.ToArray())];
@@ -45,7 +47,9 @@ internal sealed class Warmup
 
     public double[] TuningOf(int chain) => _tunings[_groups.Of(chain)];
 
-    /// <summary>Each leader finds a starting point and a first tuning; its group then joins it there. Collective.</summary>
+    /// <summary>
+    /// Each leader finds a starting point and a first tuning; its group then joins it there. Collective.
+    /// </summary>
     public void Start()
     {
         Lead(async (replica, tuning) =>
@@ -82,13 +86,20 @@ internal sealed class Warmup
     {
         if (steps == WindowEnd && _window + 2 < _bounds.Count)
         {
-            var states = States();
-            Lead((replica, tuning) => replica.Tune(McmcRun.Posterior, states, tuning));
+            if (States() is { } states)
+            {
+                _learner!.Learn(states, _tunings[0]);
+                Array.ForEach(_tunings, tuning => _tunings[0].CopyTo(tuning, 0));
+                Lead((replica, tuning) => replica.Tune(McmcRun.Posterior, null, tuning));
+            }
+
             _history = OpenWindow(_window + 1);
         }
     }
 
-    /// <summary>The pooled states of the present window, or of the last stretch once warm-up is over. Collective.</summary>
+    /// <summary>
+    /// The pooled states of the present window, or of the last stretch once warm-up is over. Collective.
+    /// </summary>
     public PointSet? States()
     {
         _history.Merge();

@@ -43,12 +43,16 @@ public abstract record AdaptiveExplorer : Explorer
     protected abstract StepKernel CreateStepKernel(Space space);
 }
 
-/// <summary>A kernel that is given its step size and preconditioner, and leaves the density invariant for any of them.</summary>
+/// <summary>
+/// A kernel that is given its step size and preconditioner, and leaves the density invariant for any of them.
+/// </summary>
 public abstract class StepKernel
 {
     private readonly double _targetAcceptance;
 
-    /// <summary>A kernel whose step size is adapted until <see cref="MetropolisHastings.Accept"/> accepts this often.</summary>
+    /// <summary>
+    /// A kernel whose step size is adapted until <see cref="MetropolisHastings.Accept"/> accepts this often.
+    /// </summary>
     protected StepKernel(double targetAcceptance)
     {
         InvalidInputException.ThrowUnless(
@@ -63,6 +67,8 @@ public abstract class StepKernel
     /// <summary>One transition.</summary>
     public abstract Move Advance(Walker walker, double stepSize, Preconditioner preconditioner);
 
-    /// <summary>Between -1 and 1: positive when the latest step could have been longer. Adaptation brings its mean to 0.</summary>
+    /// <summary>
+    /// Between -1 and 1: positive when the latest step could have been longer. Adaptation brings its mean to 0.
+    /// </summary>
     internal virtual double Slack(Walker walker) => walker.Trace.Acceptance - _targetAcceptance;
 }

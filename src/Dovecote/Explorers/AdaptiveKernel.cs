@@ -15,8 +15,11 @@ internal sealed class AdaptiveKernel(AdaptiveExplorer explorer, StepKernel inner
 
     private readonly int _size = space.Dimension;
 
-    public override int TuningLength => StepTuning.Length(
-        _size, explorer.Preconditioning is Preconditioning.Automatic or Preconditioning.Dense && _size <= Moments.MostDenseDimensions);
+    public override int TuningLength => StepTuning.Length(_size, SeeksCorrelations);
+
+    private bool SeeksCorrelations =>
+        explorer.Preconditioning is Preconditioning.Automatic or Preconditioning.Dense
+        && _size <= Moments.MostDenseDimensions;
 
     private bool Preconditions => explorer.Preconditioning != Preconditioning.None;
 

@@ -62,5 +62,6 @@ internal static class Approach
     }
 
     /// <summary>Within the bulk, the log density varies by far less than the dimension.</summary>
-    private static bool IsClimbing(Walker walker, double before) => walker.Current.LogDensity - before > 10 + walker.Space.Dimension;
+    private static bool IsClimbing(Walker walker, double before) =>
+        walker.Current.LogDensity - before > 10 + walker.Space.Dimension;
 }

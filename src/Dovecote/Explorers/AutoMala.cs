@@ -53,7 +53,8 @@ public sealed record AutoMala : AdaptiveExplorer
                     await SelectStep(walker, _proposal, -stepSize, least, most);
                 }
 
-                MetropolisHastings.Accept(walker, _proposal.Point, _exponent == forward ? logRatio : double.NegativeInfinity);
+                MetropolisHastings.Accept(
+                    walker, _proposal.Point, _exponent == forward ? logRatio : double.NegativeInfinity);
                 (acceptances, exponents) = (acceptances + walker.Trace.Acceptance, exponents + forward);
             }
 

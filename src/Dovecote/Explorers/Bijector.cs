@@ -3,7 +3,9 @@ namespace Dovecote.Explorers;
 /// <summary>A smooth one-to-one map from real numbers y to a run of neighbouring coordinates x.</summary>
 public abstract class Bijector
 {
-    /// <summary>A map onto <paramref name="count"/> coordinates, the first at position <paramref name="first"/>, from 0.</summary>
+    /// <summary>
+    /// A map onto <paramref name="count"/> coordinates, the first at position <paramref name="first"/>, from 0.
+    /// </summary>
     protected Bijector(int first, int count)
     {
         Limits.Require("The first position of a change of variables", first, 0, Limits.Dimension);
@@ -26,9 +28,12 @@ public abstract class Bijector
     public static Bijector Affine(int first, int count = 1, double shift = 0, double scale = 1) =>
         double.IsFinite(shift) && double.IsNormal(scale)
             ? new AffineBijector(first, count, shift, scale)
-            : throw new InvalidInputException(Text.Of($"An affine map needs a finite shift and a scale that is not 0, but has {shift} and {scale}."));
+            : throw new InvalidInputException(
+                Text.Of($"An affine map needs a finite shift and a scale that is not 0, but has {shift} and {scale}."));
 
-    /// <summary>Positive coordinates whose sum is below 1. The simplex's last weight is the remainder, and is no coordinate.</summary>
+    /// <summary>
+    /// Positive coordinates whose sum is below 1. The simplex's last weight is the remainder, and is no coordinate.
+    /// </summary>
     public static Bijector Simplex(int first, int count) => new SimplexBijector(first, count);
 
     /// <summary>Increasing coordinates, moved by the first and the logarithms of the gaps.</summary>
@@ -40,7 +45,9 @@ public abstract class Bijector
     /// <summary>Writes y; some of it is not finite when x is outside the map's range.</summary>
     public abstract void Inverse(ReadOnlySpan<double> x, Span<double> y);
 
-    /// <summary>Turns a gradient with respect to x, in place, into one with respect to y, adding that of the log Jacobian.</summary>
+    /// <summary>
+    /// Turns a gradient with respect to x, in place, into one with respect to y, adding that of the log Jacobian.
+    /// </summary>
     public abstract void PullBack(ReadOnlySpan<double> y, ReadOnlySpan<double> x, Span<double> gradient);
 
     private abstract class Elementwise(int first, int count) : Bijector(first, count)

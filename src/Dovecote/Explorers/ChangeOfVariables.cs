@@ -79,8 +79,8 @@ public sealed record ChangeOfVariables : Explorer
         {
             var values = x[bijector.Coordinates].ToArray().Select(value => Text.Of($"{value:R}"));
             throw new InvalidInputException(
-                $"The change of variables ({bijector}) does not reach ({string.Join(", ", values)}), where the model is " +
-                "possible. Return -inf outside its range. With priors or a prior transform, no change of variables is needed.");
+                $"The change of variables ({bijector}) does not reach ({string.Join(", ", values)}), where the model " +
+                "is possible. Return -inf outside its range. Priors and prior transforms need no such change.");
         }
     }
 

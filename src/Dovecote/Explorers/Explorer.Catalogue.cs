@@ -64,10 +64,12 @@ public abstract partial record Explorer
         InvalidInputException.ThrowUnless(
             chosen?.NeedsGradient != true || model.HasGradient,
             model.Likelihood.HasGradient
-                ? "This explorer needs gradients, and they cannot be taken through the model's prior: it is a transform, is " +
-                  "discrete, or has no gradient of its own. Give a continuous prior for each parameter, or use --explorer slice."
+                ? "This explorer needs gradients, and they cannot be taken through the model's prior: it is a " +
+                  "transform, is discrete, or has no gradient of its own. Give a continuous prior for each parameter, " +
+                  "or use --explorer slice."
                 : "This explorer needs gradients, and the model has none. Supply a gradient, or use --explorer slice.");
-        return chosen ?? (model.HasGradient && model.Dimension > MostDimensionsForSlicesAlone ? NutsWithSlices : new SliceSampler());
+        var gradientsPay = model.HasGradient && model.Dimension > MostDimensionsForSlicesAlone;
+        return chosen ?? (gradientsPay ? NutsWithSlices : new SliceSampler());
     }
 
     private static Explorer Find(string name) =>

@@ -22,18 +22,22 @@ internal static class ExplorerSettings
             (AutoMala mala, "repeats") => mala with { Repeats = Number<int>("a whole number") },
             _ => throw new InvalidInputException(
                 $"This explorer has no setting '{key}'. All but slice take step and preconditioner; rwm, mala, hmc and " +
-                "nuts take accept; nuts takes depth, hmc leapfrogs and automala repeats. An example: nuts:accept=0.95,depth=12"),
+                "nuts take accept; nuts takes depth, hmc leapfrogs and automala repeats. " +
+                "An example: nuts:accept=0.95,depth=12"),
         };
 
         T Number<T>(string kind)
             where T : System.Numerics.INumber<T> =>
-            T.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : throw Needs(kind);
+            T.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : throw Needs(kind);
 
         Preconditioning Shape() =>
             value.All(char.IsLetter) && Enum.TryParse<Preconditioning>(value, ignoreCase: true, out var shape)
                 ? shape
                 : throw Needs("automatic, none, diagonal or dense");
 
-        InvalidInputException Needs(string kind) => new($"The explorer's setting '{key}' must be {kind}, but is '{value}'.");
+        InvalidInputException Needs(string kind) =>
+            new($"The explorer's setting '{key}' must be {kind}, but is '{value}'.");
     }
 }

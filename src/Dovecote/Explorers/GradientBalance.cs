@@ -74,7 +74,8 @@ internal sealed class GradientBalance
             }
 
             preconditioner.Stretch(factors);
-            return factors.Average(factor => Math.Abs(Math.Log(factor))) < Math.Log(1.5) && factors.All(factor => factor is > 0.25 and < 2.5);
+            return factors.Average(factor => Math.Abs(Math.Log(factor))) < Math.Log(1.5)
+                && factors.All(factor => factor is > 0.25 and < 2.5);
         }
     }
 

@@ -10,7 +10,8 @@ internal static class InvarianceTest
     public static double TwoSample(IEnumerable<double> first, IEnumerable<double> second)
     {
         double[] a = [.. first.Order()], b = [.. second.Order()];
-        var distance = a.Concat(b).Max(value => Math.Abs(Share(a, value, orEqual: true) - Share(b, value, orEqual: true)));
+        var distance = a.Concat(b).Max(
+            value => Math.Abs(Share(a, value, orEqual: true) - Share(b, value, orEqual: true)));
         var lambda = distance * Math.Sqrt((double)a.Length * b.Length / (a.Length + b.Length));
 
         // The first term of Kolmogorov's series bounds it from above, and is accurate wherever p is small.
@@ -23,8 +24,9 @@ internal static class InvarianceTest
     /// </summary>
     /// <param name="before">Exact draws.</param>
     /// <param name="after">Each draw after the kernel.</param>
-    /// <param name="weights">Importance weights, if the draws are of another distribution. No few of them may dominate.</param>
-    public static double Paired(IReadOnlyList<double> before, IReadOnlyList<double> after, IReadOnlyList<double>? weights = null)
+    /// <param name="weights">Mild importance weights, if the draws are of another distribution.</param>
+    public static double Paired(
+        IReadOnlyList<double> before, IReadOnlyList<double> after, IReadOnlyList<double>? weights = null)
     {
         double[] pooled = [.. before.Concat(after).Order()];
         double[] from = [.. before.Select(Centred)], to = [.. after.Select(Centred)];
@@ -47,7 +49,8 @@ internal static class InvarianceTest
         while (low < high)
         {
             var middle = (low + high) / 2;
-            (low, high) = sorted[middle] < value || (orEqual && sorted[middle] == value) ? (middle + 1, high) : (low, middle);
+            var isBelow = sorted[middle] < value || (orEqual && sorted[middle] == value);
+            (low, high) = isBelow ? (middle + 1, high) : (low, middle);
         }
 
         return (double)low / sorted.Length;

@@ -9,7 +9,9 @@ public sealed record Nuts : AdaptiveExplorer
     /// <summary>The most doublings of a trajectory. The default is 10, which allows 1,023 leapfrog steps.</summary>
     public int MaxDepth { get; init; } = 10;
 
-    /// <summary>The mean acceptance to adapt to; a higher one gives shorter steps and fewer divergences. The default is 0.9.</summary>
+    /// <summary>
+    /// The mean acceptance to adapt to; a higher one gives shorter steps and fewer divergences. The default is 0.9.
+    /// </summary>
     public double TargetAcceptance { get; init; } = 0.9;
 
     /// <inheritdoc/>
@@ -29,7 +31,9 @@ public sealed record Nuts : AdaptiveExplorer
         private readonly Phase _start = new(dimension), _earliest = new(dimension), _latest = new(dimension);
         private readonly Point _candidate = new(dimension);
 
-        /// <summary>The trajectory, then the finished subtrees of the branch being grown, from the largest down.</summary>
+        /// <summary>
+        /// The trajectory, then the finished subtrees of the branch being grown, from the largest down.
+        /// </summary>
         private readonly Stretch[] _stack = [.. Enumerable.Range(0, maxDepth + 1).Select(_ => new Stretch(dimension))];
         private double _candidateEnergy;
         private double _branchLogWeight;
@@ -76,7 +80,9 @@ public sealed record Nuts : AdaptiveExplorer
             walker.Trace.Saturated |= open && depth == maxDepth;
         }
 
-        /// <summary>Extends one end, and draws a candidate from the new leaves. A branch that diverges or turns has no weight.</summary>
+        /// <summary>
+        /// Extends one end, and draws a candidate from the new leaves. A branch that diverges or turns has no weight.
+        /// </summary>
         private async Move GrowBranch(Walker walker, Phase end, double step, int leaves)
         {
             var (top, logWeight) = (0, double.NegativeInfinity);
@@ -114,7 +120,9 @@ public sealed record Nuts : AdaptiveExplorer
         }
     }
 
-    /// <summary>What the U-turn test needs of consecutive leaves: the momenta at their ends, and the sum of them all.</summary>
+    /// <summary>
+    /// What the U-turn test needs of consecutive leaves: the momenta at their ends, and the sum of them all.
+    /// </summary>
     private sealed class Stretch(int dimension)
     {
         private readonly double[] _sum = new double[dimension];
@@ -131,18 +139,22 @@ public sealed record Nuts : AdaptiveExplorer
 
         public void Reverse() => (_first, _last) = (_last, _first);
 
-        /// <summary>Takes in the equally long stretch that follows, using it up. False if together they make a U-turn.</summary>
+        /// <summary>
+        /// Takes in the equally long stretch that follows, using it up. False if together they make a U-turn.
+        /// </summary>
         public bool TryJoin(Stretch next)
         {
             // A turn can hide across the seam, so each half is also tested with the nearest leaf of the other.
             var straight = _isLeaf
-                || (IsStraight(_first, next._first, _sum, next._first) && IsStraight(_last, next._last, _last, next._sum));
+                || (IsStraight(_first, next._first, _sum, next._first)
+                    && IsStraight(_last, next._last, _last, next._sum));
             Vectors.AddScaled(_sum, 1, next._sum, _sum);
             (_last, next._last, _isLeaf) = (next._last, _last, false);
             return straight && Vectors.Dot(_first, _sum) > 0 && Vectors.Dot(_last, _sum) > 0;
         }
 
         private static bool IsStraight(double[] first, double[] last, double[] sum, double[] rest) =>
-            Vectors.Dot(first, sum) + Vectors.Dot(first, rest) > 0 && Vectors.Dot(last, sum) + Vectors.Dot(last, rest) > 0;
+            Vectors.Dot(first, sum) + Vectors.Dot(first, rest) > 0
+                && Vectors.Dot(last, sum) + Vectors.Dot(last, rest) > 0;
     }
 }

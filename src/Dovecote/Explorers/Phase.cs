@@ -1,6 +1,8 @@
 namespace Dovecote.Explorers;
 
-/// <summary>A point with a momentum. The momentum is measured through the preconditioner, so its mass is the identity.</summary>
+/// <summary>
+/// A point with a momentum. The momentum is measured through the preconditioner, so its mass is the identity.
+/// </summary>
 internal sealed class Phase(int dimension)
 {
     /// <summary>A rise in energy beyond which a trajectory has diverged.</summary>
@@ -23,11 +25,7 @@ internal sealed class Phase(int dimension)
     /// <summary>Starts from the walker's point with a fresh momentum.</summary>
     public void Launch(Walker walker, Preconditioner preconditioner)
     {
-        for (var i = 0; i < Momentum.Length; i++)
-        {
-            Momentum[i] = walker.Random.NextNormal();
-        }
-
+        walker.Random.FillNormal(Momentum);
         (_preconditioner, _kinetic) = (preconditioner, 0.5 * Vectors.Dot(Momentum, Momentum));
         Point.CopyFrom(walker.Current);
         preconditioner.PullBack(Point.Gradient, _force);
@@ -41,7 +39,9 @@ internal sealed class Phase(int dimension)
         other._force.AsSpan().CopyTo(_force);
     }
 
-    /// <summary>The fall in energy since another phase; -inf where the density is zero or the gradient is not finite.</summary>
+    /// <summary>
+    /// The fall in energy since another phase; -inf where the density is zero or the gradient is not finite.
+    /// </summary>
     public double LogRatio(Phase start)
     {
         // The densities are subtracted first, because their size could swallow the kinetic energies.

@@ -37,7 +37,9 @@ public readonly struct Preconditioner
         }
     }
 
-    /// <summary>Writes L transposed times a gradient: the gradient with respect to a direction. The two must not overlap.</summary>
+    /// <summary>
+    /// Writes L transposed times a gradient: the gradient with respect to a direction. The two must not overlap.
+    /// </summary>
     public void PullBack(ReadOnlySpan<double> gradient, Span<double> result)
     {
         ReadOnlySpan<double> values = _values;

@@ -19,11 +19,7 @@ public sealed record RandomWalk : AdaptiveExplorer
 
         public override async Move Advance(Walker walker, double stepSize, Preconditioner preconditioner)
         {
-            for (var i = 0; i < _direction.Length; i++)
-            {
-                _direction[i] = walker.Random.NextNormal();
-            }
-
+            walker.Random.FillNormal(_direction);
             preconditioner.Displace(walker.Current.Position, stepSize, _direction, _proposal.Position);
             await walker.Evaluate(_proposal);
             MetropolisHastings.Accept(walker, _proposal, _proposal.LogDensity - walker.Current.LogDensity);

@@ -3,7 +3,9 @@ namespace Dovecote.Explorers;
 /// <summary>Dual averaging of the log step size (Hoffman and Gelman 2014, section 3.2).</summary>
 internal sealed class StepSizeAdaptation(double initial)
 {
-    /// <summary>The paper's 0.05 must find the scale too. <see cref="Search"/> does that, so this can be calmer.</summary>
+    /// <summary>
+    /// The paper's 0.05 must find the scale too. <see cref="Search"/> does that, so this can be calmer.
+    /// </summary>
     private const double Gamma = 0.15;
     private const double T0 = 10;
     private const double Kappa = 0.75;

@@ -19,7 +19,9 @@ internal readonly struct StepTuning(ArraySegment<double> values, int dimension)
 
     public ArraySegment<double> Scales => values.Slice(Scalars, dimension);
 
-    /// <summary>A Cholesky factor of the covariance: zeros while no correlation is known, and empty if none is sought.</summary>
+    /// <summary>
+    /// A Cholesky factor of the covariance: zeros while no correlation is known, and empty if none is sought.
+    /// </summary>
     public ArraySegment<double> Factor => values.Slice(Scalars + dimension);
 
     public bool HasFactor => Factor.Count > 0 && Factor[0] != 0;

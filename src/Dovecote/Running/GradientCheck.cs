@@ -32,7 +32,8 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
         for (var k = 0; k < checkedCount; k++)
         {
             var i = (int)((long)k * (_model.Dimension - 1) / Math.Max(1, checkedCount - 1));
-            var faults = points.Select((point, n) => (Point: point, Given: gradients[n][i], Found: Refute(point, i, gradients[n])))
+            var faults = points
+                .Select((point, n) => (Point: point, Given: gradients[n][i], Found: Refute(point, i, gradients[n])))
                 .Where(fault => fault.Found is not null).ToList();
 
             // A gradient may overflow at a few far draws of a wide prior and still serve on the posterior.
@@ -58,8 +59,8 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
         if (!Preflight.Agree(point.LogDensity, _probe.LogDensity, 1e-4))
         {
             throw new ModelFailureException(
-                Text.Of($"The model gave a log density of {point.LogDensity:R} alone but {_probe.LogDensity:R} with its gradient, ") +
-                $"at {Failures.Point(_model, point.Position)}. Both must include the same constants.");
+                Text.Of($"The model gave a log density of {point.LogDensity:R} alone but {_probe.LogDensity:R} with ") +
+                $"its gradient, at {Failures.Point(_model, point.Position)}. Both must include the same constants.");
         }
 
         var gradient = new double[_model.Dimension];
@@ -71,7 +72,8 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
     private double? Refute(Point point, int i, double[] gradient)
     {
         double? found = null;
-        var (step, previous, origin) = (1e-3 * (point.Position[i] == 0 ? 1 : Math.Abs(point.Position[i])), double.NaN, Arguments(point)[i]);
+        var step = 1e-3 * (point.Position[i] == 0 ? 1 : Math.Abs(point.Position[i]));
+        var (previous, origin) = (double.NaN, Arguments(point)[i]);
         for (var k = 0; k < Steps; k++, step /= StepRatio)
         {
             var (ahead, run) = Slope(point, i, step, origin);
@@ -95,7 +97,9 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
         return found;
     }
 
-    /// <summary>The step is taken in the sampled space, so that the model is never asked about a point outside its prior.</summary>
+    /// <summary>
+    /// The step is taken in the sampled space, so that the model is never asked about a point outside its prior.
+    /// </summary>
     private (double Slope, double Run) Slope(Point point, int i, double step, double origin)
     {
         _probe.CopyFrom(point);

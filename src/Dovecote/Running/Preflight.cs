@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>Tries a model on a few reference draws before a run, so that a broken one fails in its first second.</summary>
+/// <summary>
+/// Tries a model on a few reference draws before a run, so that a broken one fails in its first second.
+/// </summary>
 internal static class Preflight
 {
     private const int Points = 4;
@@ -22,7 +24,9 @@ internal static class Preflight
         return [.. points.Select(point => point.LogDensity)];
     }
 
-    /// <summary>Checks the model's gradient, if it has one, unless the user chose an explorer that does without.</summary>
+    /// <summary>
+    /// Checks the model's gradient, if it has one, unless the user chose an explorer that does without.
+    /// </summary>
     public static void CheckGradient(RunContext context, Model? model, Explorer? chosen)
     {
         if (model is { HasGradient: true } && chosen?.NeedsGradient != false)

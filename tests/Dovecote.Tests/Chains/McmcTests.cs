@@ -23,7 +23,8 @@ public class McmcTests
             return (2 * Math.Log(p[0])) + (8 * Math.Log(1 - p[0]));
         });
         var model = Model.From(
-            [Distribution.Parse("beta(2, 2)")], hasGradient ? bernoulli : LogFunction.From(bernoulli.Evaluate), new() { Names = ["p"] });
+            [Distribution.Parse("beta(2, 2)")], hasGradient ? bernoulli : LogFunction.From(bernoulli.Evaluate),
+                new() { Names = ["p"] });
         var odds = new OnlineExpectation(p => p[0] / (1 - p[0]));
 
         var run = Mcmc.Run(model, new() { Statistics = [odds] });
@@ -43,7 +44,8 @@ public class McmcTests
     [InlineData("hmc+slice", "lp__ accept_stat__ stepsize__ n_leapfrog__ divergent__ energy__")]
     [InlineData("nuts", "lp__ accept_stat__ stepsize__ treedepth__ n_leapfrog__ divergent__ energy__")]
     public void Each_kernel_traces_the_columns_that_it_has(string name, string columns) =>
-        Assert.Equal(columns.Split(' '), Mcmc.Run(Normal, Brief with { Explorer = Explorer.FromName(name) }).Draws.Statistics);
+        Assert.Equal(
+            columns.Split(' '), Mcmc.Run(Normal, Brief with { Explorer = Explorer.FromName(name) }).Draws.Statistics);
 
     [Fact]
     public void The_trace_agrees_with_the_draws_and_the_totals()
@@ -82,7 +84,8 @@ public class McmcTests
         Assert.Equal(155, calls.Count(rows => rows == 2050));
         Assert.Equal(Enumerable.Repeat(2050, 15), calls.TakeLast(15));
         Assert.InRange(run.Parameters["x.1"].Sd, 0.93, 1.07);
-        Assert.Equal(Convergence.NestedRHat([.. run.Draws["x.2"].Where((_, i) => i % 2050 < 2025)], 2025, 45), run.NestedRHat["x.2"]);
+        Assert.Equal(Convergence.NestedRHat([.. run.Draws["x.2"].Where((_, i) => i % 2050 < 2025)], 2025, 45),
+            run.NestedRHat["x.2"]);
         Assert.Empty(run.Warnings);
     }
 
@@ -93,11 +96,13 @@ public class McmcTests
         var options = new McmcOptions { Chains = 5, Warmup = 50, Draws = 200 };
 
         var run = Mcmc.Run(IsingReplica.Source, options);
-        var resumed = store.Finish(() => Mcmc.Run(IsingReplica.Source, options with { Store = store, CheckpointInterval = TimeSpan.Zero }));
+        var resumed = store.Finish(
+            () => Mcmc.Run(IsingReplica.Source, options with { Store = store, CheckpointInterval = TimeSpan.Zero }));
 
         Assert.InRange(run.Draws["magnetisation"].Average(Math.Abs), 14.5, 16);
         Assert.Equal(run.Digest, resumed.Digest);
-        Assert.Equal(run.Digest, ThreadRanks.Run(2, rank => Mcmc.Run(IsingReplica.Source, options with { Communicator = rank }))[1].Digest);
+        Assert.Equal(run.Digest,
+            ThreadRanks.Run(2, rank => Mcmc.Run(IsingReplica.Source, options with { Communicator = rank }))[1].Digest);
     }
 
     [Fact]
@@ -105,7 +110,8 @@ public class McmcTests
     {
         var model = Densities.Bare(20, Densities.TwoModes, new() { Initial = [.. Enumerable.Repeat(-2.0, 20)] });
 
-        Assert.All(Mcmc.Run(model, Brief with { Chains = 12, Warmup = 0, Draws = 1 }).Draws.Rows(), x => Assert.True(x.Sum() < 0));
+        Assert.All(Mcmc.Run(model, Brief with { Chains = 12, Warmup = 0, Draws = 1 }).Draws.Rows(),
+            x => Assert.True(x.Sum() < 0));
     }
 
     [Fact]
@@ -116,14 +122,16 @@ public class McmcTests
         var stored = Brief with { Store = store };
 
         Assert.Throws<OperationCanceledException>(() =>
-            Mcmc.Run(Normal, stored with { Cancellation = cancellation.Token, Witness = (_, _, _) => cancellation.Cancel() }));
+            Mcmc.Run(Normal,
+                stored with { Cancellation = cancellation.Token, Witness = (_, _, _) => cancellation.Cancel() }));
 
         Assert.Equal(Mcmc.Run(Normal, Brief).Digest, Mcmc.Run(Normal, stored).Digest);
-        Assert.Equal(Mcmc.Run(Normal, Brief with { Draws = 150 }).Digest, Mcmc.Run(Normal, stored with { Draws = 150 }).Digest);
-        Assert.Contains("cannot be shortened", Assert.Throws<InvalidInputException>(() => Mcmc.Run(Normal, stored)).Message);
+        Assert.Equal(
+            Mcmc.Run(Normal, Brief with { Draws = 150 }).Digest, Mcmc.Run(Normal, stored with { Draws = 150 }).Digest);
         Assert.Contains(
-            "another run",
-            Assert.Throws<InvalidInputException>(() => Mcmc.Run(Normal, stored with { Explorer = new Nuts { MaxDepth = 9 } })).Message);
+            "cannot be shortened", Assert.Throws<InvalidInputException>(() => Mcmc.Run(Normal, stored)).Message);
+        var changed = stored with { Explorer = new Nuts { MaxDepth = 9 } };
+        Assert.Contains("another run", Assert.Throws<InvalidInputException>(() => Mcmc.Run(Normal, changed)).Message);
     }
 
     [Fact]
@@ -131,7 +139,12 @@ public class McmcTests
     {
         var (reports, steps) = (new List<RunProgress>(), new ConcurrentDictionary<(long, int), ulong>());
 
-        Mcmc.Run(Normal, Brief with { Threads = 2, Progress = reports.Add, Witness = (step, chain, hash) => steps[(step, chain)] = hash });
+        Mcmc.Run(Normal, Brief with
+        {
+            Threads = 2,
+            Progress = reports.Add,
+            Witness = (step, chain, hash) => steps[(step, chain)] = hash,
+        });
 
         Assert.Equal(("warm-up", "sampling", 1), (reports[0].Stage, reports[^1].Stage, reports[^1].Fraction));
         Assert.Equal(4 * 200, steps.Count);
@@ -167,7 +180,8 @@ public class McmcTests
 
         var ranks = ThreadRanks.Start(3, rank => Mcmc.Run(model, new() { Communicator = rank }));
 
-        Assert.All(ranks, rank => Assert.Contains("NaN at x.1 = ", Assert.Throws<ModelFailureException>(() => rank.GetAwaiter().GetResult()).Message));
+        Assert.All(ranks, rank => Assert.Contains(
+            "NaN at x.1 = ", Assert.Throws<ModelFailureException>(() => rank.GetAwaiter().GetResult()).Message));
     }
 
     [Theory]
@@ -175,12 +189,15 @@ public class McmcTests
     [InlineData(1, -1, 1, 1, "warm-up steps")]
     [InlineData(1, 1, 0, 1, "number of draws")]
     [InlineData(1, 1, 1, 0, "thinning interval")]
-    public void An_impossible_count_is_refused(int chains, int warmup, int draws, int thin, string expected) =>
-        Assert.Contains(
-            expected,
-            Assert.Throws<InvalidInputException>(() => Mcmc.Run(Normal, new() { Chains = chains, Warmup = warmup, Draws = draws, Thin = thin })).Message);
+    public void An_impossible_count_is_refused(int chains, int warmup, int draws, int thin, string expected)
+    {
+        var options = new McmcOptions { Chains = chains, Warmup = warmup, Draws = draws, Thin = thin };
+
+        Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Mcmc.Run(Normal, options)).Message);
+    }
 
     [Fact]
     public void Replicas_take_no_explorer() =>
-        Assert.Throws<InvalidInputException>(() => Mcmc.Run(IsingReplica.Source, new() { Explorer = new SliceSampler() }));
+        Assert.Throws<InvalidInputException>(
+            () => Mcmc.Run(IsingReplica.Source, new() { Explorer = new SliceSampler() }));
 }

@@ -11,7 +11,8 @@ public class WarningTests
     [Fact]
     public void A_funnel_gives_divergences_and_slowly_changing_energy()
     {
-        var run = Mcmc.Run(Densities.Bare(10, Densities.Funnel), new() { Explorer = new Nuts { TargetAcceptance = 0.6 }, Chains = 8, Draws = 500 });
+        var run = Mcmc.Run(Densities.Bare(10, Densities.Funnel),
+            new() { Explorer = new Nuts { TargetAcceptance = 0.6 }, Chains = 8, Draws = 500 });
 
         Assert.Equal(run.Draws["divergent__"].Sum(), run.Divergences);
         AssertWarns(run, $"{run.Divergences} of 4000 steps diverged");
@@ -38,7 +39,8 @@ public class WarningTests
     [Fact]
     public void Trajectories_that_are_cut_off_are_counted()
     {
-        var run = Mcmc.Run(Normal, new() { Explorer = new Nuts { StepSize = 0.01, MaxDepth = 2 }, Warmup = 0, Draws = 50, Thin = 2 });
+        var run = Mcmc.Run(
+            Normal, new() { Explorer = new Nuts { StepSize = 0.01, MaxDepth = 2 }, Warmup = 0, Draws = 50, Thin = 2 });
 
         Assert.InRange(run.Saturations, 390, 400);
         AssertWarns(run, "cut off at their greatest length");
@@ -46,14 +48,17 @@ public class WarningTests
 
     [Fact]
     public void Chains_that_never_move_are_counted() =>
-        AssertWarns(Mcmc.Run(Normal, new() { Explorer = new Mala { StepSize = 1e3 }, Warmup = 0, Draws = 200 }), "4 of 4 chains never moved");
+        AssertWarns(Mcmc.Run(Normal, new() { Explorer = new Mala { StepSize = 1e3 }, Warmup = 0, Draws = 200 }),
+            "4 of 4 chains never moved");
 
     [Fact]
     public void Few_effective_draws_are_flagged() =>
-        AssertWarns(Mcmc.Run(Normal, new() { Explorer = new Mala(), Chains = 1, Draws = 60, Thin = 5 }), "Use more --draws");
+        AssertWarns(
+            Mcmc.Run(Normal, new() { Explorer = new Mala(), Chains = 1, Draws = 60, Thin = 5 }), "Use more --draws");
 
     [Fact]
-    public void Chains_too_short_to_judge_are_flagged() => AssertWarns(Mcmc.Run(Normal, new() { Draws = 5 }), "too few to check");
+    public void Chains_too_short_to_judge_are_flagged() =>
+        AssertWarns(Mcmc.Run(Normal, new() { Draws = 5 }), "too short to check");
 
     [Theory]
     [MemberData(nameof(InvarianceTests.Names), MemberType = typeof(InvarianceTests))]

@@ -7,8 +7,10 @@ public class GradientTests
 {
     private static readonly McmcOptions Brief = new() { Warmup = 20, Draws = 20 };
 
-    /// <summary>Functions of one coordinate with their correct derivatives, and a point at which they are awkward.</summary>
-    private static readonly Dictionary<string, (Func<double, double> Value, Func<double, double> Slope, double At)> Awkward = new()
+    /// <summary>
+    /// Functions of one coordinate with their correct derivatives, and a point at which they are awkward.
+    /// </summary>
+    private static readonly Dictionary<string, (Func<double, double>, Func<double, double>, double)> Awkward = new()
     {
         ["narrow"] = (x => -0.5 * Math.Pow((x - 1000) / 1e-9, 2), x => -(x - 1000) / 1e-18, 1000 + 1e-9),
         ["wide"] = (x => -0.5 * x * x / 1e20, x => -x / 1e20, 1),
@@ -38,7 +40,8 @@ public class GradientTests
         var anywhere = Model.FromDensity(1, function, new() { Initial = [at] });
         var onlyThere = Model.FromPrior(1, Densities.Function(Densities.Standard), (_, x) => x[0] = at, function);
 
-        Assert.All(Enumerable.Range(1, 50), seed => Assert.InRange(Preflight.CheckGradient(anywhere, new(seed), NaNPolicy.Fail), 1, 4));
+        Assert.All(Enumerable.Range(1, 50),
+            seed => Assert.InRange(Preflight.CheckGradient(anywhere, new(seed), NaNPolicy.Fail), 1, 4));
         if (name != "cusp")
         {
             Assert.Equal(4, Preflight.CheckGradient(onlyThere, new(1), NaNPolicy.Fail));
@@ -78,7 +81,8 @@ public class GradientTests
         var prior = LogFunction.From(x => -x[0] * x[0], (x, gradient) => -x[0] * (gradient[0] = x[0]));
         var model = Model.FromPrior(1, prior, null, Densities.Function(Densities.Standard));
 
-        Assert.Contains("the prior's gradient is wrong", Assert.Throws<ModelFailureException>(() => Mcmc.Run(model, Brief)).Message);
+        Assert.Contains(
+            "the prior's gradient is wrong", Assert.Throws<ModelFailureException>(() => Mcmc.Run(model, Brief)).Message);
     }
 
     [Fact]
@@ -136,6 +140,9 @@ public class GradientTests
         });
 
         Assert.All(Explorer.Names, name =>
-            Assert.InRange(Mcmc.Run(model, new() { Explorer = Explorer.FromName(name), Chains = 16, Draws = 100 }).Parameters["x.1"].Sd, 6e-4, 8e-4));
+        {
+            var run = Mcmc.Run(model, new() { Explorer = Explorer.FromName(name), Chains = 16, Draws = 200 });
+            Assert.InRange(run.Parameters["x.1"].Sd, 6e-4, 8e-4);
+        });
     }
 }

@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote.Tests.Explorers;
 
-/// <summary>Draws exactly from a level of a model, applies a tuned kernel, and tests that the distribution is unchanged.</summary>
+/// <summary>
+/// Draws exactly from a level of a model, applies a tuned kernel, and tests that the distribution is unchanged.
+/// </summary>
 /// <param name="Model">The model, in the coordinates that the kernel moves in.</param>
 /// <param name="Draw">An exact draw from the level.</param>
 internal sealed record InvarianceHarness(Model Model, Func<RandomStream, double[]> Draw)
@@ -22,7 +24,9 @@ internal sealed record InvarianceHarness(Model Model, Func<RandomStream, double[
         Assert.InRange(movedShare, 0.25, 1);
     }
 
-    /// <summary>The p-value over all the tests made, and the share of states that moved, since standing still is invariant.</summary>
+    /// <summary>
+    /// The p-value over all the tests made, and the share of states that moved, since standing still is invariant.
+    /// </summary>
     public (double PValue, double MovedShare) Test(Explorer explorer)
     {
         var random = new RandomStream(1);
@@ -58,7 +62,8 @@ internal sealed record InvarianceHarness(Model Model, Func<RandomStream, double[
                 InvarianceTest.Paired([.. before.Select(row => row[i])], [.. after.Select(row => row[i])]),
             }),
         ];
-        return (Math.Min(1, pValues.Min() * pValues.Length), before.Zip(after).Average(pair => pair.First.SequenceEqual(pair.Second) ? 0 : 1));
+        return (Math.Min(1, pValues.Min() * pValues.Length),
+            before.Zip(after).Average(pair => pair.First.SequenceEqual(pair.Second) ? 0 : 1));
 
         double[] Place()
         {
@@ -70,5 +75,6 @@ internal sealed record InvarianceHarness(Model Model, Func<RandomStream, double[
     }
 
     /// <summary>The coordinates, and the log density and a product, which see their dependence.</summary>
-    private static double[] Features(Point point) => [.. point.Position, point.LogDensity, point.Position[0] * point.Position[^1]];
+    private static double[] Features(Point point) =>
+        [.. point.Position, point.LogDensity, point.Position[0] * point.Position[^1]];
 }

@@ -22,13 +22,16 @@ public class InvarianceTests
             return [first, second, second + Math.Log(random.NextExponential())];
         });
 
-    /// <summary>A gamma, a beta on (2, 5), a Dirichlet's first two weights, two ordered normals and a wide normal.</summary>
+    /// <summary>
+    /// A gamma, a beta on (2, 5), a Dirichlet's first two weights, two ordered normals and a wide normal.
+    /// </summary>
     private static readonly InvarianceHarness Constrained = new(
         Densities.Bare(7, (x, gradient) =>
         {
             var rest = 1 - x[2] - x[3];
             ReadOnlySpan<double> slopes =
-                [(2 / x[0]) - 1, (1 / (x[1] - 2)) - (2 / (5 - x[1])), (1 / x[2]) - (3 / rest), (2 / x[3]) - (3 / rest), -x[4], -x[5], (7 - x[6]) / 100];
+                [(2 / x[0]) - 1, (1 / (x[1] - 2)) - (2 / (5 - x[1])), (1 / x[2]) - (3 / rest), (2 / x[3]) - (3 / rest),
+                    -x[4], -x[5], (7 - x[6]) / 100];
             slopes.CopyTo(gradient);
             return x[0] > 0 && x[1] is > 2 and < 5 && x[2] > 0 && x[3] > 0 && rest > 0 && x[4] < x[5]
                 ? Math.Log(x[0] * x[0] * (x[1] - 2) * Math.Pow(5 - x[1], 2) * x[2] * x[3] * x[3] * Math.Pow(rest, 3))
@@ -39,7 +42,8 @@ public class InvarianceTests
         {
             double[] g = [.. new double[] { 3, 2, 3, 2, 3, 4 }.Select(random.NextGamma)];
             double a = random.NextNormal(), b = random.NextNormal(), total = g[3] + g[4] + g[5];
-            return [g[0], 2 + (3 * g[1] / (g[1] + g[2])), g[3] / total, g[4] / total, Math.Min(a, b), Math.Max(a, b), 7 + (10 * random.NextNormal())];
+            return [g[0], 2 + (3 * g[1] / (g[1] + g[2])), g[3] / total, g[4] / total, Math.Min(a, b), Math.Max(a, b),
+                7 + (10 * random.NextNormal())];
         });
 
     /// <summary>An angle with its mode on the seam, and a normal that follows its sine.</summary>
@@ -73,11 +77,13 @@ public class InvarianceTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Every_kernel_preserves_a_density_with_hard_edges(string name) => Constrained.AssertInvariant(Explorer.FromName(name));
+    public void Every_kernel_preserves_a_density_with_hard_edges(string name) =>
+        Constrained.AssertInvariant(Explorer.FromName(name));
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Every_kernel_preserves_a_periodic_density(string name) => Periodic.AssertInvariant(Explorer.FromName(name));
+    public void Every_kernel_preserves_a_periodic_density(string name) =>
+        Periodic.AssertInvariant(Explorer.FromName(name));
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -90,7 +96,8 @@ public class InvarianceTests
     {
         var explorer = Explorer.FromName(name);
         var likelihood = Densities.Function(Densities.Chained(0.8));
-        var model = Model.From([Distribution.Parse("exponential(0.5)"), Distribution.Parse("uniform(-3, 2)")], likelihood);
+        var model = Model.From(
+            [Distribution.Parse("exponential(0.5)"), Distribution.Parse("uniform(-3, 2)")], likelihood);
         model = explorer.NeedsGradient ? model.Unbounded() : model;
         var harness = new InvarianceHarness(model, random => Reject(
             random, () => FromPrior(model, random), z => 0.4 * likelihood.Evaluate(model.Parameters(z, new double[2]))));
@@ -103,7 +110,8 @@ public class InvarianceTests
     public void Kernels_without_gradients_preserve_an_integer_parameter(string name)
     {
         var model = Model.FromDensity(
-            2, x => x[0] is >= 0 and <= 6 ? (-0.4 * x[0]) - (0.5 * Math.Pow(x[1] - x[0], 2)) : double.NegativeInfinity, new() { Integers = [0] });
+            2, x => x[0] is >= 0 and <= 6 ? (-0.4 * x[0]) - (0.5 * Math.Pow(x[1] - x[0], 2)) : double.NegativeInfinity,
+                new() { Integers = [0] });
         new InvarianceHarness(model, random =>
         {
             var count = Reject(random, () => [random.NextInt(7)], k => -0.4 * k[0])[0];
@@ -117,7 +125,8 @@ public class InvarianceTests
         static double Ring(ReadOnlySpan<double> u) => -Math.Abs(double.Hypot(u[0] - 0.2, 2 * (u[1] - u[0])) - 0.4);
         var model = Model.FromTransform(2, null, Ring);
         var harness = new InvarianceHarness(
-            model, random => Reject(random, () => FromPrior(model, random), u => Ring(u) > -0.1 ? 0 : double.NegativeInfinity));
+            model, random =>
+                Reject(random, () => FromPrior(model, random), u => Ring(u) > -0.1 ? 0 : double.NegativeInfinity));
         (harness with { Level = Level.Above(-0.1) }).AssertInvariant(new SliceSampler());
     }
 
@@ -140,7 +149,8 @@ public class InvarianceTests
     }
 
     [Fact]
-    public void An_asymmetric_proposal_is_invariant_with_its_correction() => Skewed.AssertInvariant(Drifting(corrected: true));
+    public void An_asymmetric_proposal_is_invariant_with_its_correction() =>
+        Skewed.AssertInvariant(Drifting(corrected: true));
 
     [Fact]
     public void A_composition_is_invariant() =>
@@ -148,7 +158,8 @@ public class InvarianceTests
 
     [Fact]
     public void A_random_mixture_is_invariant() =>
-        Skewed.AssertInvariant(new RandomMixture((1, new Hmc()), (2, new RandomWalk()), (0.5, new Composition(new AutoMala()))));
+        Skewed.AssertInvariant(
+            new RandomMixture((1, new Hmc()), (2, new RandomWalk()), (0.5, new Composition(new AutoMala()))));
 
     [Fact]
     public void A_proposal_without_its_correction_fails() =>
@@ -161,7 +172,8 @@ public class InvarianceTests
     [Fact]
     public void A_change_of_variables_without_its_Jacobian_fails() =>
         Assert.InRange(
-            Constrained.Test(new ChangeOfVariables(new SliceSampler(), new ForgetfulLog())).PValue, 0, InvarianceHarness.Significance);
+            Constrained.Test(new ChangeOfVariables(new SliceSampler(), new ForgetfulLog())).PValue, 0,
+                InvarianceHarness.Significance);
 
     [Fact]
     public void The_tests_are_not_fooled_by_ties_or_importance_weights()
@@ -170,7 +182,8 @@ public class InvarianceTests
         double[] Dice(int sides) => [.. Enumerable.Range(0, 2000).Select(_ => (double)random.NextInt(sides))];
         double[] before = Dice(4), loaded = [.. Dice(10).Select(k => k < 1 ? 0.0 : k < 3 ? 1 : k < 6 ? 2 : 3)];
         Assert.InRange(InvarianceTest.TwoSample(before, Dice(4)), InvarianceHarness.Significance, 1);
-        Assert.InRange(InvarianceTest.Paired(before, loaded, [.. before.Select(k => k + 1)]), InvarianceHarness.Significance, 1);
+        Assert.InRange(
+            InvarianceTest.Paired(before, loaded, [.. before.Select(k => k + 1)]), InvarianceHarness.Significance, 1);
         Assert.InRange(InvarianceTest.TwoSample(before, loaded), 0, InvarianceHarness.Significance);
         Assert.InRange(InvarianceTest.Paired(before, loaded), 0, InvarianceHarness.Significance);
     }
@@ -216,6 +229,7 @@ public class InvarianceTests
 
         public override void Inverse(ReadOnlySpan<double> x, Span<double> y) => Log(0).Inverse(x, y);
 
-        public override void PullBack(ReadOnlySpan<double> y, ReadOnlySpan<double> x, Span<double> gradient) => gradient[0] *= x[0];
+        public override void PullBack(ReadOnlySpan<double> y, ReadOnlySpan<double> x, Span<double> gradient) =>
+            gradient[0] *= x[0];
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Dovecote.Distributions;
 using Dovecote.Explorers;
 using static Dovecote.Tests.Tempering.Problems;
@@ -14,7 +15,8 @@ public class RecoveryTests
     {
         double[] scales = [.. Enumerable.Range(0, 100).Select(i => Math.Pow(10, -2 + (4.0 * i / 99)))];
 
-        var run = Mcmc.Run(Densities.Bare(100, Densities.Normal(i => scales[i])), new() { Explorer = Explorer.FromName(name) });
+        var run = Mcmc.Run(
+            Densities.Bare(100, Densities.Normal(i => scales[i])), new() { Explorer = Explorer.FromName(name) });
 
         Assert.Empty(run.Warnings);
         foreach (var (parameter, scale) in run.Draws.Names.Zip(scales))
@@ -33,7 +35,8 @@ public class RecoveryTests
         var logVariances = run.Draws["x.1"];
         AssertExpectation(0, logVariances, chains: 1, mostError: 0.3);
         AssertExpectation(9, logVariances.Select(v => v * v), chains: 1, mostError: 1.2);
-        AssertExpectation(StandardNormal.Cdf(-1.5), logVariances.Select(v => v < -4.5 ? 1.0 : 0), chains: 1, mostError: 0.025);
+        AssertExpectation(
+            StandardNormal.Cdf(-1.5), logVariances.Select(v => v < -4.5 ? 1.0 : 0), chains: 1, mostError: 0.025);
     }
 
     [Theory]
@@ -42,7 +45,9 @@ public class RecoveryTests
     [InlineData(false)]
     public void Tempering_weighs_two_separated_modes_in_20_dimensions(bool hasPrior)
     {
-        var model = hasPrior ? Densities.WithNormalPrior(20, 3, Densities.TwoModes) : Densities.Bare(20, Densities.TwoModes);
+        var model = hasPrior
+            ? Densities.WithNormalPrior(20, 3, Densities.TwoModes)
+            : Densities.Bare(20, Densities.TwoModes);
 
         var run = ParallelTempering.Run(model, new() { Rounds = 12, Chains = 16, Refine = false });
 
@@ -68,7 +73,7 @@ public class RecoveryTests
         });
         var model = Model.From(Enumerable.Repeat(Distribution.Parse("uniform(-5.12, 5.12)"), 10), likelihood);
 
-        AssertEvidence(-23.2630, ParallelTempering.Run(model, new() { Chains = 14, Refine = false }).Evidence, 0.2);
+        AssertEvidence(-23.2630, ParallelTempering.Run(model, new() { Chains = 14, Rounds = 11, Refine = false }).Evidence, 0.2);
     }
 
     [Theory]
@@ -95,13 +100,14 @@ public class RecoveryTests
     }
 
     [Theory]
-    [InlineData("rwm", 0.275)]
+    [InlineData("rwm", 0.241)]
     [InlineData("mala", 0.574)]
     [InlineData("hmc:accept=0.7", 0.7)]
     [InlineData("nuts", 0.9)]
     public void Step_sizes_are_adapted_to_the_acceptance_asked_for(string name, double target)
     {
-        var run = Mcmc.Run(Densities.Bare(5, Densities.Standard), new() { Explorer = Explorer.FromName(name), Chains = 16, Draws = 200 });
+        var run = Mcmc.Run(Densities.Bare(30, Densities.Standard),
+            new() { Explorer = Explorer.FromName(name), Chains = 16, Draws = 200 });
 
         Assert.InRange(run.Acceptance!.Value, target - 0.07, target + 0.07);
     }
@@ -111,7 +117,8 @@ public class RecoveryTests
     {
         var model = Densities.Bare(6, Densities.Chained(0.99));
         double Leapfrogs(Preconditioning shape) =>
-            Mcmc.Run(model, new() { Explorer = new Nuts { Preconditioning = shape }, Draws = 100 }).Draws["n_leapfrog__"].Average();
+            Mcmc.Run(model,
+                new() { Explorer = new Nuts { Preconditioning = shape }, Draws = 100 }).Draws["n_leapfrog__"].Average();
 
         Assert.InRange(Leapfrogs(Preconditioning.Automatic), 1, 8);
         Assert.InRange(Leapfrogs(Preconditioning.Diagonal), 16, 1023);
@@ -132,6 +139,19 @@ public class RecoveryTests
         Assert.InRange(changed.Divergences, 0, plain.Divergences / 100);
         AssertMean(1, plain.Parameters["x.1"]);
         AssertMean(1, changed.Parameters["x.1"]);
+    }
+
+    [Fact]
+    public void The_example_of_a_custom_kernel_prints_the_means_of_its_gammas()
+    {
+        var lines = new Child(Repository.Built("CustomKernel")).Succeed().Output.Split('\n');
+
+        foreach (var (line, mean, sd) in new[] { (lines[0], 3.0, Math.Sqrt(3)), (lines[1], 500, 100 * Math.Sqrt(5)) })
+        {
+            var words = line.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries);
+            var error = sd / Math.Sqrt(double.Parse(words[^1], CultureInfo.InvariantCulture));
+            Assert.InRange(double.Parse(words[2], CultureInfo.InvariantCulture), mean - (4.5 * error), mean + (4.5 * error));
+        }
     }
 
     /// <summary>Within four and a half Monte Carlo errors, which must themselves be no larger than stated.</summary>

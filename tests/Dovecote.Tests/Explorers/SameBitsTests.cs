@@ -8,7 +8,8 @@ public class SameBitsTests
 
     private static readonly GradientFunction Density = Densities.Chained(0.9);
 
-    private static readonly Dictionary<string, Explorer> All = new(Explorer.Names.ToDictionary(name => name, Explorer.FromName))
+    private static readonly Dictionary<string, Explorer> All = new(
+        Explorer.Names.ToDictionary(name => name, Explorer.FromName))
     {
         ["proposal"] = new MetropolisHastings((_, random, proposed) =>
         {
@@ -40,7 +41,8 @@ public class SameBitsTests
 
     [Fact]
     public void Groups_of_chains_do_not_depend_on_threads_batches_ranks_or_interruptions() =>
-        AssertSameBits(new McmcOptions { Chains = 70, Warmup = 30, Draws = 10 }, (model, changed) => Mcmc.Run(model, (McmcOptions)changed));
+        AssertSameBits(new McmcOptions { Chains = 70, Warmup = 30, Draws = 10 },
+            (model, changed) => Mcmc.Run(model, (McmcOptions)changed));
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -55,7 +57,8 @@ public class SameBitsTests
                 Chains = 2,
                 Warmup = 50,
                 Draws = allocated.Length - 50,
-                Witness = (step, chain, _) => allocated[step] = chain == 0 ? GC.GetAllocatedBytesForCurrentThread() : allocated[step],
+                Witness = (step, chain, _) =>
+                    allocated[step] = chain == 0 ? GC.GetAllocatedBytesForCurrentThread() : allocated[step],
             });
 
             // Each paused method takes its frame from a pool, which has grown to its full size by then.
@@ -71,13 +74,17 @@ public class SameBitsTests
 
         Assert.Equal(expected, Outcome(run(model, options with { Threads = 5 })));
         Assert.Equal(expected, Outcome(run(Densities.Batched(Dimension, Density), options)));
-        Assert.Equal(expected, Outcome(ThreadRanks.Run(4, rank => run(model, options with { Communicator = rank, Threads = 2 }))[0]));
-        Assert.Equal(expected, Outcome(store.Finish(() => run(model, options with { Store = store, CheckpointInterval = TimeSpan.Zero }))));
+        Assert.Equal(expected,
+            Outcome(ThreadRanks.Run(4, rank => run(model, options with { Communicator = rank, Threads = 2 }))[0]));
+        Assert.Equal(expected,
+            Outcome(store.Finish(() => run(model, options with { Store = store, CheckpointInterval = TimeSpan.Zero }))));
         Assert.NotEqual(expected, Outcome(run(model, options with { Seed = 2 })));
         Assert.True(store.Saves >= 5);
     }
 
     private static string Outcome(RunResult result) =>
         $"{result.Digest} {result.Evaluations} {string.Join(' ', result.Warnings)} "
-        + (result is McmcResult mcmc ? $"{mcmc.Acceptance} {mcmc.StepSize} {mcmc.Divergences} {mcmc.NestedRHat.Values.Sum()}" : "");
+        + (result is McmcResult mcmc
+            ? $"{mcmc.Acceptance} {mcmc.StepSize} {mcmc.Divergences} {mcmc.NestedRHat.Values.Sum()}"
+            : "");
 }

@@ -38,8 +38,10 @@ public class SettingsTests
     [Fact]
     public void A_gradient_explorer_says_which_gradient_is_missing()
     {
-        AssertRefused(Model.FromDensity(1, x => -x[0] * x[0]), () => new Composition(new SliceSampler(), new Nuts()), "the model has none");
-        AssertRefused(Model.FromTransform(2, (u, x) => u.CopyTo(x), Densities.Function(Densities.Standard)), () => new Nuts(), "through the model's prior");
+        AssertRefused(Model.FromDensity(1, x => -x[0] * x[0]), () => new Composition(new SliceSampler(), new Nuts()),
+            "the model has none");
+        AssertRefused(Model.FromTransform(2, (u, x) => u.CopyTo(x), Densities.Function(Densities.Standard)),
+            () => new Nuts(), "through the model's prior");
     }
 
     [Fact]
@@ -48,16 +50,23 @@ public class SettingsTests
         AssertRefused(Normal, () => new Composition(), "at least one explorer");
         AssertRefused(Normal, () => new RandomMixture((0, new Mala())), "positive and finite");
         AssertRefused(Normal, () => new ChangeOfVariables(new Mala(), Bijector.Ordered(1, 2)), "cannot cover position 2");
-        AssertRefused(Normal, () => new ChangeOfVariables(new Mala(), Bijector.Log(0), Bijector.Affine(0)), "cannot cover position 0");
-        AssertRefused(Normal, () => new ChangeOfVariables(new Mala(), Bijector.Logit(0, lower: 3, upper: 4)), "does not reach");
-        AssertRefused(Densities.Bare(300, Densities.Standard), () => new Mala { Preconditioning = Preconditioning.Dense }, "at most 256");
+        AssertRefused(Normal, () => new ChangeOfVariables(new Mala(), Bijector.Log(0), Bijector.Affine(0)),
+            "cannot cover position 0");
+        AssertRefused(
+            Normal, () => new ChangeOfVariables(new Mala(), Bijector.Logit(0, lower: 3, upper: 4)), "does not reach");
+        AssertRefused(Densities.Bare(300, Densities.Standard), () => new Mala { Preconditioning = Preconditioning.Dense },
+            "at most 256");
     }
 
     [Fact]
-    public void A_proposal_whose_ratio_is_not_a_number_fails_the_run() =>
-        Assert.Contains(
-            "The proposal returned NaN",
-            Assert.Throws<ModelFailureException>(() => Mcmc.Run(Normal, new() { Explorer = new MetropolisHastings((_, _, _) => double.NaN) })).Message);
+    public void A_proposal_whose_ratio_is_not_a_number_fails_the_run()
+    {
+        var options = new McmcOptions { Explorer = new MetropolisHastings((_, _, _) => double.NaN) };
+
+        var error = Assert.Throws<ModelFailureException>(() => Mcmc.Run(Normal, options));
+
+        Assert.Contains("The proposal returned NaN", error.Message);
+    }
 
     [Fact]
     public void An_explorer_is_recognised_in_any_locale()
@@ -73,5 +82,6 @@ public class SettingsTests
     }
 
     private static void AssertRefused(Model model, Func<Explorer> explorer, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Mcmc.Run(model, new() { Explorer = explorer() })).Message);
+        Assert.Contains(expected,
+            Assert.Throws<InvalidInputException>(() => Mcmc.Run(model, new() { Explorer = explorer() })).Message);
 }
