@@ -83,7 +83,9 @@ public sealed class LoadingTests : IDisposable
     [InlineData(Flat + "int dovecote_dimension(void *m) { return 0; }", "dovecote_dimension must be between 1 and")]
     [InlineData(Dimension + Flat + "int dovecote_prior_transfrom(void) { return 0; }", "Did you mean 'dovecote_prior_transform'?")]
     [InlineData(Dimension + Flat + "int dovecote_log_density(void *m, const double *x, double *o) { return 0; }", "exports both")]
-    [InlineData(Dimension + Flat + "int dovecote_derived(void *m, const double *x, double *o) { return 0; }", "without dovecote_derived_names")]
+    [InlineData(
+        Dimension + Flat + "int dovecote_derived(void *m, const double *x, double *o) { return 0; }",
+        "without dovecote_derived_names")]
     [InlineData(Dimension + Flat + "const char *dovecote_names(void *m) { return \"a, b\"; }", "1 parameters but 2 names")]
     [InlineData(Dimension + Flat + "const char *dovecote_priors(void *m) { return 0; }", "dovecote_priors lists 0")]
     [InlineData(Dimension + Flat + "const char *dovecote_priors(void *m) { return \"nromal(0, 1)\"; }", "'normal'")]

@@ -25,7 +25,8 @@ public sealed class SamplingTests : IDisposable
         var expected = ParallelTempering.Run(twin);
 
         Assert.True(native.IsThreadSafe);
-        Assert.All([1, 2, 5], threads => Assert.Equal(expected.Digest, ParallelTempering.Run(native, new() { Threads = threads }).Digest));
+        Assert.All([1, 2, 5], threads =>
+            Assert.Equal(expected.Digest, ParallelTempering.Run(native, new() { Threads = threads }).Digest));
         Expect.Evidence(-11.87944, expected);
     }
 

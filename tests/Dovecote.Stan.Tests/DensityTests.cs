@@ -13,7 +13,8 @@ public sealed class DensityTests
     {
         // The evidence is the joint density over the posterior, at any point. The posterior's precision is 4.25.
         double[] y = [0.1, 0.4, 0.5, 1.2];
-        var exact = Normal.PDFLn(1, 2, 0) + y.Sum(at => Normal.PDFLn(0, 1, at)) - Normal.PDFLn((0.25 + y.Sum()) / 4.25, Math.Sqrt(1 / 4.25), 0);
+        var exact = Normal.PDFLn(1, 2, 0) + y.Sum(at => Normal.PDFLn(0, 1, at))
+            - Normal.PDFLn((0.25 + y.Sum()) / 4.25, Math.Sqrt(1 / 4.25), 0);
         using var model = Switches.Unbounded(behaviour).Load();
 
         Expect.Evidence(exact, ParallelTempering.Run(model, new() { Rounds = 8, Threads = 2 }));
@@ -83,7 +84,8 @@ public sealed class DensityTests
     [InlineData("behaviour = 0", "JSON object")]
     public void A_prior_that_does_not_belong_to_the_model_is_refused(string changes, string expected) =>
         Assert.Contains(
-            expected, Assert.Throws<InvalidInputException>(() => new Switches(Behaviour.Tilde).Load(new() { PriorDataJson = changes })).Message);
+            expected,
+            Assert.Throws<InvalidInputException>(() => new Switches(Behaviour.Tilde).Load(new() { PriorDataJson = changes })).Message);
 
     [Theory]
     [InlineData(1e-9, 0.5)]

@@ -80,14 +80,16 @@ public sealed class ErrorTests
     [InlineData("bernoulli.json", "text of a JSON object")]
     public void Data_that_is_missing_misshapen_or_out_of_bounds_is_named(string? data, string expected) =>
         Assert.Contains(
-            expected, Assert.Throws<InvalidInputException>(() => StanModel.Load(Programs.Example("bernoulli"), new() { DataJson = data })).Message);
+            expected,
+            Assert.Throws<InvalidInputException>(() => StanModel.Load(Programs.Example("bernoulli"), new() { DataJson = data })).Message);
 
     [Fact]
     public void A_syntax_error_points_into_the_included_file_and_past_it()
     {
         using var folder = new TempFolder();
         folder.Write("parts/twice.stan", "real twice(real x) {\n  return 2 * y;\n}\n");
-        var path = folder.Write("model.stan", "functions {\n#include polystan.stanfunctions\n#include parts/twice.stan\n}\nparameters { real x }\n");
+        var path = folder.Write("model.stan",
+            "functions {\n#include polystan.stanfunctions\n#include parts/twice.stan\n}\nparameters { real x }\n");
         string Complaint() => Assert.Throws<InvalidInputException>(() => StanModel.Compile(path)).Message;
 
         Assert.Contains($"'{path}', line 5, column 20", Complaint());

@@ -80,7 +80,8 @@ public sealed class ExampleTests
     {
         var y = Programs.Data("mixture").Numbers("y");
         double Density(double a, double b) =>
-            Normal.PDF(0, 10, a) * Normal.PDF(0, 10, b) * y.Aggregate(1.0, (p, at) => p * (Normal.PDF(a, 1, at) + Normal.PDF(b, 1, at)) / 2);
+            Normal.PDF(0, 10, a) * Normal.PDF(0, 10, b)
+            * y.Aggregate(1.0, (p, at) => p * (Normal.PDF(a, 1, at) + Normal.PDF(b, 1, at)) / 2);
         using var model = Programs.Load("mixture");
 
         var run = ParallelTempering.Run(model, new() { Rounds = 11 });
@@ -119,7 +120,8 @@ public sealed class ExampleTests
 
         var run = Mcmc.Run(model, new() { Warmup = 200, Draws = 300, Threads = 2 });
 
-        Expect.Mean(Integrate.GaussLegendre(rate => rate * Density(rate), 0.2, 1) / Integrate.GaussLegendre(Density, 0.2, 1), run, "rate");
+        Expect.Mean(
+            Integrate.GaussLegendre(rate => rate * Density(rate), 0.2, 1) / Integrate.GaussLegendre(Density, 0.2, 1), run, "rate");
     }
 
     [Fact]
@@ -135,6 +137,7 @@ public sealed class ExampleTests
         // The score at weight 5 is nearly independent of the slope, so a rectangle in those two covers the posterior.
         var exact = Integrate.OnRectangle((score, a1) => Density(score - (5 * a1), a1), -2, 2, -2, 3, order: 64);
         Expect.Evidence(Math.Log(exact), NestedSampling.Run(without));
-        Assert.InRange(NestedSampling.Run(with, new() { LivePoints = 200 }).Evidence!.Value.Tension(ParallelTempering.Run(with).Evidence!.Value), 0, 4);
+        var nested = NestedSampling.Run(with, new() { LivePoints = 200 }).Evidence!.Value;
+        Assert.InRange(nested.Tension(ParallelTempering.Run(with).Evidence!.Value), 0, 4);
     }
 }

@@ -65,5 +65,6 @@ public sealed class ProgramTextTests : IDisposable
     public void A_program_that_cannot_be_put_together_is_refused(string code, string expected) =>
         Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Read(code)).Message);
 
-    private ProgramText Read(string code, StanOptions? options = null) => ProgramText.Read(_folder.Write("model.stan", code), options ?? new());
+    private ProgramText Read(string code, StanOptions? options = null) =>
+        ProgramText.Read(_folder.Write("model.stan", code), options ?? new());
 }

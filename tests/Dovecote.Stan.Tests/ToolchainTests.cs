@@ -40,7 +40,8 @@ public sealed class ToolchainTests : IDisposable
         var lib = Path.Join(Checkout("cmdstan", 36), "stan/lib/stan_math/lib");
         string[] headers = ["eigen_3.4.0", "boost_1.84.0", "sundials_6.1.1/include", "tbb_2020.3/include"];
         string[] libraries = ["sundials_6.1.1/lib/libsundials_cvodes.a", "tbb/libtbb.so.2"];
-        Array.ForEach([.. libraries, .. headers.Select(folder => $"{folder}/tbb/tbb_stddef.h")], file => _home.Write(Path.Join(lib, file), ""));
+        Array.ForEach(
+            [.. libraries, .. headers.Select(folder => $"{folder}/tbb/tbb_stddef.h")], file => _home.Write(Path.Join(lib, file), ""));
 
         var toolchain = Search.Choose(_home["cmdstan"]);
 
@@ -74,7 +75,8 @@ public sealed class ToolchainTests : IDisposable
         Assert.Contains("make build", Complaint(_home["unbuilt"]));
     }
 
-    private static string VersionHeader(int minor) => Text.Of($"#define STAN_MAJOR 2\n#define STAN_MINOR {minor}\n#define STAN_PATCH 0\n");
+    private static string VersionHeader(int minor) =>
+        Text.Of($"#define STAN_MAJOR 2\n#define STAN_MINOR {minor}\n#define STAN_PATCH 0\n");
 
     private string Checkout(string folder, int minor)
     {

@@ -10,8 +10,10 @@ internal static class CompilerFailure
     [
         (["No space left", "quota exceeded"], "Make room for the cache, or set DOVECOTE_CACHE to a folder with 1 GB free."),
         (["Killed", "out of memory", "memory exhausted"], "The compiler needs about 2 GB of memory."),
-        (["recompile with -fPIC"], "Add 'CXXFLAGS_SUNDIALS += -fPIC' to that Stan's make/local and rebuild it, or use CmdStan 2.35 or later."),
-        (["reference to `CVode", "reference to `IDA", "reference to `KIN"], "That Stan's solvers are not built: build any model with its Makefile once."),
+        (["recompile with -fPIC"],
+            "Add 'CXXFLAGS_SUNDIALS += -fPIC' to that Stan's make/local and rebuild it, or use CmdStan 2.35 or later."),
+        (["reference to `CVode", "reference to `IDA", "reference to `KIN"],
+            "That Stan's solvers are not built: build any model with its Makefile once."),
         (
             ["No such file or directory", "file not found", "cannot find -l"],
             "A library that Stan needs is missing. In CmdStan, run 'make build'. StanHeaders needs Eigen, Boost, TBB and " +
@@ -24,7 +26,8 @@ internal static class CompilerFailure
         var errors = lines.Where(line => Mentions(line, ["error", "ld:", "undefined reference"])).ToArray();
         var shown = (errors.Length > 0 ? errors : lines).Take(LinesShown)
             .Select(line => line.Length > LineLength ? $"{line[..LineLength]}..." : line);
-        var fix = Remedies.FirstOrDefault(remedy => Mentions(output, remedy.Signs)).Fix ?? "Check CXX and CXXFLAGS, or try another Stan.";
+        var fix = Remedies.FirstOrDefault(remedy => Mentions(output, remedy.Signs)).Fix
+            ?? "Check CXX and CXXFLAGS, or try another Stan.";
         return new($"The C++ compiler failed with {toolchain}. {fix}\n{string.Join('\n', shown)}");
     }
 

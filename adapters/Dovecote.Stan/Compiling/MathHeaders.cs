@@ -34,7 +34,8 @@ internal sealed partial class MathHeaders
         [
             .. InEachMode("core", "meta").SelectMany(folder => HeadersIn(folder)),
             .. HeadersIn(Path.Join(toolchain.SourceFolder, "io"), "*serializer.hpp"),
-            .. HeadersIn(Path.Join(toolchain.SourceFolder, "model/indexing")).Where(header => !header.Name.EndsWith("_cl", StringComparison.Ordinal)),
+            .. HeadersIn(Path.Join(toolchain.SourceFolder, "model/indexing"))
+                .Where(header => !header.Name.EndsWith("_cl", StringComparison.Ordinal)),
         ];
         var reached = Reach(core.SelectMany(header => header.Mentions));
         _leftOut = [.. optional.Select(header => header.Guard).Except(reached.Select(header => header.Guard))];
@@ -51,7 +52,8 @@ internal sealed partial class MathHeaders
     }
 
     private static string Directives(string directive, IEnumerable<string> guards) =>
-        string.Concat(guards.Where(guard => guard.Length > 0).Order(StringComparer.Ordinal).Select(guard => $"#{directive} {guard}\n"));
+        string.Concat(guards.Where(guard => guard.Length > 0).Order(StringComparer.Ordinal)
+            .Select(guard => $"#{directive} {guard}\n"));
 
     private static IEnumerable<Header> HeadersIn(string folder, string pattern = "*.hpp") =>
         Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern).Select(Read) : [];

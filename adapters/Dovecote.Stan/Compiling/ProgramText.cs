@@ -49,7 +49,9 @@ internal sealed partial class ProgramText
     private static partial Regex ExcerptNumber();
 
     /// <summary>Comments and strings are matched too, so that an include inside one is passed over.</summary>
-    [GeneratedRegex("""//.*|/\*[\s\S]*?\*/|"[^"\n]*"|#include\s+("(?<name>[^"\n]+)"|<(?<name>[^>\n]+)>|'(?<name>[^'\n]+)'|(?<name>\S+))""")]
+    [GeneratedRegex(
+        """//.*|/\*[\s\S]*?\*/|"[^"\n]*"|""" +
+        """#include\s+("(?<name>[^"\n]+)"|<(?<name>[^>\n]+)>|'(?<name>[^'\n]+)'|(?<name>\S+))""")]
     private static partial Regex IncludeOrSkipped();
 
     private (string Text, string File, int Number) LineAt(Group number) =>

@@ -87,10 +87,11 @@ internal sealed partial class StanCompiler
     {
         const string Name = "dovecote_model", Input = "program.stan";
         File.WriteAllText(Path.Join(work, Input), program.Code);
-        var (succeeded, output) = _toolchain.NeedsNode
-            ? Tool.Node.Run(work, [Path.Join(bridge, "translate.js"), _toolchain.Translator, Name, Input, Translated], _options.Cancellation)
-            : new Tool([_toolchain.Translator], "Install that Stan again.")
-                .Run(work, [$"--name={Name}", $"--o={Translated}", Input], _options.Cancellation);
+        var translator = _toolchain.NeedsNode ? Tool.Node : new([_toolchain.Translator], "Install that Stan again.");
+        string[] arguments = _toolchain.NeedsNode
+            ? [Path.Join(bridge, "translate.js"), _toolchain.Translator, Name, Input, Translated]
+            : [$"--name={Name}", $"--o={Translated}", Input];
+        var (succeeded, output) = translator.Run(work, arguments, _options.Cancellation);
         var message = program.Relocate(output);
         InvalidInputException.ThrowUnless(succeeded, $"Stan {_toolchain.Version} cannot translate {program.Path}.\n{message}");
         if (message.Length > 0)

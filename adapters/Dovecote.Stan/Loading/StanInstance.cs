@@ -16,6 +16,9 @@ internal sealed unsafe class StanInstance : SafeHandle
 {
     private const int ValuesShown = 50;
 
+    /// <summary>Beyond this, or its inverse, a square overflows or underflows.</summary>
+    private const double Extreme = 1e150;
+
     public StanInstance(StanLibrary library, string? dataJson, long seed)
         : base(0, ownsHandle: true)
     {
@@ -31,7 +34,8 @@ internal sealed unsafe class StanInstance : SafeHandle
 
         if (IsInvalid)
         {
-            throw new InvalidInputException($"The data does not fit {library.Name}: {library.TakeError(-1, message).AboutData(dataJson)}");
+            throw new InvalidInputException(
+                $"The data does not fit {library.Name}: {library.TakeError(-1, message).AboutData(dataJson)}");
         }
 
         Dimension = library.UnconstrainedCount(handle);
@@ -96,7 +100,8 @@ internal sealed unsafe class StanInstance : SafeHandle
         var random = generated ? Library.ConstructRandom(seed, null) : 0;
         fixed (double* point = y, results = values)
         {
-            var status = Library.Constrain(Pointer, Flag(blocks != Blocks.Parameters), Flag(generated), point, results, random, &message);
+            var status = Library.Constrain(
+                Pointer, Flag(blocks != Blocks.Parameters), Flag(generated), point, results, random, &message);
             Library.DestructRandom(random);
             return ErrorOf(status, message);
         }
@@ -129,7 +134,7 @@ internal sealed unsafe class StanInstance : SafeHandle
         fixed (double* constrained = x, unconstrained = back)
         {
             return TryConstrain(y, x) is null
-                && x.All(value => Math.Abs(value) < 1e150 && (value == 0 || Math.Abs(value) > 1e-150))
+                && x.All(value => Math.Abs(value) < Extreme && (value == 0 || Math.Abs(value) > 1 / Extreme))
                 && ErrorOf(Library.Unconstrain(Pointer, constrained, unconstrained, &message), message) is null
                 && back.All(double.IsFinite);
         }

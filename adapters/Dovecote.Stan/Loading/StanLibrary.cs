@@ -46,7 +46,8 @@ internal sealed unsafe class StanLibrary
         var rejectionStatus = (delegate* unmanaged<int>)library.Find("bs_rejection_status");
         _rejectionStatus = rejectionStatus is null ? null : rejectionStatus();
 
-        var setPrinter = (delegate* unmanaged<delegate* unmanaged<nint, nuint, void>, nint*, int>)library.Find("bs_set_print_callback");
+        var setPrinter =
+            (delegate* unmanaged<delegate* unmanaged<nint, nuint, void>, nint*, int>)library.Find("bs_set_print_callback");
         if (setPrinter is not null)
         {
             _ = setPrinter(&Print, null);

@@ -12,10 +12,15 @@ internal static class DoctorCommand
 {
     private const int Margin = 10;
 
-    private static readonly Setting<bool> InstallStan = Setting.Switch("install-stan", "First install a Stan for this user, on Debian.");
+    private static readonly Setting<bool> InstallStan =
+        Setting.Switch("install-stan", "First install a Stan for this user, on Debian.");
 
     public static Command Create() => CommandLine.Create(
-        "doctor", "Show what was found for Stan, Python and MPI.", null, [PythonSource.Python, StanSource.Toolchain, InstallStan], Run);
+        "doctor",
+        "Show what was found for Stan, Python and MPI.",
+        null,
+        [PythonSource.Python, StanSource.Toolchain, InstallStan],
+        Run);
 
     private static int Run(Settings settings)
     {
@@ -24,7 +29,8 @@ internal static class DoctorCommand
             Install();
         }
 
-        Show("Dovecote", [$"{RuntimeInformation.FrameworkDescription}, {Fingerprint.Current}", Text.Of($"{Environment.ProcessorCount} cores")]);
+        var runtime = $"{RuntimeInformation.FrameworkDescription}, {Fingerprint.Current}";
+        Show("Dovecote", [runtime, Text.Of($"{Environment.ProcessorCount} cores")]);
         Show("Stan", StanFacts(settings.Get(StanSource.Toolchain)));
         Show("Python", PythonFacts(settings.Get(PythonSource.Python)));
         Show("MPI", [MpiLibrary.Describe() ?? "Not found. For --mpi, install Open MPI or MPICH, or load your cluster's MPI module."]);

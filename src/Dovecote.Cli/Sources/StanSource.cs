@@ -35,7 +35,8 @@ internal sealed class StanSource : ModelSource
             with { IsPath = word => !IsAssignment(word) };
 
     private static Setting<Answer?> UnitCube { get; } =
-        Setting.Choice<Answer>("unit-cube", "Whether a Stan model's reference is uniform between its bounds. [default: if they are in [0, 1]]");
+        Setting.Choice<Answer>(
+            "unit-cube", "Whether a Stan model's reference is uniform between its bounds. [default: if they are in [0, 1]]");
 
     public static Target LoadLibrary(SharedLibrary library, ModelRequest request) =>
         StanModel.Load(new StanLibrary(library), OptionsFor(request));
@@ -66,7 +67,8 @@ internal sealed class StanSource : ModelSource
         var words = request.Settings.Get(PriorData);
         if (words.All(IsAssignment))
         {
-            var members = words.Select(word => word.Split('=', StringSplitOptions.TrimEntries)).Select(pair => $"\"{pair[0]}\": {pair[1]}");
+            var members = words.Select(word => word.Split('=', StringSplitOptions.TrimEntries))
+                .Select(pair => $"\"{pair[0]}\": {pair[1]}");
             return words.Length == 0 ? null : $"{{{string.Join(", ", members)}}}";
         }
 
