@@ -199,7 +199,7 @@ internal sealed class RunContext : IDisposable
     {
         foreach (var statistic in statistics)
         {
-            statistic.Start(draws.Names);
+            statistic.Start(draws.Names, draws.Chains);
             foreach (var row in draws.WholeRows())
             {
                 statistic.Add(row.Span[draws.Statistics.Count..]);
