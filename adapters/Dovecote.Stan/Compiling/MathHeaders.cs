@@ -47,8 +47,12 @@ internal sealed partial class MathHeaders
     /// <summary>Directives that then bring in what one program's C++ needs.</summary>
     public string BringIn(string translated)
     {
-        var needed = Reach(MentionsIn(Uncommented(translated))).Select(header => header.Guard).Intersect(_leftOut);
-        return Directives("undef", [.. needed, .. _umbrellas.Select(header => header.Guard)]) + "#include <stan/math.hpp>\n";
+        var needed = Reach(MentionsIn(Uncommented(translated))).Where(header => _leftOut.Contains(header.Guard)).ToList();
+
+        // Stan includes a few headers only from others, which may have been left out.
+        return Directives("undef", needed.Concat(_umbrellas).Select(header => header.Guard).Distinct())
+            + "#include <stan/math.hpp>\n"
+            + string.Concat(needed.Select(header => $"#include \"{header.File}\"\n").Distinct().Order(StringComparer.Ordinal));
     }
 
     private static string Directives(string directive, IEnumerable<string> guards) =>
@@ -62,7 +66,7 @@ internal sealed partial class MathHeaders
     {
         var code = Uncommented(File.ReadAllText(path));
         string[] defines = [.. Definition().Matches(code).Select(match => match.Groups[1].Value)];
-        return new(Path.GetFileNameWithoutExtension(path), Guard().Match(code).Groups[1].Value, defines, MentionsIn(code));
+        return new(path, Guard().Match(code).Groups[1].Value, defines, MentionsIn(code));
     }
 
     private static string Uncommented(string code) => CommentOrString().Replace(code, " ");
@@ -95,5 +99,8 @@ internal sealed partial class MathHeaders
         return reached;
     }
 
-    private sealed record Header(string Name, string Guard, string[] Defines, HashSet<string> Mentions);
+    private sealed record Header(string File, string Guard, string[] Defines, HashSet<string> Mentions)
+    {
+        public string Name => Path.GetFileNameWithoutExtension(File);
+    }
 }
