@@ -24,6 +24,7 @@ public class NestedInvarianceTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
+    [Trait("Speed", "Slow")]
     public void Ranks_change_nothing_even_when_they_outnumber_the_batch(string kind)
     {
         var options = Tiny with { LivePoints = 20, BatchSize = 3 };
