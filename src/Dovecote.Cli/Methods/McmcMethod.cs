@@ -10,7 +10,8 @@ internal sealed class McmcMethod() : Method("mcmc", "Plain MCMC on a few chains 
             with { Default = Text.Of($"{Defaults.Chains}") };
 
     private static readonly Setting<int?> Warmup =
-        Setting.Integer("warmup", "Steps of each chain that tune the explorer.", 0) with { Default = Text.Of($"{Defaults.Warmup}") };
+        Setting.Integer("warmup", "Steps of each chain that tune the explorer.", 0)
+            with { Default = Text.Of($"{Defaults.Warmup}") };
 
     private static readonly Setting<long?> Draws =
         Setting.Long("draws", "Draws kept from each chain.", 1)
