@@ -17,9 +17,11 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
 
     private bool HasColour => IsInteractive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
-    public static Terminal OpenOutput() => new(Console.OpenStandardOutput(), Console.IsOutputRedirected);
+    /// <summary>Open MPI gives its ranks a terminal for standard output even when its own is a log; standard error tells.</summary>
+    public static Terminal OpenOutput() =>
+        Open(Console.OpenStandardOutput(), Console.IsOutputRedirected || Console.IsErrorRedirected);
 
-    public static Terminal OpenError() => new(Console.OpenStandardError(), Console.IsErrorRedirected);
+    public static Terminal OpenError() => Open(Console.OpenStandardError(), Console.IsErrorRedirected);
 
     /// <summary>
     /// Standard output for this writer alone: whatever else the process prints there, as a model may, goes to standard
@@ -65,6 +67,16 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
     public void Write(ReadOnlySpan<byte> bytes) => stream.Write(bytes);
 
     public void Dispose() => stream.Dispose();
+
+    /// <summary>On its first write .NET sends a terminal the escape for keypad mode, unless the terminal has none.</summary>
+    private static Terminal Open(Stream stream, bool isRedirected)
+    {
+        var kind = Environment.GetEnvironmentVariable("TERM");
+        Environment.SetEnvironmentVariable("TERM", "dumb");
+        stream.Write([]);
+        Environment.SetEnvironmentVariable("TERM", kind);
+        return new(stream, isRedirected);
+    }
 
     [LibraryImport("libc", EntryPoint = "dup2")]
     private static partial int Redirect(int to, int from);

@@ -47,6 +47,20 @@ public sealed class ContractTests : CommandTest
     }
 
     [Fact]
+    public void A_terminal_gets_progress_in_place_but_one_that_a_launcher_logs_gets_plain_lines()
+    {
+        string InTerminal(string redirection) =>
+            new Child("script", "-qec", $"\"$DOVECOTE\" pt \"$MODEL\" --rounds 3 --no-refine {redirection}", "/dev/null")
+            {
+                Folder = Temp.Path,
+                Variables = { ["DOVECOTE"] = Repository.Command, ["MODEL"] = Ridge.Library, ["TERM"] = "xterm" },
+            }.Succeed().Output;
+
+        Assert.Matches(@"\r\e\[K.*\d+% round \d", InTerminal(""));
+        Assert.Matches(@"^round [^\e]*\z", InTerminal("2>errors"));
+    }
+
+    [Fact]
     public void Quiet_prints_only_warnings()
     {
         var outcome = Sample("pt", "run", "--quiet", "--rounds", "2").Succeed();
