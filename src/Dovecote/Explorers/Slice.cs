@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Dovecote.Explorers;
 
 /// <summary>
@@ -44,6 +46,12 @@ internal sealed class Slice(int dimension)
             }
         }
 
+        if (!walker.Space.IsUnbounded)
+        {
+            var (from, to) = walker.Space.Chord(walker.Current.Position, Direction);
+            (left, right) = (double.MaxNative(left, from), double.MinNative(right, to));
+        }
+
         for (var shrinks = 0; shrinks < MostShrinks; shrinks++)
         {
             var t = left + ((right - left) * walker.Random.NextOpen());
@@ -54,10 +62,13 @@ internal sealed class Slice(int dimension)
                 return;
             }
 
-            (left, right) = t < 0 ? (t, right) : (left, t);
+            // The end on t's side moves to t. Arithmetic picks it, as a branch would be mispredicted half the time.
+            var far = double.CopySign(double.PositiveInfinity, t);
+            (left, right) = (double.MaxNative(left, double.MinNative(t, -far)), double.MinNative(right, double.MaxNative(t, -far)));
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Move Evaluate(Walker walker, double t)
     {
         Vectors.AddScaled(walker.Current.Position, t, Direction, _proposal.Position);

@@ -89,7 +89,7 @@ public sealed record SliceSampler : Explorer
                 return _slice.Advance(walker, MostReach);
             }
 
-            Vectors.AddScaled(_slice.Direction, Math.Pow(MostReach, u), _slice.Direction, _slice.Direction);
+            Vectors.AddScaled(_slice.Direction, u * u * MostReach, _slice.Direction, _slice.Direction);
             return _slice.Advance(walker);
         }
     }

@@ -9,10 +9,20 @@ public sealed class Space
     private readonly double[] _upper;
     private readonly int[] _periodic;
 
+    /// <summary>The ends that stop a step, which a period's do not.</summary>
+    private readonly double[] _lowerWalls;
+    private readonly double[] _upperWalls;
+
     internal Space(double[] lower, double[] upper, IEnumerable<int> periodic)
     {
         (_lower, _upper) = (lower, upper);
         _periodic = [.. periodic.Distinct().Order()];
+        (_lowerWalls, _upperWalls) = ([.. lower], [.. upper]);
+        foreach (var i in _periodic)
+        {
+            (_lowerWalls[i], _upperWalls[i]) = (double.NegativeInfinity, double.PositiveInfinity);
+        }
+
         IsUnbounded = Enumerable.Range(0, Dimension).All(i => !IsBounded(i));
     }
 
@@ -54,6 +64,11 @@ public sealed class Space
     /// <summary>Whether a point lies strictly inside; NaN and infinite coordinates do not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal bool Contains(ReadOnlySpan<double> z) => Vectors.IsBetween(_lower, z, _upper);
+
+    /// <summary>The range of t for which an inside point z + t * direction stays inside.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal (double From, double To) Chord(ReadOnlySpan<double> z, ReadOnlySpan<double> direction) =>
+        Vectors.Chord(_lowerWalls, z, _upperWalls, direction);
 
     /// <summary>Brings periodic coordinates back into their interval.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -69,6 +69,37 @@ internal static class Vectors
         return inside;
     }
 
+    /// <summary>The range of t for which point + t * direction is in a box. The point must be strictly inside.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double From, double To) Chord(
+        ReadOnlySpan<double> lower, ReadOnlySpan<double> point, ReadOnlySpan<double> upper, ReadOnlySpan<double> direction)
+    {
+        lower = lower[..point.Length];
+        upper = upper[..point.Length];
+        direction = direction[..point.Length];
+        var (froms, tos) = (Vector256.Create(double.NegativeInfinity), Vector256.Create(double.PositiveInfinity));
+        var i = 0;
+        for (; i + Lanes <= point.Length; i += Lanes)
+        {
+            var rate = Vector256<double>.One / Load(direction, i);
+            var (down, up) = ((Load(lower, i) - Load(point, i)) * rate, (Load(upper, i) - Load(point, i)) * rate);
+            froms = Vector256.MaxNative(froms, Vector256.MinNative(down, up));
+            tos = Vector256.MinNative(tos, Vector256.MaxNative(down, up));
+        }
+
+        var from = double.MaxNative(double.MaxNative(froms[0], froms[1]), double.MaxNative(froms[2], froms[3]));
+        var to = double.MinNative(double.MinNative(tos[0], tos[1]), double.MinNative(tos[2], tos[3]));
+        for (; i < point.Length; i++)
+        {
+            var rate = 1 / direction[i];
+            var (down, up) = ((lower[i] - point[i]) * rate, (upper[i] - point[i]) * rate);
+            from = double.MaxNative(from, double.MinNative(down, up));
+            to = double.MinNative(to, double.MaxNative(down, up));
+        }
+
+        return (from, to);
+    }
+
     /// <summary>Overwrites a symmetric row-major matrix with its lower Cholesky factor; false if it is not positive.</summary>
     public static bool TryCholesky(Span<double> matrix, int size)
     {
