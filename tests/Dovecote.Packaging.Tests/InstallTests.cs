@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.IO.Compression;
+using System.Text.RegularExpressions;
 
 namespace Dovecote.Packaging.Tests;
 
@@ -13,10 +15,15 @@ public sealed class InstallTests(Release release) : IDisposable
     public void Dispose() => _home.Dispose();
 
     [Fact]
-    public void A_clone_in_a_path_with_spaces_runs_the_main_job()
+    public void The_commands_of_the_README_run_in_a_clone_whose_path_has_spaces()
     {
-        var coin = Path.Combine(Path.GetDirectoryName(release.Launcher)!, "examples/python/coin.py");
-        AssertEvidence(-11.87944, Run(release.Launcher, "pt", coin, "--json"));
+        var clone = Path.GetDirectoryName(release.Launcher)!;
+
+        var printed = new Child("bash", "-ec", Readme("sh")) { Folder = clone, Limit = Limit }.Succeed().Output;
+
+        var evidences = Evidences(printed, @"^log Z +");
+        Assert.Equal(4, evidences.Count);
+        AssertEvidences([-11.87944, -11.87944, -6.20456], evidences);
     }
 
     [Fact]
@@ -28,45 +35,47 @@ public sealed class InstallTests(Release release) : IDisposable
         var python = Run(tool, "pt", _home.Write("model.py", Himmelblau.Python), "--json");
         Assert.Equal(Himmelblau.Digest, python.Json.GetProperty("digest").GetString());
 
-        foreach (var name in (string[])["bernoulli.stan", "bernoulli.json"])
-        {
-            File.Copy(Repository.PathOf($"examples/stan/{name}"), _home[name]);
-        }
-
-        AssertEvidence(-6.20456, Run(tool, "pt", "bernoulli.stan", "--data", "bernoulli.json", "--json"));
+        CopyExamples();
+        var stan = Run(tool, "pt", "bernoulli.stan", "--data", "bernoulli.json").Output;
+        AssertEvidences([-6.20456], Evidences(stan, @"^log Z +"));
     }
 
     [Fact]
-    public void A_new_console_project_runs_a_Python_model_through_the_packages()
+    public void A_new_console_project_runs_the_README_and_keeps_a_run_folder_through_the_packages()
     {
         WriteNuGetConfig();
+        CopyExamples();
         _home.Write("model.py", Himmelblau.Python);
         _home.Write("app/app.csproj", $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
                 <OutputType>Exe</OutputType>
                 <TargetFramework>net10.0</TargetFramework>
+                <ImplicitUsings>enable</ImplicitUsings>
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
               <ItemGroup>
                 <PackageReference Include="Dovecote.Python" Version="{Version}" />
+                <PackageReference Include="Dovecote.Stan" Version="{Version}" />
                 <PackageReference Include="Dovecote.Runs" Version="{Version}" />
               </ItemGroup>
             </Project>
             """);
-        _home.Write("app/Program.cs", """
+        _home.Write("app/Program.cs", Readme("csharp") + """
             using var model = Dovecote.Python.PythonModel.Load("model.py");
             using var folder = Dovecote.Runs.RunFolder.Create("run");
             System.Console.Write(Dovecote.ParallelTempering.Run(model, new() { Store = folder }).Digest);
             """);
         Run("dotnet", "build", "app", "--output", "built", "--disable-build-servers");
-        Assert.Equal(Himmelblau.Digest, Run("dotnet", "built/app.dll").Output);
+        var printed = Run("dotnet", "built/app.dll").Output;
+        AssertEvidences([-6.20456, -11.87944], Evidences(printed, "^"));
+        Assert.EndsWith(Himmelblau.Digest, printed);
         Assert.True(File.Exists(_home["run/report.html"]));
         Assert.Empty(Directory.GetFiles(_home["built"], "Grpc*"));
     }
 
     [Fact]
-    public void The_wheel_in_a_new_venv_gives_the_digest_of_CSharp()
+    public void The_wheel_in_a_new_venv_gives_the_digest_of_CSharp_and_runs_the_README()
     {
         // The system's packages supply numpy and pip, so nothing is downloaded.
         Run(Repository.Python, "-m", "venv", "--system-site-packages", "--without-pip", "venv");
@@ -77,6 +86,10 @@ public sealed class InstallTests(Release release) : IDisposable
         var script = _home.Write(
             "main.py", Himmelblau.Python + "import dovecote\nprint(dovecote.pt(log_likelihood, priors=priors).digest)");
         Assert.Equal(Himmelblau.Digest, Run(python, script).Output.Trim());
+
+        // A N(0, 10) prior against a likelihood of height 1 and width 0.5, at 3.
+        var numbers = Run(python, "-c", Readme("python")).Output.Split(' ').Select(Number).ToList();
+        AssertEvidences([Math.Log(0.5 / Math.Sqrt(100.25)) - (4.5 / 100.25)], [new(numbers[0], numbers[1])]);
     }
 
     [Fact]
@@ -91,11 +104,30 @@ public sealed class InstallTests(Release release) : IDisposable
         });
     }
 
-    private static void AssertEvidence(double exact, Outcome run) =>
-        Assert.Equal(
-            exact,
-            run.Json.GetProperty("log_evidence").GetDouble(),
-            (4 * run.Json.GetProperty("log_evidence_error").GetDouble()) + 1e-5);
+    /// <summary>The README's blocks of code in one language, end to end.</summary>
+    private static string Readme(string language) =>
+        string.Concat(Regex
+            .Matches(File.ReadAllText(Repository.PathOf("README.md")), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+            .Select(block => block.Groups[1].Value));
+
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+
+    private static List<Evidence> Evidences(string printed, string label) =>
+    [
+        .. Regex.Matches(printed, label + @"(\S+) ± (\S+)$", RegexOptions.Multiline)
+            .Select(line => new Evidence(Number(line.Groups[1].Value), Number(line.Groups[2].Value))),
+    ];
+
+    private static void AssertEvidences(double[] exact, List<Evidence> found) =>
+        Assert.All(exact, (logZ, i) => Assert.Equal(logZ, found[i].LogZ, (4 * found[i].Error) + 1e-5));
+
+    private void CopyExamples()
+    {
+        foreach (var example in (string[])["stan/bernoulli.stan", "stan/bernoulli.json", "python/coin.py"])
+        {
+            File.Copy(Repository.PathOf($"examples/{example}"), _home[Path.GetFileName(example)]);
+        }
+    }
 
     /// <summary>Ours come only from this build, and the rest from what the build has already restored.</summary>
     private void WriteNuGetConfig()
