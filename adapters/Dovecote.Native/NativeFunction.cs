@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Dovecote.Native;
 
 /// <summary>A library's log-likelihood or log density, called through function pointers.</summary>
@@ -21,6 +23,8 @@ internal sealed unsafe class NativeFunction(ModelSymbols symbols, NativeInstance
 
     public override bool HasGradient => _gradient is not null;
 
+    /// <remarks>Inlined into its caller's try block, the native call would go through a slower, general stub.</remarks>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public override double Evaluate(ReadOnlySpan<double> x)
     {
         var value = double.NaN;

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Dovecote.Benchmarks;
 
 /// <summary>
@@ -11,31 +9,16 @@ internal static class EvidenceBenchmark
 
     public static int Run(string[] arguments)
     {
-        var settings = new Dictionary<string, string?>
-        {
-            ["--data"] = null,
-            ["--seeds"] = "20",
-            ["--problems"] = null,
-            ["--method"] = "nested",
-        };
-        foreach (var pair in arguments.Chunk(2))
-        {
-            InvalidInputException.ThrowUnless(
-                pair.Length == 2 && settings.ContainsKey(pair[0]), $"Cannot read '{pair[0]}'. Usage: {Usage}");
-            settings[pair[0]] = pair[1];
-        }
-
-        InvalidInputException.ThrowUnless(
-            int.TryParse(settings["--seeds"], CultureInfo.InvariantCulture, out var seeds) && seeds > 0,
-            "--seeds must be a positive whole number.");
-        Func<Model, int, RunResult> method = settings["--method"] switch
+        var flags = new Flags(arguments, Usage);
+        var seeds = flags.Count("--seeds", 20);
+        Func<Model, int, RunResult> method = (flags["--method"] ?? "nested") switch
         {
             "nested" => (model, seed) => NestedSampling.Run(model, new() { Seed = seed }),
             "pt" => (model, seed) => ParallelTempering.Run(model, new() { Seed = seed }),
             _ => throw new InvalidInputException("--method must be nested or pt."),
         };
-        var problems = settings["--problems"]?.Split(',').Select(Problems.Named).ToArray() ?? Problems.All;
-        Model[] models = [.. problems.Select(problem => problem.Create(settings["--data"]))];
+        var problems = flags["--problems"]?.Split(',').Select(Problems.Named).ToArray() ?? Problems.All;
+        Model[] models = [.. problems.Select(problem => problem.Create(flags["--data"]))];
 
         Console.WriteLine(
             "| Problem | RMSE | Claimed error | Covered | Refined | Sampler's RMSE | Its error | " +

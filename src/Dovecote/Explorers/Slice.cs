@@ -21,7 +21,7 @@ internal sealed class Slice(int dimension)
     public async Move Advance(Walker walker, int mostWidths = 1)
     {
         // The height is kept relative to the current density, whose size could otherwise swallow it.
-        var drop = -walker.Random.NextExponential();
+        var drop = walker.IsFlat ? -1 : -walker.Random.NextExponential();
         var left = -walker.Random.NextOpen();
         var right = left + 1;
         if (mostWidths > 1)
@@ -75,5 +75,6 @@ internal sealed class Slice(int dimension)
         return walker.Evaluate(_proposal);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsInside(Walker walker, double drop) => _proposal.LogDensity - walker.Current.LogDensity > drop;
 }

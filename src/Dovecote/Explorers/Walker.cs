@@ -21,6 +21,9 @@ public abstract class Walker
     /// <summary>The only randomness that a kernel may use.</summary>
     public RandomStream Random { get; }
 
+    /// <summary>Whether the density is the same at every possible point, as in nested sampling on the unit cube.</summary>
+    internal bool IsFlat { get; private protected set; }
+
     /// <summary>Fills in a point's log density. Periodic coordinates are wrapped; points outside the space cost nothing.</summary>
     public abstract Move Evaluate(Point point);
 

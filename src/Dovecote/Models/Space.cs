@@ -62,7 +62,11 @@ public sealed class Space
     internal bool IsBounded(int index) => double.IsFinite(Width(index)) && !IsPeriodic(index);
 
     /// <summary>Whether a point lies strictly inside; NaN and infinite coordinates do not.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <remarks>
+    /// This runs just before each call of the model. As a method of its own it clears the upper halves of the vector
+    /// registers on return; left dirty, they cost a native model about 100 ns a call on some processors.
+    /// </remarks>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     internal bool Contains(ReadOnlySpan<double> z) => Vectors.IsBetween(_lower, z, _upper);
 
     /// <summary>The range of t for which an inside point z + t * direction stays inside.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Dovecote;
 
@@ -23,12 +24,14 @@ public sealed class RandomStream
     private RandomStream(ulong state, ulong gamma) => (_state, _gamma) = (state, gamma);
 
     /// <summary>64 random bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextUInt64() => Mix(_state += _gamma);
 
     /// <summary>Uniform on [0, 1).</summary>
     public double NextDouble() => (long)(NextUInt64() >> 11) * Ulp;
 
     /// <summary>Uniform on (0, 1): safe under a logarithm or a quantile function.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double NextOpen() => (long)((NextUInt64() >> 11) | 1) * Ulp;
 
     /// <summary>Uniform on the integers from 0 to <paramref name="count"/> - 1.</summary>
@@ -107,6 +110,7 @@ public sealed class RandomStream
 
     internal void Load(BinaryReader reader) => (_state, _gamma) = (reader.ReadUInt64(), reader.ReadUInt64());
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;

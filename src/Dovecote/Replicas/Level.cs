@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Dovecote;
 
 /// <summary>The distribution r(z) exp(beta l(z)), restricted to l(z) &gt; threshold.</summary>
@@ -16,6 +18,7 @@ internal readonly record struct Level(double Beta, double Threshold, Reference? 
     public static Level Above(double threshold, Reference? fitted = null) => new(0, threshold, fitted);
 
     /// <summary>An impossible point is outside every other level, even at beta 0; samplers account for the volume that this cuts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LogDensity(double logReference, double tilt) =>
         tilt > Threshold ? logReference + (Beta * tilt) : KeepsImpossible ? logReference : double.NegativeInfinity;
 

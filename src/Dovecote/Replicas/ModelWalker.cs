@@ -15,6 +15,8 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     private readonly double[] _parameters = new double[model.Dimension];
     private readonly double[] _fittedGradient = new double[model.Dimension];
     private readonly Reference? _prior = model.Prior.IsFlat ? null : model.Prior;
+    private readonly Parametrisation? _map = model.Map;
+    private readonly LogFunction _likelihood = model.Likelihood;
     private Level _level = Level.Tempered(1);
 
     public Model Model => model;
@@ -31,6 +33,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
             {
                 var sameReference = ReferenceEquals(value.Fitted, _level.Fitted);
                 _level = value;
+                IsFlat = value is { Beta: 0, Fitted: null } && _prior is null;
                 Current.HasGradient = false;
                 Current.LogDensity = value.LogDensity(Current.LogReference, Current.Tilt);
                 if (!sameReference)
@@ -51,16 +54,14 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     public override Move Differentiate(Point point) => Request(point, gradient: true);
 
     /// <summary>Makes a point from its position and the two values that the model gave there, at the present level.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Score(Point point, double logPrior, double logLikelihood)
     {
         (point.LogPrior, point.LogLikelihood, point.HasGradient) = (logPrior, logLikelihood, false);
         (point.LogReference, point.Tilt) = (logPrior, logLikelihood);
         if (_level.Fitted is { } fitted && !double.IsNegativeInfinity(logLikelihood))
         {
-            point.LogReference = fitted.Evaluate(point.Position);
-            point.Tilt = double.IsFinite(point.LogReference)
-                ? logPrior + logLikelihood - point.LogReference
-                : double.NegativeInfinity;
+            ScoreAgainst(fitted, point);
         }
 
         point.LogDensity = _level.LogDensity(point.LogReference, point.Tilt);
@@ -117,6 +118,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     internal double Check(double value, Point point) => Math.Abs(value) < Extreme ? value : CheckExtreme(value, point);
 
     /// <summary>Finishes an evaluation. With a gradient, the point holds the prior's and this walker the likelihood's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Complete(Point point, double logPrior, double logLikelihood, ReadOnlySpan<double> x, bool gradient)
     {
         Tally.Evaluations++;
@@ -136,43 +138,61 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     }
 
     /// <summary>Calls the model on one point, whether or not it is vectorised.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Call(Point point, bool gradient)
     {
-        double logPrior, logLikelihood;
-        ReadOnlySpan<double> x;
-        var started = Tally.Evaluations % TimingStride == TimingStride / 2 ? Stopwatch.GetTimestamp() : 0;
-        try
-        {
-            logPrior = gradient ? model.Prior.Differentiate(point.Position, point.Gradient) : _prior?.Evaluate(point.Position) ?? 0;
-            if (!double.IsFinite(logPrior) || IsSentinel(logPrior))
-            {
-                x = default;
-                logLikelihood = double.NaN;
-            }
-            else
-            {
-                x = model.Parameters(point.Position, _parameters);
-                logLikelihood = gradient ? model.Likelihood.Differentiate(x, LikelihoodGradient) : model.Likelihood.Evaluate(x);
-            }
-        }
-        catch (Exception error) when (Failures.IsModels(error))
-        {
-            throw Failures.At(model, point.Position, _level.ToString(), error);
-        }
-
-        if (double.IsNegativeInfinity(Check(logPrior, point)))
+        var started = (Tally.Evaluations & (TimingStride - 1)) == TimingStride / 2 ? Stopwatch.GetTimestamp() : 0;
+        var logPrior = gradient || _prior is not null ? Check(CallPrior(point, gradient), point) : 0;
+        if (double.IsNegativeInfinity(logPrior))
         {
             Reject(point);
             return;
         }
 
+        var logLikelihood = CallLikelihood(point.Position, gradient);
         if (started != 0)
         {
             Tally.ModelTicks += TimingStride * Clock.Since(started);
         }
 
-        Complete(point, logPrior, logLikelihood, x, gradient);
+        Complete(point, logPrior, logLikelihood, _map is null ? point.Position : _parameters, gradient);
     }
+
+    private static void ScoreAgainst(Reference fitted, Point point)
+    {
+        point.LogReference = fitted.Evaluate(point.Position);
+        point.Tilt = double.IsFinite(point.LogReference)
+            ? point.LogPrior + point.LogLikelihood - point.LogReference
+            : double.NegativeInfinity;
+    }
+
+    private double CallPrior(Point point, bool gradient)
+    {
+        try
+        {
+            return gradient ? model.Prior.Differentiate(point.Position, point.Gradient) : _prior!.Evaluate(point.Position);
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw Failure(point.Position, error);
+        }
+    }
+
+    private double CallLikelihood(double[] z, bool gradient)
+    {
+        try
+        {
+            _map?.Map(z, _parameters);
+            var x = _map is null ? z : _parameters;
+            return gradient ? _likelihood.Differentiate(x, LikelihoodGradient) : _likelihood.Evaluate(x);
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw Failure(z, error);
+        }
+    }
+
+    private ModelFailureException Failure(double[] z, Exception error) => Failures.At(model, z, _level.ToString(), error);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Move Request(Point point, bool gradient)
