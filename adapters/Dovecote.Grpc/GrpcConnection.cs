@@ -75,7 +75,8 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
         Request.Load => new() { Load = ByteString.CopyFrom(request.State) },
         _ => new()
         {
-            Evaluate = new() { Function = request.Command, Points = { request.Numbers.ToArray() }, Rows = request.Rows },
+            Evaluate =
+                new() { Function = request.Command, Points = { request.Numbers.ToArray() }, Rows = request.Rows },
         },
     });
 
@@ -154,7 +155,8 @@ internal sealed class GrpcConnection(Server server, int replica, long seed, Work
                     Text.Of($"met a limit (ours is {MessageLimit >> 20} MiB a message): {detail}"),
                 (_, AuthenticationException) =>
                     $"could not be verified over TLS: {detail} Name its authority with --tls-ca.",
-                (_, SocketException socket) when Server.IsAbsent(socket) => "cannot be reached: no server listens there.",
+                (_, SocketException socket) when Server.IsAbsent(socket) =>
+                    "cannot be reached: no server listens there.",
                 (_, SocketException) when !server.HasListened => $"cannot be reached: {detail}.",
                 (_, null) => $"failed with gRPC status {status.StatusCode}: {detail}",
                 _ => $"broke off the connection: {detail} If it is still running, check that both sides agree on TLS.",

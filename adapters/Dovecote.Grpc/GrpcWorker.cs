@@ -9,7 +9,9 @@ public static class GrpcWorker
     /// The target that running servers define: a <see cref="ReplicaSource"/> for a sampler, or a <see cref="Model"/>
     /// for a density-only worker. Dispose of it after use; the servers keep running.
     /// </summary>
-    /// <param name="addresses">Each is HOST:PORT, https://HOST:PORT or unix:PATH. Replicas go round them in turn.</param>
+    /// <param name="addresses">
+    /// Each is HOST:PORT, https://HOST:PORT or unix:PATH. Replicas go round them in turn.
+    /// </param>
     /// <param name="options">Timeouts and other settings.</param>
     /// <param name="tls">Certificates for https addresses.</param>
     public static Target Connect(IReadOnlyList<string> addresses, WorkerOptions? options = null, TlsOptions? tls = null)

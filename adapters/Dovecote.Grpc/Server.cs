@@ -58,7 +58,9 @@ internal sealed class Server : IDisposable
         return new(endpoint, null) { Process = process, Launcher = launcher };
     }
 
-    /// <summary>Whether nothing listens at the address. A missing socket file counts as an unavailable address.</summary>
+    /// <summary>
+    /// Whether nothing listens at the address. A missing socket file counts as an unavailable address.
+    /// </summary>
     public static bool IsAbsent(SocketException error) =>
         error.SocketErrorCode is SocketError.ConnectionRefused or SocketError.AddressNotAvailable;
 

@@ -29,7 +29,8 @@ internal sealed unsafe class ModelSymbols
             "Define `int dovecote_log_likelihood(void *model, const double *x, double *out)`.");
         RefuseBoth("log_likelihood", "log_density");
         RefuseBoth("priors", "prior_transform");
-        foreach (var forLikelihoods in (string[])["priors", "prior_transform", "log_likelihood_gradient", "log_likelihood_batch"])
+        foreach (var forLikelihoods
+            in (string[])["priors", "prior_transform", "log_likelihood_gradient", "log_likelihood_batch"])
         {
             RefuseBoth("log_density", forLikelihoods);
         }
@@ -52,7 +53,9 @@ internal sealed unsafe class ModelSymbols
     public void Require(bool valid, string complaint) =>
         InvalidInputException.ThrowUnless(valid, $"The library '{_library.Path}' {complaint}");
 
-    /// <summary>An optional function under a slightly wrong name would be ignored, and the answer silently wrong.</summary>
+    /// <summary>
+    /// An optional function under a slightly wrong name would be ignored, and the answer silently wrong.
+    /// </summary>
     private void RefuseNearMisses()
     {
         foreach (var symbol in _library.ExportsContaining(Prefix))
@@ -69,7 +72,8 @@ internal sealed unsafe class ModelSymbols
             {
                 Require(
                     !symbol.StartsWith("_Z", StringComparison.Ordinal),
-                    $"exports {Prefix}{meant} under the C++ name {symbol}. Include dovecote_model.h and use exactly its " +
+                    $"exports {Prefix}{meant} under the C++ name {symbol}. " +
+                    "Include dovecote_model.h and use exactly its " +
                     "argument types, or declare the function extern \"C\".");
                 Require(
                     isPlain && rest != meant + "_",
@@ -80,13 +84,15 @@ internal sealed unsafe class ModelSymbols
             var suggestion = Text.Suggest(rest, absent).Replace(" '", $" '{Prefix}", StringComparison.Ordinal);
             Require(
                 !isPlain || suggestion.Length == 0,
-                $"exports {symbol}, which is not in dovecote_model.h.{suggestion} If not, rename it or make it static.");
+                $"exports {symbol}, which is not in dovecote_model.h.{suggestion} If not, " +
+                "rename it or make it static.");
         }
     }
 
     private void RefuseBoth(string one, string other) =>
         Require(
-            !(Has(one) && Has(other)), $"exports both {Prefix}{one} and {Prefix}{other}, which do not go together. Remove one.");
+            !(Has(one) && Has(other)),
+            $"exports both {Prefix}{one} and {Prefix}{other}, which do not go together. Remove one.");
 
     private void RefuseAlone(string name, string partner) =>
         Require(!Has(name) || Has(partner), $"exports {Prefix}{name} without {Prefix}{partner}. Define both.");

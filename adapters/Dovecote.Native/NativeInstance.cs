@@ -25,7 +25,8 @@ internal sealed unsafe class NativeInstance : SafeHandle
         {
             var status = create(json, &model);
             var remedy = dataJson is null ? " No data was given: pass --data FILE." : "";
-            symbols.Require(status == 0, status == 0 ? "" : $"could not make its model: {Explain("create", status)}.{remedy}");
+            symbols.Require(
+                status == 0, status == 0 ? "" : $"could not make its model: {Explain("create", status)}.{remedy}");
         }
 
         SetHandle(model);
@@ -36,7 +37,8 @@ internal sealed unsafe class NativeInstance : SafeHandle
 
     public int Dimension => ((delegate* unmanaged<nint, int>)_symbols["dimension"])(Pointer);
 
-    public bool IsThreadSafe => _symbols.Has("thread_safe") && ((delegate* unmanaged<int>)_symbols["thread_safe"])() != 0;
+    public bool IsThreadSafe =>
+        _symbols.Has("thread_safe") && ((delegate* unmanaged<int>)_symbols["thread_safe"])() != 0;
 
     /// <summary>Valid while this object is alive, which <see cref="Check"/> after each call ensures.</summary>
     public nint Pointer
@@ -60,7 +62,9 @@ internal sealed unsafe class NativeInstance : SafeHandle
 
     /// <summary>The items of a function that returns a list, or null if the library lacks it.</summary>
     public string[]? List(string function, char separator) =>
-        _symbols.Has(function) ? CString.Split(((delegate* unmanaged<nint, nint>)_symbols[function])(Pointer), separator) : null;
+        _symbols.Has(function)
+            ? CString.Split(((delegate* unmanaged<nint, nint>)_symbols[function])(Pointer), separator)
+            : null;
 
     /// <summary>A function from one array to another, or null if the library lacks it.</summary>
     public PointMap? Map(string function)

@@ -59,9 +59,12 @@ internal sealed unsafe class SharedLibrary
     public static SharedLibrary OpenImmutable(string path) => new(path, Load(System.IO.Path.GetFullPath(path), path));
 
     /// <summary>The address of an exported symbol, or null.</summary>
-    public void* Find(string symbol) => NativeLibrary.TryGetExport(_handle, symbol, out var address) ? (void*)address : null;
+    public void* Find(string symbol) =>
+        NativeLibrary.TryGetExport(_handle, symbol, out var address) ? (void*)address : null;
 
-    /// <summary>The loader cannot list symbols, so it is asked about each string in the file that contains the text.</summary>
+    /// <summary>
+    /// The loader cannot list symbols, so it is asked about each string in the file that contains the text.
+    /// </summary>
     public List<string> ExportsContaining(string text)
     {
         ReadOnlySpan<byte> rest = Read(Path), wanted = Encoding.UTF8.GetBytes(text);
@@ -78,7 +81,8 @@ internal sealed unsafe class SharedLibrary
     private static byte[] Read(string path)
     {
         InvalidInputException.ThrowUnless(
-            File.Exists(path), $"The library '{path}' does not exist. Check the path, or build it with cc -shared -fPIC.");
+            File.Exists(path),
+            $"The library '{path}' does not exist. Check the path, or build it with cc -shared -fPIC.");
         try
         {
             return File.ReadAllBytes(path);
@@ -140,7 +144,8 @@ internal sealed unsafe class SharedLibrary
             return handle;
         }
 
-        var reason = Marshal.PtrToStringUTF8(error)?.Replace($"{file}: ", "", StringComparison.Ordinal) ?? "no reason given";
+        var reason =
+            Marshal.PtrToStringUTF8(error)?.Replace($"{file}: ", "", StringComparison.Ordinal) ?? "no reason given";
         throw new InvalidInputException($"The library '{shownAs}' cannot be loaded: {reason}. {FixFor(reason)}");
     }
 
@@ -148,6 +153,8 @@ internal sealed unsafe class SharedLibrary
         reason.Contains("undefined symbol", StringComparison.Ordinal)
             ? "Link it with the library or object file that defines that symbol."
             : reason.Contains(": cannot open shared object file", StringComparison.Ordinal)
-                ? "Add that library's folder to LD_LIBRARY_PATH, or keep it beside the model and link with -Wl,-rpath,'$ORIGIN'."
-                : "Build it as a shared library for this machine, for example: cc -O2 -shared -fPIC model.c -o model.so -lm";
+                ? "Add that library's folder to LD_LIBRARY_PATH, " +
+                    "or keep it beside the model and link with -Wl,-rpath,'$ORIGIN'."
+                : "Build it as a shared library for this machine, for example: " +
+                    "cc -O2 -shared -fPIC model.c -o model.so -lm";
 }

@@ -16,7 +16,9 @@ public static class StanModel
         return Load(Open(path, options), options);
     }
 
-    /// <summary>Compiles a <c>.stan</c> file unless it is in the cache, and returns the path of the library there.</summary>
+    /// <summary>
+    /// Compiles a <c>.stan</c> file unless it is in the cache, and returns the path of the library there.
+    /// </summary>
     /// <exception cref="InvalidInputException">There is no Stan, or the program is wrong.</exception>
     public static string Compile(string path, StanOptions? options = null)
     {
@@ -29,7 +31,8 @@ public static class StanModel
     {
         var hasPrior = options.Prior is not null || options.PriorDataJson is not null;
         InvalidInputException.ThrowUnless(
-            !(hasPrior && options.UnitCube == true), "The reference is either a given prior or the unit cube. Choose one.");
+            !(hasPrior && options.UnitCube == true),
+            "The reference is either a given prior or the unit cube. Choose one.");
         var posterior = new StanInstance(library, options.DataJson, options.Seed);
         try
         {
@@ -59,7 +62,8 @@ public static class StanModel
         var box = unitCube == false ? null : Box.Of(posterior);
         InvalidInputException.ThrowUnless(
             box is not null || unitCube != true,
-            "The unit cube needs every parameter to have a fixed, finite lower and upper bound, and no other constraint.");
+            "The unit cube needs every parameter to have a fixed, finite lower and upper bound, " +
+            "and no other constraint.");
         var options = OptionsFor(posterior);
         return box is not null && (unitCube ?? box.IsWithinUnitCube)
             ? Model.FromTransform(posterior.Dimension, null, box, options with { Output = box.Before(options.Output!) })
@@ -74,7 +78,8 @@ public static class StanModel
         {
             var likelihood = new PosteriorOverPrior(posterior, prior);
             var modelOptions = OptionsFor(posterior, prior) with { Resource = likelihood };
-            return Model.FromPrior(posterior.Dimension, new UnconstrainedDensity(prior), null, likelihood, modelOptions);
+            return Model.FromPrior(
+                posterior.Dimension, new UnconstrainedDensity(prior), null, likelihood, modelOptions);
         }
         catch
         {
@@ -88,7 +93,9 @@ public static class StanModel
         var (posterior, serial) = (instances[0], instances.FirstOrDefault(instance => !instance.IsThreadSafe));
         string?[] warnings =
         [
-            serial is null ? null : $"{serial.Library.Name} was built without STAN_THREADS, so it runs on one thread. " +
+            serial is null
+                ? null
+                : $"{serial.Library.Name} was built without STAN_THREADS, so it runs on one thread. " +
                 "Build it with STAN_THREADS=true, or give Dovecote the .stan file.",
             Probes.ExplainRejections(posterior),
         ];
@@ -121,7 +128,8 @@ public static class StanModel
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
         {
-            throw new InvalidInputException($"The data and the prior's changes must each be a JSON object: {error.Message}", error);
+            throw new InvalidInputException(
+                $"The data and the prior's changes must each be a JSON object: {error.Message}", error);
         }
     }
 }

@@ -21,7 +21,9 @@ public sealed record StanOptions
     /// </summary>
     public bool? UnitCube { get; init; }
 
-    /// <summary>The folder of a CmdStan, a BridgeStan checkout or R's StanHeaders. By default one is searched for.</summary>
+    /// <summary>
+    /// The folder of a CmdStan, a BridgeStan checkout or R's StanHeaders. By default one is searched for.
+    /// </summary>
     public string? Toolchain { get; init; }
 
     /// <summary>Where <c>#include</c> looks, after the folders of the including file and of the program.</summary>

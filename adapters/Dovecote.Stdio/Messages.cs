@@ -36,7 +36,8 @@ internal static class Messages
         var json = JsonElement.Parse(Encoding.UTF8.GetString(content));
         return json.ValueKind != JsonValueKind.Object ? throw new JsonException("It must be a JSON object.") : new()
         {
-            Protocol = Read(json, "protocol", "a whole number", value => value.GetInt32(), Announcement.CurrentProtocol),
+            Protocol =
+                Read(json, "protocol", "a whole number", value => value.GetInt32(), Announcement.CurrentProtocol),
             Dimension = Read(json, "dimension", "a whole number", value => value.GetInt32(), 0),
             Capabilities = Strings(json, "capabilities"),
             Names = Strings(json, "names"),
@@ -69,7 +70,9 @@ internal static class Messages
     {
         try
         {
-            return json.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null ? read(value) : absent;
+            return json.TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null
+                ? read(value)
+                : absent;
         }
         catch (Exception error) when (error is InvalidOperationException or FormatException)
         {

@@ -77,7 +77,9 @@ internal sealed class OutputScanner
         return found;
     }
 
-    /// <summary>A response ends at its bracket, with or without a newline. Brackets nest, as in np.float64(1.5).</summary>
+    /// <summary>
+    /// A response ends at its bracket, with or without a newline. Brackets nest, as in np.float64(1.5).
+    /// </summary>
     private Message CloseResponse()
     {
         while (SkipPast(Received[_scanned..].IndexOfAny("()\n"u8)))

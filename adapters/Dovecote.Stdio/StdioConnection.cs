@@ -8,7 +8,8 @@ namespace Dovecote.Stdio;
 /// <summary>
 /// A conversation over a child's pipes, held on the calling thread: a request costs a write, a poll and a read.
 /// </summary>
-internal sealed class StdioConnection(Launcher launcher, ChildProcess process, WorkerOptions options) : Connection(options)
+internal sealed class StdioConnection(Launcher launcher, ChildProcess process, WorkerOptions options)
+    : Connection(options)
 {
     private readonly ArrayBufferWriter<byte> _request = new();
     private readonly OutputScanner _output = new();
@@ -65,7 +66,8 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
     {
         if (_output.Discard())
         {
-            throw Fault("gave two responses to the request before this one. Other output must not contain 'response('.");
+            throw Fault(
+                "gave two responses to the request before this one. Other output must not contain 'response('.");
         }
 
         _request.ResetWrittenCount();

@@ -28,7 +28,8 @@ public static class StdioWorker
     private sealed class Transport(IReadOnlyList<string> command, WorkerOptions options) : ITransport
     {
         private const string Unseeded =
-            "The worker's command has no {seed}, so replicas may share their random numbers and --seed has no effect. " +
+            "The worker's command has no {seed}, " +
+            "so replicas may share their random numbers and --seed has no effect. " +
             "Put {seed} where the worker takes its seed.";
 
         private readonly Launcher _launcher = new(command, options);

@@ -105,7 +105,9 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
     /// <summary>What helps to find the cause of a fault: which worker this is, and what it last wrote.</summary>
     protected abstract IEnumerable<(string Label, string Text)> Clues();
 
-    /// <summary>How long to wait before looking again, for a wait that began at a timestamp; 0 once time is up.</summary>
+    /// <summary>
+    /// How long to wait before looking again, for a wait that began at a timestamp; 0 once time is up.
+    /// </summary>
     protected int MillisecondsToWait(long started)
     {
         if (_announcement is null && _startCancellation.IsCancellationRequested)

@@ -13,7 +13,8 @@ internal static class DensityModel
             var announced = pool.Announcement;
             var (function, options) = (new RemoteFunction(pool), OptionsOf(pool));
             return announced.Has(Capability.LogDensity) ? Model.FromDensity(announced.Dimension, function, options)
-                : announced.Priors.Count > 0 ? Model.From(announced.Priors.Select(Distribution.Parse), function, options)
+                : announced.Priors.Count > 0
+                    ? Model.From(announced.Priors.Select(Distribution.Parse), function, options)
                 : Model.OnUnitCube(announced.Dimension, new RemoteTransform(pool), function, options);
         }
         catch
@@ -66,7 +67,8 @@ internal static class DensityModel
         public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) =>
             pool.Call(_name, points, values, values.Length);
 
-        public override void DifferentiateBatch(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
+        public override void DifferentiateBatch(
+            ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
         {
             var width = points.Length / values.Length;
             using var rows = new Scratch(values.Length * (1 + width));

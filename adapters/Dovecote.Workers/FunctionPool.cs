@@ -67,7 +67,8 @@ internal sealed class FunctionPool : IDisposable
         _transport.Dispose();
     }
 
-    private Connection Worker(int slot) => _workers[slot] ??= _transport.Connect(slot, new RandomStream(slot).NextSeed());
+    private Connection Worker(int slot) =>
+        _workers[slot] ??= _transport.Connect(slot, new RandomStream(slot).NextSeed());
 
     /// <summary>
     /// Sends every worker its rows before waiting for any, so that they work at once without threads here.

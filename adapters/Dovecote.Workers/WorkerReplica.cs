@@ -1,6 +1,8 @@
 namespace Dovecote.Workers;
 
-/// <summary>A replica whose state and kernel live in a worker. It never sends a command that was not announced.</summary>
+/// <summary>
+/// A replica whose state and kernel live in a worker. It never sends a command that was not announced.
+/// </summary>
 internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
 {
     private readonly Connection _connection;

@@ -14,7 +14,8 @@ internal sealed class Flags
         foreach (var pair in arguments.Chunk(2))
         {
             InvalidInputException.ThrowUnless(
-                pair.Length == 2 && usage.Contains($"[{pair[0]} ", StringComparison.Ordinal), $"Cannot read '{pair[0]}'. Usage: {usage}");
+                pair.Length == 2 && usage.Contains($"[{pair[0]} ", StringComparison.Ordinal),
+                $"Cannot read '{pair[0]}'. Usage: {usage}");
             _values[pair[0]] = pair[1];
         }
     }

@@ -146,7 +146,8 @@ internal static class Problems
         var logFactorials = counts.Sum(count => SpecialFunctions.FactorialLn((int)count));
         return Model.FromTransform(
             3,
-            (u, x) => (x[0], x[1], x[2]) = (-Math.Log(1 - u[0]), -Math.Log(1 - u[1]), Math.Ceiling(u[2] * counts.Length)),
+            (u, x) =>
+                (x[0], x[1], x[2]) = (-Math.Log(1 - u[0]), -Math.Log(1 - u[1]), Math.Ceiling(u[2] * counts.Length)),
             x => (upTo[(int)x[2]] * Math.Log(x[0])) - (x[2] * x[0])
                 + ((upTo[^1] - upTo[(int)x[2]]) * Math.Log(x[1])) - ((counts.Length - x[2]) * x[1]) - logFactorials,
             new() { Names = ["e", "l", "s"] });

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Dovecote.CApi;
 
-/// <summary>Turns exceptions into statuses on the way out to C, and the statuses of callbacks into exceptions.</summary>
+/// <summary>
+/// Turns exceptions into statuses on the way out to C, and the statuses of callbacks into exceptions.
+/// </summary>
 internal static unsafe class Boundary
 {
     public const int Ok = 0;
@@ -75,7 +77,9 @@ internal static unsafe class Boundary
         return [.. Enumerable.Range(0, count).Select(i => Required(list[i], Text.Of($"{name}[{i}]")))];
     }
 
-    /// <summary>Copies a struct that starts with its size. One from a newer header is taken if it uses nothing new.</summary>
+    /// <summary>
+    /// Copies a struct that starts with its size. One from a newer header is taken if it uses nothing new.
+    /// </summary>
     public static T Sized<T>(T* spec)
         where T : unmanaged
     {
@@ -86,7 +90,8 @@ internal static unsafe class Boundary
                 $"The spec's size is {size}. Zero the struct, and set its size to its sizeof, which is {sizeof(T)}."));
         InvalidInputException.ThrowUnless(
             !new ReadOnlySpan<byte>(spec, (int)size)[sizeof(T)..].ContainsAnyExcept((byte)0),
-            "The spec uses fields that this libdovecote is too old to know. Use the library that came with the header.");
+            "The spec uses fields that this libdovecote is too old to know. " +
+            "Use the library that came with the header.");
         return *spec;
     }
 

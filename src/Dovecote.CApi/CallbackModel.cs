@@ -44,9 +44,11 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
         InvalidInputException.ThrowUnless(
             (spec.LogLikelihood == null) != (spec.LogDensity == null),
             "Give exactly one of log_likelihood and log_density.");
-        bool[] forms = [spec.Priors != null, spec.PriorTransform != null, spec.LogPrior != null, spec.LogDensity != null];
+        bool[] forms =
+            [spec.Priors != null, spec.PriorTransform != null, spec.LogPrior != null, spec.LogDensity != null];
         InvalidInputException.ThrowUnless(
-            forms.Count(given => given) <= 1, "Give at most one of priors, prior_transform, log_prior and log_density.");
+            forms.Count(given => given) <= 1,
+            "Give at most one of priors, prior_transform, log_prior and log_density.");
         InvalidInputException.ThrowUnless(
             spec.LogPrior != null || (spec.SamplePrior == null && spec.LogPriorGradient == null),
             "sample_prior and log_prior_gradient need log_prior.");
@@ -81,7 +83,9 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
         InvalidInputException.ThrowUnless(
             spec.PriorQuantile != null, Text.Of($"priors[{index}] is NULL, and there is no prior_quantile."));
         return new QuantileFunction(
-            (p, x) => Quantiles(index, p, x), Has(index, ParameterTraits.Integer), Has(index, ParameterTraits.Tabulate));
+            (p, x) => Quantiles(index, p, x),
+            Has(index, ParameterTraits.Integer),
+            Has(index, ParameterTraits.Tabulate));
     }
 
     private void Quantiles(int index, ReadOnlySpan<double> p, Span<double> x)

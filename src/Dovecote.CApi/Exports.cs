@@ -59,7 +59,8 @@ internal static unsafe class Exports
         Guard(() => Request(options).Set(Required(name), Optional(value)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set_progress")]
-    public static int SetProgress(nint options, delegate* unmanaged<void*, ProgressReport*, int> progress, void* user) =>
+    public static int SetProgress(
+        nint options, delegate* unmanaged<void*, ProgressReport*, int> progress, void* user) =>
         Guard(() => Request(options).Listener = progress == null ? null : new(progress, user));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_cancel")]

@@ -51,7 +51,9 @@ internal sealed unsafe class HeldResult(RunResult run) : IDisposable
     {
         lock (_lent)
         {
-            return _lent.TryGetValue(text, out var address) ? address : _lent[text] = Marshal.StringToCoTaskMemUTF8(text);
+            return _lent.TryGetValue(text, out var address)
+                ? address
+                : _lent[text] = Marshal.StringToCoTaskMemUTF8(text);
         }
     }
 }

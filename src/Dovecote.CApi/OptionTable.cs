@@ -4,7 +4,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote.CApi;
 
-/// <summary>The options that C sets by name. Ranges are left to the samplers, which check them for every caller.</summary>
+/// <summary>
+/// The options that C sets by name. Ranges are left to the samplers, which check them for every caller.
+/// </summary>
 internal static class OptionTable
 {
     public const string Out = "out";
@@ -12,7 +14,9 @@ internal static class OptionTable
 
     private const double MostSeconds = 1e9;
 
-    /// <summary>Each reads its text, and gives a change whose result is null for a method that does not take it.</summary>
+    /// <summary>
+    /// Each reads its text, and gives a change whose result is null for a method that does not take it.
+    /// </summary>
     private static readonly Dictionary<string, Func<string, Func<RunOptions, RunOptions?>>> Readers = new()
     {
         [Out] = Option(text => text, (RunOptions o, string _) => o),
@@ -20,7 +24,8 @@ internal static class OptionTable
         ["seed"] = Option(Whole<long>, (RunOptions o, long seed) => o with { Seed = seed }),
         ["threads"] = Option(Whole<int>, (RunOptions o, int threads) => o with { Threads = threads }),
         ["on-nan"] = Option(Choice<NaNPolicy>, (RunOptions o, NaNPolicy policy) => o with { OnNaN = policy }),
-        ["checkpoint-interval"] = Option(Seconds, (RunOptions o, TimeSpan time) => o with { CheckpointInterval = time }),
+        ["checkpoint-interval"] =
+            Option(Seconds, (RunOptions o, TimeSpan time) => o with { CheckpointInterval = time }),
         ["chains"] = Option(Chains, (RunOptions o, int? chains) => (o, chains) switch
         {
             (TemperingOptions pt, _) => pt with { Chains = chains },
@@ -43,7 +48,11 @@ internal static class OptionTable
         ["variational"] = Option(
             Family, (TemperingOptions o, VariationalFamily family) => o with { Variational = family }),
         ["variational-only"] = Option(Switch, (TemperingOptions o, bool only) =>
-            o with { VariationalOnly = only, Variational = o.Variational ?? (only ? VariationalFamily.Gaussian : null) }),
+            o with
+            {
+                VariationalOnly = only,
+                Variational = o.Variational ?? (only ? VariationalFamily.Gaussian : null),
+            }),
         ["betas"] = Option(Reals, (TemperingOptions o, double[] betas) =>
             o with { Betas = betas, Chains = betas.Length }),
         ["swap-interval"] = Option(Whole<int>, (TemperingOptions o, int steps) => o with { SwapInterval = steps }),

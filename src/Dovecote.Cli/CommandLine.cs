@@ -23,10 +23,12 @@ internal static class CommandLine
         options.ForEach(pair => command.Add(pair.option));
         command.SetAction(parsed =>
         {
-            var settings = new Settings([.. options.Select(pair => pair.setting), .. operand is null ? [] : new[] { operand }]);
+            var settings =
+                new Settings([.. options.Select(pair => pair.setting), .. operand is null ? [] : new[] { operand }]);
             if (parsed.GetResult(words)?.Tokens.Select(token => token.Value).ToArray() is { Length: > 0 } operands)
             {
-                InvalidInputException.ThrowUnless(operand is not null, $"'{operands[0]}' was not expected after '{name}'.");
+                InvalidInputException.ThrowUnless(
+                    operand is not null, $"'{operands[0]}' was not expected after '{name}'.");
                 settings.Set(operand, operands, operand.Placeholder);
             }
 
@@ -45,7 +47,8 @@ internal static class CommandLine
 
     public static int Invoke(Command root, string[] arguments)
     {
-        var parsed = root.Parse(Expand(arguments), new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+        var parsed =
+            root.Parse(Expand(arguments), new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
         if (parsed.Action is not System.CommandLine.Help.HelpAction)
         {
             UsageErrors.ThrowIfAny(parsed, arguments);
@@ -59,7 +62,8 @@ internal static class CommandLine
     private static string[] Expand(string[] arguments) => arguments switch
     {
         ["--config", var path, ..] => [RunToml.MethodOf(path).Name, .. arguments],
-        [var first, ..] when first.Split('=', 2) is ["--config", var path] => [RunToml.MethodOf(path).Name, .. arguments],
+        [var first, ..] when first.Split('=', 2) is ["--config", var path] =>
+            [RunToml.MethodOf(path).Name, .. arguments],
         ["help", .. var command] => [.. command, "--help"],
         _ => arguments,
     };
@@ -73,7 +77,9 @@ internal static class CommandLine
 
     private static Option OptionFor(Setting setting)
     {
-        var help = setting.Default is null || setting.IsSwitch ? setting.Help : $"{setting.Help} [default: {setting.Default}]";
+        var help = setting.Default is null || setting.IsSwitch
+            ? setting.Help
+            : $"{setting.Help} [default: {setting.Default}]";
         return setting.IsSwitch
             ? new Option<bool>($"--{setting.Name}") { Description = help }
             : new Option<string[]>($"--{setting.Name}")

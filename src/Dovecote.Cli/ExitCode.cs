@@ -25,7 +25,8 @@ internal static class ExitCode
                 OperationCanceledException => (Interrupted, error.Message),
                 ModelFailureException => (ModelFailed, error.Message),
                 InvalidInputException or IOException or UnauthorizedAccessException => (BadInput, error.Message),
-                OutOfMemoryException => (BadInput, "The run needs more memory than there is. Use fewer chains or live points."),
+                OutOfMemoryException =>
+                    (BadInput, "The run needs more memory than there is. Use fewer chains or live points."),
                 _ => (Defect, $"This is a defect in Dovecote; please report it.\n{error}"),
             };
             if (speaks || code == Defect)

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Dovecote.Cli;
 
-var root = new Command("dovecote", "Samples hard distributions and computes their evidence, for models in any language.")
+var root = new Command(
+    "dovecote", "Samples hard distributions and computes their evidence, for models in any language.")
 {
     new System.CommandLine.Help.HelpOption(),
     new VersionOption(),

@@ -40,7 +40,8 @@ internal static class UsageErrors
         if (flag.StartsWith('-'))
         {
             return command.Name == ResumeCommand.Name && IsSettingOfARun(flag)
-                ? $"{flag} cannot change when a run is resumed. To change it, start a new run with --config DIR/run.toml."
+                ? $"{flag} cannot change when a run is resumed. To change it, " +
+                    "start a new run with --config DIR/run.toml."
                 : $"There is no option '{flag}' here.{Text.Suggest(flag, flags)}";
         }
 
@@ -55,7 +56,8 @@ internal static class UsageErrors
     }
 
     private static bool IsSettingOfARun(string flag) =>
-        Method.All.SelectMany(method => method.AllSettings).Any(setting => setting.IsRecorded && flag == $"--{setting.Name}");
+        Method.All.SelectMany(method => method.AllSettings)
+            .Any(setting => setting.IsRecorded && flag == $"--{setting.Name}");
 
     private static string FullName(Symbol symbol) =>
         symbol.Parents.FirstOrDefault() is { } parent ? $"{FullName(parent)} {symbol.Name}" : symbol.Name;

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Dovecote.Mpi;
 
-/// <summary>All the ranks that an MPI launcher started, under Open MPI or MPICH. Use it for one run at a time.</summary>
+/// <summary>
+/// All the ranks that an MPI launcher started, under Open MPI or MPICH. Use it for one run at a time.
+/// </summary>
 /// <example>
 /// <code>
 /// using var mpi = MpiCommunicator.Start();
@@ -41,7 +43,8 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     {
         var launcher = MpiLauncher.Detect();
         var library = MpiLibrary.Load(launcher?.Family);
-        InvalidInputException.ThrowUnless(!library.IsFinalised, "This program has finalised MPI, which cannot be started again.");
+        InvalidInputException.ThrowUnless(
+            !library.IsFinalised, "This program has finalised MPI, which cannot be started again.");
         var isOurs = !library.IsInitialised;
         if (isOurs)
         {
@@ -58,15 +61,19 @@ public sealed class MpiCommunicator : Communicator, IDisposable
         {
             communicator.Dispose();
             throw new InvalidInputException(
-                Text.Of($"The launcher started {launcher.Size} ranks, but {library.Name} sees {communicator.Size}: they belong to ") +
-                $"different MPI installations. Use the mpirun that came with the library, or set {MpiLibrary.PathVariable} " +
+                Text.Of($"The launcher started {launcher.Size} ranks, but {library.Name} sees {communicator.Size}: ") +
+                "they belong to " +
+                "different MPI installations. Use the mpirun that came with the library, " +
+                $"or set {MpiLibrary.PathVariable} " +
                 "to the launcher's library.");
         }
 
         return communicator;
     }
 
-    /// <summary>Waits for the other ranks to finish too. Any that is still in a run, or starts one, fails instead of hanging.</summary>
+    /// <summary>
+    /// Waits for the other ranks to finish too. Any that is still in a run, or starts one, fails instead of hanging.
+    /// </summary>
     public void Dispose()
     {
         if (!_disposed && !_library.IsFinalised)
@@ -84,7 +91,9 @@ public sealed class MpiCommunicator : Communicator, IDisposable
     internal override void Gather(ReadOnlySpan<byte> mine, Span<byte> all, ReadOnlySpan<int> lengths) =>
         Exchange(mine, all, lengths, toAll: false);
 
-    /// <summary>Finalising waits for every rank. A rank that is crashing must not wait, but let the launcher end the rest.</summary>
+    /// <summary>
+    /// Finalising waits for every rank. A rank that is crashing must not wait, but let the launcher end the rest.
+    /// </summary>
     private void FinaliseAtExit()
     {
         if ((_disposed || Environment.ExitCode == 0) && !_library.IsFinalised)

@@ -15,11 +15,15 @@ internal sealed record MpiLauncher(int Rank, int Size, MpiFamily? Family)
     /// <summary>Null when no launcher started this process.</summary>
     public static MpiLauncher? Detect() =>
         Variables
-            .Select(names => Read(names.Rank) is { } rank && Read(names.Size) is { } size ? new MpiLauncher(rank, size, names.Family) : null)
+            .Select(
+                names => Read(names.Rank) is { } rank && Read(names.Size) is { } size ? new MpiLauncher(
+                    rank, size, names.Family) : null)
             .FirstOrDefault(launcher => launcher is not null);
 
     private static int? Read(string name) =>
-        int.TryParse(Environment.GetEnvironmentVariable(name), CultureInfo.InvariantCulture, out var value) ? value : null;
+        int.TryParse(Environment.GetEnvironmentVariable(name), CultureInfo.InvariantCulture, out var value)
+            ? value
+            : null;
 }
 
 /// <summary>The two binary interfaces that MPI libraries have.</summary>

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 namespace Dovecote.Mpi;
 
 /// <summary>The few MPI functions that Dovecote uses, bound at run time. A library is never unloaded.</summary>
-/// <remarks>Handles travel as pointer-sized integers, which serves MPICH's 32-bit ones on every little-endian 64-bit ABI.</remarks>
+/// <remarks>
+/// Handles travel as pointer-sized integers, which serves MPICH's 32-bit ones on every little-endian 64-bit ABI.
+/// </remarks>
 internal sealed unsafe partial class MpiLibrary
 {
     public const string PathVariable = "DOVECOTE_MPI_LIBRARY";
@@ -28,7 +30,8 @@ internal sealed unsafe partial class MpiLibrary
         (_world, _byte) = NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out var world)
             ? (world, Symbol("ompi_mpi_byte"))
             : (MpichWorld, MpichByte);
-        _allGather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int>)Symbol("MPI_Iallgatherv");
+        _allGather =
+            (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int>)Symbol("MPI_Iallgatherv");
         _gather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int>)Symbol("MPI_Igatherv");
         _test = (delegate* unmanaged<nint*, int*, byte*, int>)Symbol("MPI_Test");
     }
@@ -47,7 +50,10 @@ internal sealed unsafe partial class MpiLibrary
             var text = stackalloc byte[8192];
             int length;
             Check(((delegate* unmanaged<byte*, int*, int>)Symbol("MPI_Get_library_version"))(text, &length));
-            return string.Join(' ', Marshal.PtrToStringUTF8((nint)text)!.Split('\n', ',')[0].Split((char[])[' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+            return string.Join(
+                ' ',
+                Marshal.PtrToStringUTF8((nint)text)!.Split('\n', ',')[0].Split(
+                    (char[])[' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
         }
     }
 
@@ -59,12 +65,15 @@ internal sealed unsafe partial class MpiLibrary
 
     /// <summary>One line on the libraries that could be used; null if there is none.</summary>
     public static string? Describe() =>
-        Find(null).Select(library => $"{library.Version} ({library.Name})").ToList() is { Count: > 0 } found ? string.Join("; ", found) : null;
+        Find(null).Select(library => $"{library.Version} ({library.Name})").ToList() is { Count: > 0 } found
+            ? string.Join("; ", found)
+            : null;
 
     public void Initialise()
     {
         int provided;
-        Check(((delegate* unmanaged<void*, void*, int, int*, int>)Symbol("MPI_Init_thread"))(null, null, ThreadSerialized, &provided));
+        var initialise = (delegate* unmanaged<void*, void*, int, int*, int>)Symbol("MPI_Init_thread");
+        Check(initialise(null, null, ThreadSerialized, &provided));
     }
 
     public void Finalise() => Check(((delegate* unmanaged<int>)Symbol("MPI_Finalize"))());
@@ -77,14 +86,18 @@ internal sealed unsafe partial class MpiLibrary
         return copy;
     }
 
-    public void Free(nint communicator) => Check(((delegate* unmanaged<nint*, int>)Symbol("MPI_Comm_free"))(&communicator));
+    public void Free(nint communicator) =>
+        Check(((delegate* unmanaged<nint*, int>)Symbol("MPI_Comm_free"))(&communicator));
 
     public int Rank(nint communicator) => Query("MPI_Comm_rank", communicator);
 
     public int Size(nint communicator) => Query("MPI_Comm_size", communicator);
 
-    /// <summary>Starts a gather to every rank or to rank 0. The buffers must stay pinned until <see cref="IsDone"/>.</summary>
-    public nint StartGather(nint communicator, bool toAll, byte* mine, int length, byte* all, int* lengths, int* offsets)
+    /// <summary>
+    /// Starts a gather to every rank or to rank 0. The buffers must stay pinned until <see cref="IsDone"/>.
+    /// </summary>
+    public nint StartGather(
+        nint communicator, bool toAll, byte* mine, int length, byte* all, int* lengths, int* offsets)
     {
         nint request = 0;
         Check(toAll
@@ -114,7 +127,11 @@ internal sealed unsafe partial class MpiLibrary
             _ = SetEnvironment("UCX_ERROR_SIGNALS", "", overwrite: 0);
         }
 
-        return Names(family).SelectMany(name => NativeLibrary.TryLoad(name, out var handle) ? [new MpiLibrary(name, handle)] : Array.Empty<MpiLibrary>());
+        return Names(family).SelectMany(
+            name =>
+                NativeLibrary.TryLoad(name, out var handle)
+                    ? [new MpiLibrary(name, handle)]
+                    : Array.Empty<MpiLibrary>());
     }
 
     [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
@@ -131,7 +148,8 @@ internal sealed unsafe partial class MpiLibrary
     private nint Symbol(string name) =>
         NativeLibrary.TryGetExport(_handle, name, out var address)
             ? address
-            : throw new InvalidInputException($"{Name} is not an MPI 3 library: it has no {name}. Check {PathVariable}.");
+            : throw new InvalidInputException(
+                $"{Name} is not an MPI 3 library: it has no {name}. Check {PathVariable}.");
 
     private bool Flag(string function)
     {

@@ -15,7 +15,9 @@ internal sealed class LocalSlurm : IDisposable
         // Slurm's daemons listen on whatever the host's name resolves to.
         var host = Dns.GetHostName().Split('.')[0];
         var address = new Child("getent", "ahostsv4", host).Succeed().Output.Split(' ')[0];
-        Assert.True(IPAddress.IsLoopback(IPAddress.Parse(address)), $"The Slurm test needs '{host}' to resolve to a loopback address.");
+        Assert.True(
+            IPAddress.IsLoopback(IPAddress.Parse(address)),
+            $"The Slurm test needs '{host}' to resolve to a loopback address.");
         Variables = new()
         {
             ["SLURM_CONF"] = _folder.Write("slurm.conf", $"""
@@ -49,7 +51,18 @@ internal sealed class LocalSlurm : IDisposable
             ["OMPI_MCA_hwloc_base_binding_policy"] = "none",
         };
         new Child("/usr/sbin/mungekey", "--keyfile", _folder["munge.key"]).Succeed();
-        Start("munged", "--foreground", "--force", "--socket", _folder["munge.socket"], "--key-file", _folder["munge.key"], "--pid-file", _folder["munge.pid"], "--seed-file", _folder["munge.seed"]);
+        Start(
+            "munged",
+            "--foreground",
+            "--force",
+            "--socket",
+            _folder["munge.socket"],
+            "--key-file",
+            _folder["munge.key"],
+            "--pid-file",
+            _folder["munge.pid"],
+            "--seed-file",
+            _folder["munge.seed"]);
         Await(() => Path.Exists(_folder["munge.socket"]));
         Start("slurmctld", "-D");
         Start("slurmd", "-D");
@@ -87,7 +100,8 @@ internal sealed class LocalSlurm : IDisposable
 
     private void Start(string daemon, params string[] arguments)
     {
-        _daemons.Add(new Child($"/usr/sbin/{daemon}", arguments) { Variables = Variables, Folder = _folder.Path }.Start());
+        _daemons.Add(
+            new Child($"/usr/sbin/{daemon}", arguments) { Variables = Variables, Folder = _folder.Path }.Start());
         _daemons[^1].BeginOutputReadLine();
         _daemons[^1].BeginErrorReadLine();
     }

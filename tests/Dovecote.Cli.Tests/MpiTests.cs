@@ -18,9 +18,13 @@ public sealed class MpiTests : IDisposable
         string[] command = [.. method.Split(' '), NativeBuild.Example(_folder, "c/coin.c")];
         var serial = Output(command, child => child);
 
-        foreach (var (ranks, threads) in from ranks in Enumerable.Range(1, 4) from threads in Enumerable.Range(1, 2) select (ranks, threads))
+        foreach (var (ranks, threads) in from ranks in Enumerable.Range(1, 4)
+                                         from threads
+            in Enumerable.Range(1, 2)
+                                         select (ranks, threads))
         {
-            Assert.Equal(serial, Output([.. command, "--mpi", "--threads", $"{threads}"], child => child.UnderOpenMpi(ranks)));
+            Assert.Equal(
+                serial, Output([.. command, "--mpi", "--threads", $"{threads}"], child => child.UnderOpenMpi(ranks)));
         }
 
         Assert.Equal(serial, Output([.. command, "--mpi"], child => child.UnderMpich(2)));
@@ -60,9 +64,12 @@ public sealed class MpiTests : IDisposable
         var coin = NativeBuild.Example(_folder, "c/coin.c");
         Child.Dovecote("pt", coin, "--rounds", "5", "--mpi", "--out", _folder["extended"]).UnderOpenMpi(3).Succeed();
 
-        var printed = Child.Dovecote("resume", _folder["extended"], "--rounds", "7", "--mpi").UnderMpich(2).Succeed().Output;
+        var printed =
+            Child.Dovecote("resume", _folder["extended"], "--rounds", "7", "--mpi").UnderMpich(2).Succeed().Output;
 
-        Assert.Equal(Output(["pt", coin, "--rounds", "7"], child => child).Draws, File.ReadAllText(_folder["extended/draws.csv"]));
+        Assert.Equal(
+            Output(["pt", coin, "--rounds", "7"], child => child).Draws,
+            File.ReadAllText(_folder["extended/draws.csv"]));
         Assert.Single(printed.Split('\n'), line => line.Contains("evaluations") && !line.Contains("round"));
     }
 
@@ -79,7 +86,9 @@ public sealed class MpiTests : IDisposable
             }
             """);
 
-        var outcome = (Child.Dovecote("pt", model, "--mpi", "--out", _folder["run"]).UnderOpenMpi(3) with { Limit = TimeSpan.FromSeconds(30) }).Run();
+        var ranks = Child.Dovecote("pt", model, "--mpi", "--out", _folder["run"]).UnderOpenMpi(3);
+
+        var outcome = (ranks with { Limit = TimeSpan.FromSeconds(30) }).Run();
 
         Assert.Equal(3, outcome.ExitCode);
         Assert.Single(outcome.Error.Split('\n'), line => line.Contains("Rank 2: The model returned NaN at x.1 ="));
@@ -89,7 +98,11 @@ public sealed class MpiTests : IDisposable
     public void Ranks_that_would_not_share_one_run_are_refused_before_any_folder_is_made()
     {
         var command = Child.Dovecote("pt", NativeBuild.Example(_folder, "c/coin.c"), "--out", _folder["run"]);
-        var mismatched = command with { Arguments = [.. command.Arguments, "--mpi"], Variables = new() { ["DOVECOTE_MPI_LIBRARY"] = "libmpich.so.12", ["UCX_TLS"] = "self,sm" } };
+        var mismatched = command with
+        {
+            Arguments = [.. command.Arguments, "--mpi"],
+            Variables = new() { ["DOVECOTE_MPI_LIBRARY"] = "libmpich.so.12", ["UCX_TLS"] = "self,sm" },
+        };
 
         Outcome withoutFlag = command.UnderOpenMpi(2).Run(), otherLibrary = mismatched.UnderOpenMpi(2).Run();
 

@@ -11,7 +11,8 @@ public sealed class NativeCommandTests : IDisposable
     {
         NativeBuild.Example(_folder, "c/decay.c");
 
-        var summary = Command("pt", "decay.so", "--data", Repository.PathOf("examples/c/decay.json"), "--json").Succeed().Json;
+        var summary =
+            Command("pt", "decay.so", "--data", Repository.PathOf("examples/c/decay.json"), "--json").Succeed().Json;
 
         Assert.Equal(
             (7 * Math.Log(4)) - (8 * Math.Log(5)),

@@ -21,7 +21,17 @@ public sealed class ReportCommandTests : IDisposable
                 return -sum((value - x[0]) ** 2 for value in y) / 2
             """);
         var data = _folder.Write("data.csv", "\uFEFFWeights\r\n\r\nday;y\r\nMon;1,5\r\nTue;2,5\r\n");
-        Child.Dovecote("pt", model, "--data", data, "--rounds", "4", "--python", Repository.Python, "--out", _folder["run"]).Succeed();
+        Child.Dovecote(
+            "pt",
+            model,
+            "--data",
+            data,
+            "--rounds",
+            "4",
+            "--python",
+            Repository.Python,
+            "--out",
+            _folder["run"]).Succeed();
         string[] files = [_folder["run/report.html"], _folder["run/posterior.nc"]];
         var written = Array.ConvertAll(files, File.ReadAllBytes);
         Array.ForEach([.. files, model, data], File.Delete);

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Dovecote.Cli.Tests;
 
-/// <summary>What is compiled and when. The translator is real; a script that logs its calls stands in for the compiler.</summary>
+/// <summary>
+/// What is compiled and when. The translator is real; a script that logs its calls stands in for the compiler.
+/// </summary>
 [Trait("Speed", "Slow")]
 public sealed class StanCacheTests : IDisposable
 {
@@ -88,6 +90,11 @@ public sealed class StanCacheTests : IDisposable
 
     private Child Compile(string? flags = null) => Child.Dovecote("compile", _folder["model.stan"]) with
     {
-        Variables = new() { ["DOVECOTE_CACHE"] = _folder["cache"], ["CXX"] = $"/bin/sh {_folder["compiler.sh"]}", ["CXXFLAGS"] = flags },
+        Variables = new()
+        {
+            ["DOVECOTE_CACHE"] = _folder["cache"],
+            ["CXX"] = $"/bin/sh {_folder["compiler.sh"]}",
+            ["CXXFLAGS"] = flags,
+        },
     };
 }

@@ -30,7 +30,8 @@ public sealed class StanCommandTests : IDisposable
         _folder.Write("data.json", """{"behaviour": 9, "low": 0, "high": 1, "nested": 0, "simplexes": 0, "n": 0, "u": []}""");
         var program = Repository.PathOf("tests/Dovecote.Stan.Tests/Programs/switches.stan");
 
-        var outcome = Command("mcmc", program, "--data", "data.json", "--warmup", "20", "--draws", "20", "--json").Succeed();
+        var outcome =
+            Command("mcmc", program, "--data", "data.json", "--warmup", "20", "--draws", "20", "--json").Succeed();
 
         Assert.Equal("mcmc", outcome.Json.GetProperty("method").GetString());
         Assert.Contains("printed by the model\nprinted by the model\n", outcome.Error);
@@ -61,12 +62,14 @@ public sealed class StanCommandTests : IDisposable
     [Fact]
     public void Doctor_shows_Stan_Python_and_MPI() =>
         Assert.Matches(
-            @"(?s)\nStan +Stan 2\.\d+.*compiler .*\nPython +Python 3.*\nMPI +\S*.*MPI", Command("doctor").Succeed().Output);
+            @"(?s)\nStan +Stan 2\.\d+.*compiler .*\nPython +Python 3.*\nMPI +\S*.*MPI",
+            Command("doctor").Succeed().Output);
 
     [Fact]
     public void With_no_Stan_the_error_and_doctor_say_how_to_get_one()
     {
-        string[] unset = ["DOVECOTE_STAN", "CMDSTAN", "BRIDGESTAN", "CONDA_PREFIX", "XDG_DATA_HOME", "R_LIBS", "R_LIBS_USER"];
+        string[] unset =
+            ["DOVECOTE_STAN", "CMDSTAN", "BRIDGESTAN", "CONDA_PREFIX", "XDG_DATA_HOME", "R_LIBS", "R_LIBS_USER"];
         var bare = unset.ToDictionary(name => name, _ => (string?)null);
         bare["HOME"] = _folder.Path;
 
@@ -80,5 +83,6 @@ public sealed class StanCommandTests : IDisposable
     private Child Command(params string[] arguments) =>
         Child.Dovecote(arguments) with { Folder = _folder.Path, Limit = TimeSpan.FromMinutes(20) };
 
-    private string[] Rows(string run) => [.. File.ReadLines(_folder[$"{run}/draws.csv"]).Where(line => !line.StartsWith('#'))];
+    private string[] Rows(string run) =>
+        [.. File.ReadLines(_folder[$"{run}/draws.csv"]).Where(line => !line.StartsWith('#'))];
 }

@@ -15,10 +15,25 @@ public sealed class SubmitTests : IDisposable
         var coin = NativeBuild.Example(_folder, "c/coin.c");
         using var slurm = new LocalSlurm();
         string Submit(params string[] arguments) =>
-            (Child.Dovecote(["submit", .. arguments]) with { Folder = _folder.Path, Variables = slurm.Variables }).Succeed().Output;
+            (Child.Dovecote(["submit", .. arguments]) with { Folder = _folder.Path, Variables = slurm.Variables })
+                .Succeed().Output;
         static string Job(string reply) => Regex.Match(reply, @"job (\d+)").Groups[1].Value;
 
-        var shared = Job(Submit("--ranks", "2", "--time", "5m", "--memory", "1G", "--", "pt", coin, "--rounds", "6", "--out", "it's here"));
+        var shared = Job(
+            Submit(
+                "--ranks",
+                "2",
+                "--time",
+                "5m",
+                "--memory",
+                "1G",
+                "--",
+                "pt",
+                coin,
+                "--rounds",
+                "6",
+                "--out",
+                "it's here"));
         LocalSlurm.Await(() => Regex.IsMatch(Submit("--status", shared), "COMPLETED|FAILED"));
         Child.Dovecote("pt", coin, "--rounds", "6", "--out", _folder["serial"]).Succeed();
         Assert.Contains("log Z", File.ReadAllText(_folder[$"dovecote-{shared}.log"]));
@@ -34,7 +49,20 @@ public sealed class SubmitTests : IDisposable
     [Fact]
     public void A_dry_run_prints_the_script()
     {
-        var script = Child.Dovecote("submit", "--scheduler", "pbs", "--ranks", "4", "--threads", "2", "--dry-run", "--", "nested", "my model.py", "--live", "900").Succeed().Output;
+        var script = Child.Dovecote(
+            "submit",
+            "--scheduler",
+            "pbs",
+            "--ranks",
+            "4",
+            "--threads",
+            "2",
+            "--dry-run",
+            "--",
+            "nested",
+            "my model.py",
+            "--live",
+            "900").Succeed().Output;
 
         Assert.Contains("#PBS -l select=4:ncpus=2", script);
         Assert.EndsWith(" nested 'my model.py' --live 900 --threads 2 --mpi\n", script);

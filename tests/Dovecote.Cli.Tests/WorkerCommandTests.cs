@@ -60,7 +60,8 @@ public sealed class WorkerCommandTests : IDisposable
 
         Assert.Equal(3, outcome.ExitCode);
         Assert.All(
-            ["Replica ", cause, "last request"], part => Assert.Contains(part, outcome.Error, StringComparison.Ordinal));
+            ["Replica ", cause, "last request"],
+            part => Assert.Contains(part, outcome.Error, StringComparison.Ordinal));
         Assert.Empty(Running(_mark));
     }
 
@@ -87,7 +88,8 @@ public sealed class WorkerCommandTests : IDisposable
     [Theory]
     [InlineData("hangs", 4)]
     [InlineData("stubborn", 5)]
-    public void No_worker_outlives_a_killed_run_even_one_that_is_stuck_or_has_left_its_group(string habit, int processes)
+    public void No_worker_outlives_a_killed_run_even_one_that_is_stuck_or_has_left_its_group(
+        string habit, int processes)
     {
         using var process = Child.Dovecote(
             "pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--rounds", "30", "--out", _folder["run"])
@@ -105,7 +107,8 @@ public sealed class WorkerCommandTests : IDisposable
     {
         var script = _folder.Write("worker.sh", $"exec {Potts} \"$1\"\n");
         (Child.Dovecote("pt", "--worker", "sh worker.sh {seed}", "--chains", "2", "--rounds", "2", "--out", "run")
-            with { Folder = _folder.Path }).Succeed();
+            with
+        { Folder = _folder.Path }).Succeed();
         Child.Dovecote("resume", _folder["run"], "--rounds", "3").Succeed();
         File.AppendAllText(script, "# changed\n");
 

@@ -14,7 +14,10 @@ public class JobScriptTests
     };
 
     [Theory]
-    [InlineData("slurm", "#SBATCH --ntasks=8|#SBATCH --cpus-per-task=2|#SBATCH --time=26:30:00|#SBATCH --mem-per-cpu=768M|#SBATCH --partition=long")]
+    [InlineData(
+        "slurm",
+        "#SBATCH --ntasks=8|#SBATCH --cpus-per-task=2|#SBATCH --time=26:30:00|" +
+        "#SBATCH --mem-per-cpu=768M|#SBATCH --partition=long")]
     [InlineData("pbs", "#PBS -l select=8:ncpus=2:mpiprocs=1:mem=1536mb|#PBS -l walltime=26:30:00|#PBS -q long|#PBS -A stats")]
     [InlineData("lsf", "#BSUB -n 8|#BSUB -W 26:30|#BSUB -R \"rusage[mem=1536MB]\"|#BSUB -P stats")]
     public void Each_scheduler_gets_the_resources_in_its_own_words(string scheduler, string directives)
@@ -22,7 +25,12 @@ public class JobScriptTests
         var lines = JobScript.Write(Scheduler.Find(scheduler), Large).Split('\n');
 
         Assert.All(
-            [.. directives.Split('|'), "cd '/home/a b'", "module load openmpi/4.1", "exec mpirun -n 8 dovecote pt m.stan"],
+            [
+                .. directives.Split('|'),
+                "cd '/home/a b'",
+                "module load openmpi/4.1",
+                "exec mpirun -n 8 dovecote pt m.stan",
+            ],
             line => Assert.Contains(line, lines));
     }
 
@@ -31,9 +39,12 @@ public class JobScriptTests
     {
         using var folder = new TempFolder();
         string[] words = ["a b", "it's", "$HOME", "`date`", "*", "x;y", "", "\"q\"", "back\\slash", "~", "{a,b}", "é"];
-        var script = JobScript.Write(Scheduler.Find("slurm"), new(["printf", "%s\\n", .. words], Directory.CreateDirectory(folder["it's $here"]).FullName));
+        var script = JobScript.Write(
+            Scheduler.Find("slurm"),
+            new(["printf", "%s\\n", .. words], Directory.CreateDirectory(folder["it's $here"]).FullName));
 
-        Assert.Equal(string.Join('\n', words) + "\n", new Child("bash", folder.Write("job.sh", script)).Succeed().Output);
+        Assert.Equal(
+            string.Join('\n', words) + "\n", new Child("bash", folder.Write("job.sh", script)).Succeed().Output);
     }
 
     [Fact]

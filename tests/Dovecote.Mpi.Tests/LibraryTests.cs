@@ -32,5 +32,6 @@ public class LibraryTests
         Assert.Contains(cause, outcome.Output);
     }
 
-    private static Child Probe(string behaviour) => new(Repository.Built("Dovecote.MpiProbe"), behaviour) { Limit = TimeSpan.FromSeconds(30) };
+    private static Child Probe(string behaviour) =>
+        new(Repository.Built("Dovecote.MpiProbe"), behaviour) { Limit = TimeSpan.FromSeconds(30) };
 }

@@ -3,7 +3,8 @@ namespace Dovecote.Native.Tests;
 public sealed class LoadingTests : IDisposable
 {
     private const string Dimension = "int dovecote_dimension(void *m) { return 1; }\n";
-    private const string Flat = "int dovecote_log_likelihood(void *m, const double *x, double *out) { *out = 0; return 0; }\n";
+    private const string Flat =
+        "int dovecote_log_likelihood(void *m, const double *x, double *out) { *out = 0; return 0; }\n";
 
     private readonly TempFolder _folder = new();
 
@@ -49,7 +50,8 @@ public sealed class LoadingTests : IDisposable
     {
         NativeBuild.FromC(_folder, "libnear", "double near(void) { return 7; }");
 
-        using var model = NativeModel.Load(Returning("near()", "double near(void);", "-L.", "-lnear", "-Wl,-rpath,$ORIGIN"));
+        using var model =
+            NativeModel.Load(Returning("near()", "double near(void);", "-L.", "-lnear", "-Wl,-rpath,$ORIGIN"));
 
         Assert.Equal(7, Value(model));
     }
@@ -99,7 +101,8 @@ public sealed class LoadingTests : IDisposable
     [InlineData("model.f90", "integer function dovecote_dimension()\ndovecote_dimension = 1\nend", "bind(c)")]
     [InlineData("model.f90", "module m\ncontains\nsubroutine dovecote_dimension()\nend subroutine\nend", "bind(c)")]
     public void A_name_that_the_compiler_decorated_is_explained(string file, string code, string fix) =>
-        AssertRefused(NativeBuild.Library(_folder.Write(file, code + "\n"), _folder["model.so"]), "dovecote_dimension", fix);
+        AssertRefused(
+            NativeBuild.Library(_folder.Write(file, code + "\n"), _folder["model.so"]), "dovecote_dimension", fix);
 
     [Fact]
     public void Data_is_refused_by_a_library_that_would_ignore_it()

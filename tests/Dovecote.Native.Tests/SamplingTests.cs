@@ -121,7 +121,8 @@ public sealed class SamplingTests : IDisposable
     [InlineData("*out = -INFINITY;", "No starting point", "impossible")]
     public void A_failure_names_the_point_and_the_cause(string body, string cause, string place)
     {
-        using var model = Load(Likelihood(body, "const char *dovecote_error(void *m) { return \"the solver diverged\"; }"));
+        using var model =
+            Load(Likelihood(body, "const char *dovecote_error(void *m) { return \"the solver diverged\"; }"));
 
         var error = Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(model));
 
@@ -161,9 +162,11 @@ public sealed class SamplingTests : IDisposable
     }
 
     private static string Likelihood(string body, string declarations = "") =>
-        $"{declarations}\n{Plane}int dovecote_log_likelihood(void *m, const double *x, double *out) {{ {body} return 0; }}";
+        $"{declarations}\n{Plane}int dovecote_log_likelihood(void *m, const double *x, " +
+        $"double *out) {{ {body} return 0; }}";
 
     private Model Load(string code) => NativeModel.Load(NativeBuild.FromC(_folder, "model", code));
 
-    private unsafe int Call(string function) => ((delegate* unmanaged<int>)SharedLibrary.Open(_folder["model.so"]).Find(function))();
+    private unsafe int Call(string function) =>
+        ((delegate* unmanaged<int>)SharedLibrary.Open(_folder["model.so"]).Find(function))();
 }

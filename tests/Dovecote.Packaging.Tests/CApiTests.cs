@@ -49,7 +49,8 @@ public class CApiTests(Release release)
             Mcmc.Run(model, new() { Warmup = 100, Draws = 100, Seed = 5 }).Digest,
         ];
         Assert.Equal(
-            [.. digests, .. digests], release.Probe("digests", form).Split('\n', StringSplitOptions.RemoveEmptyEntries));
+            [.. digests, .. digests],
+            release.Probe("digests", form).Split('\n', StringSplitOptions.RemoveEmptyEntries));
     }
 
     [Fact]
@@ -94,7 +95,8 @@ public class CApiTests(Release release)
     private static Model ModelOf(string form) => form switch
     {
         "priors" => Model.From(Priors.Select(Distribution.Parse), Himmelblau.LogLikelihood),
-        "gradient" => Model.From(Priors.Select(Distribution.Parse), LogFunction.From(Himmelblau.LogLikelihood, Gradient)),
+        "gradient" =>
+            Model.From(Priors.Select(Distribution.Parse), LogFunction.From(Himmelblau.LogLikelihood, Gradient)),
         "transform" =>
             Model.FromTransform(
                 2, (u, x) => (x[0], x[1]) = ((10 * u[0]) - 5, (10 * u[1]) - 5), Himmelblau.LogLikelihood),

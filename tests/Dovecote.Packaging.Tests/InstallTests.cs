@@ -107,7 +107,8 @@ public sealed class InstallTests(Release release) : IDisposable
     /// <summary>The README's blocks of code in one language, end to end.</summary>
     private static string Readme(string language) =>
         string.Concat(Regex
-            .Matches(File.ReadAllText(Repository.PathOf("README.md")), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+            .Matches(
+                File.ReadAllText(Repository.PathOf("README.md")), $"```{language}\n(.*?)```", RegexOptions.Singleline)
             .Select(block => block.Groups[1].Value));
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);

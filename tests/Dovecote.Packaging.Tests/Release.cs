@@ -3,7 +3,9 @@
 
 namespace Dovecote.Packaging.Tests;
 
-/// <summary>A clone of the working tree, in a path with spaces, and the packages built from it, each made once.</summary>
+/// <summary>
+/// A clone of the working tree, in a path with spaces, and the packages built from it, each made once.
+/// </summary>
 /// <remarks>
 /// Building in a clone leaves alone the binaries that other tests are running. To work on the C API without waiting
 /// for that, set DOVECOTE_LIBRARY to a libdovecote.so.
@@ -40,7 +42,9 @@ public sealed class Release : IDisposable
     public string Compile(string source)
     {
         var program = _folder[Path.GetFileName(source) + ".out"];
-        string[] language = source.EndsWith(".c", StringComparison.Ordinal) ? ["cc", "-std=c99"] : ["c++", "-std=c++17"];
+        string[] language = source.EndsWith(".c", StringComparison.Ordinal)
+            ? ["cc", "-std=c99"]
+            : ["c++", "-std=c++17"];
         new Child(
             language[0], language[1], "-O1", "-Wall", "-pedantic", "-Werror", "-ffp-contract=off", "-pthread", "-I",
             "bridges/c", source,

@@ -33,8 +33,11 @@ public sealed class BridgeStanTests : IDisposable
     public void A_library_of_another_kind_is_refused_by_the_symbol_that_it_lacks() =>
         Assert.Contains(
             "does not export bs_model_construct",
-            Assert.Throws<InvalidInputException>(() => StanModel.Load(NativeBuild.Example(_folder, "c/coin.c"))).Message);
+            Assert.Throws<InvalidInputException>(
+                () => StanModel.Load(NativeBuild.Example(_folder, "c/coin.c"))).Message);
 
     private Model Stock() =>
-        StanModel.Load(NativeBuild.Library(Path.ChangeExtension(Programs.ForTests("stock_bridgestan"), "c"), _folder["m_model.so"]));
+        StanModel.Load(
+            NativeBuild.Library(
+                Path.ChangeExtension(Programs.ForTests("stock_bridgestan"), "c"), _folder["m_model.so"]));
 }

@@ -43,9 +43,11 @@ public sealed class DensityTests
         using var fitted = new Switches(Behaviour.Tilde, -3, 7).Load();
 
         Assert.Equal(ReferenceKind.Exact, wide.Prior.Kind);
-        Assert.InRange(NestedSampling.Run(wide).Evidence!.Value.Tension(NestedSampling.Run(fitted).Evidence!.Value), 0, 4);
+        Assert.InRange(
+            NestedSampling.Run(wide).Evidence!.Value.Tension(NestedSampling.Run(fitted).Evidence!.Value), 0, 4);
         Assert.Throws<InvalidInputException>(() => new Switches { Nested = 1 }.Load(new() { UnitCube = true }));
-        Assert.Throws<InvalidInputException>(() => new Switches(High: double.PositiveInfinity).Load(new() { UnitCube = true }));
+        Assert.Throws<InvalidInputException>(
+            () => new Switches(High: double.PositiveInfinity).Load(new() { UnitCube = true }));
     }
 
     [Fact]
@@ -58,7 +60,10 @@ public sealed class DensityTests
             var gradient = new double[1];
             model.Likelihood.Differentiate([0.3], gradient);
 
-            Assert.Equal((model.Likelihood.Evaluate([0.3 + 1e-6]) - model.Likelihood.Evaluate([0.3 - 1e-6])) / 2e-6, gradient[0], 1e-6);
+            Assert.Equal(
+                (model.Likelihood.Evaluate([0.3 + 1e-6]) - model.Likelihood.Evaluate([0.3 - 1e-6])) / 2e-6,
+                gradient[0],
+                1e-6);
         }
     }
 
@@ -85,7 +90,8 @@ public sealed class DensityTests
     public void A_prior_that_does_not_belong_to_the_model_is_refused(string changes, string expected) =>
         Assert.Contains(
             expected,
-            Assert.Throws<InvalidInputException>(() => new Switches(Behaviour.Tilde).Load(new() { PriorDataJson = changes })).Message);
+            Assert.Throws<InvalidInputException>(
+                () => new Switches(Behaviour.Tilde).Load(new() { PriorDataJson = changes })).Message);
 
     [Theory]
     [InlineData(1e-9, 0.5)]
@@ -96,7 +102,11 @@ public sealed class DensityTests
         double[] u = [first, second];
         Func<double, double>?[] cdfs =
         [
-            y => (y + 1) / 4, null, y => Math.Log(y / 0.1) / Math.Log(500), y => Normal.CDF(0, 1, y), y => Normal.CDF(1, 2, y),
+            y => (y + 1) / 4,
+            null,
+            y => Math.Log(y / 0.1) / Math.Log(500),
+            y => Normal.CDF(0, 1, y),
+            y => Normal.CDF(1, 2, y),
             y => (2 * Normal.CDF(0, 1, y)) - 1, y => (2 * Normal.CDF(1, 2, y)) - 1, y => LogNormal.CDF(1, 2, y),
             y => Normal.CDF(1, 2, Math.Log10(y)), y => Beta.CDF(2, 5, y), y => Beta.CDF(2, 5, y / (1 + y)),
             y => Math.Pow(1 + Math.Pow(y / 4, -3), -2), y => Exponential.CDF(3, y), y => Cauchy.CDF(1, 2, y),
@@ -109,7 +119,8 @@ public sealed class DensityTests
             var x = u[i - 1];
             double Quantile(int column) => draw[Text.Of($"quantiles.{i}.{column}")];
             Assert.All(cdfs, (cdf, k) => Assert.Equal(x, cdf?.Invoke(Quantile(k + 1)) ?? x, 1e-5 * Math.Min(x, 1 - x)));
-            Assert.Equal([1 + Math.Floor(7 * x), x < 0.2 ? 1 : x < 0.7 ? 3 : 4, 1], [Quantile(2), Quantile(16), Quantile(17)]);
+            Assert.Equal(
+                [1 + Math.Floor(7 * x), x < 0.2 ? 1 : x < 0.7 ? 3 : 4, 1], [Quantile(2), Quantile(16), Quantile(17)]);
             Assert.Equal(Quantile(1), draw[Text.Of($"flat.{i}")], 1e-12);
             Assert.Equal(Quantile(4), draw[Text.Of($"standard.{i}")], 1e-12);
             Assert.Equal(Quantile(5), draw[Text.Of($"shifted.{i}")], 1e-12);

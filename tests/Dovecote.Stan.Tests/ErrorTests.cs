@@ -18,7 +18,8 @@ public sealed class ErrorTests
     [Fact]
     public void A_bad_index_is_a_failure_with_Stans_message_the_users_line_and_the_point()
     {
-        var line = 1 + Array.FindIndex(File.ReadAllLines(Switches.Path), text => text.Contains("y[behaviour]", StringComparison.Ordinal));
+        var line = 1 + Array.FindIndex(
+            File.ReadAllLines(Switches.Path), text => text.Contains("y[behaviour]", StringComparison.Ordinal));
         using var model = new Switches(Behaviour.BadIndexNearOne).Load();
 
         var error = Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(model));
@@ -42,7 +43,8 @@ public sealed class ErrorTests
     {
         using var model = new Switches(Behaviour.NaNNearOne).Load();
 
-        Assert.Contains("--on-nan reject", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(model)).Message);
+        Assert.Contains(
+            "--on-nan reject", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(model)).Message);
         Expect.Evidence(Math.Log(0.9 * 0.9 / 2), ParallelTempering.Run(model, new() { OnNaN = NaNPolicy.Reject }));
     }
 
@@ -81,7 +83,8 @@ public sealed class ErrorTests
     public void Data_that_is_missing_misshapen_or_out_of_bounds_is_named(string? data, string expected) =>
         Assert.Contains(
             expected,
-            Assert.Throws<InvalidInputException>(() => StanModel.Load(Programs.Example("bernoulli"), new() { DataJson = data })).Message);
+            Assert.Throws<InvalidInputException>(
+                () => StanModel.Load(Programs.Example("bernoulli"), new() { DataJson = data })).Message);
 
     [Fact]
     public void A_syntax_error_points_into_the_included_file_and_past_it()

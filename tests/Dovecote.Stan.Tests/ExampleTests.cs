@@ -121,7 +121,9 @@ public sealed class ExampleTests
         var run = Mcmc.Run(model, new() { Warmup = 200, Draws = 300, Threads = 2 });
 
         Expect.Mean(
-            Integrate.GaussLegendre(rate => rate * Density(rate), 0.2, 1) / Integrate.GaussLegendre(Density, 0.2, 1), run, "rate");
+            Integrate.GaussLegendre(rate => rate * Density(rate), 0.2, 1) / Integrate.GaussLegendre(Density, 0.2, 1),
+            run,
+            "rate");
     }
 
     [Fact]
@@ -130,7 +132,8 @@ public sealed class ExampleTests
         var data = Programs.Data("turtles");
         var turtles = data.Numbers("weight").Zip(data.Numbers("survived")).ToArray();
         double Density(double a0, double a1) => Normal.PDF(0, Math.Sqrt(10), a0) * Normal.PDF(0, Math.Sqrt(10), a1)
-            * turtles.Aggregate(1.0, (p, turtle) => p * Normal.CDF(0, 1, ((2 * turtle.Second) - 1) * (a0 + (a1 * turtle.First))));
+            * turtles.Aggregate(
+                1.0, (p, turtle) => p * Normal.CDF(0, 1, ((2 * turtle.Second) - 1) * (a0 + (a1 * turtle.First))));
         using var without = Programs.Load("turtles");
         using var with = Programs.Load("turtles", ("clutch_effects", 1));
 

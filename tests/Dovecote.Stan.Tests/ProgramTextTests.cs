@@ -37,12 +37,15 @@ public sealed class ProgramTextTests : IDisposable
         string[] files =
         [
             _folder.Write("parts/outer.stan", "#include near.stan\n#include top.stan\n#include far.stan"),
-            _folder.Write("parts/near.stan", "near"), _folder.Write("top.stan", "top"), _folder.Write("library/far.stan", "far"),
+            _folder.Write("parts/near.stan", "near"),
+            _folder.Write("top.stan", "top"),
+            _folder.Write("library/far.stan", "far"),
         ];
         _folder.Write("near.stan", "wrong");
         List<string> read = [];
 
-        var code = Read("#include parts/outer.stan", new() { IncludePaths = [_folder["library"]], FileRead = read.Add }).Code;
+        var code =
+            Read("#include parts/outer.stan", new() { IncludePaths = [_folder["library"]], FileRead = read.Add }).Code;
 
         Assert.Equal(["near", "top", "far"], code.Split('\n', StringSplitOptions.RemoveEmptyEntries));
         Assert.Equal([_folder["model.stan"], .. files], read);

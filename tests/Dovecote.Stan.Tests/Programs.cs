@@ -20,5 +20,6 @@ internal static class Programs
     public static Model Load(string example, params (string Name, int Value)[] switches) =>
         StanModel.Load(Example(example), new() { DataJson = Data(example, switches).ToJsonString() });
 
-    public static double[] Numbers(this JsonNode data, string name) => [.. data[name]!.AsArray().Select(value => (double)value!)];
+    public static double[] Numbers(this JsonNode data, string name) =>
+        [.. data[name]!.AsArray().Select(value => (double)value!)];
 }

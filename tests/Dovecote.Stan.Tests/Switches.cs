@@ -31,9 +31,11 @@ internal sealed record Switches(Behaviour Behaviour = Behaviour.Flat, double Low
         Text.Of($$"""{"behaviour": {{(int)Behaviour}}, "low": {{Number(Low)}}, "high": {{Number(High)}}, "nested": {{Nested}}, """) +
         Text.Of($$""" "simplexes": {{Simplexes}}, "n": {{Uniforms.Length}}, "u": [{{string.Join(',', Uniforms.Select(Number))}}]}""");
 
-    public static Switches Unbounded(Behaviour behaviour) => new(behaviour, double.NegativeInfinity, double.PositiveInfinity);
+    public static Switches Unbounded(Behaviour behaviour) =>
+        new(behaviour, double.NegativeInfinity, double.PositiveInfinity);
 
     public Model Load(StanOptions? options = null) => StanModel.Load(Path, (options ?? new()) with { DataJson = Json });
 
-    private static string Number(double value) => double.IsFinite(value) ? Text.Of($"{value:R}") : Text.Of($"\"{value}\"");
+    private static string Number(double value) =>
+        double.IsFinite(value) ? Text.Of($"{value:R}") : Text.Of($"\"{value}\"");
 }

@@ -41,7 +41,8 @@ public sealed class ToolchainTests : IDisposable
         string[] headers = ["eigen_3.4.0", "boost_1.84.0", "sundials_6.1.1/include", "tbb_2020.3/include"];
         string[] libraries = ["sundials_6.1.1/lib/libsundials_cvodes.a", "tbb/libtbb.so.2"];
         Array.ForEach(
-            [.. libraries, .. headers.Select(folder => $"{folder}/tbb/tbb_stddef.h")], file => _home.Write(Path.Join(lib, file), ""));
+            [.. libraries, .. headers.Select(folder => $"{folder}/tbb/tbb_stddef.h")],
+            file => _home.Write(Path.Join(lib, file), ""));
 
         var toolchain = Search.Choose(_home["cmdstan"]);
 

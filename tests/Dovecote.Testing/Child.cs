@@ -61,7 +61,8 @@ public sealed record Child(string Program, params string[] Arguments)
         return outcome.ExitCode == 0
             ? outcome
             : throw new InvalidOperationException(
-                $"{Program} {string.Join(' ', Arguments)} exited with {outcome.ExitCode}:\n{outcome.Output}\n{outcome.Error}");
+                $"{Program} {string.Join(' ', Arguments)} exited with " +
+                $"{outcome.ExitCode}:\n{outcome.Output}\n{outcome.Error}");
     }
 }
 

@@ -11,7 +11,8 @@ public static class Expect
     public static void Evidence(double exact, RunResult run)
     {
         // Exact values are quoted to five decimals.
-        if (run.Evidence is not { Error: < WidestError } found || !(Math.Abs(found.LogZ - exact) <= (StandardErrors * found.Error) + 1e-5))
+        if (run.Evidence is not { Error: < WidestError } found
+            || !(Math.Abs(found.LogZ - exact) <= (StandardErrors * found.Error) + 1e-5))
         {
             throw new InvalidOperationException(Text.Of($"log Z should be {exact}, but is {run.Evidence}."));
         }
@@ -23,7 +24,8 @@ public static class Expect
         var error = found.Sd / Math.Sqrt(found.Ess);
         if (!(Math.Abs(found.Mean - exact) <= StandardErrors * error))
         {
-            throw new InvalidOperationException(Text.Of($"The mean of {name} should be {exact}, but is {found.Mean} ± {error}."));
+            throw new InvalidOperationException(
+                Text.Of($"The mean of {name} should be {exact}, but is {found.Mean} ± {error}."));
         }
     }
 }

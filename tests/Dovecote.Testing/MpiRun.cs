@@ -9,16 +9,16 @@ public static class MpiRun
         Arguments =
         [
             .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
-            .. "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --oversubscribe --bind-to none".Split(' '),
+            .. "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --oversubscribe --bind-to none".Split(
+                ' '),
             "-n", $"{ranks}", child.Program, .. child.Arguments,
         ],
-        Variables = new(child.Variables) { ["TERM"] = "dumb" },
     };
 
     public static Child UnderMpich(this Child child, int ranks) => child with
     {
         Program = "mpirun.mpich",
         Arguments = ["-launcher", "fork", "-iface", "lo", "-n", $"{ranks}", child.Program, .. child.Arguments],
-        Variables = new(child.Variables) { ["TERM"] = "dumb", ["UCX_TLS"] = "self,sm" },
+        Variables = new(child.Variables) { ["UCX_TLS"] = "self,sm" },
     };
 }

@@ -27,5 +27,7 @@ public static class NativeBuild
     /// <summary>Compiles C statements, after the model header and math.h, into <c>NAME.so</c> in the folder.</summary>
     public static string FromC(TempFolder folder, string name, string code, params string[] flags) =>
         Library(
-            folder.Write($"{name}.c", $"#include <math.h>\n#include \"dovecote_model.h\"\n{code}\n"), folder[$"{name}.so"], flags);
+            folder.Write($"{name}.c", $"#include <math.h>\n#include \"dovecote_model.h\"\n{code}\n"),
+            folder[$"{name}.so"],
+            flags);
 }

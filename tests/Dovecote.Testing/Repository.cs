@@ -8,7 +8,9 @@ public static class Repository
     /// <summary>The built command, without the launcher's check for staleness.</summary>
     public static string Command => Built("Dovecote.Cli");
 
-    /// <summary>Debian's interpreter, which has numpy, scipy and the other packages that tests/install brings.</summary>
+    /// <summary>
+    /// Debian's interpreter, which has numpy, scipy and the other packages that tests/install brings.
+    /// </summary>
     public static string Python => Environment.GetEnvironmentVariable("DOVECOTE_TEST_PYTHON") ?? "/usr/bin/python3";
 
     /// <summary>The program that a project of the solution builds.</summary>

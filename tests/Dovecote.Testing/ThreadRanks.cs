@@ -11,11 +11,13 @@ public static class ThreadRanks
         return
         [
             .. Enumerable.Range(0, size).Select(rank =>
-                Task.Factory.StartNew(() => work(new Member(rank, barrier, messages)), TaskCreationOptions.LongRunning)),
+                Task.Factory.StartNew(
+                    () => work(new Member(rank, barrier, messages)), TaskCreationOptions.LongRunning)),
         ];
     }
 
-    public static T[] Run<T>(int size, Func<Communicator, T> work) => Task.WhenAll(Start(size, work)).GetAwaiter().GetResult();
+    public static T[] Run<T>(int size, Func<Communicator, T> work) =>
+        Task.WhenAll(Start(size, work)).GetAwaiter().GetResult();
 
     private sealed class Member(int rank, Barrier barrier, byte[][] messages) : Communicator
     {

@@ -71,7 +71,8 @@ public static class WorkerPrograms
 
     private static string Cpp(string source) => Program(
         [source, PottsHeader, "bridges/cpp/dovecote_worker.hpp"],
-        folder => Compile($"g++ -std=c++17 -O1 -Wall -Wextra -Werror -I bridges/cpp {source}", "-o", $"{folder}/worker"));
+        folder =>
+            Compile($"g++ -std=c++17 -O1 -Wall -Wextra -Werror -I bridges/cpp {source}", "-o", $"{folder}/worker"));
 
     private static void BuildServer(string folder)
     {
@@ -81,7 +82,8 @@ public static class WorkerPrograms
             $"--grpc_out={folder}");
 
         // As one unit, gRPC's headers are compiled once and not three times.
-        var generated = Directory.GetFiles(folder, "*.cc", SearchOption.AllDirectories).Select(file => $"-include{file}");
+        var generated =
+            Directory.GetFiles(folder, "*.cc", SearchOption.AllDirectories).Select(file => $"-include{file}");
         var libraries = Compile("pkg-config --libs grpc++ protobuf").Trim();
         Compile($"g++ -std=c++17 {Server} {libraries}", ["-I", folder, .. generated, "-o", $"{folder}/worker"]);
     }
@@ -91,7 +93,8 @@ public static class WorkerPrograms
         string[] sources =
             ["bridges/java/DovecoteWorker.java", "examples/java/Matching.java", $"{Fixtures}/NormalDensity.java"];
         var classes = Built(
-            sources, folder => Compile("javac -J-XX:TieredStopAtLevel=1 -Xlint:all -Werror", ["-d", folder, .. sources]));
+            sources,
+            folder => Compile("javac -J-XX:TieredStopAtLevel=1 -Xlint:all -Werror", ["-d", folder, .. sources]));
         return $"java -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -cp '{classes}' {main}";
     }
 

@@ -6,7 +6,9 @@ namespace Dovecote.Tests;
 
 public class ArchitectureTests
 {
-    /// <summary>What each project may see beside the core. Only the command and the C API choose among adapters.</summary>
+    /// <summary>
+    /// What each project may see beside the core. Only the command and the C API choose among adapters.
+    /// </summary>
     private static readonly Dictionary<string, string[]> Allowed = new()
     {
         ["Dovecote.Stan"] = ["Dovecote.Native"],
@@ -19,7 +21,8 @@ public class ArchitectureTests
     public void Dependencies_point_inward()
     {
         var projects = ((string[])["src", "adapters"])
-            .SelectMany(folder => Directory.GetFiles(Repository.PathOf(folder), "*.csproj", SearchOption.AllDirectories))
+            .SelectMany(
+                folder => Directory.GetFiles(Repository.PathOf(folder), "*.csproj", SearchOption.AllDirectories))
             .ToDictionary(path => Path.GetFileNameWithoutExtension(path), References);
         string[] outermost = ["Dovecote.Cli", "Dovecote.CApi"];
 
@@ -33,9 +36,11 @@ public class ArchitectureTests
     [Fact]
     public void The_core_knows_no_console_process_or_file_format()
     {
-        var referenced = typeof(Model).Assembly.GetReferencedAssemblies().Select((AssemblyName name) => name.Name!).ToList();
+        var referenced =
+            typeof(Model).Assembly.GetReferencedAssemblies().Select((AssemblyName name) => name.Name!).ToList();
 
-        Assert.Equal(["MathNet.Numerics"], referenced.Where(name => !name.StartsWith("System.", StringComparison.Ordinal)));
+        Assert.Equal(
+            ["MathNet.Numerics"], referenced.Where(name => !name.StartsWith("System.", StringComparison.Ordinal)));
         Assert.Empty(referenced.Intersect(["System.Console", "System.Diagnostics.Process", "System.Text.Json"]));
     }
 
@@ -50,7 +55,10 @@ public class ArchitectureTests
     }
 
     private static string[] References(string project) =>
-        [.. XDocument.Load(project).Descendants("ProjectReference").Select(item => Path.GetFileNameWithoutExtension((string)item.Attribute("Include")!))];
+    [
+        .. XDocument.Load(project).Descendants("ProjectReference")
+            .Select(item => Path.GetFileNameWithoutExtension((string)item.Attribute("Include")!)),
+    ];
 
     private static IEnumerable<string> Links(string page) =>
         Regex.Matches(File.ReadAllText(page), @"\]\(([^)#:\s]+)[)#]")

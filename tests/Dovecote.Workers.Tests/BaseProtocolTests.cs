@@ -57,7 +57,8 @@ public sealed class BaseProtocolTests : IDisposable
                 new() { First = (5, ranks.Rank) }),
             Brief with { Seed = 5, Communicator = ranks }).Digest);
 
-        var started = Directory.GetFiles(_folder.Path).Order().Select(path => Path.GetFileName(path).Split('_')).ToList();
+        var started =
+            Directory.GetFiles(_folder.Path).Order().Select(path => Path.GetFileName(path).Split('_')).ToList();
         Assert.Equal(["0 0", "0 2", "1 1"], started.Select(parts => $"{parts[0]} {parts[1]}"));
         Assert.Equal(
             3,

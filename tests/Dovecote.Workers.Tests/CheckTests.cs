@@ -83,7 +83,8 @@ public class CheckTests
             """);
         using var target = StdioWorker.Start($"{Repository.Python} {worker} {{seed}}");
 
-        Assert.Equal(Verdict.Fail, TargetCheck.Run(target, new()).First(finding => finding.Check == "linear path").Verdict);
+        Assert.Equal(
+            Verdict.Fail, TargetCheck.Run(target, new()).First(finding => finding.Check == "linear path").Verdict);
     }
 
     [Fact]

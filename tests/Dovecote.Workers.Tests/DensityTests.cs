@@ -9,7 +9,8 @@ public class DensityTests
     [Fact]
     [Trait("Speed", "Slow")]
     public void The_density_example_gives_the_exact_evidence() =>
-        AssertEvidence(Exact.Line, Nested(StdioWorker.Start(LineDensity), new() { LivePoints = 100 }), largestError: 0.05);
+        AssertEvidence(
+            Exact.Line, Nested(StdioWorker.Start(LineDensity), new() { LivePoints = 100 }), largestError: 0.05);
 
     [Theory]
     [InlineData("stdio", 1)]
@@ -39,7 +40,8 @@ public class DensityTests
     [InlineData("c++")]
     public void The_other_helpers_serve_batches_of_values_and_gradients_exactly(string language)
     {
-        using var model = (Model)StdioWorker.Start(language == "java" ? JavaDensity : CppDensity, new() { Processes = 2 });
+        using var model =
+            (Model)StdioWorker.Start(language == "java" ? JavaDensity : CppDensity, new() { Processes = 2 });
         double[] points = [0.1, -1e-300, 3, Math.PI, 1e100, 5e-324], values = new double[3], gradients = new double[6];
 
         model.Likelihood.DifferentiateBatch(points, values, gradients);

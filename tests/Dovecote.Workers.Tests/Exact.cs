@@ -16,7 +16,8 @@ internal static class Exact
 
     public static double Potts => Math.Log(PottsBonds.Average(bonds => Math.Exp(0.75 * bonds)));
 
-    public static double PottsMeanBonds => PottsBonds.Average(bonds => bonds * Math.Exp(0.75 * bonds)) / Math.Exp(Potts);
+    public static double PottsMeanBonds =>
+        PottsBonds.Average(bonds => bonds * Math.Exp(0.75 * bonds)) / Math.Exp(Potts);
 
     public static double Matching => Math.Log(
         Permanent([0.3, 1.1, 1.6, 2.8, 3.1, 4.4, 5.2], [2.6, 5.5, 0.9, 3.5, 0.1, 4.1, 1.9])

@@ -69,12 +69,16 @@ public sealed class FaultTests : IDisposable
     [InlineData("""{"capabilities": ["log_likelihood"], "dimension": 1}""", "needs either priors")]
     [InlineData("""{"capabilities": ["draw"], "names": ["x{replica}"]}""", "All must be alike")]
     public void An_announcement_that_cannot_be_acted_on_is_a_failure(string announcement, string cause) =>
-        AssertMentions(FailureOf(() => StdioWorker.Start($"{Base} announces '{announcement}' {_mark}")), "Replica ", cause);
+        AssertMentions(
+            FailureOf(() => StdioWorker.Start($"{Base} announces '{announcement}' {_mark}")), "Replica ", cause);
 
     [Fact]
     public void A_program_that_is_no_worker_fails_at_the_start() =>
         AssertMentions(
-            FailureOf(() => StdioWorker.Start("echo hello")), "Replica 0 failed to start", "exited with code 0", "hello");
+            FailureOf(() => StdioWorker.Start("echo hello")),
+            "Replica 0 failed to start",
+            "exited with code 0",
+            "hello");
 
     [Fact]
     public void An_exception_in_a_sampler_brings_its_traceback_once()
@@ -92,7 +96,8 @@ public sealed class FaultTests : IDisposable
         using var target = StdioWorker.Start($"{Base} stubborn {_mark}");
         var running = 0;
 
-        ParallelTempering.Run(target, Brief with { Progress = _ => running = Math.Max(running, Running(_mark).Length) });
+        ParallelTempering.Run(
+            target, Brief with { Progress = _ => running = Math.Max(running, Running(_mark).Length) });
 
         Assert.Equal(6, running);
         Assert.True(Eventually(() => Running(_mark).Length == 0));

@@ -122,7 +122,8 @@ public sealed class GrpcTests : IDisposable
 
         var error = Assert.Throws<ModelFailureException>(() =>
             Tempering(
-                GrpcWorker.Start($"{Helped} large {{address}} {Connection.MessageLimit}"), Brief with { Store = store }));
+                GrpcWorker.Start($"{Helped} large {{address}} {Connection.MessageLimit}"),
+                Brief with { Store = store }));
 
         AssertMentions(error.Message, "64 MiB", "last request: save()");
     }
@@ -131,9 +132,13 @@ public sealed class GrpcTests : IDisposable
     public void A_server_that_is_not_there_is_reported()
     {
         AssertMentions(
-            FailureOf(() => GrpcWorker.Connect([$"unix:{_folder["nothing"]}"])), "cannot be reached", _folder["nothing"]);
+            FailureOf(() => GrpcWorker.Connect([$"unix:{_folder["nothing"]}"])),
+            "cannot be reached",
+            _folder["nothing"]);
         AssertMentions(
-            FailureOf(() => GrpcWorker.Start("echo no server on {address}")), "exited with code 0", "no server on unix:");
+            FailureOf(() => GrpcWorker.Start("echo no server on {address}")),
+            "exited with code 0",
+            "no server on unix:");
         AssertMentions(
             FailureOf(() => GrpcWorker.Start(
                 $"{Repository.Python} -c 'import time; time.sleep(600)' {{address}}",
@@ -196,6 +201,7 @@ public sealed class GrpcTests : IDisposable
         request.CertificateExtensions.Add(names.Build());
         using var certificate = request.CreateSelfSigned(
             DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        return _folder.Write($"{name}.pem", $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n");
+        return _folder.Write(
+            $"{name}.pem", $"{certificate.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n");
     }
 }

@@ -75,12 +75,15 @@ public class ParserTests
         Assert.Equal(values.Select(Bits), Parse(Format(new("") { Numbers = values })[1..^2]).Select(Bits)));
 
     [Fact]
-    public void Fortran_and_hexadecimal_forms_of_any_double_are_exact() => ForAll(AnyDouble.Where(double.IsNormal), value =>
+    public void Fortran_and_hexadecimal_forms_of_any_double_are_exact() =>
+        ForAll(AnyDouble.Where(double.IsNormal), value =>
     {
         var scientific = value.ToString("E16", CultureInfo.InvariantCulture);
-        var hexadecimal = Text.Of($"{(value < 0 ? "-" : "")}0x1.{Bits(value) & ((1L << 52) - 1):x13}p{Math.ILogB(value)}");
+        var hexadecimal =
+            Text.Of($"{(value < 0 ? "-" : "")}0x1.{Bits(value) & ((1L << 52) - 1):x13}p{Math.ILogB(value)}");
         Assert.Equal(
-            [value, value, value], Parse($"{scientific.Replace('E', 'D')} {scientific.Replace("E", "")},{hexadecimal}"));
+            [value, value, value],
+            Parse($"{scientific.Replace('E', 'D')} {scientific.Replace("E", "")},{hexadecimal}"));
     });
 
     [Fact]
@@ -95,7 +98,8 @@ public class ParserTests
 
             Assert.All(found, message => Assert.Equal(Message.Response, message.Kind));
             Assert.Equal(
-                responses.Select(r => r.Item2), found.Select(message => Parse(Encoding.UTF8.GetString(message.Content))));
+                responses.Select(r => r.Item2),
+                found.Select(message => Parse(Encoding.UTF8.GetString(message.Content))));
         });
 
     [Fact]
@@ -116,7 +120,8 @@ public class ParserTests
             foreach (var (_, content) in found)
             {
                 Assert.NotNull(Messages.ParseError(content));
-                Assert.True(Record.Exception(() => NumberText.ParseAll(content, new double[2])) is null or FormatException);
+                Assert.True(
+                    Record.Exception(() => NumberText.ParseAll(content, new double[2])) is null or FormatException);
                 Assert.True(Record.Exception(() => Messages.ParseAnnouncement(content)) is null or JsonException);
             }
         });

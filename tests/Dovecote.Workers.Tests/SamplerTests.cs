@@ -63,7 +63,8 @@ public class SamplerTests
         using var store = new InterruptingStore(checkpointsPerLife: 7);
         var options = new NestedOptions { LivePoints = 30, CheckpointInterval = TimeSpan.Zero };
 
-        var resumed = store.Finish(() => Nested(StdioWorker.Start($"{Potts} {{seed}}"), options with { Store = store }));
+        var resumed =
+            store.Finish(() => Nested(StdioWorker.Start($"{Potts} {{seed}}"), options with { Store = store }));
 
         Assert.True(store.Saves > 7);
         Assert.Equal(Nested(StdioWorker.Start($"{Potts} {{seed}}"), options).Digest, resumed.Digest);

@@ -3,16 +3,21 @@ using System.Text;
 
 namespace Dovecote.Stan;
 
-/// <summary>Folders named by a hash of what went into them. Each is built once, however many processes want it.</summary>
+/// <summary>
+/// Folders named by a hash of what went into them. Each is built once, however many processes want it.
+/// </summary>
 internal sealed class BuildCache(string root, Action<string>? progress, CancellationToken cancellation)
 {
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>Far longer than a compilation. A holder that dies frees its lock, but one that is suspended does not.</summary>
+    /// <summary>
+    /// Far longer than a compilation. A holder that dies frees its lock, but one that is suspended does not.
+    /// </summary>
     private static readonly TimeSpan Patience = TimeSpan.FromHours(1);
 
     public static string RootFor(string? requested) => Path.GetFullPath(Path.Join(
-        requested ?? Variable("DOVECOTE_CACHE") ?? Path.Join(Variable("XDG_CACHE_HOME") ?? Path.Join(Home, ".cache"), "dovecote"),
+        requested ?? Variable("DOVECOTE_CACHE")
+            ?? Path.Join(Variable("XDG_CACHE_HOME") ?? Path.Join(Home, ".cache"), "dovecote"),
         "stan"));
 
     private static string Home => Environment.GetFolderPath(
@@ -21,8 +26,12 @@ internal sealed class BuildCache(string root, Action<string>? progress, Cancella
     public static string Hash(params IEnumerable<string> parts) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0', parts))), 0, 16);
 
-    /// <summary>The path of <paramref name="product"/> in an entry, which <paramref name="build"/> fills if it must.</summary>
-    /// <remarks>An entry appears by one rename, so a reader needs no lock and a killed build leaves no half of one.</remarks>
+    /// <summary>
+    /// The path of <paramref name="product"/> in an entry, which <paramref name="build"/> fills if it must.
+    /// </summary>
+    /// <remarks>
+    /// An entry appears by one rename, so a reader needs no lock and a killed build leaves no half of one.
+    /// </remarks>
     public string Get(string name, string product, Action<string> build)
     {
         var entry = Path.Join(root, name);
@@ -58,7 +67,8 @@ internal sealed class BuildCache(string root, Action<string>? progress, Cancella
         return path;
     }
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } value ? value : null;
 
     private static void Remove(string folder)
     {
@@ -95,7 +105,8 @@ internal sealed class BuildCache(string root, Action<string>? progress, Cancella
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
                 throw new InvalidInputException(
-                    $"The cache '{root}' cannot be written. Set DOVECOTE_CACHE to a folder that can. {error.Message}", error);
+                    $"The cache '{root}' cannot be written. Set DOVECOTE_CACHE to a folder that can. {error.Message}",
+                    error);
             }
         }
 

@@ -16,7 +16,8 @@ internal static class CompilerFailure
             "That Stan's solvers are not built: build any model with its Makefile once."),
         (
             ["No such file or directory", "file not found", "cannot find -l"],
-            "A library that Stan needs is missing. In CmdStan, run 'make build'. StanHeaders needs Eigen, Boost, TBB and " +
+            "A library that Stan needs is missing. In CmdStan, run 'make build'. StanHeaders needs Eigen, Boost, " +
+            "TBB and " +
             "RapidJSON (on Debian: libeigen3-dev libboost-dev libtbb-dev rapidjson-dev)."),
     ];
 
@@ -31,5 +32,6 @@ internal static class CompilerFailure
         return new($"The C++ compiler failed with {toolchain}. {fix}\n{string.Join('\n', shown)}");
     }
 
-    private static bool Mentions(string text, string[] signs) => signs.Any(sign => text.Contains(sign, StringComparison.Ordinal));
+    private static bool Mentions(string text, string[] signs) =>
+        signs.Any(sign => text.Contains(sign, StringComparison.Ordinal));
 }

@@ -9,8 +9,11 @@ internal static partial class Folders
     public static IEnumerable<string> Matching(string root, string pattern) =>
         pattern.Split('/')
             .Aggregate<string, IEnumerable<string>>([root], (parents, part) => parents.Where(Directory.Exists)
-                .SelectMany(parent => Directory.EnumerateDirectories(parent, part, new EnumerationOptions { AttributesToSkip = 0 })))
-            .OrderByDescending(folder => Digits().Replace(folder, number => number.Value.PadLeft(9, '0')), StringComparer.Ordinal);
+                .SelectMany(
+                    parent =>
+                        Directory.EnumerateDirectories(parent, part, new EnumerationOptions { AttributesToSkip = 0 })))
+            .OrderByDescending(
+                folder => Digits().Replace(folder, number => number.Value.PadLeft(9, '0')), StringComparer.Ordinal);
 
     [GeneratedRegex(@"\d+")]
     private static partial Regex Digits();

@@ -47,12 +47,14 @@ internal sealed partial class MathHeaders
     /// <summary>Directives that then bring in what one program's C++ needs.</summary>
     public string BringIn(string translated)
     {
-        var needed = Reach(MentionsIn(Uncommented(translated))).Where(header => _leftOut.Contains(header.Guard)).ToList();
+        var needed =
+            Reach(MentionsIn(Uncommented(translated))).Where(header => _leftOut.Contains(header.Guard)).ToList();
 
         // Stan includes a few headers only from others, which may have been left out.
         return Directives("undef", needed.Concat(_umbrellas).Select(header => header.Guard).Distinct())
             + "#include <stan/math.hpp>\n"
-            + string.Concat(needed.Select(header => $"#include \"{header.File}\"\n").Distinct().Order(StringComparer.Ordinal));
+            + string.Concat(
+                needed.Select(header => $"#include \"{header.File}\"\n").Distinct().Order(StringComparer.Ordinal));
     }
 
     private static string Directives(string directive, IEnumerable<string> guards) =>
@@ -71,7 +73,8 @@ internal sealed partial class MathHeaders
 
     private static string Uncommented(string code) => CommentOrString().Replace(code, " ");
 
-    private static HashSet<string> MentionsIn(string code) => [.. CalledOrIncluded().Matches(code).Select(match => match.Value)];
+    private static HashSet<string> MentionsIn(string code) =>
+        [.. CalledOrIncluded().Matches(code).Select(match => match.Value)];
 
     [GeneratedRegex(@"#ifndef\s+(\w+)")]
     private static partial Regex Guard();

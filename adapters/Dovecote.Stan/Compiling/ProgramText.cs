@@ -26,20 +26,26 @@ internal sealed partial class ProgramText
         InvalidInputException.ThrowUnless(File.Exists(path), $"The Stan program '{path}' does not exist.");
         var program = new ProgramText(path, options);
         program.Append(path, program.ReadFile(path), []);
-        InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(program.Code), $"The Stan program '{path}' is empty.");
+        InvalidInputException.ThrowUnless(
+            !string.IsNullOrWhiteSpace(program.Code), $"The Stan program '{path}' is empty.");
         return program;
     }
 
-    /// <summary>Makes a message from stanc or Stan, which counts the lines of <see cref="Code"/>, point to the user's files.</summary>
+    /// <summary>
+    /// Makes a message from stanc or Stan, which counts the lines of <see cref="Code"/>, point to the user's files.
+    /// </summary>
     public string Relocate(string message)
     {
         var located = Location().Replace(message, match =>
         {
             var start = LineAt(match.Groups["start"]);
-            var end = match.Groups["end"].Success ? Text.Of($"{match.Groups["between"]}{LineAt(match.Groups["end"]).Number}") : "";
+            var end = match.Groups["end"].Success
+                ? Text.Of($"{match.Groups["between"]}{LineAt(match.Groups["end"]).Number}")
+                : "";
             return Text.Of($"in '{start.File}', line {start.Number}{end}");
         });
-        return ExcerptNumber().Replace(located, match => Text.Of($"{LineAt(match.Groups[1]).Number}").PadLeft(match.Length));
+        return ExcerptNumber().Replace(
+            located, match => Text.Of($"{LineAt(match.Groups[1]).Number}").PadLeft(match.Length));
     }
 
     [GeneratedRegex(@"in '[^'\n]*', line (?<start>\d{1,9})((?<between>, column \d+ to line )(?<end>\d{1,9}))?")]
@@ -94,7 +100,8 @@ internal sealed partial class ProgramText
     }
 
     private string? Find(string name, string includer) =>
-        new[] { includer, Path }.Select(file => System.IO.Path.GetDirectoryName(file) ?? "").Concat(_options.IncludePaths)
+        new[] { includer, Path }.Select(file => System.IO.Path.GetDirectoryName(file) ?? "")
+            .Concat(_options.IncludePaths)
             .Select(folder => System.IO.Path.GetFullPath(System.IO.Path.Combine(folder, name)))
             .FirstOrDefault(File.Exists);
 

@@ -46,11 +46,15 @@ internal sealed partial class StanCompiler
         ]);
     }
 
-    private static string[] LinkerFlags => OperatingSystem.IsLinux() ? ["-Wl,--no-undefined,-Bsymbolic,--exclude-libs,ALL"] : [];
+    private static string[] LinkerFlags =>
+        OperatingSystem.IsLinux() ? ["-Wl,--no-undefined,-Bsymbolic,--exclude-libs,ALL"] : [];
 
     /// <summary>The path of the program's library.</summary>
     public string Compile(ProgramText program) =>
-        _cache.Get($"model-{BuildCache.Hash([_key, program.Code, .. _toolchain.LinkFlags])}", Library, work => Build(program, work));
+        _cache.Get(
+            $"model-{BuildCache.Hash([_key, program.Code, .. _toolchain.LinkFlags])}",
+            Library,
+            work => Build(program, work));
 
     [GeneratedRegex(@"(?<=\b(const|noexcept)\s+)final(?=\s*\{)")]
     private static partial Regex FinalSpecifier();
@@ -73,7 +77,17 @@ internal sealed partial class StanCompiler
             Task.WaitAny(shim);
         }
 
-        Run(work, ["-shared", "model.o", shim.GetAwaiter().GetResult(), .. _toolchain.LinkFlags, .. LinkerFlags, "-o", Library]);
+        Run(
+            work,
+            [
+                "-shared",
+                "model.o",
+                shim.GetAwaiter().GetResult(),
+                .. _toolchain.LinkFlags,
+                .. LinkerFlags,
+                "-o",
+                Library,
+            ]);
         File.Delete(Path.Join(work, "model.o"));
     }
 
@@ -93,7 +107,8 @@ internal sealed partial class StanCompiler
             : [$"--name={Name}", $"--o={Translated}", Input];
         var (succeeded, output) = translator.Run(work, arguments, _options.Cancellation);
         var message = program.Relocate(output);
-        InvalidInputException.ThrowUnless(succeeded, $"Stan {_toolchain.Version} cannot translate {program.Path}.\n{message}");
+        InvalidInputException.ThrowUnless(
+            succeeded, $"Stan {_toolchain.Version} cannot translate {program.Path}.\n{message}");
         if (message.Length > 0)
         {
             Report(message);
@@ -104,9 +119,12 @@ internal sealed partial class StanCompiler
         File.WriteAllText(translated, FinalSpecifier().Replace(File.ReadAllText(translated), ""));
     }
 
-    private void BuildShim(string bridge, string folder) => Run(folder, ["-c", Path.Join(bridge, "shim.cpp"), "-o", "shim.o"]);
+    private void BuildShim(string bridge, string folder) =>
+        Run(folder, ["-c", Path.Join(bridge, "shim.cpp"), "-o", "shim.o"]);
 
-    /// <summary>The choice of headers rests on Stan's habits, so the whole library is tried if it does not compile.</summary>
+    /// <summary>
+    /// The choice of headers rests on Stan's habits, so the whole library is tried if it does not compile.
+    /// </summary>
     private void CompileModel(string bridge, string work)
     {
         string[] arguments = ["-I.", "-c", Path.Join(bridge, "model.cpp"), "-o", "model.o"];
@@ -117,7 +135,8 @@ internal sealed partial class StanCompiler
                 Report("Precompiling Stan's headers. This is done once, and takes longest.");
                 Run(folder, ["-x", "c++-header", Path.Join(bridge, Lean), "-o", $"{Lean}.gch"]);
             });
-            File.WriteAllText(Path.Join(work, "needed.hpp"), _headers.Value.BringIn(File.ReadAllText(Path.Join(work, Translated))));
+            File.WriteAllText(
+                Path.Join(work, "needed.hpp"), _headers.Value.BringIn(File.ReadAllText(Path.Join(work, Translated))));
             Run(work, ["-include", Path.ChangeExtension(precompiled, null), "-include", "needed.hpp", .. arguments]);
         }
         catch (InvalidInputException)

@@ -10,12 +10,14 @@ namespace Dovecote.Stan;
 internal sealed record Tool(string[] Words, string Fix)
 {
     public static Tool Compiler => new(
-        WordsIn("CXX") is { Length: > 0 } words ? words : ["c++"], "Install g++ or clang++, or set CXX to a C++17 compiler.");
+        WordsIn("CXX") is { Length: > 0 } words ? words : ["c++"],
+        "Install g++ or clang++, or set CXX to a C++17 compiler.");
 
     public static Tool Node => new(["node"], "StanHeaders' translator needs Node.js: install the package nodejs.");
 
     public static string[] WordsIn(string variable) =>
-        (Environment.GetEnvironmentVariable(variable) ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        (Environment.GetEnvironmentVariable(variable) ?? "")
+            .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>The first line that it gives for --version.</summary>
     public string Version(CancellationToken cancellation)
@@ -26,7 +28,8 @@ internal sealed record Tool(string[] Words, string Fix)
     }
 
     /// <summary>Runs it to its end. A cancellation kills it and its children.</summary>
-    public (bool Succeeded, string Output) Run(string folder, IEnumerable<string> arguments, CancellationToken cancellation)
+    public (bool Succeeded, string Output) Run(
+        string folder, IEnumerable<string> arguments, CancellationToken cancellation)
     {
         var program = Words[0].Contains('/', StringComparison.Ordinal) ? Path.GetFullPath(Words[0]) : Words[0];
         try

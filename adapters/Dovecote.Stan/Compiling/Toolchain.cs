@@ -80,15 +80,25 @@ internal sealed partial record Toolchain(
 
         string?[] includes =
         [
-            Path.Join(root, "include"), Path.Join(root, "include/src"), Sibling("BH/include"), Sibling("RcppEigen/include"),
+            Path.Join(root, "include"),
+            Path.Join(root, "include/src"),
+            Sibling("BH/include"),
+            Sibling("RcppEigen/include"),
             "/usr/include/eigen3",
         ];
         var tbb = Tbb(Sibling("RcppParallel/include"), Sibling("RcppParallel/lib"));
-        return Assemble("StanHeaders", root, version, "stanc.js", includes, [Path.Join(root, "lib/libStanHeaders.a")], tbb);
+        return Assemble(
+            "StanHeaders", root, version, "stanc.js", includes, [Path.Join(root, "lib/libStanHeaders.a")], tbb);
     }
 
     private static Toolchain Assemble(
-        string kind, string root, Version version, string translator, string?[] includes, IEnumerable<string> archives, Flags? tbb)
+        string kind,
+        string root,
+        Version version,
+        string translator,
+        string?[] includes,
+        IEnumerable<string> archives,
+        Flags? tbb)
     {
         tbb ??= new(["-DTBB_INTERFACE_NEW"], ["-ltbb"]);
         return new(
@@ -114,7 +124,9 @@ internal sealed partial record Toolchain(
     private static Version? VersionIn(string sources)
     {
         var header = Path.Join(sources, "stan/version.hpp");
-        var parts = File.Exists(header) ? VersionPart().Matches(File.ReadAllText(header)).Select(part => part.Groups[1].Value) : [];
+        var parts = File.Exists(header)
+            ? VersionPart().Matches(File.ReadAllText(header)).Select(part => part.Groups[1].Value)
+            : [];
         return Version.TryParse(string.Join('.', parts), out var version) ? version : null;
     }
 

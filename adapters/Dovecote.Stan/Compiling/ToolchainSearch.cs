@@ -37,7 +37,8 @@ internal sealed class ToolchainSearch(Func<string, string?> variable)
     }
 
     /// <summary>Every Stan in the usual places, usable or not, in order of preference.</summary>
-    public IEnumerable<Toolchain> All() => Places().OfType<string>().SelectMany(Within).DistinctBy(toolchain => toolchain.Root);
+    public IEnumerable<Toolchain> All() =>
+        Places().OfType<string>().SelectMany(Within).DistinctBy(toolchain => toolchain.Root);
 
     /// <summary>Installers keep versions side by side, and people name either one of them or their parent.</summary>
     private static IEnumerable<Toolchain> Within(string folder)

@@ -17,7 +17,8 @@ internal sealed class Box : LogFunction
     private readonly double _logVolume;
 
     private Box(StanInstance instance, double[] lower, double[] upper) =>
-        (_instance, _lower, _upper, _logVolume) = (instance, lower, upper, upper.Zip(lower, (b, a) => Math.Log(b - a)).Sum());
+        (_instance, _lower, _upper, _logVolume) =
+            (instance, lower, upper, upper.Zip(lower, (b, a) => Math.Log(b - a)).Sum());
 
     public bool IsWithinUnitCube => _lower.Min() >= 0 && _upper.Max() <= 1;
 
@@ -41,7 +42,8 @@ internal sealed class Box : LogFunction
         var box = new Box(instance, lower, upper);
         double[] radii = [2, 8, 30];
         return double.IsFinite(box._logVolume)
-            && radii.SelectMany(radius => Probes.Within(radius, ProbesPerRadius, dimension)).All(y => box.MatchesStan(y))
+            && radii.SelectMany(radius => Probes.Within(radius, ProbesPerRadius, dimension))
+            .All(y => box.MatchesStan(y))
             && Probes.Within(2, 4, dimension).All(box.HasNoOtherJacobian)
                 ? box
                 : null;
@@ -62,7 +64,9 @@ internal sealed class Box : LogFunction
         return value + _logVolume;
     }
 
-    /// <summary>Makes a writer of unconstrained points take points of the cube, and checks the box again at each.</summary>
+    /// <summary>
+    /// Makes a writer of unconstrained points take points of the cube, and checks the box again at each.
+    /// </summary>
     public DrawWriter Before(DrawWriter write) => (u, random, draw) =>
     {
         using var y = new Scratch(u.Length);

@@ -22,13 +22,17 @@ internal sealed class DrawColumns(StanInstance instance)
                 throw instance.Failure(y, error);
             }
 
-            if (blocks == Blocks.AndGenerated && _hasReported == 0 && IsPossible(y) && Interlocked.Exchange(ref _hasReported, 1) == 0)
+            if (blocks == Blocks.AndGenerated && _hasReported == 0 && IsPossible(y)
+                && Interlocked.Exchange(ref _hasReported, 1) == 0)
             {
-                Console.Error.WriteLine($"Generated quantities are NaN in draws that they reject, the first with: {error.Message}");
+                Console.Error.WriteLine(
+                    $"Generated quantities are NaN in draws that they reject, the first with: {error.Message}");
             }
         }
     }
 
-    /// <summary>Draws from the reference are saved too, and it is no news that the program rejects some of those.</summary>
+    /// <summary>
+    /// Draws from the reference are saved too, and it is no news that the program rejects some of those.
+    /// </summary>
     private bool IsPossible(ReadOnlySpan<double> y) => double.IsFinite(instance.LogDensity(y, jacobian: true));
 }

@@ -60,7 +60,8 @@ internal sealed class PosteriorOverPrior : LogFunction, IDisposable
         foreach (var y in Probes.Within(2, ProbeCount, _prior.Dimension))
         {
             if (_posterior.TryConstrain(y, x) is null && _prior.TryConstrain(y, other) is null
-                && names.Where((_, i) => !Probes.Agree(x[i], other[i], 1 + Math.Abs(x[i]))).FirstOrDefault() is { } name)
+                && names.Where((_, i) => !Probes.Agree(x[i], other[i], 1 + Math.Abs(x[i])))
+                .FirstOrDefault() is { } name)
             {
                 throw new InvalidInputException($"The prior constrains '{name}' differently. {Fix}");
             }
@@ -70,7 +71,8 @@ internal sealed class PosteriorOverPrior : LogFunction, IDisposable
     private void RequireUsablePrior()
     {
         var values = Probes.Within(2, ProbeCount, _prior.Dimension)
-            .Select(y => (Posterior: _posterior.LogDensity(y, jacobian: true), Prior: _prior.LogDensity(y, jacobian: true)))
+            .Select(
+                y => (Posterior: _posterior.LogDensity(y, jacobian: true), Prior: _prior.LogDensity(y, jacobian: true)))
             .ToList();
         InvalidInputException.ThrowUnless(
             !values.Any(at => double.IsFinite(at.Posterior) && double.IsNegativeInfinity(at.Prior)),

@@ -16,7 +16,9 @@ internal static class Probes
     /// <summary>Whether two results differ by no more than rounding.</summary>
     public static bool Agree(double a, double b, double scale) => a == b || Math.Abs(a - b) <= 1e-12 * scale;
 
-    /// <summary>Rejections are silent during a run, so a program that rejects all the probes has its reason shown.</summary>
+    /// <summary>
+    /// Rejections are silent during a run, so a program that rejects all the probes has its reason shown.
+    /// </summary>
     public static string? ExplainRejections(StanInstance instance)
     {
         const int Count = 100;

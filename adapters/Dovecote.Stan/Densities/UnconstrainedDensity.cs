@@ -1,6 +1,8 @@
 namespace Dovecote.Stan;
 
-/// <summary>A program's density on Stan's unconstrained space: with the Jacobian, so that its integral is unchanged.</summary>
+/// <summary>
+/// A program's density on Stan's unconstrained space: with the Jacobian, so that its integral is unchanged.
+/// </summary>
 internal sealed class UnconstrainedDensity(StanInstance instance) : LogFunction
 {
     public override bool HasGradient => true;

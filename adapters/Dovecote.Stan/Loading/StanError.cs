@@ -19,7 +19,9 @@ internal sealed partial record StanError(string Raw, bool IsRejection, ProgramTe
         }
     }
 
-    /// <summary>BridgeStan has one status for all exceptions, so those that are not rejections are known by their words.</summary>
+    /// <summary>
+    /// BridgeStan has one status for all exceptions, so those that are not rejections are known by their words.
+    /// </summary>
     public static bool ReadsAsRejection(string message) => !NotARejection().IsMatch(message);
 
     /// <summary>Says what is wrong with the data, when this is why a model could not be made.</summary>
@@ -50,7 +52,9 @@ internal sealed partial record StanError(string Raw, bool IsRejection, ProgramTe
     }
 
     private static string Shape(Group sizes) =>
-        sizes.Length == 0 ? "a single number" : $"an array of size {sizes.Value.Replace(",", " x ", StringComparison.Ordinal)}";
+        sizes.Length == 0
+            ? "a single number"
+            : $"an array of size {sizes.Value.Replace(",", " x ", StringComparison.Ordinal)}";
 
     /// <summary>Null for JSON that only Stan can read, such as a bare NaN.</summary>
     private static List<string>? VariablesIn(string json)

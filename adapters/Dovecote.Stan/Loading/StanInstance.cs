@@ -11,7 +11,9 @@ internal enum Blocks
     AndGenerated,
 }
 
-/// <summary>A Stan program with its data. Points y are unconstrained, and points x are as the program declares them.</summary>
+/// <summary>
+/// A Stan program with its data. Points y are unconstrained, and points x are as the program declares them.
+/// </summary>
 internal sealed unsafe class StanInstance : SafeHandle
 {
     private const int ValuesShown = 50;
@@ -41,8 +43,10 @@ internal sealed unsafe class StanInstance : SafeHandle
         Dimension = library.UnconstrainedCount(handle);
         ParameterNames = CString.Split(library.Names(handle, 0, 0), ',');
         ColumnNames = CString.Split(library.Names(handle, 1, 1), ',');
-        IsThreadSafe = Marshal.PtrToStringUTF8(library.Info(handle))!.Contains("STAN_THREADS=true", StringComparison.Ordinal);
-        InvalidInputException.ThrowUnless(Dimension > 0, $"{library.Name} has no parameters, so there is nothing to sample.");
+        IsThreadSafe =
+            Marshal.PtrToStringUTF8(library.Info(handle))!.Contains("STAN_THREADS=true", StringComparison.Ordinal);
+        InvalidInputException.ThrowUnless(
+            Dimension > 0, $"{library.Name} has no parameters, so there is nothing to sample.");
     }
 
     public override bool IsInvalid => handle == 0;
@@ -92,8 +96,11 @@ internal sealed unsafe class StanInstance : SafeHandle
         }
     }
 
-    /// <summary>Writes the values of the blocks, and leaves any further elements of <paramref name="values"/> alone.</summary>
-    public StanError? TryConstrain(ReadOnlySpan<double> y, Span<double> values, Blocks blocks = Blocks.Parameters, uint seed = 0)
+    /// <summary>
+    /// Writes the values of the blocks, and leaves any further elements of <paramref name="values"/> alone.
+    /// </summary>
+    public StanError? TryConstrain(
+        ReadOnlySpan<double> y, Span<double> values, Blocks blocks = Blocks.Parameters, uint seed = 0)
     {
         nint message = 0;
         var generated = blocks == Blocks.AndGenerated;
@@ -112,7 +119,10 @@ internal sealed unsafe class StanInstance : SafeHandle
     {
         var x = new double[ParameterNames.Length];
         var values = ParameterNames.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")).Take(ValuesShown);
-        return new(TryConstrain(y, x) is null ? $"{error.Message}\nThe parameters were {string.Join(", ", values)}." : error.Message);
+        return new(
+            TryConstrain(y, x) is null
+                ? $"{error.Message}\nThe parameters were {string.Join(", ", values)}."
+                : error.Message);
     }
 
     protected override bool ReleaseHandle()

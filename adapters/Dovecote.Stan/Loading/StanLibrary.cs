@@ -22,7 +22,9 @@ internal sealed unsafe class StanLibrary
     private readonly int? _rejectionStatus;
     private readonly ProgramText? _program;
 
-    /// <summary>Binds a library; <paramref name="program"/> is the text that it was compiled from, if that is known.</summary>
+    /// <summary>
+    /// Binds a library; <paramref name="program"/> is the text that it was compiled from, if that is known.
+    /// </summary>
     public StanLibrary(SharedLibrary library, ProgramText? program = null)
     {
         (Name, _program) = (program?.Path ?? library.Path, program);
@@ -31,7 +33,8 @@ internal sealed unsafe class StanLibrary
         Info = (delegate* unmanaged<nint, nint>)Require("bs_model_info");
         Names = (delegate* unmanaged<nint, byte, byte, nint>)Require("bs_param_names");
         UnconstrainedCount = (delegate* unmanaged<nint, int>)Require("bs_param_unc_num");
-        Constrain = (delegate* unmanaged<nint, byte, byte, double*, double*, nint, nint*, int>)Require("bs_param_constrain");
+        Constrain =
+            (delegate* unmanaged<nint, byte, byte, double*, double*, nint, nint*, int>)Require("bs_param_constrain");
         Unconstrain = (delegate* unmanaged<nint, double*, double*, nint*, int>)Require("bs_param_unconstrain");
         LogDensity = (delegate* unmanaged<nint, byte, byte, double*, double*, nint*, int>)Require("bs_log_density");
         Gradient = (delegate* unmanaged<nint, byte, byte, double*, double*, double*, nint*, int>)Require("bs_log_density_gradient");
@@ -41,7 +44,8 @@ internal sealed unsafe class StanLibrary
 
         var major = (int*)library.Find("bs_major_version");
         InvalidInputException.ThrowUnless(
-            major is null || *major == 2, $"{Name} was not built with BridgeStan 2. Give Dovecote the .stan file instead.");
+            major is null || *major == 2,
+            $"{Name} was not built with BridgeStan 2. Give Dovecote the .stan file instead.");
 
         var rejectionStatus = (delegate* unmanaged<int>)library.Find("bs_rejection_status");
         _rejectionStatus = rejectionStatus is null ? null : rejectionStatus();
@@ -56,7 +60,8 @@ internal sealed unsafe class StanLibrary
         void* Require(string symbol) => library.Find(symbol) is var address && address is not null
             ? address
             : throw new InvalidInputException(
-                $"{Name} does not export {symbol}, so it is not a BridgeStan 2 library. Give Dovecote the .stan file instead.");
+                $"{Name} does not export {symbol}, so it is not a BridgeStan 2 library. " +
+                "Give Dovecote the .stan file instead.");
     }
 
     /// <summary>The program or library as the user named it.</summary>
@@ -67,7 +72,8 @@ internal sealed unsafe class StanLibrary
     {
         var text = Marshal.PtrToStringUTF8(message) ?? "Stan gave no reason";
         _freeMessage(message);
-        return new(text, _rejectionStatus is { } rejected ? status == rejected : StanError.ReadsAsRejection(text), _program);
+        return new(
+            text, _rejectionStatus is { } rejected ? status == rejected : StanError.ReadsAsRejection(text), _program);
     }
 
     /// <summary>Standard output is kept for results.</summary>

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Dovecote.Workers;
 
-/// <summary>A command as one string. Quotes and backslashes group words as in a shell; nothing else is special.</summary>
+/// <summary>
+/// A command as one string. Quotes and backslashes group words as in a shell; nothing else is special.
+/// </summary>
 internal static class CommandWords
 {
     public static IReadOnlyList<string> Split(string command)

@@ -1,6 +1,8 @@
 namespace Dovecote.Workers;
 
-/// <summary>Starts processes from one command with placeholders, and keeps the temporary files that they share.</summary>
+/// <summary>
+/// Starts processes from one command with placeholders, and keeps the temporary files that they share.
+/// </summary>
 internal sealed class Launcher : IDisposable
 {
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
@@ -30,19 +32,23 @@ internal sealed class Launcher : IDisposable
         }
     }
 
-    public bool Mentions(string placeholder) => _command.Any(word => word.Contains(placeholder, StringComparison.Ordinal));
+    public bool Mentions(string placeholder) =>
+        _command.Any(word => word.Contains(placeholder, StringComparison.Ordinal));
 
     /// <summary>A path in a folder that only this user can enter.</summary>
     public string TemporaryPath(string name) => Path.Combine(_folder.Value.FullName, name);
 
-    /// <param name="converses">Whether standard output is for the caller to read. If not, it joins standard error.</param>
+    /// <param name="converses">
+    /// Whether standard output is for the caller to read. If not, it joins standard error.
+    /// </param>
     /// <param name="values">Placeholders, and what replaces each.</param>
     public ChildProcess Start(bool converses, params (string Placeholder, string Value)[] values)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
         values = Mentions("{data}") ? [.. values, ("{data}", TemporaryPath("data.json"))] : values;
         var command = _command.Select(word =>
-            values.Aggregate(word, (text, pair) => text.Replace(pair.Placeholder, pair.Value, StringComparison.Ordinal)));
+            values.Aggregate(
+                word, (text, pair) => text.Replace(pair.Placeholder, pair.Value, StringComparison.Ordinal)));
         return new([.. command], _options, converses);
     }
 

@@ -13,7 +13,8 @@ internal sealed class OutputTail
 
     public OutputTail(SafeFileHandle pipe, Stream? copy)
     {
-        _reader = new(() => Drain(pipe, copy), maxStackSize: 256 << 10) { IsBackground = true, Name = "Dovecote stderr" };
+        _reader =
+            new(() => Drain(pipe, copy), maxStackSize: 256 << 10) { IsBackground = true, Name = "Dovecote stderr" };
         _reader.Start();
     }
 

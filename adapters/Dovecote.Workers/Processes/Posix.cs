@@ -44,7 +44,11 @@ internal static unsafe partial class Posix
     /// Starts a program, found on PATH, in a process group (0 for a new one) and with default signal handling.
     /// </summary>
     public static int Spawn(
-        IReadOnlyList<string> command, string[] variables, string? folder, int group, ReadOnlySpan<SafeFileHandle> streams)
+        IReadOnlyList<string> command,
+        string[] variables,
+        string? folder,
+        int group,
+        ReadOnlySpan<SafeFileHandle> streams)
     {
         var actions = stackalloc long[OpaqueWords];
         var attributes = stackalloc long[OpaqueWords];
@@ -63,7 +67,8 @@ internal static unsafe partial class Posix
             Require(posix_spawnattr_setpgroup(attributes, group));
             Require(sigfillset(signals) | posix_spawnattr_setsigdefault(attributes, signals));
             Require(sigemptyset(signals) | posix_spawnattr_setsigmask(attributes, signals));
-            Require(posix_spawnp(out var id, command[0], actions, attributes, [.. command, null], [.. variables, null]));
+            Require(
+                posix_spawnp(out var id, command[0], actions, attributes, [.. command, null], [.. variables, null]));
             return id;
         }
         finally

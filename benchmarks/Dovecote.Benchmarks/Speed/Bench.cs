@@ -15,7 +15,8 @@ internal sealed class Bench : IDisposable
 
     public static string Source(string name) => Repository.PathOf($"benchmarks/models/{name}");
 
-    public static double Number(Child child) => double.Parse(child.Succeed().Output.Trim().Split('\n')[^1], CultureInfo.InvariantCulture);
+    public static double Number(Child child) =>
+        double.Parse(child.Succeed().Output.Trim().Split('\n')[^1], CultureInfo.InvariantCulture);
 
     /// <summary>Seconds for each call of a model in a bare loop over points of its prior.</summary>
     public static double Floor(Model model, bool gradient = false)
@@ -59,7 +60,9 @@ internal sealed class Bench : IDisposable
     }
 
     public string Library(string source, string name, params string[] flags) =>
-        File.Exists(_folder[$"{name}.so"]) ? _folder[$"{name}.so"] : NativeBuild.Library(source, _folder[$"{name}.so"], flags);
+        File.Exists(_folder[$"{name}.so"])
+            ? _folder[$"{name}.so"]
+            : NativeBuild.Library(source, _folder[$"{name}.so"], flags);
 
     public string Program(string source)
     {
@@ -73,7 +76,9 @@ internal sealed class Bench : IDisposable
     {
         string[] threads = options.Contains("--threads", StringComparison.Ordinal) ? [] : ["--threads", "1"];
         string[] python = model[0].EndsWith(".py", StringComparison.Ordinal) ? ["--python", Repository.Python] : [];
-        return new(Repository.PathOf("dovecote"), [.. options.Split(' '), .. model, .. threads, .. python, "--json", "--out", _folder[$"run{++_runs}"]]);
+        return new(
+            Repository.PathOf("dovecote"),
+            [.. options.Split(' '), .. model, .. threads, .. python, "--json", "--out", _folder[$"run{++_runs}"]]);
     }
 
     public Sampling Run(string options, params string[] model) => new(Command(options, model).Succeed().Json);
@@ -88,5 +93,6 @@ internal sealed record Sampling(JsonElement Summary)
 
     public double SecondsPerEvaluation => Seconds / Summary.GetProperty("evaluations").GetDouble();
 
-    public double LeastEss => Summary.GetProperty("parameters").EnumerateObject().Min(parameter => parameter.Value.GetProperty("ess").GetDouble());
+    public double LeastEss => Summary.GetProperty("parameters").EnumerateObject().Min(
+        parameter => parameter.Value.GetProperty("ess").GetDouble());
 }

@@ -10,7 +10,8 @@ namespace Dovecote.Benchmarks;
 /// <param name="Target">The bound that Dovecote aims at.</param>
 /// <param name="Unit">Of both parts.</param>
 /// <param name="Take">Measures both parts once.</param>
-internal sealed record Measure(string Name, string Description, string Target, string Unit, Func<(double Above, double Below)> Take);
+internal sealed record Measure(
+    string Name, string Description, string Target, string Unit, Func<(double Above, double Below)> Take);
 
 /// <summary>Every speed that docs/performance.md states.</summary>
 internal sealed class Measures(Bench bench, string? polyChord)
@@ -20,7 +21,8 @@ internal sealed class Measures(Bench bench, string? polyChord)
     public IEnumerable<Measure> All => [.. Overheads(), .. Peers(), .. Parallelism(), .. Growth()];
 
     private static double Python(string measure, string model) =>
-        Bench.Number(new(Repository.Python, Repository.PathOf("benchmarks/python_floors.py"), measure, Bench.Source(model)));
+        Bench.Number(
+            new(Repository.Python, Repository.PathOf("benchmarks/python_floors.py"), measure, Bench.Source(model)));
 
     private static double EchoSeconds(string worker)
     {
@@ -46,9 +48,24 @@ internal sealed class Measures(Bench bench, string? polyChord)
         (double, double) OverFloor(string options, string library) =>
             (Nano * bench.Run(options, library).SecondsPerEvaluation, Nano * Bench.Floor(library));
 
-        yield return new("eggbox", "`nested` on native eggbox / floor", "at most 1.4", "ns", () => OverFloor("nested", bench.Problem("eggbox")));
-        yield return new("nested", "`nested` on a native model of 200 ns / floor", "", "ns", () => OverFloor("nested --live 2000", bench.Costly(200e-9)));
-        yield return new("pt", "`pt` on a native model of 200 ns / floor", "at most 1.4", "ns", () => OverFloor("pt --rounds 14", bench.Costly(200e-9)));
+        yield return new(
+            "eggbox",
+            "`nested` on native eggbox / floor",
+            "at most 1.4",
+            "ns",
+            () => OverFloor("nested", bench.Problem("eggbox")));
+        yield return new(
+            "nested",
+            "`nested` on a native model of 200 ns / floor",
+            "",
+            "ns",
+            () => OverFloor("nested --live 2000", bench.Costly(200e-9)));
+        yield return new(
+            "pt",
+            "`pt` on a native model of 200 ns / floor",
+            "at most 1.4",
+            "ns",
+            () => OverFloor("pt --rounds 14", bench.Costly(200e-9)));
         yield return new("stan", "Stan gradients under NUTS / floor", "at most 1.15", "us", () =>
         {
             using var model = StanModel.Load(Bench.Source("logistic.stan"));
@@ -62,11 +79,15 @@ internal sealed class Measures(Bench bench, string? polyChord)
             // Each of two chains explores, then gives its density at both betas.
             const double Requests = 2 * 3 * ((1 << 15) - 2);
             var worker = bench.Program(Bench.Source("echo_worker.c"));
-            return (Micro * bench.Run("pt --chains 2 --rounds 14", "--worker", worker).Seconds / Requests, Micro * EchoSeconds(worker));
+            return (
+                Micro * bench.Run("pt --chains 2 --rounds 14", "--worker", worker).Seconds / Requests,
+                Micro * EchoSeconds(worker));
         });
         yield return new("command", "Whole `pt` command on the native coin / half a second", "under 1", "s", () =>
         {
-            var command = bench.Command($"pt --threads {Environment.ProcessorCount}", bench.Library(Repository.PathOf("examples/c/coin.c"), "coin"));
+            var command = bench.Command(
+                $"pt --threads {Environment.ProcessorCount}",
+                bench.Library(Repository.PathOf("examples/c/coin.c"), "coin"));
             var clock = Stopwatch.StartNew();
             command.Succeed();
             return (clock.Elapsed.TotalSeconds, 0.5);
@@ -82,7 +103,8 @@ internal sealed class Measures(Bench bench, string? polyChord)
         }
 
         // A tenth of each run is warm-up, as for emcee.
-        foreach (var (explorer, length) in new[] { ("rwm", "--warmup 10000 --draws 4000 --thin 30"), ("slice", "--warmup 400 --draws 4000") })
+        foreach (var (explorer, length)
+            in new[] { ("rwm", "--warmup 10000 --draws 4000 --thin 30"), ("slice", "--warmup 400 --draws 4000") })
         {
             yield return new("emcee", $"Effective draws per second, `mcmc --explorer {explorer}` / emcee", "at least 5", "/s", () =>
             {
@@ -95,10 +117,12 @@ internal sealed class Measures(Bench bench, string? polyChord)
     private IEnumerable<Measure> Parallelism()
     {
         yield return new("vectorised", "Scalar / vectorised numpy model under `nested`", "at least 8", "s", () =>
-            (bench.Run("nested", Bench.Source("blob.py")).Seconds, bench.Run("nested", Bench.Source("blob_vectorized.py")).Seconds));
+            (bench.Run("nested", Bench.Source("blob.py")).Seconds,
+                bench.Run("nested", Bench.Source("blob_vectorized.py")).Seconds));
         yield return new("lockstep", "Draws per second, 1,024 vectorised chains / one", "at least 20", "/s", () =>
         {
-            double Rate(int chains) => chains * 200 / bench.Run($"mcmc --chains {chains} --warmup 200 --draws 200", Bench.Source("correlated_vectorized.py")).Seconds;
+            double Rate(int chains) => chains * 200 / bench.Run(
+                $"mcmc --chains {chains} --warmup 200 --draws 200", Bench.Source("correlated_vectorized.py")).Seconds;
             return (Rate(1024), Rate(1));
         });
         foreach (var (slow, cheap) in new[] { ("pt", "pt --rounds 15"), ("nested --live 400", "nested --live 5000") })
@@ -114,7 +138,8 @@ internal sealed class Measures(Bench bench, string? polyChord)
         {
             yield return new("ranks", $"One MPI rank / two, `{options.Split(' ')[0]}` on 100 us", "at least 1.8", "s", () =>
             {
-                double Seconds(int ranks) => new Sampling(bench.Command($"{options} --mpi", bench.Costly(100e-6)).UnderOpenMpi(ranks).Succeed().Json).Seconds;
+                double Seconds(int ranks) => new Sampling(
+                    bench.Command($"{options} --mpi", bench.Costly(100e-6)).UnderOpenMpi(ranks).Succeed().Json).Seconds;
                 return (Seconds(1), Seconds(2));
             });
         }
@@ -140,7 +165,17 @@ internal sealed class Measures(Bench bench, string? polyChord)
 
         (double, double) Memory(string large, string small) =>
             (PeakMegabytes(bench.Command(large, bench.Costly(20e-9))), PeakMegabytes(bench.Command(small, bench.Costly(20e-9))));
-        yield return new("memory", "Peak memory of `pt` at 16 times the draws", "about 1", "MB", () => Memory("pt --chains 3 --rounds 21", "pt --chains 3 --rounds 17"));
-        yield return new("memory", "Peak memory of `nested` at ten times the live points", "at most 10", "MB", () => Memory("nested --live 20000", "nested --live 2000"));
+        yield return new(
+            "memory",
+            "Peak memory of `pt` at 16 times the draws",
+            "about 1",
+            "MB",
+            () => Memory("pt --chains 3 --rounds 21", "pt --chains 3 --rounds 17"));
+        yield return new(
+            "memory",
+            "Peak memory of `nested` at ten times the live points",
+            "at most 10",
+            "MB",
+            () => Memory("nested --live 20000", "nested --live 2000"));
     }
 }

@@ -14,7 +14,8 @@ internal static class SpeedBenchmark
         var measures = new Measures(bench, flags["--polychord"]).All.ToList();
         var known = measures.Select(measure => measure.Name).Distinct().ToArray();
         var wanted = flags["--only"]?.Split(',') ?? known;
-        InvalidInputException.ThrowUnless(!wanted.Except(known).Any(), $"--only takes some of: {string.Join(", ", known)}.");
+        InvalidInputException.ThrowUnless(
+            !wanted.Except(known).Any(), $"--only takes some of: {string.Join(", ", known)}.");
 
         Console.WriteLine("| Measure | Target | Ratio | Range | Figures |\n|---|---|---|---|---|");
         foreach (var measure in measures.Where(measure => wanted.Contains(measure.Name)))
@@ -22,7 +23,8 @@ internal static class SpeedBenchmark
             var takes = Enumerable.Range(0, repeats).Select(_ => measure.Take()).OrderBy(Ratio).ToList();
             var (above, below) = takes[repeats / 2];
             Console.WriteLine(
-                Text.Of($"| {measure.Description} | {measure.Target} | {above / below:F2} | {Ratio(takes[0]):F2} to {Ratio(takes[^1]):F2} ") +
+                Text.Of($"| {measure.Description} | {measure.Target} | {above / below:F2} | ") +
+                Text.Of($"{Ratio(takes[0]):F2} to {Ratio(takes[^1]):F2} ") +
                 Text.Of($"| {Short(above)} / {Short(below)} {measure.Unit} |"));
         }
 

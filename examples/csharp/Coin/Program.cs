@@ -2,7 +2,8 @@
 using Dovecote;
 using Dovecote.Distributions;
 
-var model = Model.From([new Uniform(0, 1), new Uniform(0, 1)], x => LogLikelihood(x[0] * x[1]), new() { Names = ["p1", "p2"] });
+var model =
+    Model.From([new Uniform(0, 1), new Uniform(0, 1)], x => LogLikelihood(x[0] * x[1]), new() { Names = ["p1", "p2"] });
 var run = ParallelTempering.Run(model, new() { Rounds = 12 });
 Console.WriteLine(run.Evidence);
 

@@ -6,7 +6,9 @@ var run = ParallelTempering.Run(source, new() { Rounds = 12, Threads = Environme
 Console.WriteLine(run.Evidence);
 Console.WriteLine($"mean magnetisation {run.Parameters["magnetisation"].Mean:F2}, {run.Restarts} restarts");
 
-/// <summary>Spins on a torus. The reference, at beta 0, is uniform, so the evidence is the partition function over 2^n.</summary>
+/// <summary>
+/// Spins on a torus. The reference, at beta 0, is uniform, so the evidence is the partition function over 2^n.
+/// </summary>
 internal sealed class Lattice : IDrawableReplica
 {
     private readonly int _side;
@@ -21,7 +23,8 @@ internal sealed class Lattice : IDrawableReplica
 
     public IReadOnlyList<string> Names => ["magnetisation"];
 
-    public double LogDensity(double beta) => beta * _coupling * _spins.Select((spin, site) => spin * Field(site)).Sum() / 2;
+    public double LogDensity(double beta) =>
+        beta * _coupling * _spins.Select((spin, site) => spin * Field(site)).Sum() / 2;
 
     /// <summary>A heat-bath sweep, which at beta 0 is an independent draw.</summary>
     public void Explore(double beta, RandomStream random)

@@ -12,12 +12,16 @@ internal static class CheckCommand
 
     private static readonly Setting<double?> Seconds =
         Setting.Positive(
-            "seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS")
-            with { Default = Text.Of($"{new CheckOptions().Allowance.TotalSeconds}") };
+            "seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS") with
+        {
+            Default = Text.Of($"{new CheckOptions().Allowance.TotalSeconds}"),
+        };
 
     private static readonly Setting<int?> Steps =
-        Setting.Integer("steps", "Steps in the test of a sampler's kernel; more find smaller errors.", 4000, 10_000_000)
-            with { Default = Text.Of($"{new CheckOptions().Steps}") };
+        Setting.Integer("steps", "Steps in the test of a sampler's kernel; more find smaller errors.", 4000, 10_000_000) with
+        {
+            Default = Text.Of($"{new CheckOptions().Steps}"),
+        };
 
     private static readonly Setting<bool> Json = Common.Json with { Help = "Print the findings as JSON." };
 
@@ -54,7 +58,8 @@ internal static class CheckCommand
             }
         }
 
-        string[] failed = [.. findings.Where(finding => finding.Verdict == Verdict.Fail).Select(finding => finding.Check)];
+        string[] failed =
+            [.. findings.Where(finding => finding.Verdict == Verdict.Fail).Select(finding => finding.Check)];
         if (asJson)
         {
             output.Write(ToJson(findings, passed: failed.Length == 0));

@@ -10,7 +10,8 @@ internal static class CompareCommand
     private static readonly Setting<string[]> Folders = Setting.Words("folders", "DIR", "Two or more run folders.");
 
     private static readonly Setting<bool> Separate =
-        Setting.Switch("separate", "Take each run as a model of its own, even where the model and data files are equal.");
+        Setting.Switch(
+            "separate", "Take each run as a model of its own, even where the model and data files are equal.");
 
     public static Command Create() => CommandLine.Create(
         "compare",
@@ -52,7 +53,8 @@ internal static class CompareCommand
 
     private static Evidence EvidenceOf(string name, SavedRun run)
     {
-        InvalidInputException.ThrowUnless(run.IsComplete, $"The run in {name} has not finished. Wait for it, or resume it.");
+        InvalidInputException.ThrowUnless(
+            run.IsComplete, $"The run in {name} has not finished. Wait for it, or resume it.");
         return run.Evidence ?? throw new InvalidInputException(
             $"The run in {name} has no evidence. " +
             (run.Method == "mcmc" ? "Run its model with pt or nested." : "Its warnings say why it was withheld."));
@@ -87,10 +89,12 @@ internal static class CompareCommand
             ]).Prepend(["runs", "log Z", "log Bayes factor", "best over this", "probability"]));
         output.WriteLine(lines[0], Terminal.Bold);
         output.WriteLine(string.Join('\n', lines.Skip(1)));
-        output.WriteLine("\nBayes factors are against the first model, and the models are taken as equally likely beforehand.");
+        output.WriteLine(
+            "\nBayes factors are against the first model, and the models are taken as equally likely beforehand.");
         if (comparison.Models.Any(model => model.Runs.Count > 1))
         {
-            output.WriteLine("Runs joined by + have equal model and data files, and are pooled; --separate keeps them apart.");
+            output.WriteLine(
+                "Runs joined by + have equal model and data files, and are pooled; --separate keeps them apart.");
         }
     }
 

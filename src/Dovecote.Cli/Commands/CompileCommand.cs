@@ -21,8 +21,10 @@ internal static class CompileCommand
     private static int Run(Settings settings)
     {
         var (program, copy) = (settings.Get(Program), settings.Get(Out));
-        InvalidInputException.ThrowUnless(new StanSource().Accepts(program), "Name a Stan program: dovecote compile model.stan");
-        InvalidInputException.ThrowUnless(copy is null || new NativeSource().Accepts(copy), "--out must name a file that ends in .so.");
+        InvalidInputException.ThrowUnless(
+            new StanSource().Accepts(program), "Name a Stan program: dovecote compile model.stan");
+        InvalidInputException.ThrowUnless(
+            copy is null || new NativeSource().Accepts(copy), "--out must name a file that ends in .so.");
         using var interruption = new Interruption();
         var library = StanModel.Compile(program!, new()
         {

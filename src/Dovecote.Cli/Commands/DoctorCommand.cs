@@ -7,7 +7,9 @@ using Dovecote.Stan;
 
 namespace Dovecote.Cli;
 
-/// <summary>dovecote doctor. Every part is optional, so a missing one is reported with its fix and is no error.</summary>
+/// <summary>
+/// dovecote doctor. Every part is optional, so a missing one is reported with its fix and is no error.
+/// </summary>
 internal static class DoctorCommand
 {
     private const int Margin = 10;
@@ -33,14 +35,16 @@ internal static class DoctorCommand
         Show("Dovecote", [runtime, Text.Of($"{Environment.ProcessorCount} cores")]);
         Show("Stan", StanFacts(settings.Get(StanSource.Toolchain)));
         Show("Python", PythonFacts(settings.Get(PythonSource.Python)));
-        Show("MPI", [MpiLibrary.Describe() ?? "Not found. For --mpi, install Open MPI or MPICH, or load your cluster's MPI module."]);
+        const string NoMpi = "Not found. For --mpi, install Open MPI or MPICH, or load your cluster's MPI module.";
+        Show("MPI", [MpiLibrary.Describe() ?? NoMpi]);
         return ExitCode.Done;
     }
 
     /// <summary>The script shares the terminal, as sudo may ask for a password.</summary>
     private static void Install()
     {
-        InvalidInputException.ThrowUnless(File.Exists("/etc/debian_version"), $"This is not Debian. {ToolchainSearch.HowToInstall}");
+        InvalidInputException.ThrowUnless(
+            File.Exists("/etc/debian_version"), $"This is not Debian. {ToolchainSearch.HowToInstall}");
         using var script = Process.Start("/bin/bash", ["-c", Embedded.Read("install-debian")]);
         script.WaitForExit();
         InvalidInputException.ThrowUnless(script.ExitCode == 0, "Stan was not installed: see the messages above.");

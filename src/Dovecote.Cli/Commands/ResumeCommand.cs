@@ -8,7 +8,8 @@ internal static class ResumeCommand
 {
     public const string Name = "resume";
 
-    private static readonly Setting<string?> Folder = Setting.Path("folder", "DIR", "The run folder, such as results/latest.");
+    private static readonly Setting<string?> Folder =
+        Setting.Path("folder", "DIR", "The run folder, such as results/latest.");
 
     public static Command Create() => CommandLine.Create(
         Name,

@@ -8,20 +8,32 @@ internal static class SubmitCommand
 {
     private const string Example = "dovecote submit --ranks 8 --time 2h -- pt model.stan --data data.json";
 
-    private static readonly Setting<string[]> Words = Setting.Words("command", "COMMAND", $"What to run, after --. For example: {Example}");
-    private static readonly Setting<string?> Kind = Setting.Word("scheduler", "slurm|pbs|lsf", "The scheduler. [default: the one on the PATH]");
-    private static readonly Setting<int?> Ranks = Setting.Integer("ranks", "The number of MPI ranks.", 1) with { Default = "1" };
-    private static readonly Setting<int?> Threads = Setting.Integer("threads", "Threads for each rank.", 1) with { Default = "1" };
-    private static readonly Setting<string?> Time = Setting.Word("time", "TIME", "The time limit: 90m, 12h, 2d or 1:30:00.") with { Default = "1h" };
-    private static readonly Setting<string?> Memory = Setting.Word("memory", "SIZE", "Memory for each rank: 500M or 4G.");
-    private static readonly Setting<string[]> Modules = Setting.Words("module", "NAME", "An environment module to load; repeat it for several.");
+    private static readonly Setting<string[]> Words =
+        Setting.Words("command", "COMMAND", $"What to run, after --. For example: {Example}");
+    private static readonly Setting<string?> Kind =
+        Setting.Word("scheduler", "slurm|pbs|lsf", "The scheduler. [default: the one on the PATH]");
+    private static readonly Setting<int?> Ranks =
+        Setting.Integer("ranks", "The number of MPI ranks.", 1) with { Default = "1" };
+    private static readonly Setting<int?> Threads =
+        Setting.Integer("threads", "Threads for each rank.", 1) with { Default = "1" };
+    private static readonly Setting<string?> Time =
+        Setting.Word("time", "TIME", "The time limit: 90m, 12h, 2d or 1:30:00.") with { Default = "1h" };
+    private static readonly Setting<string?> Memory =
+        Setting.Word("memory", "SIZE", "Memory for each rank: 500M or 4G.");
+    private static readonly Setting<string[]> Modules =
+        Setting.Words("module", "NAME", "An environment module to load; repeat it for several.");
     private static readonly Setting<string?> Queue = Setting.Word("queue", "NAME", "The queue or partition.");
-    private static readonly Setting<string?> Account = Setting.Word("account", "NAME", "The account or project to charge.");
-    private static readonly Setting<string?> Name = Setting.Word("name", "NAME", "The job's name.") with { Default = "dovecote" };
-    private static readonly Setting<string?> Launcher = Setting.Word("launcher", "WORDS", "What starts the ranks, such as \"srun --mpi=pmix\". [default: mpirun -n RANKS]");
-    private static readonly Setting<bool> DryRun = Setting.Switch("dry-run", "Print the job script, and submit nothing.");
+    private static readonly Setting<string?> Account =
+        Setting.Word("account", "NAME", "The account or project to charge.");
+    private static readonly Setting<string?> Name =
+        Setting.Word("name", "NAME", "The job's name.") with { Default = "dovecote" };
+    private static readonly Setting<string?> Launcher = Setting.Word(
+        "launcher", "WORDS", "What starts the ranks, such as \"srun --mpi=pmix\". [default: mpirun -n RANKS]");
+    private static readonly Setting<bool> DryRun =
+        Setting.Switch("dry-run", "Print the job script, and submit nothing.");
     private static readonly Setting<string?> Status = Setting.Word("status", "JOB", "Show the state of a job.");
-    private static readonly Setting<string?> Cancel = Setting.Word("cancel", "JOB", "Cancel a job; it can be resumed from its checkpoint.");
+    private static readonly Setting<string?> Cancel =
+        Setting.Word("cancel", "JOB", "Cancel a job; it can be resumed from its checkpoint.");
 
     public static Command Create() => CommandLine.Create(
         "submit",
@@ -47,7 +59,8 @@ internal static class SubmitCommand
 
         if (settings.Get(Cancel) is { } cancelled)
         {
-            InvalidInputException.ThrowUnless(!settings.Get(DryRun), "--dry-run shows a job script; it does not go with --cancel.");
+            InvalidInputException.ThrowUnless(
+                !settings.Get(DryRun), "--dry-run shows a job script; it does not go with --cancel.");
             return $"{scheduler.Cancel(cancelled)}\nCancelled job {cancelled}.".TrimStart();
         }
 
@@ -63,7 +76,13 @@ internal static class SubmitCommand
     private static Job JobOf(Settings settings)
     {
         var (ranks, threads) = (settings.Get(Ranks)!.Value, settings.Get(Threads)!.Value);
-        string[] words = [.. Checked(settings.Get(Words)), "--threads", Text.Of($"{threads}"), .. ranks > 1 ? ["--mpi"] : Array.Empty<string>()];
+        string[] words =
+        [
+            .. Checked(settings.Get(Words)),
+            "--threads",
+            Text.Of($"{threads}"),
+            .. ranks > 1 ? ["--mpi"] : Array.Empty<string>(),
+        ];
         return new([.. ThisProgram(), .. words], Environment.CurrentDirectory)
         {
             Name = settings.Get(Name)!,
@@ -81,13 +100,17 @@ internal static class SubmitCommand
     /// <summary>A slip is better found now than after hours in the queue.</summary>
     private static string[] Checked(string[] words)
     {
-        var command = Method.All.Select(RunCommand.Create).Append(ResumeCommand.Create()).FirstOrDefault(known => known.Name == words[0])
-            ?? throw new InvalidInputException($"A job runs pt, nested, mcmc or resume, not '{words[0]}'. For example: {Example}");
+        var command = Method.All.Select(RunCommand.Create).Append(ResumeCommand.Create())
+            .FirstOrDefault(known => known.Name == words[0])
+            ?? throw new InvalidInputException(
+                $"A job runs pt, nested, mcmc or resume, not '{words[0]}'. For example: {Example}");
         InvalidInputException.ThrowUnless(
             !words.Any(word => word.Split('=')[0] is "--threads" or "--mpi"),
-            "Give --threads and --ranks to submit, before the --, so that the scheduler knows of them. It adds --mpi itself.");
+            "Give --threads and --ranks to submit, before the --, so that the scheduler knows of them. " +
+            "It adds --mpi itself.");
         return command.Parse(words[1..], new() { ResponseFileTokenReplacer = null }).Errors is [var first, ..]
-            ? throw new InvalidInputException($"The job's command is wrong: {first.Message} See 'dovecote {words[0]} --help'.")
+            ? throw new InvalidInputException(
+                $"The job's command is wrong: {first.Message} See 'dovecote {words[0]} --help'.")
             : words;
     }
 

@@ -64,7 +64,8 @@ internal static class ClosingSummary
     private static string[] Row(string name, ParameterSummary parameter)
     {
         var format = ParameterTable.FormatFor(parameter);
-        string Quantile(double probability) => Number(parameter.Quantiles.GetValueOrDefault(probability, double.NaN), format);
+        string Quantile(double probability) =>
+            Number(parameter.Quantiles.GetValueOrDefault(probability, double.NaN), format);
         return
         [
             name.Length > LongestName ? name[..(LongestName - 3)] + "..." : name,

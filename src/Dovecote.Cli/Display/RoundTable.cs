@@ -2,7 +2,9 @@ using static Dovecote.Cli.TextTable;
 
 namespace Dovecote.Cli;
 
-/// <summary>One row for each round of tempering. Widths are fixed, as each row is printed when its round ends.</summary>
+/// <summary>
+/// One row for each round of tempering. Widths are fixed, as each row is printed when its round ends.
+/// </summary>
 internal static class RoundTable
 {
     private static readonly int[] Widths = [5, 7, 6, 9, 8, 6, 17, 7];
@@ -10,7 +12,9 @@ internal static class RoundTable
     public static string Header =>
         Line(["round", "scans", "chains", "barrier", "restarts", "swaps", "log Z", "time"], Widths);
 
-    /// <summary>With two legs, each one's barrier is shown: the fixed reference's, then the variational one's.</summary>
+    /// <summary>
+    /// With two legs, each one's barrier is shown: the fixed reference's, then the variational one's.
+    /// </summary>
     public static string Row(RoundSummary round) => Line(
         [
             Text.Of($"{round.Number,5}"),

@@ -108,7 +108,8 @@ internal sealed class RunDisplay(bool json, bool quiet, bool isRoot) : IDisposab
         {
             lock (_gate)
             {
-                _error.Redraw($"{new string('━', (int)(BarLength * progress.Fraction)).PadRight(BarLength, '·')} {text}");
+                _error.Redraw(
+                    $"{new string('━', (int)(BarLength * progress.Fraction)).PadRight(BarLength, '·')} {text}");
                 _hasBar = true;
             }
         }

@@ -17,7 +17,9 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
 
     private bool HasColour => IsInteractive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
-    /// <summary>Open MPI gives its ranks a terminal for standard output even when its own is a log; standard error tells.</summary>
+    /// <summary>
+    /// Open MPI gives its ranks a terminal for standard output even when its own is a log; standard error tells.
+    /// </summary>
     public static Terminal OpenOutput() =>
         Open(Console.OpenStandardOutput(), Console.IsOutputRedirected || Console.IsErrorRedirected);
 
@@ -68,7 +70,9 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
 
     public void Dispose() => stream.Dispose();
 
-    /// <summary>On its first write .NET sends a terminal the escape for keypad mode, unless the terminal has none.</summary>
+    /// <summary>
+    /// On its first write .NET sends a terminal the escape for keypad mode, unless the terminal has none.
+    /// </summary>
     private static Terminal Open(Stream stream, bool isRedirected)
     {
         var kind = Environment.GetEnvironmentVariable("TERM");

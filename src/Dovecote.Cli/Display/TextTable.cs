@@ -14,7 +14,8 @@ internal static class TextTable
     }
 
     public static string Line(string[] cells, int[] widths) =>
-        string.Join("  ", cells.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]))).TrimEnd();
+        string.Join("  ", cells.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i])))
+            .TrimEnd();
 
     /// <summary>A number in a .NET format, or a dash where it is not defined.</summary>
     public static string Number(double? value, string format) =>

@@ -6,16 +6,23 @@ internal sealed class McmcMethod() : Method("mcmc", "Plain MCMC on a few chains 
     private static readonly McmcOptions Defaults = new();
 
     private static readonly Setting<int?> Chains =
-        Setting.Integer("chains", "The number of chains.", 1, Limits.Chains)
-            with { Default = Text.Of($"{Defaults.Chains}") };
+        Setting.Integer("chains", "The number of chains.", 1, Limits.Chains) with
+        {
+            Default = Text.Of($"{Defaults.Chains}"),
+        };
 
     private static readonly Setting<int?> Warmup =
-        Setting.Integer("warmup", "Steps of each chain that tune the explorer.", 0)
-            with { Default = Text.Of($"{Defaults.Warmup}") };
+        Setting.Integer("warmup", "Steps of each chain that tune the explorer.", 0) with
+        {
+            Default = Text.Of($"{Defaults.Warmup}"),
+        };
 
     private static readonly Setting<long?> Draws =
-        Setting.Long("draws", "Draws kept from each chain.", 1)
-            with { Default = Text.Of($"{Defaults.Draws}"), MayChangeOnResume = true };
+        Setting.Long("draws", "Draws kept from each chain.", 1) with
+        {
+            Default = Text.Of($"{Defaults.Draws}"),
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<int?> Thin =
         Setting.Integer("thin", "Steps for each draw kept.", 1) with { Default = Text.Of($"{Defaults.Thin}") };
@@ -39,7 +46,9 @@ internal sealed class McmcMethod() : Method("mcmc", "Plain MCMC on a few chains 
     {
         var mcmc = (McmcResult)result;
         var acceptance = mcmc.Acceptance is { } rate ? Text.Of($", acceptance {rate:F2}") : "";
-        var steps = mcmc.StepSize is { } size ? Text.Of($", step size {size:G3}, {mcmc.Divergences:N0} divergences") : "";
+        var steps = mcmc.StepSize is { } size
+            ? Text.Of($", step size {size:G3}, {mcmc.Divergences:N0} divergences")
+            : "";
         return [("chains", Text.Of($"{mcmc.Draws.Chains:N0}{acceptance}{steps}"))];
     }
 }

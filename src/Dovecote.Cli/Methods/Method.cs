@@ -17,7 +17,9 @@ internal abstract class Method(string name, string description)
     /// <summary>Every setting that a run of this method takes.</summary>
     public IEnumerable<Setting> AllSettings => [ModelSource.Model, .. Settings, .. Common.All, .. ModelSource.Flags];
 
-    /// <summary>Groups of settings that say the same thing, so that a flag for one overrides them all in a file.</summary>
+    /// <summary>
+    /// Groups of settings that say the same thing, so that a flag for one overrides them all in a file.
+    /// </summary>
     public virtual IEnumerable<Setting[]> Alternatives => [ModelSource.Selectors];
 
     /// <summary>What the invariance check calls a step and a task.</summary>

@@ -13,16 +13,21 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
     { Default = Text.Of($"{Defaults.Chains}") };
 
     private static readonly Setting<int?> Rounds =
-        Setting.Integer("rounds", "The most rounds; round r has 2^r scans. [default: 10, or 30 with a goal]", 1, Limits.Rounds)
-            with { MayChangeOnResume = true };
+        Setting.Integer(
+            "rounds", "The most rounds; round r has 2^r scans. [default: 10, or 30 with a goal]", 1, Limits.Rounds) with
+        {
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<bool> Variational =
         Setting.Switch("variational", "Add a leg to a Gaussian reference that is fitted between rounds.");
 
     private static readonly Setting<VariationalFamily?> Family =
         Setting.Choice<VariationalFamily>(
-            "variational-family", "The leg's family: gaussian, diagonal, full, mixture or none.")
-            with { Placeholder = "FAMILY" };
+            "variational-family", "The leg's family: gaussian, diagonal, full, mixture or none.") with
+        {
+            Placeholder = "FAMILY",
+        };
 
     private static readonly Setting<bool> VariationalOnly =
         Setting.Switch("variational-only", "Drop the prior's leg: faster, but blind to modes that the fit has missed.");
@@ -31,20 +36,28 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
         Setting.Numbers("betas", "B,B,...", "A fixed, increasing ladder that ends at 1, for classic replica exchange.");
 
     private static readonly Setting<int?> SwapInterval =
-        Setting.Integer("swap-interval", "Exploration steps between swaps.", 1)
-            with { Default = Text.Of($"{Defaults.SwapInterval}") };
+        Setting.Integer("swap-interval", "Exploration steps between swaps.", 1) with
+        {
+            Default = Text.Of($"{Defaults.SwapInterval}"),
+        };
 
     private static readonly Setting<double?> TargetEss =
-        Setting.Positive("target-ess", "Goal: stop when every parameter has this effective sample size.", "N")
-            with { MayChangeOnResume = true };
+        Setting.Positive("target-ess", "Goal: stop when every parameter has this effective sample size.", "N") with
+        {
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<double?> TargetError =
-        Setting.Positive("target-error", "Goal: stop when the sampler's log Z has this standard error.")
-            with { MayChangeOnResume = true };
+        Setting.Positive("target-error", "Goal: stop when the sampler's log Z has this standard error.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<long?> MaxEvaluations =
-        Setting.Long("max-evaluations", "Goal: stop before a round that would pass this many evaluations.", 1)
-            with { MayChangeOnResume = true };
+        Setting.Long("max-evaluations", "Goal: stop before a round that would pass this many evaluations.", 1) with
+        {
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<bool> AllChains =
         Setting.Switch("all-chains", "Also write the draws of every chain, to all_chains.csv.");
@@ -64,7 +77,8 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
         var betas = settings.Get(Betas);
         if (betas.Length > 0)
         {
-            InvalidInputException.ThrowUnless(betas.Length > 1, "--betas needs at least two values, as in --betas 0.5,1.");
+            InvalidInputException.ThrowUnless(
+                betas.Length > 1, "--betas needs at least two values, as in --betas 0.5,1.");
             InvalidInputException.ThrowUnless(
                 !settings.Has(Chains) || settings.Get(Chains) == betas.Length,
                 Text.Of($"--betas gives {betas.Length} chains, which --chains contradicts. Leave out --chains."));
@@ -97,7 +111,8 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
     public override IEnumerable<(string Label, string Value)> Facts(RunResult result) =>
         ((TemperingResult)result).Rounds[^1].Legs.Select(leg => (
             leg.IsVariational ? "variational leg" : "tempering",
-            Text.Of($"{leg.Betas.Count} chains, barrier {leg.Barrier:F2}, {leg.Restarts:N0} restarts in the last round")));
+            Text.Of($"{leg.Betas.Count} chains, barrier {leg.Barrier:F2}, ") +
+            Text.Of($"{leg.Restarts:N0} restarts in the last round")));
 
     private static int ParseChains(string word)
     {

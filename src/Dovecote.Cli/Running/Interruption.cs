@@ -10,7 +10,9 @@ internal sealed partial class Interruption : IDisposable
     private const nint DefaultAction = 0;
     private const nint Ignore = 1;
 
-    /// <summary>Launchers such as timeout and mpirun deliver one request twice: to the process, and to its group.</summary>
+    /// <summary>
+    /// Launchers such as timeout and mpirun deliver one request twice: to the process, and to its group.
+    /// </summary>
     private static readonly TimeSpan Echo = TimeSpan.FromSeconds(1);
 
     private readonly CancellationTokenSource _source = new();

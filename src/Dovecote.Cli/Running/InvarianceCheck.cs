@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Dovecote.Cli;
 
-/// <summary>Runs the opening steps twice, as asked and serially, and compares every task's state after each step.</summary>
+/// <summary>
+/// Runs the opening steps twice, as asked and serially, and compares every task's state after each step.
+/// </summary>
 internal static class InvarianceCheck
 {
     /// <summary>The states that each rank looks at: with ten chains, the first eight rounds.</summary>
@@ -21,7 +23,10 @@ internal static class InvarianceCheck
             var parallel = team.Share(State.Pack(writer => writer.WriteArray<Sighting>(mine)), toAll: false)
                 .SelectMany(bytes => State.Unpack(bytes).ReadArray<Sighting>());
             return team.IsRoot
-                ? Compare(parallel, Observe(method, target, options with { Threads = 1, Communicator = null }, States), method)
+                ? Compare(
+                    parallel,
+                    Observe(method, target, options with { Threads = 1, Communicator = null }, States),
+                    method)
                 : "";
         });
     }
@@ -71,7 +76,8 @@ internal static class InvarianceCheck
             }
         }
 
-        return Text.Of($"Invariance holds: {shared.Count:N0} states of the opening {step}s equal those of a serial run.");
+        return Text.Of($"Invariance holds: {shared.Count:N0} states of the opening {step}s ") +
+            "equal those of a serial run.";
     }
 
     private readonly record struct Sighting(long Step, long Task, ulong Hash);

@@ -6,10 +6,15 @@ namespace Dovecote.Cli;
 internal static class MpiOption
 {
     public static Setting<bool> Setting { get; } =
-        Cli.Setting.Switch("mpi", "Share the run among the ranks that mpirun started.")
-            with { IsRecorded = false, MayChangeOnResume = true };
+        Cli.Setting.Switch("mpi", "Share the run among the ranks that mpirun started.") with
+        {
+            IsRecorded = false,
+            MayChangeOnResume = true,
+        };
 
-    /// <summary>The ranks of this run, or null for one process. It is disposed of, if it can be, after any error is printed.</summary>
+    /// <summary>
+    /// The ranks of this run, or null for one process. It is disposed of, if it can be, after any error is printed.
+    /// </summary>
     public static Communicator? Connect(Settings settings)
     {
         if (settings.Get(Setting))
@@ -19,7 +24,8 @@ internal static class MpiOption
 
         return MpiLauncher.Detect() is { Size: > 1 } launcher
             ? throw new InvalidInputException(
-                Text.Of($"This is one of {launcher.Size} ranks that would each do the same run. Add --mpi to share one run among them. ") +
+                Text.Of($"This is one of {launcher.Size} ranks that would each do the same run. ") +
+                "Add --mpi to share one run among them. " +
                 "For independent runs, start each as a job or job step of its own.")
             : null;
     }

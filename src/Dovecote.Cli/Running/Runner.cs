@@ -48,7 +48,8 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         using var notice = cancellation.Register(() => display.Note("Stopping. Interrupt again to end at once."));
         try
         {
-            var options = Common.Apply(method.Options(settings), settings, communicator) with { Cancellation = cancellation };
+            var options =
+                Common.Apply(method.Options(settings), settings, communicator) with { Cancellation = cancellation };
             options = Prepare(resumed, options, display);
             if (settings.Get(Common.CheckInvariance))
             {
@@ -65,7 +66,8 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
             || (error is ModelFailureException && cancellation.IsCancellationRequested))
         {
             // Ctrl-C reaches a model's child processes too, so a failure that follows it is no fault of the model.
-            throw new OperationCanceledException($"The run was interrupted. {HowToResume() ?? "It has no checkpoint."}", error);
+            throw new OperationCanceledException(
+                $"The run was interrupted. {HowToResume() ?? "It has no checkpoint."}", error);
         }
         catch (IOException error) when (HowToResume() is { } advice)
         {

@@ -57,7 +57,8 @@ internal static class RunToml
         foreach (var setting in used.DistinctBy(setting => setting.Name).Where(setting => setting.IsRecorded))
         {
             string[] words = [.. settings.WordsOf(setting).Select(word =>
-                setting.IsPath is not null && (word + Path.DirectorySeparatorChar).StartsWith(inside, StringComparison.Ordinal)
+                setting.IsPath is not null
+                    && (word + Path.DirectorySeparatorChar).StartsWith(inside, StringComparison.Ordinal)
                     ? "." + word[folder.Length..]
                     : word)];
             if (words.Length > 0)

@@ -7,7 +7,9 @@ namespace Dovecote.Cli;
 /// <param name="Name">The flag without its dashes, and the key in run.toml.</param>
 /// <param name="Placeholder">Stands for the value in help.</param>
 /// <param name="Help">One sentence.</param>
-/// <param name="Parse">Reads the words given. It throws a <see cref="FormatException"/> that says what they must be.</param>
+/// <param name="Parse">
+/// Reads the words given. It throws a <see cref="FormatException"/> that says what they must be.
+/// </param>
 internal sealed record Setting<T>(string Name, string Placeholder, string Help, Func<IReadOnlyList<string>, T> Parse)
     : Setting(Name, Placeholder, Help)
 {
@@ -37,7 +39,9 @@ internal abstract record Setting(string Name, string Placeholder, string Help)
 
     public bool IsSwitch => this is Setting<bool>;
 
-    /// <summary>Says which values are paths. They are made absolute, from the folder of the file that gave them.</summary>
+    /// <summary>
+    /// Says which values are paths. They are made absolute, from the folder of the file that gave them.
+    /// </summary>
     public Func<string, bool>? IsPath { get; init; }
 
     public static Setting<bool> Switch(string name, string help) => new(name, "", help, words =>
@@ -50,7 +54,8 @@ internal abstract record Setting(string Name, string Placeholder, string Help)
         new(name, "N", help, words => words is [.., var word] ? ParseWhole(word, least, most) : null);
 
     /// <summary>A number above 0, or from 0 if <paramref name="mayBeZero"/>.</summary>
-    public static Setting<double?> Positive(string name, string help, string placeholder = "X", bool mayBeZero = false) =>
+    public static Setting<double?> Positive(
+        string name, string help, string placeholder = "X", bool mayBeZero = false) =>
         new(name, placeholder, help, words => words is not [.., var word] ? null
             : ParseReal(word) is var value && (value > 0 || (value == 0 && mayBeZero)) ? value
             : throw new FormatException(mayBeZero ? "0 or more" : "more than 0"));

@@ -36,7 +36,8 @@ internal sealed class Settings(IReadOnlyList<Setting> known)
                 $"{origin ?? $"--{setting.Name}"} must be {error.Message}, but is '{string.Join(',', kept)}'.", error);
         }
 
-        _words[setting.Name] = [.. kept.Select(word => setting.IsPath?.Invoke(word) == true ? FullPath(word, folder) : word)];
+        _words[setting.Name] =
+            [.. kept.Select(word => setting.IsPath?.Invoke(word) == true ? FullPath(word, folder) : word)];
     }
 
     public void Remove(Setting setting) => _words.Remove(setting.Name);

@@ -8,7 +8,9 @@ namespace Dovecote.Cli;
 /// </summary>
 internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
 {
-    /// <summary>The crash may have left a lock of the allocator held, on which the report would wait for ever.</summary>
+    /// <summary>
+    /// The crash may have left a lock of the allocator held, on which the report would wait for ever.
+    /// </summary>
     private const uint SecondsToReport = 10;
 
     private const int CoordinatesShown = 50;
@@ -57,9 +59,11 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
         }
     }
 
-    public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) => inner.EvaluateBatch(points, values);
+    public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) =>
+        inner.EvaluateBatch(points, values);
 
-    private static nint SystemFunction(string name) => NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name);
+    private static nint SystemFunction(string name) =>
+        NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name);
 
     [UnmanagedCallersOnly]
     private static void Report(int signal)
@@ -75,7 +79,10 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
     private static string Describe(int signal)
     {
         var x = new ReadOnlySpan<double>((void*)_point.Address, Math.Min(_point.Length, CoordinatesShown)).ToArray();
-        var place = x.Length == 0 ? "" : $" at {string.Join(", ", _names.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")))}";
-        return $"error: The model crashed{place}: {Signals.First(known => known.Number == signal).Name}. Any checkpoint is whole.";
+        var place = x.Length == 0
+            ? ""
+            : $" at {string.Join(", ", _names.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")))}";
+        return $"error: The model crashed{place}: {Signals.First(known => known.Number == signal).Name}. " +
+            "Any checkpoint is whole.";
     }
 }

@@ -23,13 +23,17 @@ internal sealed class ModelRequest(Settings settings)
 
     public long Seed => settings.Get(Common.Seed)!.Value;
 
-    /// <summary>The threads that the run will use. A source may change the default, unless --threads was given.</summary>
+    /// <summary>
+    /// The threads that the run will use. A source may change the default, unless --threads was given.
+    /// </summary>
     public int Threads { get; set; } = 1;
 
     /// <summary>Signalled by SIGINT and SIGTERM.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Tells the user of slow work, such as compiling. Silent under --quiet and on other ranks than 0.</summary>
+    /// <summary>
+    /// Tells the user of slow work, such as compiling. Silent under --quiet and on other ranks than 0.
+    /// </summary>
     public Action<string> Note { get; init; } = _ => { };
 
     /// <summary>The files that may not change before a resume.</summary>

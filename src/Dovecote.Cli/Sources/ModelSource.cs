@@ -6,12 +6,16 @@ namespace Dovecote.Cli;
 internal abstract class ModelSource
 {
     public static Setting<string?> Model { get; } =
-        Setting.Path("model", "MODEL", "A Python file, a Stan program or a shared library; or use --worker or --grpc.")
-            with { MayChangeOnResume = true };
+        Setting.Path("model", "MODEL", "A Python file, a Stan program or a shared library; or use --worker or --grpc.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     public static Setting<string[]> Data { get; } =
-        Setting.Paths("data", "FILE", "Data as Stan JSON, R dump, CSV or TSV. Repeat it to merge files.")
-            with { MayChangeOnResume = true };
+        Setting.Paths("data", "FILE", "Data as Stan JSON, R dump, CSV or TSV. Repeat it to merge files.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     /// <summary>The flags of all sources, for a command that takes a MODEL.</summary>
     public static IEnumerable<Setting> Flags =>
@@ -35,7 +39,8 @@ internal abstract class ModelSource
         if (path is not null)
         {
             InvalidInputException.ThrowUnless(
-                Selectors.Count(settings.Has) == 1, $"Give either the model file {path}, or --worker or --grpc, but not both.");
+                Selectors.Count(settings.Has) == 1,
+                $"Give either the model file {path}, or --worker or --grpc, but not both.");
             InvalidInputException.ThrowUnless(!Directory.Exists(path), $"{path} is a folder. Name the model's file.");
             if (!File.Exists(path))
             {

@@ -8,7 +8,8 @@ internal sealed class NativeSource : ModelSource
     public override IEnumerable<Setting> Settings => StanSource.Options;
 
     public override bool Accepts(string? path) =>
-        HasExtension(path, ".so", ".dylib", ".dll") || Path.GetFileName(path)?.Contains(".so.", StringComparison.Ordinal) == true;
+        HasExtension(path, ".so", ".dylib", ".dll")
+            || Path.GetFileName(path)?.Contains(".so.", StringComparison.Ordinal) == true;
 
     public override Target Load(ModelRequest request)
     {

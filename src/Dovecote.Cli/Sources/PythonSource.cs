@@ -6,12 +6,16 @@ namespace Dovecote.Cli;
 internal sealed class PythonSource : ModelSource
 {
     public static Setting<string?> Python { get; } =
-        Setting.Program("python", "The interpreter. [default: an active venv or conda environment, else python3 on PATH]")
-            with { MayChangeOnResume = true };
+        Setting.Program("python", "The interpreter. [default: an active venv or conda environment, else python3 on PATH]") with
+        {
+            MayChangeOnResume = true,
+        };
 
     public static Setting<int?> Processes { get; } =
-        Setting.Integer("processes", "Run a Python model in this many child interpreters.", 1, Limits.Threads)
-            with { MayChangeOnResume = true };
+        Setting.Integer("processes", "Run a Python model in this many child interpreters.", 1, Limits.Threads) with
+        {
+            MayChangeOnResume = true,
+        };
 
     public override IEnumerable<Setting> Settings => [Python, Processes];
 

@@ -14,12 +14,16 @@ internal sealed class StanSource : ModelSource
     }
 
     public static Setting<string?> Toolchain { get; } =
-        Setting.Path("stan", "DIR", "The folder of a CmdStan, BridgeStan or StanHeaders. [default: the first found]")
-            with { MayChangeOnResume = true };
+        Setting.Path("stan", "DIR", "The folder of a CmdStan, BridgeStan or StanHeaders. [default: the first found]") with
+        {
+            MayChangeOnResume = true,
+        };
 
     public static Setting<string[]> IncludePaths { get; } =
-        Setting.Paths("include-path", "DIR", "A folder for Stan's #include, besides the program's own.")
-            with { MayChangeOnResume = true };
+        Setting.Paths("include-path", "DIR", "A folder for Stan's #include, besides the program's own.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     /// <summary>The flags, which a library that BridgeStan built takes too.</summary>
     public static Setting[] Options => [Toolchain, IncludePaths, Prior, PriorData, UnitCube];
@@ -27,16 +31,24 @@ internal sealed class StanSource : ModelSource
     public override IEnumerable<Setting> Settings => Options;
 
     private static Setting<string?> Prior { get; } =
-        Setting.Path("prior", "PRIOR.stan", "A Stan program with the same parameters, whose density is the prior.")
-            with { MayChangeOnResume = true };
+        Setting.Path("prior", "PRIOR.stan", "A Stan program with the same parameters, whose density is the prior.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     private static Setting<string[]> PriorData { get; } =
-        Setting.Words("prior-data", "NAME=VALUE|FILE", "The change to a Stan model's data that leaves only its prior: prior_only=1.")
-            with { IsPath = word => !IsAssignment(word) };
+        Setting.Words(
+            "prior-data",
+            "NAME=VALUE|FILE",
+            "The change to a Stan model's data that leaves only its prior: prior_only=1.") with
+        {
+            IsPath = word => !IsAssignment(word),
+        };
 
     private static Setting<Answer?> UnitCube { get; } =
         Setting.Choice<Answer>(
-            "unit-cube", "Whether a Stan model's reference is uniform between its bounds. [default: if they are in [0, 1]]");
+            "unit-cube",
+            "Whether a Stan model's reference is uniform between its bounds. [default: if they are in [0, 1]]");
 
     public static Target LoadLibrary(SharedLibrary library, ModelRequest request) =>
         StanModel.Load(new StanLibrary(library), OptionsFor(request));
@@ -60,7 +72,8 @@ internal sealed class StanSource : ModelSource
     };
 
     private static bool IsAssignment(string word) =>
-        word.Split('=') is [{ Length: > 0 } name, _] && name.Trim().All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_');
+        word.Split('=') is [{ Length: > 0 } name, _]
+            && name.Trim().All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_');
 
     private static string? PriorChanges(ModelRequest request)
     {
@@ -72,7 +85,8 @@ internal sealed class StanSource : ModelSource
             return words.Length == 0 ? null : $"{{{string.Join(", ", members)}}}";
         }
 
-        InvalidInputException.ThrowUnless(!words.Any(IsAssignment), "Give --prior-data either files or NAME=VALUE, not both.");
+        InvalidInputException.ThrowUnless(
+            !words.Any(IsAssignment), "Give --prior-data either files or NAME=VALUE, not both.");
         Array.ForEach(words, request.Track);
         return DataFiles.ToStanJson(words);
     }

@@ -14,26 +14,36 @@ internal sealed class WorkerSource : ModelSource
     private static readonly TimeSpan SilenceWorthANote = TimeSpan.FromSeconds(10);
 
     private static readonly Setting<string?> Server =
-        Setting.Word("grpc-server", "COMMAND", "Start this gRPC server; {address} or {port} says where it must listen.");
+        Setting.Word(
+            "grpc-server", "COMMAND", "Start this gRPC server; {address} or {port} says where it must listen.");
 
     private static readonly Setting<double?> Timeout = Setting.Positive(
         "timeout",
         "The longest wait for a worker; 0 is no limit. [default: 60 for its first response, then 600]",
         "SECONDS",
-        mayBeZero: true)
-        with { MayChangeOnResume = true };
+        mayBeZero: true) with
+    {
+        MayChangeOnResume = true,
+    };
 
     private static readonly Setting<bool> ShowErrors =
-        Setting.Switch("worker-stderr", "Show the workers' standard error as it comes.")
-            with { IsRecorded = false, MayChangeOnResume = true };
+        Setting.Switch("worker-stderr", "Show the workers' standard error as it comes.") with
+        {
+            IsRecorded = false,
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<string?> Authority =
-        Setting.Path("tls-ca", "PEM", "Trust this certificate authority for https addresses.")
-            with { MayChangeOnResume = true };
+        Setting.Path("tls-ca", "PEM", "Trust this certificate authority for https addresses.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     private static readonly Setting<string?> Certificate =
-        Setting.Path("tls-cert", "PEM", "Show this certificate, with its key, to servers that ask.")
-            with { MayChangeOnResume = true };
+        Setting.Path("tls-cert", "PEM", "Show this certificate, with its key, to servers that ask.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     public static Setting<string?> Worker { get; } =
         Setting.Word(
@@ -43,12 +53,16 @@ internal sealed class WorkerSource : ModelSource
         Setting.Words(
             "grpc",
             "ADDRESS",
-            "Use a running gRPC server: HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for several.")
-            with { MayChangeOnResume = true };
+            "Use a running gRPC server: HOST:PORT, https://HOST:PORT or unix:PATH. Repeat it for several.") with
+        {
+            MayChangeOnResume = true,
+        };
 
     public static Setting<string?> Folder { get; } =
-        Setting.Path("worker-directory", "DIR", "Where workers start. [default: the working directory]")
-            with { MayChangeOnResume = true };
+        Setting.Path("worker-directory", "DIR", "Where workers start. [default: the working directory]") with
+        {
+            MayChangeOnResume = true,
+        };
 
     /// <summary>The settings that name a worker, in place of a model file.</summary>
     public static Setting[] Kinds => [Worker, Grpc, Server];
@@ -82,7 +96,9 @@ internal sealed class WorkerSource : ModelSource
             null,
             SilenceWorthANote,
             System.Threading.Timeout.InfiniteTimeSpan);
-        var target = settings.Has(Worker) ? StdioWorker.Start(settings.Get(Worker)!, options) : OpenGrpc(settings, options);
+        var target = settings.Has(Worker)
+            ? StdioWorker.Start(settings.Get(Worker)!, options)
+            : OpenGrpc(settings, options);
         if (settings.Has(Worker) && target is ReplicaSource && ChainsOf(settings) / request.Team.Size > MostProcesses)
         {
             target.Dispose();
@@ -118,7 +134,8 @@ internal sealed class WorkerSource : ModelSource
 
     private static Target OpenGrpc(Settings settings, WorkerOptions options)
     {
-        var tls = new TlsOptions { AuthorityFile = settings.Get(Authority), CertificateFile = settings.Get(Certificate) };
+        var tls =
+            new TlsOptions { AuthorityFile = settings.Get(Authority), CertificateFile = settings.Get(Certificate) };
         return settings.Get(Server) is { } command
             ? GrpcWorker.Start(command, options)
             : GrpcWorker.Connect(
@@ -135,7 +152,9 @@ internal sealed class WorkerSource : ModelSource
             _ => 1,
         };
 
-    /// <summary>A thread only waits for its worker, which may be on another machine: so there is one for each.</summary>
+    /// <summary>
+    /// A thread only waits for its worker, which may be on another machine: so there is one for each.
+    /// </summary>
     private static int Concurrency(Settings settings, Target target)
     {
         var replicas = target is ReplicaSource ? ChainsOf(settings) ?? MostDefaultThreads : 1;

@@ -29,13 +29,17 @@ internal sealed partial record Job(IReadOnlyList<string> Command, string Folder)
     /// <summary>The words that start the ranks. The default is mpirun -n RANKS.</summary>
     public IReadOnlyList<string> Launcher { get; init; } = [];
 
-    /// <summary>Reads [D-]H:MM:SS, or a number with a unit: 90m, 12h, 2d. Schedulers disagree on anything shorter.</summary>
+    /// <summary>
+    /// Reads [D-]H:MM:SS, or a number with a unit: 90m, 12h, 2d. Schedulers disagree on anything shorter.
+    /// </summary>
     public static TimeSpan ParseTime(string text)
     {
         var match = TimePattern().Match(text);
-        double Part(string name) => match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 0;
+        double Part(string name) =>
+            match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 0;
         var minutes = (Part("d") * 24 * 60) + (Part("h") * 60) + Part("m") + (Part("s") / 60);
-        InvalidInputException.ThrowUnless(minutes > 0, $"The time '{text}' is not like 90m, 12h, 2d, 1:30:00 or 2-12:00:00.");
+        InvalidInputException.ThrowUnless(
+            minutes > 0, $"The time '{text}' is not like 90m, 12h, 2d, 1:30:00 or 2-12:00:00.");
         return TimeSpan.FromMinutes(Math.Ceiling(minutes));
     }
 
@@ -45,7 +49,8 @@ internal sealed partial record Job(IReadOnlyList<string> Command, string Folder)
         var match = MemoryPattern().Match(text);
         var size = match.Success ? double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
         InvalidInputException.ThrowUnless(size > 0, $"The memory '{text}' is not like 500M or 4G.");
-        return (long)Math.Ceiling(size * Math.Pow(1024, "MGT".IndexOf(char.ToUpperInvariant(match.Groups[2].Value[0]))));
+        return (long)Math.Ceiling(
+            size * Math.Pow(1024, "MGT".IndexOf(char.ToUpperInvariant(match.Groups[2].Value[0]))));
     }
 
     /// <summary>Schedulers read their directives with rules of their own, so those take only plain words.</summary>
@@ -53,18 +58,24 @@ internal sealed partial record Job(IReadOnlyList<string> Command, string Folder)
     {
         Limits.Require("The number of ranks", Ranks, 1, 1_000_000);
         Limits.Require("The number of threads", Threads, 1, Limits.Threads);
-        foreach (var (what, word) in (ReadOnlySpan<(string, string?)>)[("name", Name), ("queue", Queue), ("account", Account)])
+        foreach (var (what, word)
+            in (ReadOnlySpan<(string, string?)>)[("name", Name), ("queue", Queue), ("account", Account)])
         {
             InvalidInputException.ThrowUnless(
-                word is null || PlainWord().IsMatch(word), $"The job's {what} may hold only letters, digits and _ . , @ + -, but is '{word}'.");
+                word is null || PlainWord().IsMatch(word),
+                $"The job's {what} may hold only letters, digits and _ . , @ + -, but is '{word}'.");
         }
 
         InvalidInputException.ThrowUnless(
-            !Command.Concat(Modules).Concat(Launcher).Append(Folder).Any(word => word.AsSpan().ContainsAny('\n', '\r', '\0')),
-            "A job's command, folder and modules cannot hold a line break: a scheduler could take the next line for a directive.");
+            !Command.Concat(Modules).Concat(Launcher).Append(Folder)
+                .Any(word => word.AsSpan().ContainsAny('\n', '\r', '\0')),
+            "A job's command, folder and modules cannot hold a line break: " +
+            "a scheduler could take the next line for a directive.");
     }
 
-    [GeneratedRegex(@"\A(((?<d>[0-9]{1,3})-)?(?<h>[0-9]{1,4}):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])|(?<m>[0-9]{1,6})m|(?<h>[0-9]{1,4}(\.[0-9]+)?)h|(?<d>[0-9]{1,3}(\.[0-9]+)?)d)\z")]
+    [GeneratedRegex(
+        @"\A(((?<d>[0-9]{1,3})-)?(?<h>[0-9]{1,4}):(?<m>[0-5][0-9]):(?<s>[0-5][0-9])" +
+        @"|(?<m>[0-9]{1,6})m|(?<h>[0-9]{1,4}(\.[0-9]+)?)h|(?<d>[0-9]{1,3}(\.[0-9]+)?)d)\z")]
     private static partial Regex TimePattern();
 
     [GeneratedRegex(@"\A([0-9]{1,7}(?:\.[0-9]+)?) ?([MGTmgt])(?:i?[Bb])?\z")]

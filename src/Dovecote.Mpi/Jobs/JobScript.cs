@@ -6,7 +6,9 @@ internal static class JobScript
     public static string Write(Scheduler scheduler, Job job)
     {
         job.Validate();
-        var launcher = job.Launcher.Count > 0 ? job.Launcher : job.Ranks > 1 ? ["mpirun", "-n", Text.Of($"{job.Ranks}")] : [];
+        var launcher = job.Launcher.Count > 0 ? job.Launcher
+            : job.Ranks > 1 ? ["mpirun", "-n", Text.Of($"{job.Ranks}")]
+            : [];
         List<string> lines =
         [
             // Only a login shell is sure to have the module command.

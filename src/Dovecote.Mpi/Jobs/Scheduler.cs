@@ -13,13 +13,24 @@ namespace Dovecote.Mpi;
 /// <param name="Inspector">Takes a job's number last.</param>
 /// <param name="Canceller">Takes a job's number last.</param>
 internal sealed partial record Scheduler(
-    string Name, string Prefix, Func<Job, string?[]> Directives, string[] Submitter, string[] Inspector, string[] Canceller)
+    string Name,
+    string Prefix,
+    Func<Job, string?[]> Directives,
+    string[] Submitter,
+    string[] Inspector,
+    string[] Canceller)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     public static IReadOnlyList<Scheduler> All { get; } =
     [
-        new("slurm", "#SBATCH", Slurm, ["sbatch", "--parsable"], ["squeue", "--states=all", "--format=%i %j %T %M %R", "--jobs"], ["scancel"]),
+        new(
+            "slurm",
+            "#SBATCH",
+            Slurm,
+            ["sbatch", "--parsable"],
+            ["squeue", "--states=all", "--format=%i %j %T %M %R", "--jobs"],
+            ["scancel"]),
         new("pbs", "#PBS", Pbs, ["qsub"], ["qstat", "-x"], ["qdel"]),
         new("lsf", "#BSUB", Lsf, ["bsub"], ["bjobs"], ["bkill"]),
     ];
@@ -30,9 +41,11 @@ internal sealed partial record Scheduler(
         var names = All.Select(scheduler => scheduler.Name).ToList();
         var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
         return name is null
-            ? All.FirstOrDefault(scheduler => folders.Any(folder => File.Exists(Path.Combine(folder, scheduler.Submitter[0]))))
+            ? All.FirstOrDefault(
+                scheduler => folders.Any(folder => File.Exists(Path.Combine(folder, scheduler.Submitter[0]))))
               ?? throw new InvalidInputException(
-                  "No scheduler was found: sbatch, qsub and bsub are not on the PATH. To only see a script, add --scheduler slurm --dry-run.")
+                  "No scheduler was found: sbatch, qsub and bsub are not on the PATH. To only see a script, " +
+                  "add --scheduler slurm --dry-run.")
             : All.FirstOrDefault(scheduler => scheduler.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
               ?? throw new InvalidInputException(
                   $"There is no scheduler '{name}'.{Text.Suggest(name, names)} The schedulers are {string.Join(", ", names)}.");
@@ -68,7 +81,8 @@ internal sealed partial record Scheduler(
         $"-N {job.Name}",
         "-j oe",
         "-V",
-        Text.Of($"-l select={job.Ranks}:ncpus={job.Threads}:mpiprocs=1") + (job.Megabytes is { } size ? Text.Of($":mem={size}mb") : ""),
+        Text.Of($"-l select={job.Ranks}:ncpus={job.Threads}:mpiprocs=1")
+            + (job.Megabytes is { } size ? Text.Of($":mem={size}mb") : ""),
         $"-l walltime={HoursAndMinutes(job)}:00",
         job.Queue is null ? null : $"-q {job.Queue}",
         job.Account is null ? null : $"-A {job.Account}",
@@ -98,23 +112,30 @@ internal sealed partial record Scheduler(
         using var patience = new CancellationTokenSource(Patience);
         try
         {
-            var result = CliWrap.Cli.Wrap(words[0]).WithArguments(words[1..]).WithStandardInputPipe(PipeSource.FromString(input))
-                .WithValidation(CommandResultValidation.None).ExecuteBufferedAsync(patience.Token).GetAwaiter().GetResult();
+            var result = CliWrap.Cli.Wrap(words[0]).WithArguments(words[1..])
+                .WithStandardInputPipe(PipeSource.FromString(input))
+                .WithValidation(CommandResultValidation.None).ExecuteBufferedAsync(patience.Token).GetAwaiter()
+                .GetResult();
             return result.IsSuccess
                 ? result.StandardOutput.TrimEnd()
-                : throw new InvalidInputException($"{words[0]} refused: {(result.StandardError + result.StandardOutput).Trim()}");
+                : throw new InvalidInputException(
+                    $"{words[0]} refused: {(result.StandardError + result.StandardOutput).Trim()}");
         }
         catch (Win32Exception error)
         {
-            throw new InvalidInputException($"{words[0]} could not be started. Run this on the cluster, or use --dry-run.", error);
+            throw new InvalidInputException(
+                $"{words[0]} could not be started. Run this on the cluster, or use --dry-run.", error);
         }
         catch (OperationCanceledException error)
         {
-            throw new InvalidInputException($"{words[0]} gave no answer in two minutes. Check the queue before trying again.", error);
+            throw new InvalidInputException(
+                $"{words[0]} gave no answer in two minutes. Check the queue before trying again.", error);
         }
     }
 
-    /// <summary>Slurm prints 123 or 123;cluster, PBS prints 123.server, and LSF prints Job &lt;123&gt; is submitted.</summary>
+    /// <summary>
+    /// Slurm prints 123 or 123;cluster, PBS prints 123.server, and LSF prints Job &lt;123&gt; is submitted.
+    /// </summary>
     [GeneratedRegex(@"^(Job <)?(?<id>[0-9]+(\.[A-Za-z0-9_.-]+)?)", RegexOptions.Multiline)]
     private static partial Regex JobNumber();
 }

@@ -10,7 +10,12 @@ internal static class Cell
 
     /// <summary>Nothing, or what R, SAS, databases and spreadsheets write for nothing.</summary>
     public static bool IsMissing(string cell) =>
-        cell is "" or "." or "-" or "?" or "NA" or "N/A" or "n/a" or "NULL" or "null" or "#N/A" or ['#', .., '!' or '?'];
+        cell is "" or "." or "-" or "?" or "NA" or "N/A" or "n/a" or "NULL" or "null" or "#N/A" or
+        [
+            '#',
+            ..,
+            '!' or '?',
+        ];
 
     public static bool IsNumber(string cell) => (Number(cell, '.') ?? Number(cell, ',')) is not null;
 
@@ -43,7 +48,9 @@ internal static class Cell
         return decimalMark == ',' && text.Contains('.') ? null : DataNumber.Parse(text.Replace(decimalMark, '.'));
     }
 
-    /// <summary>Joins accents to their letters, which macOS stores apart, so that equal-looking names are equal.</summary>
+    /// <summary>
+    /// Joins accents to their letters, which macOS stores apart, so that equal-looking names are equal.
+    /// </summary>
     public static string Composed(string text) =>
         Ascii.IsValid(text) || text.Contains('\uFFFE') ? text : text.Normalize(NormalizationForm.FormC);
 }

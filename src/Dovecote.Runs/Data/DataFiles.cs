@@ -32,7 +32,8 @@ internal static class DataFiles
                 {
                     merged.Add(variable);
                 }
-                else if (known[variable.Name] is var earlier && !earlier.Variable.Json.Span.SequenceEqual(variable.Json.Span))
+                else if (known[variable.Name] is var earlier
+                    && !earlier.Variable.Json.Span.SequenceEqual(variable.Json.Span))
                 {
                     var hint = variable.Name == TableData.RowCount ? " A table sets N to its number of rows." : "";
                     throw new InvalidInputException(
@@ -59,15 +60,16 @@ internal static class DataFiles
                 "the letters here are in a code page that the file does not name. Save it as UTF-8.");
     }
 
-    private static List<DataVariable> Parse(string text, string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".json" => JsonData.Read(text, path),
-        ".r" or ".rdump" => RDump.Read(text, path),
-        ".csv" or ".tsv" => TableData.Read(text, path),
-        _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path),
-        _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path),
-        _ => TableData.Read(text, path),
-    };
+    private static List<DataVariable> Parse(string text, string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".json" => JsonData.Read(text, path),
+            ".r" or ".rdump" => RDump.Read(text, path),
+            ".csv" or ".tsv" => TableData.Read(text, path),
+            _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path),
+            _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path),
+            _ => TableData.Read(text, path),
+        };
 
     private static string Join(IEnumerable<DataVariable> variables)
     {

@@ -8,7 +8,9 @@ internal readonly record struct DataNumber(double Value, bool IsInteger)
 {
     private const double LargestExactInteger = 1L << 53;
 
-    /// <summary>Reads digits with a decimal point, or any usual spelling of NaN and infinity; null for other text.</summary>
+    /// <summary>
+    /// Reads digits with a decimal point, or any usual spelling of NaN and infinity; null for other text.
+    /// </summary>
     public static DataNumber? Parse(ReadOnlySpan<char> text)
     {
         if (NonFinite(text) is { } special)
@@ -16,7 +18,8 @@ internal readonly record struct DataNumber(double Value, bool IsInteger)
             return new(special, false);
         }
 
-        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            && double.IsFinite(value)
             ? new(value, !text.ContainsAny(".eE") && Math.Abs(value) <= LargestExactInteger)
             : null;
     }
@@ -33,7 +36,9 @@ internal readonly record struct DataNumber(double Value, bool IsInteger)
         return word.Equals("nan", StringComparison.OrdinalIgnoreCase) ? double.NaN : null;
     }
 
-    /// <summary>A real always gets a point or an exponent. JSON has no NaN or infinity, so those become strings.</summary>
+    /// <summary>
+    /// A real always gets a point or an exponent. JSON has no NaN or infinity, so those become strings.
+    /// </summary>
     public void WriteTo(Utf8JsonWriter writer)
     {
         if (IsInteger)
@@ -45,7 +50,8 @@ internal readonly record struct DataNumber(double Value, bool IsInteger)
         var digits = Value.ToString(CultureInfo.InvariantCulture);
         if (double.IsFinite(Value))
         {
-            writer.WriteRawValue(digits.AsSpan().ContainsAny('.', 'E') ? digits : digits + ".0", skipInputValidation: true);
+            writer.WriteRawValue(
+                digits.AsSpan().ContainsAny('.', 'E') ? digits : digits + ".0", skipInputValidation: true);
         }
         else
         {

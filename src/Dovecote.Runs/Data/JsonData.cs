@@ -62,7 +62,8 @@ internal ref struct JsonData
     {
         if (_reader.CurrentDepth > DataLimits.Depth)
         {
-            throw Error(Text.Of($"{DataFiles.Quote(variable)} is nested deeper than the limit of {DataLimits.Depth} levels."));
+            throw Error(
+                Text.Of($"{DataFiles.Quote(variable)} is nested deeper than the limit of {DataLimits.Depth} levels."));
         }
 
         switch (_reader.TokenType)
@@ -87,7 +88,8 @@ internal ref struct JsonData
             case JsonTokenType.Number:
                 var real = _reader.TryGetDouble(out var value) && double.IsFinite(value)
                     ? value
-                    : throw Error($"a number in {DataFiles.Quote(variable)} is too large. Write Infinity if that is meant.");
+                    : throw Error(
+                        $"a number in {DataFiles.Quote(variable)} is too large. Write Infinity if that is meant.");
                 new DataNumber(real, false).WriteTo(writer);
                 break;
             case JsonTokenType.String when DataNumber.NonFinite(String()) is { } special:
@@ -129,7 +131,9 @@ internal ref struct JsonData
     private JsonTokenType Next() => _reader.Read() ? _reader.TokenType : JsonTokenType.None;
 
     private string NewName(HashSet<string> names) =>
-        names.Add(String()) ? String() : throw Error($"{DataFiles.Quote(String())} is given twice. Rename or remove one.");
+        names.Add(String())
+            ? String()
+            : throw Error($"{DataFiles.Quote(String())} is given twice. Rename or remove one.");
 
     private string String()
     {
@@ -146,14 +150,18 @@ internal ref struct JsonData
     private readonly InvalidInputException Error(string problem, long? at = null) =>
         DataFiles.Error(_path, _bytes[..(int)(at ?? _reader.TokenStartIndex)].Count((byte)'\n') + 1, problem);
 
-    /// <summary>Puts quotes round bare NaN and Infinity, which the strict reader would refuse. Lines do not move.</summary>
+    /// <summary>
+    /// Puts quotes round bare NaN and Infinity, which the strict reader would refuse. Lines do not move.
+    /// </summary>
     private static string QuoteNonFinite(string text)
     {
         var quoted = new StringBuilder(text.Length);
         for (var rest = text.AsSpan(); !rest.IsEmpty;)
         {
             var token = rest[..TokenLength(rest)];
-            _ = DataNumber.NonFinite(token) is null ? quoted.Append(token) : quoted.Append('"').Append(token).Append('"');
+            _ = DataNumber.NonFinite(token) is null
+                ? quoted.Append(token)
+                : quoted.Append('"').Append(token).Append('"');
             rest = rest[token.Length..];
         }
 

@@ -98,7 +98,8 @@ internal sealed class RDump(string text, string path)
                 Sequence(Size(length.Value), _ => new(0, function == "integer")),
             ("integer" or "double" or "numeric", []) or ("logical" or "character", [(_, RValue.Number { Value.Value: 0 })]) =>
                 new RValue.Array([]),
-            _ => throw Error($"{function}(...) is R code, which is not run. Write the values with dump() or stan_rdump()."),
+            _ => throw Error(
+                $"{function}(...) is R code, which is not run. Write the values with dump() or stan_rdump()."),
         };
     }
 
@@ -112,7 +113,9 @@ internal sealed class RDump(string text, string path)
 
         var items = ItemsOf(arguments[0].Value);
         int[] shape = [.. ItemsOf(dimensions).Select(Size)];
-        Require(shape.Length is > 0 and <= DataLimits.Depth, $"an array must have from 1 to {DataLimits.Depth} dimensions.");
+        Require(
+            shape.Length is > 0 and <= DataLimits.Depth,
+            $"an array must have from 1 to {DataLimits.Depth} dimensions.");
         var cells = shape.Aggregate(1.0, (product, size) => product * size);
         Require(
             cells == items.Count,

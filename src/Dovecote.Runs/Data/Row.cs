@@ -14,7 +14,9 @@ internal sealed record Row(int Line, string[] Cells, bool FollowsGap)
     /// <summary>The separator of a table with one column.</summary>
     public const char None = '\n';
 
-    /// <summary>Whether a quote opens a cell and is never closed, so that the cell runs to the end of the file.</summary>
+    /// <summary>
+    /// Whether a quote opens a cell and is never closed, so that the cell runs to the end of the file.
+    /// </summary>
     public bool IsUnclosed { get; private init; }
 
     /// <summary>Whether the line starts with "# ". Such a line is never data, but numpy writes its header so.</summary>

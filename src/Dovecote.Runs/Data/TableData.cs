@@ -9,8 +9,10 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
 
     public static List<DataVariable> Read(string text, string path)
     {
-        var layout = TableLayout.Detect(text) ?? throw NoHeader(path, Row.Split(text, Row.None).FirstOrDefault()?.Line ?? 1);
-        List<Row> rows = [.. Row.Split(text, layout.Separator).Where(row => row.Line > layout.Header.Line && !row.IsComment)];
+        var layout =
+            TableLayout.Detect(text) ?? throw NoHeader(path, Row.Split(text, Row.None).FirstOrDefault()?.Line ?? 1);
+        List<Row> rows =
+            [.. Row.Split(text, layout.Separator).Where(row => row.Line > layout.Header.Line && !row.IsComment)];
         if (rows.Prepend(layout.Header).FirstOrDefault(row => row.IsUnclosed) is { } unclosed)
         {
             throw DataFiles.Error(path, unclosed.Line, "a quote is opened and never closed.");
@@ -22,7 +24,9 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
     }
 
     private static InvalidInputException NoHeader(string path, int line) => DataFiles.Error(
-        path, line, "no header was found. Put a name above each column (not a number), with the same separator as the data.");
+        path,
+        line,
+        "no header was found. Put a name above each column (not a number), with the same separator as the data.");
 
     private static bool LooksSeparated(Row row) =>
         row[0].Split(',', ';', '\t', ' ') is { Length: > 1 } parts && parts.Any(Cell.IsNumber);
@@ -77,7 +81,8 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
                 if (row[column] != "" && Header[column] == "")
                 {
                     throw Error(row, Text.Of(
-                        $"{DataFiles.Quote(row[column])} is in column {column + 1}, which has no name on line {Header.Line}. ")
+                        $"{DataFiles.Quote(row[column])} is in column {column + 1}, " +
+                        $"which has no name on line {Header.Line}. ")
                         + "Name the column, or put quotes round a cell that holds the separator.");
                 }
             }

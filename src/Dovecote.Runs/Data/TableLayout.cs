@@ -1,6 +1,8 @@
 namespace Dovecote.Runs;
 
-/// <summary>How a table is laid out: what separates its cells, and which row, below any title, names the columns.</summary>
+/// <summary>
+/// How a table is laid out: what separates its cells, and which row, below any title, names the columns.
+/// </summary>
 internal sealed record TableLayout(char Separator, Row Header, int Numbers)
 {
     private const int SampledRows = 1000;

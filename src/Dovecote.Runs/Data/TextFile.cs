@@ -7,10 +7,14 @@ namespace Dovecote.Runs;
 /// <summary>Reads text however it was saved.</summary>
 internal static class TextFile
 {
-    /// <summary>Stands for letters that could not be decoded. Not U+FFFD, which Tomlyn refuses even in a comment.</summary>
+    /// <summary>
+    /// Stands for letters that could not be decoded. Not U+FFFD, which Tomlyn refuses even in a comment.
+    /// </summary>
     public const string Unknown = "\uFFFC";
 
-    /// <summary>The text of a file or pipe, without a byte-order mark and with every line ended by a line feed.</summary>
+    /// <summary>
+    /// The text of a file or pipe, without a byte-order mark and with every line ended by a line feed.
+    /// </summary>
     public static string Read(string path)
     {
         var bytes = ReadBytes(path);
@@ -74,7 +78,8 @@ internal static class TextFile
     {
         const string Run = "[\u0080-\u00FF]+";
         var text = Encoding.Latin1.GetString(bytes);
-        var western = Regex.Matches(text, Run).All(run => run.Length < 4 || Utf8.IsValid(Encoding.Latin1.GetBytes(run.Value)));
+        var western =
+            Regex.Matches(text, Run).All(run => run.Length < 4 || Utf8.IsValid(Encoding.Latin1.GetBytes(run.Value)));
         return Regex.Replace(text, Run, run => Encoding.Latin1.GetBytes(run.Value) switch
         {
             var letters when Utf8.IsValid(letters) => Encoding.UTF8.GetString(letters),
@@ -85,7 +90,8 @@ internal static class TextFile
 
     private static string AdviceFor(ReadOnlySpan<byte> bytes) => bytes switch
     {
-        [(byte)'P', (byte)'K', ..] or [0xD0, 0xCF, ..] => "It looks like a workbook or an archive: save the sheet as CSV.",
+        [(byte)'P', (byte)'K', ..] or [0xD0, 0xCF, ..] =>
+            "It looks like a workbook or an archive: save the sheet as CSV.",
         [0x1F, 0x8B, ..] => "It is compressed: unpack it or, if R saved it, write it with dump() or write.csv().",
         _ => "Save it as plain text, preferably in UTF-8.",
     };

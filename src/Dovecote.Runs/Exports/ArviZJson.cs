@@ -27,7 +27,9 @@ internal static class ArviZJson
         json.WriteEndObject();
     }
 
-    /// <summary>The draws are stored by row and written by variable, so they are sorted through a temporary file.</summary>
+    /// <summary>
+    /// The draws are stored by row and written by variable, so they are sorted through a temporary file.
+    /// </summary>
     private static void WriteGroup(DrawGroup group, Utf8JsonWriter json)
     {
         using var sorted = File.Create(Path.GetTempFileName(), 1 << 16, FileOptions.DeleteOnClose);
@@ -47,7 +49,8 @@ internal static class ArviZJson
         json.WriteEndObject();
     }
 
-    private static void WriteArray(ReadOnlySpan<long> shape, VariableKind kind, BinaryReader values, Utf8JsonWriter json)
+    private static void WriteArray(
+        ReadOnlySpan<long> shape, VariableKind kind, BinaryReader values, Utf8JsonWriter json)
     {
         json.WriteStartArray();
         for (long i = 0; i < shape[0]; i++)

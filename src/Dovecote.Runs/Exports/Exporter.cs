@@ -1,6 +1,8 @@
 namespace Dovecote.Runs;
 
-/// <summary>Writes a saved run's report and exports into its folder. Each method returns the path of its file.</summary>
+/// <summary>
+/// Writes a saved run's report and exports into its folder. Each method returns the path of its file.
+/// </summary>
 public static class Exporter
 {
     /// <summary>Writes report.html, which every run also does itself.</summary>
@@ -14,7 +16,9 @@ public static class Exporter
     public static string WriteArviZJson(SavedRun run) =>
         Write(run, "posterior.json", stream => ArviZJson.Write(InferenceDataOf(run), stream));
 
-    /// <summary>Follows summary.json, for snapshots too. It reads the folder back, just as a later rebuild will.</summary>
+    /// <summary>
+    /// Follows summary.json, for snapshots too. It reads the folder back, just as a later rebuild will.
+    /// </summary>
     internal static void Write(string folder, RunResult result)
     {
         PlotDiagnostics.Save(folder, result);

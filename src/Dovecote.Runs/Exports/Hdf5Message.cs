@@ -6,7 +6,9 @@ namespace Dovecote.Runs;
 /// <summary>A group or dataset, under its name in its parent.</summary>
 internal sealed record Hdf5Member(string Name, long Address);
 
-/// <summary>An entry of an object's header, as in section IV.A.2 of the HDF5 File Format Specification, version 3.</summary>
+/// <summary>
+/// An entry of an object's header, as in section IV.A.2 of the HDF5 File Format Specification, version 3.
+/// </summary>
 internal sealed record Hdf5Message(byte Kind, byte[] Body)
 {
     /// <summary>A message holds at most 64 KiB.</summary>
@@ -40,11 +42,14 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
         double real => Attribute(name, Float64, [], BitConverter.GetBytes(real)),
         long integer => Attribute(name, Integer(8), [], Int64(integer)),
         int integer => Attribute(name, Integer(4), [], BitConverter.GetBytes(integer)),
-        int[] integers => Attribute(name, Integer(4), [integers.Length], MemoryMarshal.AsBytes(integers.AsSpan()).ToArray()),
+        int[] integers =>
+            Attribute(name, Integer(4), [integers.Length], MemoryMarshal.AsBytes(integers.AsSpan()).ToArray()),
         _ => TextAttribute(name, (string)value),
     };
 
-    /// <summary>Ties each axis to its coordinates, through heaps from <see cref="Hdf5Writer.WriteReference"/>.</summary>
+    /// <summary>
+    /// Ties each axis to its coordinates, through heaps from <see cref="Hdf5Writer.WriteReference"/>.
+    /// </summary>
     public static Hdf5Message DimensionList(long[] heaps)
     {
         byte[] lists = [];

@@ -52,7 +52,18 @@ internal sealed class Hdf5Writer(Stream stream)
         // Version 2, with addresses and lengths of eight bytes.
         stream.Position = 0;
         stream.Write(Checked(
-            [0x89, .. "HDF\r\n\x1A\n"u8, 2, 8, 8, 0, .. Int64(0), .. Int64(NoAddress), .. Int64(_end), .. Int64(rootGroup)]));
+            [
+                0x89,
+                .. "HDF\r\n\x1A\n"u8,
+                2,
+                8,
+                8,
+                0,
+                .. Int64(0),
+                .. Int64(NoAddress),
+                .. Int64(_end),
+                .. Int64(rootGroup),
+            ]));
     }
 
     private static byte[] Checked(byte[] bytes) => [.. bytes, .. BitConverter.GetBytes(Lookup3.Hash(bytes))];

@@ -25,7 +25,8 @@ internal sealed record InferenceData(List<DrawGroup> Groups, OrderedDictionary<s
         return new(groups.FindAll(group => group.Length > 0 && group.Variables.Count > 0), attributes);
     }
 
-    private static List<Variable> ValuesOf(Draws draws) => WithKeys(Variable.Gather(draws.Names, draws.Statistics.Count));
+    private static List<Variable> ValuesOf(Draws draws) =>
+        WithKeys(Variable.Gather(draws.Names, draws.Statistics.Count));
 
     /// <summary>A column of the sampler's, under the name that ArviZ looks for.</summary>
     private static Variable Statistic(string name, int column)
@@ -80,6 +81,8 @@ internal sealed record InferenceData(List<DrawGroup> Groups, OrderedDictionary<s
         }
 
         var text = Cell.Composed(letters.ToString()).Trim();
-        return text is [var first, ..] && (char.IsAsciiLetterOrDigit(first) || first is '_' or > '\x7F') ? text : "_" + text;
+        return text is [var first, ..] && (char.IsAsciiLetterOrDigit(first) || first is '_' or > '\x7F')
+            ? text
+            : "_" + text;
     }
 }

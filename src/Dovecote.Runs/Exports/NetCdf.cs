@@ -29,7 +29,10 @@ internal sealed class NetCdf(Stream stream)
         {
             var variable = group.Variables[i];
             Dimension[] axes =
-                [.. shared, .. variable.Dimensions.Select((name, axis) => WriteDimension(name, variable.Shape[axis], members))];
+                [
+                    .. shared,
+                    .. variable.Dimensions.Select((name, axis) => WriteDimension(name, variable.Shape[axis], members)),
+                ];
             var type = variable.Kind == VariableKind.Real ? Float64 : Integer(DrawGroup.WidthOf(variable.Kind));
             List<Hdf5Message> header =
             [

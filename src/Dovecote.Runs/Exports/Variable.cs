@@ -85,7 +85,8 @@ internal sealed record Variable(string Name, int[] Shape, int[] Columns)
         var parts = bracket > 0
             ? [name[..bracket], .. name[(bracket + 1)..^1].Split(',', StringSplitOptions.TrimEntries)]
             : name.Split('.');
-        var rank = parts.Skip(1).Reverse().TakeWhile(part => part.Length is > 0 and < 9 && part.All(char.IsAsciiDigit)).Count();
+        var rank = parts.Skip(1).Reverse().TakeWhile(part => part.Length is > 0 and < 9 && part.All(char.IsAsciiDigit))
+            .Count();
         return parts[0] == "" || (bracket > 0 && rank < parts.Length - 1)
             ? (name, [])
             : (string.Join('.', parts[..^rank]), Array.ConvertAll(parts[^rank..], ParseIndex));

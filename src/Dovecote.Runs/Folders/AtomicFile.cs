@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Dovecote.Runs;
 
-/// <summary>Writes files so that a reader, a crash or a full disk finds the old content or the new, never a part.</summary>
+/// <summary>
+/// Writes files so that a reader, a crash or a full disk finds the old content or the new, never a part.
+/// </summary>
 internal static class AtomicFile
 {
     private const string Suffix = ".partial";

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Dovecote.Runs;
 
-/// <summary>The two newest checkpoints of a folder. Each is a mark, a version, the state and a hash of all three.</summary>
+/// <summary>
+/// The two newest checkpoints of a folder. Each is a mark, a version, the state and a hash of all three.
+/// </summary>
 internal sealed class CheckpointFiles(string folder)
 {
     private readonly string _newest = Path.Combine(folder, RunFiles.Checkpoint);
@@ -57,7 +59,8 @@ internal sealed class CheckpointFiles(string folder)
         ReadOnlySpan<byte> bytes = File.Exists(path) ? File.ReadAllBytes(path) : [];
         if (bytes.Length < HeaderLength + sizeof(ulong)
             || !bytes.StartsWith(Mark)
-            || ContentHash.Of(bytes[..^sizeof(ulong)]) != BinaryPrimitives.ReadUInt64LittleEndian(bytes[^sizeof(ulong)..]))
+            || ContentHash.Of(bytes[..^sizeof(ulong)]) != BinaryPrimitives.ReadUInt64LittleEndian(
+                bytes[^sizeof(ulong)..]))
         {
             return null;
         }

@@ -86,7 +86,9 @@ public sealed class RunFolder : RunStore, IDisposable
         _lock.Dispose();
     }
 
-    /// <summary>The full path with a final link followed, since "latest" may point elsewhere before the run ends.</summary>
+    /// <summary>
+    /// The full path with a final link followed, since "latest" may point elsewhere before the run ends.
+    /// </summary>
     internal static string FullPathOf(string path)
     {
         InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(path), "The name of the run folder is empty.");
@@ -191,7 +193,8 @@ public sealed class RunFolder : RunStore, IDisposable
     }
 
     /// <summary>EWOULDBLOCK on Linux and on macOS, and the Windows code.</summary>
-    private static bool IsSharingViolation(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
+    private static bool IsSharingViolation(IOException error) =>
+        error.HResult is 11 or 35 or unchecked((int)0x80070020);
 
     private void WriteUndoably(string name, string text)
     {
@@ -201,11 +204,15 @@ public sealed class RunFolder : RunStore, IDisposable
         if (before is null || !before.SequenceEqual(after))
         {
             AtomicFile.WriteDurably(path, stream => stream.Write(after));
-            _undo.Push(before is null ? () => File.Delete(path) : () => AtomicFile.Write(path, stream => stream.Write(before)));
+            _undo.Push(
+                before is null ? () =>
+                    File.Delete(path) : () => AtomicFile.Write(path, stream => stream.Write(before)));
         }
     }
 
-    /// <summary>Removes the lock and the folders that this start made, innermost first, as far as they are empty.</summary>
+    /// <summary>
+    /// Removes the lock and the folders that this start made, innermost first, as far as they are empty.
+    /// </summary>
     private void RemoveEmptyStart(List<string> made)
     {
         Array.ForEach(Directory.GetFiles(this[RunFiles.Tables], "*.f64"), File.Delete);

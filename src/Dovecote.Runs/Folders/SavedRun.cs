@@ -117,7 +117,8 @@ public sealed class SavedRun
         TailEss = NumberIn(parameter.GetProperty("ess_tail")),
         RHat = NumberIn(parameter.GetProperty("r_hat")),
         Quantiles = parameter.GetProperty("quantiles").EnumerateObject().ToDictionary(
-            quantile => double.Parse(quantile.Name, CultureInfo.InvariantCulture), quantile => NumberIn(quantile.Value)),
+            quantile => double.Parse(quantile.Name, CultureInfo.InvariantCulture),
+            quantile => NumberIn(quantile.Value)),
     };
 
     private string In(string name) => System.IO.Path.Combine(Path, name);

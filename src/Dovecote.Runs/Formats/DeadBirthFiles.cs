@@ -36,5 +36,6 @@ internal static class DeadBirthFiles
     private static string Label(string word) =>
         $"\\mathrm{{{string.Concat(word.Select(c => IsPlainInTeX(c) ? $"{c}" : "\\_"))}}}";
 
-    private static bool IsPlainInTeX(char c) => char.IsLetterOrDigit(c) || ".,[]()+-=".Contains(c, StringComparison.Ordinal);
+    private static bool IsPlainInTeX(char c) =>
+        char.IsLetterOrDigit(c) || ".,[]()+-=".Contains(c, StringComparison.Ordinal);
 }

@@ -5,7 +5,9 @@ internal static class Printable
 {
     /// <summary>The text on one line, with each control character spelt as \uXXXX.</summary>
     public static string Of(string text) =>
-        text.Any(IsActive) ? string.Concat(text.Select(c => IsActive(c) ? Text.Of($"\\u{(int)c:x4}") : c.ToString())) : text;
+        text.Any(IsActive)
+            ? string.Concat(text.Select(c => IsActive(c) ? Text.Of($"\\u{(int)c:x4}") : c.ToString()))
+            : text;
 
     /// <summary>Controls, line separators, and the marks that reverse the direction of the text after them.</summary>
     private static bool IsActive(char c) =>

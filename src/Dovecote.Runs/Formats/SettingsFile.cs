@@ -7,7 +7,9 @@ namespace Dovecote.Runs;
 /// <summary>One key of a settings file, with its value or values as they would be typed after a flag.</summary>
 internal sealed record SettingsEntry(string Key, IReadOnlyList<string> Values, int Line);
 
-/// <summary>A flat TOML file, such as run.toml. It goes through Tomlyn's syntax tree, which needs no reflection.</summary>
+/// <summary>
+/// A flat TOML file, such as run.toml. It goes through Tomlyn's syntax tree, which needs no reflection.
+/// </summary>
 internal static class SettingsFile
 {
     private const int MostCharacters = 4 << 20;
@@ -34,7 +36,9 @@ internal static class SettingsFile
         }
 
         return [.. document.KeyValues.Select(pair => new SettingsEntry(
-            pair.Key is { Key: StringValueSyntax quoted, DotKeys.ChildrenCount: 0 } ? quoted.Value! : WithoutTrivia(pair.Key!),
+            pair.Key is { Key: StringValueSyntax quoted, DotKeys.ChildrenCount: 0 }
+                ? quoted.Value!
+                : WithoutTrivia(pair.Key!),
             pair.Value is ArraySyntax array
                 ? [.. array.Items.Select(item => Scalar(item.Value!, path))]
                 : [Scalar(pair.Value!, path)],
@@ -58,7 +62,8 @@ internal static class SettingsFile
         catch (ArgumentOutOfRangeException error)
         {
             // Tomlyn throws this while it words its own message about the escape.
-            throw new InvalidInputException($"{path} is not valid TOML: quoted text has a stray \\. Use / in paths.", error);
+            throw new InvalidInputException(
+                $"{path} is not valid TOML: quoted text has a stray \\. Use / in paths.", error);
         }
     }
 
@@ -72,7 +77,8 @@ internal static class SettingsFile
         IntegerValueSyntax integer => integer.Value.ToString(CultureInfo.InvariantCulture),
         FloatValueSyntax real => real.Value.ToString("R", CultureInfo.InvariantCulture),
         BooleanValueSyntax flag => flag.Value ? "true" : "false",
-        _ => throw Problem(path, value.Span, "a value must be a number, true or false, quoted text, or a list of these."),
+        _ => throw Problem(
+            path, value.Span, "a value must be a number, true or false, quoted text, or a list of these."),
     };
 
     private static InvalidInputException Problem(string path, SourceSpan where, string message) =>

@@ -8,7 +8,9 @@ internal static class SummaryJson
 {
     public static string Version => typeof(SummaryJson).Assembly.GetName().Version!.ToString(3);
 
-    /// <summary>The text is for files and pipes, never for a web page, so it need not escape &lt;, + or accents.</summary>
+    /// <summary>
+    /// The text is for files and pipes, never for a web page, so it need not escape &lt;, + or accents.
+    /// </summary>
     public static JsonWriterOptions Style =>
         new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 

@@ -44,7 +44,9 @@ internal static class ParameterTable
             + Text.Of($"above {LargestRHat} is marked.{leftOut}</p></section>");
     }
 
-    /// <summary>Three digits of the standard deviation, so that a narrow posterior far from zero can still be read.</summary>
+    /// <summary>
+    /// Three digits of the standard deviation, so that a narrow posterior far from zero can still be read.
+    /// </summary>
     public static string FormatFor(ParameterSummary parameter)
     {
         var (spread, size) = (Math.Floor(Math.Log10(parameter.Sd)), Math.Floor(Math.Log10(Math.Abs(parameter.Mean))));
@@ -57,7 +59,8 @@ internal static class ParameterTable
     {
         void Cell(double value, string format, bool marked = false) => html
             .Append(marked ? "<td class=\"marked\">" : "<td>")
-            .Append(double.IsNaN(value) ? "–" : value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '\u2212'))
+            .Append(
+                double.IsNaN(value) ? "–" : value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '\u2212'))
             .Append("</td>");
 
         var digits = FormatFor(parameter);

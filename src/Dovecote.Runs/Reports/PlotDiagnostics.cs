@@ -2,14 +2,17 @@ using System.Text.Json;
 
 namespace Dovecote.Runs;
 
-/// <summary>diagnostics.json: what the figures need from a result that summary.json and the stored draws do not hold.</summary>
+/// <summary>
+/// diagnostics.json: what the figures need from a result that summary.json and the stored draws do not hold.
+/// </summary>
 internal static class PlotDiagnostics
 {
     private const string FileName = "diagnostics.json";
     private const int MostReplicas = 32;
     private const int InsertionBins = 20;
 
-    public static void Save(string folder, RunResult result) => AtomicFile.Write(Path.Combine(folder, FileName), stream =>
+    public static void Save(string folder, RunResult result) =>
+        AtomicFile.Write(Path.Combine(folder, FileName), stream =>
     {
         using var json = new Utf8JsonWriter(stream);
         json.WriteStartObject();

@@ -56,7 +56,8 @@ internal static class Report
         "pt" => "Parallel tempering",
         "nested" => "Nested sampling",
         "mcmc" => "Markov chain Monte Carlo",
-        _ => throw new InvalidInputException($"The run in {run.Path} has the unknown method {DataFiles.Quote(run.Method)}."),
+        _ => throw new InvalidInputException(
+            $"The run in {run.Path} has the unknown method {DataFiles.Quote(run.Method)}."),
     };
 
     private static string Footer(SavedRun run)

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace Dovecote.Runs;
 
-/// <summary>What the page's scripts draw from. Its size is bounded whatever the number of draws and parameters.</summary>
+/// <summary>
+/// What the page's scripts draw from. Its size is bounded whatever the number of draws and parameters.
+/// </summary>
 internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
 {
     private const int MostPlotted = 24;
@@ -79,7 +81,8 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
     [
         .. chosen,
         .. run.Draws.Names.Except(chosen)
-            .OrderBy(name => run.Parameters.GetValueOrDefault(name)?.Ess is { } ess and >= 0 ? ess : double.PositiveInfinity)
+            .OrderBy(
+                name => run.Parameters.GetValueOrDefault(name)?.Ess is { } ess and >= 0 ? ess : double.PositiveInfinity)
             .Take(WorstPlotted),
     ];
 

@@ -33,7 +33,8 @@ internal static class Verdict
             "This run has not finished, so its numbers are provisional.",
             "If it is still going, <code>dovecote report</code> brings this page up to date. "
             + "If it was stopped, <code>dovecote resume</code> continues it."),
-        { Warnings.Count: > 0 } => ("doubtful", "Do not rely on this run before reading its warnings.", "What to change:"),
+        { Warnings.Count: > 0 } =>
+            ("doubtful", "Do not rely on this run before reading its warnings.", "What to change:"),
         _ => (
             "sound",
             "This run passed every check.",
@@ -45,7 +46,8 @@ internal static class Verdict
         if (run.Evidence is not { } evidence)
         {
             return run.Method == "mcmc"
-                ? Headline("is not estimated", "For the evidence, use the method <code>pt</code> or <code>nested</code>.")
+                ? Headline(
+                    "is not estimated", "For the evidence, use the method <code>pt</code> or <code>nested</code>.")
                 : Headline("is withheld", "The evidence is not defined for this run.");
         }
 

@@ -5,7 +5,9 @@ namespace Dovecote;
 /// <summary>Settings of <see cref="Mcmc"/>.</summary>
 public sealed record McmcOptions : RunOptions
 {
-    /// <summary>The number of chains. A vectorised model gets all their points in each call. The default is 4.</summary>
+    /// <summary>
+    /// The number of chains. A vectorised model gets all their points in each call. The default is 4.
+    /// </summary>
     public int Chains { get; init; } = 4;
 
     /// <summary>Steps of each chain that tune the explorer and are not kept. The default is 1,000.</summary>

@@ -8,7 +8,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class McmcRun : IResumable
 {
-    /// <summary>Long enough to hide a barrier and uneven steps, short enough to answer an interruption at once.</summary>
+    /// <summary>
+    /// Long enough to hide a barrier and uneven steps, short enough to answer an interruption at once.
+    /// </summary>
     private static readonly long BlockTicks = Clock.Ticks(0.02);
 
     private readonly RunContext _context;

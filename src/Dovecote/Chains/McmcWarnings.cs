@@ -25,22 +25,27 @@ internal static class McmcWarnings
         var steps = (double)options.Chains * options.Draws * options.Thin;
         if (result.Divergences > 0)
         {
-            yield return Text.Of($"{result.Divergences} of {steps:F0} steps diverged, so the draws may miss a narrow ") +
-                "region. Use --explorer nuts:accept=0.99, write a funnel in its non-centred form, or use pt. Steps also " +
+            yield return Text.Of($"{result.Divergences} of {steps:F0} steps diverged, ") +
+                "so the draws may miss a narrow " +
+                "region. Use --explorer nuts:accept=0.99, write a funnel in its non-centred form, or use pt. " +
+                "Steps also " +
                 "diverge at an edge beyond which the model is -inf, which is only slow: put that bound in the prior.";
         }
 
         if (result.Saturations > MostSaturatedShare * steps)
         {
-            yield return Text.Of($"{result.Saturations} of {steps:F0} trajectories were cut off at their greatest length, ") +
-                "which is slow but not wrong. Use a longer --warmup or --explorer nuts:depth=12, or, if the density has " +
+            yield return Text.Of($"{result.Saturations} of {steps:F0} trajectories were cut off at ") +
+                "their greatest length, " +
+                "which is slow but not wrong. Use a longer --warmup or --explorer nuts:depth=12, or, " +
+                "if the density has " +
                 "jumps, --explorer slice.";
         }
 
         var fraction = options.Draws < FewestDrawsJudged ? double.NaN : ChainChecks.EnergyFraction(result.Draws);
         if (fraction < LeastEnergyFraction)
         {
-            yield return Text.Of($"The energy changes too slowly (E-BFMI {fraction:F2}, below {LeastEnergyFraction}), ") +
+            yield return Text.Of($"The energy changes too slowly (E-BFMI {fraction:F2}, ") +
+                Text.Of($"below {LeastEnergyFraction}), ") +
                 "so the tails may be missed. Reparametrise heavy tails and funnels, or use pt.";
         }
 
@@ -67,7 +72,8 @@ internal static class McmcWarnings
 
         if (!isGrouped && plan.Options.Draws < FewestDrawsJudged)
         {
-            yield return Text.Of($"With --draws {plan.Options.Draws}, the chains are too short to check convergence. ") +
+            yield return Text.Of($"With --draws {plan.Options.Draws}, ") +
+                "the chains are too short to check convergence. " +
                 (plan.Model is null ? "Use more." : "Use more, or 64 or more --chains.");
         }
 

@@ -18,7 +18,8 @@ internal static class MixingWarnings
         var high = rHats.Where(entry => entry.RHat > MostRHat).OrderByDescending(entry => entry.RHat);
         if (judgeRHat && Worst(high, "F2") is { } apart)
         {
-            yield return $"R-hat is {apart}, so parts of the run disagree and the draws cannot be trusted yet. {advice}";
+            yield return $"R-hat is {apart}, so parts of the run disagree and the draws cannot be trusted yet. " +
+                $"{advice}";
             yield break;
         }
 
@@ -35,11 +36,12 @@ internal static class MixingWarnings
     /// <summary>
     /// The first of some failing parameters in words, with a count of the others; null if there are none.
     /// </summary>
-    public static string? Worst(IEnumerable<(string Name, double Value)> failing, string format) => failing.ToList() switch
-    {
-        [var (name, value), .. var others] =>
-            $"{value.ToString(format, System.Globalization.CultureInfo.InvariantCulture)} for {name}"
-            + (others.Count > 0 ? Text.Of($" (the worst of {others.Count + 1})") : ""),
-        _ => null,
-    };
+    public static string? Worst(IEnumerable<(string Name, double Value)> failing, string format) =>
+        failing.ToList() switch
+        {
+            [var (name, value), .. var others] =>
+                $"{value.ToString(format, System.Globalization.CultureInfo.InvariantCulture)} for {name}"
+                + (others.Count > 0 ? Text.Of($" (the worst of {others.Count + 1})") : ""),
+            _ => null,
+        };
 }

@@ -10,7 +10,9 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
     private const int MostRungs = 20;
     private const int PilotSteps = 30;
 
-    /// <summary>A narrow peak that the pilot missed must show in the weights before it draws the kernel to it.</summary>
+    /// <summary>
+    /// A narrow peak that the pilot missed must show in the weights before it draws the kernel to it.
+    /// </summary>
     private const double LongestStep = 0.125;
 
     /// <summary>The effective share of a sample that survives the move from one rung to the next.</summary>
@@ -54,7 +56,8 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         return Finding.OfTests(
             tests,
             Text.Of(
-                $"{trials.Count} annealed draws keep their distribution, from beta 0 to {ladder[weights.Count - 1]:G2}"),
+                $"{trials.Count} annealed draws keep their distribution, " +
+                $"from beta 0 to {ladder[weights.Count - 1]:G2}"),
             what => $"Exploring does not preserve the density that log_potential gives: it shifts {what}. " +
                 "Check the acceptance ratio: its beta, its prior and any Hastings term.");
     }

@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>Statistical checks of a sampler's moves. All start from its draws at beta 0, so none needs it to mix.</summary>
+/// <summary>
+/// Statistical checks of a sampler's moves. All start from its draws at beta 0, so none needs it to mix.
+/// </summary>
 internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
 {
     private const int StepsAboveThreshold = 4;
@@ -43,7 +45,8 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
                 Independence(trials.ConvertAll(trial => (trial.First[i], trial.Second[i]))).Select(p => (name, p))),
             Text.Of($"{2 * trials.Count} draws at beta 0 look independent"),
             name =>
-                $"At beta 0, {name} depends on the state before. There the sampler must draw afresh from the reference.");
+                $"At beta 0, {name} depends on the state before. " +
+                "There the sampler must draw afresh from the reference.");
         _drawsAreIndependent = finding.Verdict == Verdict.Pass;
         return finding;
     }
@@ -78,7 +81,8 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
         var trials = options.Collect(Sample, () => ExploreAbove(threshold));
         if (trials.Find(trial => trial.After[0] <= threshold).After is [var outside, ..])
         {
-            return Finding.Fail(Text.Of($"Asked to stay above {threshold:R}, it went to a log-likelihood of {outside:R}."));
+            return Finding.Fail(
+                Text.Of($"Asked to stay above {threshold:R}, it went to a log-likelihood of {outside:R}."));
         }
 
         if (trials.Count < LeastSample)
@@ -101,7 +105,9 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
         names.Select((name, i) => (name, InvarianceTest.Paired(
             moves.ConvertAll(move => move.Before[i]), moves.ConvertAll(move => move.After[i]))));
 
-    /// <summary>P-values for whether the second of each pair is distributed like the first, and unrelated to it.</summary>
+    /// <summary>
+    /// P-values for whether the second of each pair is distributed like the first, and unrelated to it.
+    /// </summary>
     private static double[] Independence(List<(double First, double Second)> pairs)
     {
         double[] seconds = [.. pairs.OrderBy(pair => pair.First).Select(pair => pair.Second)];

@@ -57,7 +57,8 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
         var (nans, sentinels) = (_walker.Tally.NaNs, _walker.Tally.Sentinels);
         _possible = points.FindAll(point => double.IsFinite(point.LogDensity));
         var where = model.Prior.Kind == ReferenceKind.Exact ? "draws from the prior" : "starting points";
-        var summary = Text.Of($"{_possible.Count} of {points.Count} {where} are possible, in {model.Dimension} dimensions");
+        var summary =
+            Text.Of($"{_possible.Count} of {points.Count} {where} are possible, in {model.Dimension} dimensions");
         if (_possible.Count == 0)
         {
             _ = _walker.Start(preferInitial: true);
@@ -65,7 +66,8 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             return Finding.Warn($"Only {summary}. A run will be slow to start: narrow the prior if you can.");
         }
 
-        return sentinels > 0 ? Finding.Warn(Text.Of($"{sentinels} values stood in for -inf, as -1e300 does; {summary}."))
+        return sentinels > 0
+            ? Finding.Warn(Text.Of($"{sentinels} values stood in for -inf, as -1e300 does; {summary}."))
             : nans > 0 ? Finding.Warn(Text.Of($"{nans} values were NaN, and counted as impossible; {summary}."))
             : Finding.Pass(summary);
     }
@@ -226,7 +228,9 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
         var batch = Walkers(queue).Take(Batch).ToList();
         var cost = $"{options.Time(() => _walker.Evaluate(point))} for a value";
         cost += model.HasGradient ? $", {options.Time(() => _walker.Differentiate(point))} with its gradient" : "";
-        cost += model.IsBatched ? Text.Of($", {options.Time(Together, batch.Count)} each in a batch of {batch.Count}") : "";
+        cost += model.IsBatched
+            ? Text.Of($", {options.Time(Together, batch.Count)} each in a batch of {batch.Count}")
+            : "";
         return Finding.Pass(cost);
 
         void Together()

@@ -50,7 +50,9 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
 
     private static bool Same(double[] first, double[] second) => first.AsSpan().SequenceEqual(second);
 
-    /// <summary>What is seen of a replica along the script. A state of zero density is left only by a new draw.</summary>
+    /// <summary>
+    /// What is seen of a replica along the script. A state of zero density is left only by a new draw.
+    /// </summary>
     private double[] Trace(Specimen specimen) => [.. Script.SelectMany(IEnumerable<double> (beta) =>
     {
         options.Cancellation.ThrowIfCancellationRequested();
@@ -102,7 +104,9 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
                 "Replicas with different seeds gave the same output, so they are not independent. Use the seed.");
     }
 
-    /// <summary>The default formats of C, C++ and R keep six or seven digits. Short round numbers prove nothing.</summary>
+    /// <summary>
+    /// The default formats of C, C++ and R keep six or seven digits. Short round numbers prove nothing.
+    /// </summary>
     private Finding Digits()
     {
         // On a linear path the log density is a sum made here, so the log-likelihood is what the worker printed.
@@ -144,7 +148,8 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
         if (!Same(seen, Other.Observe()))
         {
             return Finding.Fail(
-                "A replica that loaded another's state shows other values. Save all of it, and refresh what is cached.");
+                "A replica that loaded another's state shows other values. Save all of it, " +
+                "and refresh what is cached.");
         }
 
         (First.Random, Twin.Random, Other.Random) = (new(options.Seed), new(options.Seed), new(options.Seed));
@@ -152,12 +157,14 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
         if (!Same(future, Trace(Other)))
         {
             return Finding.Fail(
-                "After loading, a replica went another way than the one that saved. Save the generator and any tuning too.");
+                "After loading, a replica went another way than the one that saved. " +
+                "Save the generator and any tuning too.");
         }
 
         return Same(future, Trace(Twin))
             ? Finding.Pass(Text.Of($"another replica goes on from {state.Length} saved bytes with the same output"))
-            : Finding.Fail("A replica that had saved went another way than its twin. Saving must not use random numbers.");
+            : Finding.Fail(
+                "A replica that had saved went another way than its twin. Saving must not use random numbers.");
     }
 
     private Finding Reseed()

@@ -63,7 +63,8 @@ internal sealed class Specimen : IDisposable
         }
 
         throw new ModelFailureException(
-            Text.Of($"None of {Limits.StartingAttempts} draws from the reference had a log-likelihood above {threshold}."));
+            Text.Of($"None of {Limits.StartingAttempts} draws from the reference had a ") +
+            Text.Of($"log-likelihood above {threshold}."));
     }
 
     public void Dispose() => (Replica as IDisposable)?.Dispose();

@@ -9,10 +9,14 @@ internal sealed record CheckOptions
 
     public NaNPolicy OnNaN { get; init; }
 
-    /// <summary>Explorations in the test of a sampler's kernel. Its other tests have a twentieth as many trials.</summary>
+    /// <summary>
+    /// Explorations in the test of a sampler's kernel. Its other tests have a twentieth as many trials.
+    /// </summary>
     public int Steps { get; init; } = 20_000;
 
-    /// <summary>How long one sample may take to collect. A slow target gets a smaller sample, and a weaker test.</summary>
+    /// <summary>
+    /// How long one sample may take to collect. A slow target gets a smaller sample, and a weaker test.
+    /// </summary>
     public TimeSpan Allowance { get; init; } = TimeSpan.FromMinutes(1);
 
     public CancellationToken Cancellation { get; init; }

@@ -6,7 +6,9 @@ namespace Dovecote;
 /// <summary>The mean autocovariance of centred chains of equal length, stored one after another.</summary>
 internal sealed class Autocovariance(double[] centred, int chains)
 {
-    /// <summary>Most chains need a few lags, which direct sums give far sooner than a transform gives them all.</summary>
+    /// <summary>
+    /// Most chains need a few lags, which direct sums give far sooner than a transform gives them all.
+    /// </summary>
     private const int DirectLags = 1024;
 
     private readonly int _length = centred.Length / chains;

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The effective sample size of interleaved chains too long to hold, from the means of their batches.</summary>
+/// <summary>
+/// The effective sample size of interleaved chains too long to hold, from the means of their batches.
+/// </summary>
 /// <remarks>Batches need not be independent: their own autocorrelation is estimated too.</remarks>
 internal sealed class BatchMeans(int chains, int batches, long batchLength)
 {

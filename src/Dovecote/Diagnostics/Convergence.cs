@@ -7,7 +7,9 @@ namespace Dovecote;
 /// </remarks>
 public static class Convergence
 {
-    /// <summary>The effective sample size for the centre of the distribution: that of the rank-normalised draws.</summary>
+    /// <summary>
+    /// The effective sample size for the centre of the distribution: that of the rank-normalised draws.
+    /// </summary>
     public static double BulkEss(ReadOnlySpan<double> draws, int chains = 1) =>
         Halves(draws, chains).Map(new NormalRanks().Of).Ess();
 
@@ -28,7 +30,9 @@ public static class Convergence
     /// <summary>The nested R-hat of many short chains (Margossian et al. 2024). One draw from each is enough.</summary>
     /// <param name="draws">The draws of all chains.</param>
     /// <param name="chains">The number of chains.</param>
-    /// <param name="superchains">The number of equal groups of consecutive chains. A group shares its starting point.</param>
+    /// <param name="superchains">
+    /// The number of equal groups of consecutive chains. A group shares its starting point.
+    /// </param>
     public static double NestedRHat(ReadOnlySpan<double> draws, int chains, int superchains)
     {
         RequireWholeChains(draws, chains);

@@ -14,7 +14,9 @@ internal static class DrawSummary
     /// <summary>Columns are read in groups that hold this many values.</summary>
     private const int ValuesHeld = 1 << 21;
 
-    /// <summary>Each group reads the whole table, so a very wide one holds fewer draws sooner than have more groups.</summary>
+    /// <summary>
+    /// Each group reads the whole table, so a very wide one holds fewer draws sooner than have more groups.
+    /// </summary>
     private const int Groups = 16;
 
     private static readonly double[] Probabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
@@ -141,7 +143,9 @@ internal static class DrawSummary
         }
     }
 
-    /// <summary>Batch means of a column's normal scores and tail indicators, with ranks read off the thinned draws.</summary>
+    /// <summary>
+    /// Batch means of a column's normal scores and tail indicators, with ranks read off the thinned draws.
+    /// </summary>
     private sealed class BatchedColumn(OrderStatistics order, Thinning thinning)
     {
         private const int Knots = 255;
@@ -149,7 +153,8 @@ internal static class DrawSummary
         private static readonly double[] Scores =
             [.. Enumerable.Range(0, Knots + 1).Select(k => NormalRanks.Score(k, Knots + 1))];
 
-        private readonly double[] _knots = [.. Enumerable.Range(1, Knots).Select(k => order.Quantile(k / (Knots + 1.0)))];
+        private readonly double[] _knots =
+            [.. Enumerable.Range(1, Knots).Select(k => order.Quantile(k / (Knots + 1.0)))];
         private readonly (double Low, double High) _cuts = (order.Quantile(0.05), order.Quantile(0.95));
         private readonly BatchMeans _bulk = new(thinning.Chains, thinning.Batches, thinning.Stride);
         private readonly BatchMeans _low = new(thinning.Chains, thinning.Batches, thinning.Stride);

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The posterior of one parameter. A figure that is not defined, such as the ESS of a constant, is NaN.</summary>
+/// <summary>
+/// The posterior of one parameter. A figure that is not defined, such as the ESS of a constant, is NaN.
+/// </summary>
 public sealed class ParameterSummary
 {
     internal ParameterSummary()

@@ -13,7 +13,9 @@ public abstract class DiscreteFamily(double lower, double upper) : Family(lower,
     /// <summary>The log probability of an integer in the support.</summary>
     protected abstract double LogProbability(double k);
 
-    /// <summary>The probabilities of at most, and of more than, an integer in the support that is not its greatest.</summary>
+    /// <summary>
+    /// The probabilities of at most, and of more than, an integer in the support that is not its greatest.
+    /// </summary>
     protected abstract Tails TailsAtInteger(double k);
 
     /// <inheritdoc/>

@@ -76,7 +76,9 @@ public abstract class Distribution
         return BitConverter.Int64BitsToDouble(low);
     }
 
-    /// <summary>The probability of a value above <paramref name="x"/>, without losing the digits of a small one.</summary>
+    /// <summary>
+    /// The probability of a value above <paramref name="x"/>, without losing the digits of a small one.
+    /// </summary>
     public virtual double Survival(double x) => 1 - Cdf(x);
 
     /// <summary>One draw. It takes exactly one number from the stream.</summary>

@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>A distribution given by its density and tail probabilities. Derive from it to add a continuous family.</summary>
+/// <summary>
+/// A distribution given by its density and tail probabilities. Derive from it to add a continuous family.
+/// </summary>
 /// <remarks>
 /// The edges of the support are handled here, and quantiles are found numerically unless <see cref="Invert"/> is
 /// overridden.

@@ -17,7 +17,8 @@ public sealed class Mixture : Family
         IsDiscrete = components.Any(part => part.IsDiscrete);
         InvalidInputException.ThrowUnless(
             !IsDiscrete || components.All(part => part.IsOnIntegers),
-            "A mixture's components must all be continuous or all be on the integers. Write a spike as a narrow normal.");
+            "A mixture's components must all be continuous or all be on the integers. " +
+            "Write a spike as a narrow normal.");
     }
 
     /// <summary>The distributions that are mixed.</summary>
@@ -68,7 +69,8 @@ public sealed class Mixture : Family
     }
 
     /// <inheritdoc/>
-    protected override double Invert(Tails tails) => IsDiscrete ? (_inverse ??= new(this)).At(tails) : base.Invert(tails);
+    protected override double Invert(Tails tails) =>
+        IsDiscrete ? (_inverse ??= new(this)).At(tails) : base.Invert(tails);
 
     private double Average(Func<Distribution, double> figure) =>
         _components.Zip(_weights, (part, weight) => weight > 0 ? weight * figure(part) : 0).Sum();

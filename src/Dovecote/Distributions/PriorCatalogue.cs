@@ -104,6 +104,7 @@ internal static class PriorCatalogue
     {
         public string Name => Usage[..Usage.IndexOf('(', StringComparison.Ordinal)];
 
-        public int Arity => Usage.EndsWith("()", StringComparison.Ordinal) ? 0 : Usage.Count(letter => letter == ',') + 1;
+        public int Arity =>
+            Usage.EndsWith("()", StringComparison.Ordinal) ? 0 : Usage.Count(letter => letter == ',') + 1;
     }
 }

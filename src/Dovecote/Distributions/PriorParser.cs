@@ -24,7 +24,8 @@ internal sealed class PriorParser(string text)
         }
     }
 
-    private static string Shorten(string words) => words.Length > LongestQuoted ? words[..LongestQuoted] + "..." : words;
+    private static string Shorten(string words) =>
+        words.Length > LongestQuoted ? words[..LongestQuoted] + "..." : words;
 
     private Distribution Prior()
     {
@@ -36,7 +37,8 @@ internal sealed class PriorParser(string text)
         var plural = family.Arity == 1 ? "" : "s";
         InvalidInputException.ThrowUnless(
             name == PriorCatalogue.ListFamily || arguments.Length == family.Arity,
-            Text.Of($"It is written {family.Usage}, with {family.Arity} argument{plural}, but has {arguments.Length}."));
+            Text.Of($"It is written {family.Usage}, with {family.Arity} argument{plural}, ") +
+            Text.Of($"but has {arguments.Length}."));
         var distribution = family.Create(arguments);
         if (Take('T'))
         {

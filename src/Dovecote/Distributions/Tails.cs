@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>The probabilities on the two sides of a point. They sum to 1, and the smaller keeps all its digits.</summary>
+/// <summary>
+/// The probabilities on the two sides of a point. They sum to 1, and the smaller keeps all its digits.
+/// </summary>
 /// <param name="Below">The probability of a value no greater than the point.</param>
 /// <param name="Above">The probability of a greater value.</param>
 public readonly record struct Tails(double Below, double Above)
@@ -28,7 +30,9 @@ public readonly record struct Tails(double Below, double Above)
     /// <summary>The tails for a survival probability.</summary>
     public static Tails FromAbove(double above) => new(1 - above, above);
 
-    /// <summary>The tails of a distribution that is symmetric about 0, from the probability beyond z on its own side.</summary>
+    /// <summary>
+    /// The tails of a distribution that is symmetric about 0, from the probability beyond z on its own side.
+    /// </summary>
     internal static Tails Symmetric(double z, double beyond) => z < 0 ? FromBelow(beyond) : FromAbove(beyond);
 
     internal static Tails FromLogAbove(double logAbove) => new(-Elementary.ExpM1(logAbove), Math.Exp(logAbove));
@@ -41,6 +45,8 @@ public readonly record struct Tails(double Below, double Above)
 
     internal static Tails FromNormalScore(double z) => Symmetric(z, StandardNormal.Cdf(-Math.Abs(z)));
 
-    /// <summary>Whether this cumulative probability is at least the other, compared where the other has its digits.</summary>
+    /// <summary>
+    /// Whether this cumulative probability is at least the other, compared where the other has its digits.
+    /// </summary>
     internal bool Reaches(Tails other) => other.IsLow ? Below >= other.Below : Above <= other.Above;
 }

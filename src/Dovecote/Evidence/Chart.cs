@@ -13,7 +13,8 @@ internal sealed class Chart
     {
         var (space, size) = (model.Space, model.Dimension);
         var scores = new NormalScores(space);
-        double[] lower = Space.Filled(size, double.NegativeInfinity), upper = Space.Filled(size, double.PositiveInfinity);
+        double[] lower =
+            Space.Filled(size, double.NegativeInfinity), upper = Space.Filled(size, double.PositiveInfinity);
         var middle = new Moments(draws.Points, space).Mean;
         foreach (var i in space.Periodic)
         {

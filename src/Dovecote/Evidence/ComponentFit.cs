@@ -88,7 +88,9 @@ internal sealed class ComponentFit(double[][] points)
             factor.AsSpan(i * _size, i).CopyTo(slopes);
             var residual = Math.Pow(factor[(i * _size) + i], 2);
             var noise = i / Math.Max(1, count - i - 3);
-            var keep = i > 0 && count > i + 8 && residual < 1 ? Math.Max(0, 1 - (noise * residual / (1 - residual))) : 0;
+            var keep = i > 0 && count > i + 8 && residual < 1
+                ? Math.Max(0, 1 - (noise * residual / (1 - residual)))
+                : 0;
             var row = shrunk.AsSpan(i * _size, i + 1);
             for (var j = i - 1; j >= 0 && keep > 0; j--)
             {

@@ -12,7 +12,9 @@ internal sealed class Elliptical
 
     /// <param name="centre">The location.</param>
     /// <param name="scales">Each coordinate's scale, all positive.</param>
-    /// <param name="factor">The row-major lower Cholesky factor of the shape after scaling, or null for the identity.</param>
+    /// <param name="factor">
+    /// The row-major lower Cholesky factor of the shape after scaling, or null for the identity.
+    /// </param>
     /// <param name="degrees">The degrees of freedom.</param>
     public Elliptical(double[] centre, double[] scales, double[]? factor, double degrees)
     {
@@ -128,7 +130,8 @@ internal sealed class Elliptical
             row[i] = 1 / (scales[i] * pivot);
             for (var j = 0; j < i; j++)
             {
-                Vectors.AddScaled(row[..(j + 1)], -factor[(i * size) + j] / pivot, inverse.AsSpan(j * size, j + 1), row);
+                Vectors.AddScaled(
+                    row[..(j + 1)], -factor[(i * size) + j] / pivot, inverse.AsSpan(j * size, j + 1), row);
             }
         }
 

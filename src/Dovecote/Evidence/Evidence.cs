@@ -10,9 +10,12 @@ public readonly record struct Evidence(double LogZ, double Error)
     /// <summary>Both numbers, to two significant digits of the error: -11.879 ± 0.031.</summary>
     public override string ToString()
     {
-        var decimals = Error > 0 && double.IsFinite(Error) ? (int)Math.Clamp(1 - Math.Floor(Math.Log10(Error)), 0, 8) : 4;
+        var decimals = Error > 0 && double.IsFinite(Error)
+            ? (int)Math.Clamp(1 - Math.Floor(Math.Log10(Error)), 0, 8)
+            : 4;
         var format = Text.Of($"F{decimals}");
-        return $"{LogZ.ToString(format, CultureInfo.InvariantCulture)} ± {Error.ToString(format, CultureInfo.InvariantCulture)}";
+        return $"{LogZ.ToString(format, CultureInfo.InvariantCulture)} ± " +
+            $"{Error.ToString(format, CultureInfo.InvariantCulture)}";
     }
 
     /// <summary>The gap to an independent estimate, in standard errors.</summary>

@@ -20,7 +20,9 @@ internal sealed class FittedReference
     private readonly ModelReplica?[] _replicas = new ModelReplica[Walkers];
     private readonly double[][] _tunings = new double[Walkers][];
 
-    /// <summary>For each walker: its mean log density over the window, then its last log prior, likelihood and position.</summary>
+    /// <summary>
+    /// For each walker: its mean log density over the window, then its last log prior, likelihood and position.
+    /// </summary>
     private readonly double[] _ends;
 
     private FittedReference(RunContext context, Model model) =>
@@ -52,7 +54,11 @@ internal sealed class FittedReference
             var settled = !(growth > 3) && height - earlierHeight < 1 + (0.25 * Math.Sqrt(_model.Dimension));
             if (steps == LongestWindow || (settled && steps >= ShortestLastWindow))
             {
-                double[] scales = [.. moments.Sd.Zip(moments.Mean, (sd, mean) => Math.Max(Inflation * sd, 1e-300 + (1e-15 * Math.Abs(mean))))];
+                double[] scales =
+                [
+                    .. moments.Sd.Zip(
+                        moments.Mean, (sd, mean) => Math.Max(Inflation * sd, 1e-300 + (1e-15 * Math.Abs(mean)))),
+                ];
                 return EllipticalMixture.Of(new(moments.Mean, scales, moments.CorrelationFactor(), Degrees));
             }
         }
@@ -62,7 +68,8 @@ internal sealed class FittedReference
     {
         var kernel = Explorer.For(_model, null).CreateKernel(_model.Space);
         kernel.Reset(_tunings[index] = new double[kernel.TuningLength]);
-        _replicas[index] = new(_context.CreateWalker(_model, _context.Streams(StreamPurpose.Pilot).SplitAt(index)), kernel);
+        _replicas[index] =
+            new(_context.CreateWalker(_model, _context.Streams(StreamPurpose.Pilot).SplitAt(index)), kernel);
         return _replicas[index]!.Start(Level.Tempered(1), hasReference: false);
     }
 
@@ -90,7 +97,9 @@ internal sealed class FittedReference
         return history;
     }
 
-    /// <summary>Moves walkers that lie too low to be in a mode with any mass to where others are. Returns those others.</summary>
+    /// <summary>
+    /// Moves walkers that lie too low to be in a mode with any mass to where others are. Returns those others.
+    /// </summary>
     private int[] ReplaceStragglers()
     {
         var floor = Enumerable.Range(0, Walkers).Max(Height) - (30 + (5 * _model.Dimension));

@@ -17,7 +17,9 @@ internal sealed class ImportanceSampler
     private const double MostParetoK = 0.7;
     private const double MostUnreached = 0.03;
 
-    /// <summary>k gives a tail's shape but not its size, and is often high for weights that are all but equal.</summary>
+    /// <summary>
+    /// k gives a tail's shape but not its size, and is often high for weights that are all but equal.
+    /// </summary>
     private const double HarmlessShare = 0.01;
 
     private readonly RunContext _context;

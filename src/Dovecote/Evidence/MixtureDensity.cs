@@ -25,7 +25,9 @@ internal sealed class MixtureDensity(double[][] points)
 
     private int Power => (Degrees(points.Length) + points.Length) / 2;
 
-    /// <summary>Five or six: tails heavy enough for importance sampling, at a small cost on a normal posterior.</summary>
+    /// <summary>
+    /// Five or six: tails heavy enough for importance sampling, at a small cost on a normal posterior.
+    /// </summary>
     public static int Degrees(int dimension) => 6 - (dimension % 2);
 
     public void Evaluate(EllipticalMixture mixture)
@@ -56,7 +58,8 @@ internal sealed class MixtureDensity(double[][] points)
         Shares[..logPeaks.Length].ForEach(Normalise);
     }
 
-    public double LogDensity(int point) => _logHighestPeak - (Power * Math.Log(_nearest[point])) + Math.Log(_sums[point]);
+    public double LogDensity(int point) =>
+        _logHighestPeak - (Power * Math.Log(_nearest[point])) + Math.Log(_sums[point]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Measure(Elliptical component, double[] distances)
@@ -94,7 +97,9 @@ internal sealed class MixtureDensity(double[][] points)
         }
     }
 
-    /// <summary>A component's weighted density, relative to the highest peak, is its root to the power -Power.</summary>
+    /// <summary>
+    /// A component's weighted density, relative to the highest peak, is its root to the power -Power.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void TakeRoots(double[] distances, double atCentre, double[] roots)
     {

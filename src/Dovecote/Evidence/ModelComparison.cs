@@ -23,7 +23,8 @@ public sealed class ModelComparison
         foreach (var (name, (logZ, error), _) in all)
         {
             InvalidInputException.ThrowUnless(
-                double.IsFinite(logZ) && double.IsFinite(error) && error >= 0, $"The run {name} has no usable evidence.");
+                double.IsFinite(logZ) && double.IsFinite(error)
+                    && error >= 0, $"The run {name} has no usable evidence.");
         }
 
         var groups = all.Index()

@@ -35,7 +35,8 @@ public abstract record AdaptiveExplorer : Explorer
             Text.Of($"The step size must be positive and finite, but is {StepSize}."));
         InvalidInputException.ThrowUnless(
             Preconditioning != Preconditioning.Dense || space.Dimension <= Moments.MostDenseDimensions,
-            Text.Of($"A dense preconditioner allows at most {Moments.MostDenseDimensions} dimensions. Use a diagonal one."));
+            Text.Of($"A dense preconditioner allows at most {Moments.MostDenseDimensions} dimensions. ") +
+            "Use a diagonal one.");
         return new AdaptiveKernel(this, CreateStepKernel(space), space);
     }
 

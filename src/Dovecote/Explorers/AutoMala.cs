@@ -6,7 +6,9 @@ namespace Dovecote.Explorers;
 /// </summary>
 public sealed record AutoMala : AdaptiveExplorer
 {
-    /// <summary>Proposals in each step. The default is three times the cube root of the dimension, rounded up.</summary>
+    /// <summary>
+    /// Proposals in each step. The default is three times the cube root of the dimension, rounded up.
+    /// </summary>
     public int? Repeats { get; init; }
 
     /// <inheritdoc/>

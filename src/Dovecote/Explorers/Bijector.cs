@@ -125,7 +125,9 @@ public abstract class Bijector
         protected override double PullBack(double x, double gradient) => gradient * scale;
     }
 
-    /// <summary>y is the log of each weight over the remainder. The Jacobian is the product of all the weights.</summary>
+    /// <summary>
+    /// y is the log of each weight over the remainder. The Jacobian is the product of all the weights.
+    /// </summary>
     private sealed class SimplexBijector(int first, int count) : Bijector(first, count)
     {
         public override string ToString() => $"simplex of {Coordinates}";

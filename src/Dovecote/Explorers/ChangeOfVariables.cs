@@ -124,7 +124,8 @@ public sealed record ChangeOfVariables : Explorer
     }
 
     /// <summary>Another walker's density, seen in the new coordinates.</summary>
-    private sealed class ChangedWalker(ChangeOfVariables change, Walker outer, Space space) : Walker(space, outer.Random)
+    private sealed class ChangedWalker(ChangeOfVariables change, Walker outer, Space space)
+        : Walker(space, outer.Random)
     {
         private readonly double[] _entered = new double[space.Dimension];
         private readonly double[] _roundTrip = new double[space.Dimension];

@@ -23,7 +23,9 @@ public abstract partial record Explorer
     /// <summary>The names that <see cref="FromName"/> knows.</summary>
     internal static IEnumerable<string> Names => Catalogue.Select(entry => entry.Name);
 
-    /// <summary>The explorer and all its settings in words, by which a checkpoint recognises it in any locale.</summary>
+    /// <summary>
+    /// The explorer and all its settings in words, by which a checkpoint recognises it in any locale.
+    /// </summary>
     internal string Identity
     {
         get
@@ -65,7 +67,8 @@ public abstract partial record Explorer
             chosen?.NeedsGradient != true || model.HasGradient,
             model.Likelihood.HasGradient
                 ? "This explorer needs gradients, and they cannot be taken through the model's prior: it is a " +
-                  "transform, is discrete, or has no gradient of its own. Give a continuous prior for each parameter, " +
+                  "transform, is discrete, or has no gradient of its own. " +
+                  "Give a continuous prior for each parameter, " +
                   "or use --explorer slice."
                 : "This explorer needs gradients, and the model has none. Supply a gradient, or use --explorer slice.");
         var gradientsPay = model.HasGradient && model.Dimension > MostDimensionsForSlicesAlone;

@@ -1,9 +1,13 @@
 namespace Dovecote.Explorers;
 
-/// <summary>An immutable description of a Markov kernel, from which each chain gets its own <see cref="Kernel"/>.</summary>
+/// <summary>
+/// An immutable description of a Markov kernel, from which each chain gets its own <see cref="Kernel"/>.
+/// </summary>
 public abstract partial record Explorer
 {
-    /// <summary>Whether the kernel calls <see cref="Walker.Differentiate"/>. It then moves in an unbounded space.</summary>
+    /// <summary>
+    /// Whether the kernel calls <see cref="Walker.Differentiate"/>. It then moves in an unbounded space.
+    /// </summary>
     public virtual bool NeedsGradient => false;
 
     /// <summary>A kernel with its own buffers, for one chain.</summary>
@@ -29,7 +33,9 @@ public abstract class Kernel
     {
     }
 
-    /// <summary>Updates the tuning by trial moves of the walker, after <see cref="Reset"/> or <see cref="Learn"/>.</summary>
+    /// <summary>
+    /// Updates the tuning by trial moves of the walker, after <see cref="Reset"/> or <see cref="Learn"/>.
+    /// </summary>
     public virtual Move Calibrate(Walker walker, ArraySegment<double> tuning) => Move.Done;
 
     /// <summary>One transition. The tuning must not change.</summary>

@@ -21,7 +21,8 @@ internal static class ExplorerSettings
             (Hmc hmc, "leapfrogs") => hmc with { Leapfrogs = Number<int>("a whole number") },
             (AutoMala mala, "repeats") => mala with { Repeats = Number<int>("a whole number") },
             _ => throw new InvalidInputException(
-                $"This explorer has no setting '{key}'. All but slice take step and preconditioner; rwm, mala, hmc and " +
+                $"This explorer has no setting '{key}'. All but slice take step and preconditioner; rwm, mala, " +
+                "hmc and " +
                 "nuts take accept; nuts takes depth, hmc leapfrogs and automala repeats. " +
                 "An example: nuts:accept=0.95,depth=12"),
         };

@@ -24,7 +24,8 @@ public sealed record Hmc : AdaptiveExplorer
         return new HmcKernel(space.Dimension, Leapfrogs, TargetAcceptance);
     }
 
-    private sealed class HmcKernel(int dimension, int? leapfrogs, double targetAcceptance) : StepKernel(targetAcceptance)
+    private sealed class HmcKernel(int dimension, int? leapfrogs, double targetAcceptance)
+        : StepKernel(targetAcceptance)
     {
         private const int MostLeapfrogs = 1024;
 

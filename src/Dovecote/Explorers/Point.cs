@@ -49,7 +49,8 @@ public sealed class Point(int dimension)
     {
         reader.ReadInto<double>(Position);
         var values = reader.ReadArray<double>();
-        (LogDensity, LogPrior, LogLikelihood, LogReference, Tilt) = (values[0], values[1], values[2], values[3], values[4]);
+        (LogDensity, LogPrior, LogLikelihood, LogReference, Tilt) =
+            (values[0], values[1], values[2], values[3], values[4]);
         var gradient = reader.ReadArray<double>();
         gradient.CopyTo(Gradient, 0);
         HasGradient = gradient.Length > 0;

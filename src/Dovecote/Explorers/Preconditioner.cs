@@ -12,7 +12,8 @@ public readonly struct Preconditioner
     internal Preconditioner(ArraySegment<double> values, bool dense) => (_values, _dense) = (values, dense);
 
     /// <summary>Writes origin + length * L * direction. The result may be the origin.</summary>
-    public void Displace(ReadOnlySpan<double> origin, double length, ReadOnlySpan<double> direction, Span<double> result)
+    public void Displace(
+        ReadOnlySpan<double> origin, double length, ReadOnlySpan<double> direction, Span<double> result)
     {
         ReadOnlySpan<double> values = _values;
         if (!_dense)

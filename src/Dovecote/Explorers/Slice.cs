@@ -13,7 +13,9 @@ internal sealed class Slice(int dimension)
 
     private readonly Point _proposal = new(dimension);
 
-    /// <summary>The line's direction; its length is the width of the bracket. It must not depend on the walker's state.</summary>
+    /// <summary>
+    /// The line's direction; its length is the width of the bracket. It must not depend on the walker's state.
+    /// </summary>
     public double[] Direction { get; } = new double[dimension];
 
     /// <param name="walker">The chain to move.</param>
@@ -64,7 +66,8 @@ internal sealed class Slice(int dimension)
 
             // The end on t's side moves to t. Arithmetic picks it, as a branch would be mispredicted half the time.
             var far = double.CopySign(double.PositiveInfinity, t);
-            (left, right) = (double.MaxNative(left, double.MinNative(t, -far)), double.MinNative(right, double.MaxNative(t, -far)));
+            (left, right) =
+                (double.MaxNative(left, double.MinNative(t, -far)), double.MinNative(right, double.MaxNative(t, -far)));
         }
     }
 

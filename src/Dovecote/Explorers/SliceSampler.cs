@@ -12,7 +12,9 @@ public sealed record SliceSampler : Explorer
     /// <inheritdoc/>
     public override Kernel CreateKernel(Space space) => new SliceKernel(space, MostAxes);
 
-    /// <summary>The tuning is a scale for each coordinate, then the correlation's Cholesky factor (zero for none).</summary>
+    /// <summary>
+    /// The tuning is a scale for each coordinate, then the correlation's Cholesky factor (zero for none).
+    /// </summary>
     private sealed class SliceKernel(Space space, int? mostAxes) : Kernel
     {
         /// <summary>Bracket width in standard deviations: about twice a typical slice of a normal.</summary>
@@ -21,7 +23,8 @@ public sealed record SliceSampler : Explorer
         private const int MostReach = 256;
 
         private readonly int _size = space.Dimension;
-        private readonly bool _isFinite = Enumerable.Range(0, space.Dimension).All(i => double.IsFinite(space.Width(i)));
+        private readonly bool _isFinite =
+            Enumerable.Range(0, space.Dimension).All(i => double.IsFinite(space.Width(i)));
         private readonly Slice _slice = new(space.Dimension);
 
         public override int TuningLength => _size + (IsDense ? _size * _size : 0);

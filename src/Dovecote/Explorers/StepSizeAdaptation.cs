@@ -29,7 +29,8 @@ internal sealed class StepSizeAdaptation(double initial)
     {
         await probe.Advance(walker, tuning.StepSize, tuning.Preconditioner);
         var grow = walker.Trace.Acceptance > 0.5;
-        while (grow == (walker.Trace.Acceptance > 0.5) && (grow ? tuning.StepSize < Longest : tuning.StepSize > Shortest))
+        while (grow == (walker.Trace.Acceptance > 0.5)
+            && (grow ? tuning.StepSize < Longest : tuning.StepSize > Shortest))
         {
             tuning.StepSize *= grow ? 2 : 0.5;
             await probe.Advance(walker, tuning.StepSize, tuning.Preconditioner);

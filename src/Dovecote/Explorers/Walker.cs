@@ -21,10 +21,14 @@ public abstract class Walker
     /// <summary>The only randomness that a kernel may use.</summary>
     public RandomStream Random { get; }
 
-    /// <summary>Whether the density is the same at every possible point, as in nested sampling on the unit cube.</summary>
+    /// <summary>
+    /// Whether the density is the same at every possible point, as in nested sampling on the unit cube.
+    /// </summary>
     internal bool IsFlat { get; private protected set; }
 
-    /// <summary>Fills in a point's log density. Periodic coordinates are wrapped; points outside the space cost nothing.</summary>
+    /// <summary>
+    /// Fills in a point's log density. Periodic coordinates are wrapped; points outside the space cost nothing.
+    /// </summary>
     public abstract Move Evaluate(Point point);
 
     /// <summary>Fills in a point's log density and, where that is finite, its gradient.</summary>

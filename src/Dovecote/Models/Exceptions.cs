@@ -8,7 +8,8 @@ public sealed class ModelFailureException(string message, Exception? innerExcept
 public sealed class InvalidInputException(string message, Exception? innerException = null)
     : Exception(message, innerException)
 {
-    internal static void ThrowUnless([System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool valid, string message)
+    internal static void ThrowUnless(
+        [System.Diagnostics.CodeAnalysis.DoesNotReturnIf(false)] bool valid, string message)
     {
         if (!valid)
         {

@@ -5,7 +5,9 @@ internal static class Failures
 {
     private const int CoordinatesShown = 50;
 
-    /// <summary>Whether an exception from the user's code is a failure, and not an interruption or a known misuse.</summary>
+    /// <summary>
+    /// Whether an exception from the user's code is a failure, and not an interruption or a known misuse.
+    /// </summary>
     public static bool IsModels(Exception error) => error is not (OperationCanceledException or InvalidInputException);
 
     public static ModelFailureException At(Model model, ReadOnlySpan<double> z, string level, Exception error) =>

@@ -88,7 +88,8 @@ public abstract class LogFunction
 
         public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) => batch(points, values);
 
-        public override void DifferentiateBatch(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) =>
+        public override void DifferentiateBatch(
+            ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) =>
             (withGradients ?? throw new NotSupportedException("This function has no gradient."))(points, values, gradients);
     }
 }

@@ -5,7 +5,8 @@ namespace Dovecote;
 public sealed partial class Model
 {
     /// <summary>A model with one independent prior for each parameter.</summary>
-    public static Model From(IEnumerable<Distribution> priors, LogDensityFunction logLikelihood, ModelOptions? options = null) =>
+    public static Model From(
+        IEnumerable<Distribution> priors, LogDensityFunction logLikelihood, ModelOptions? options = null) =>
         From(priors, LogFunction.From(logLikelihood), options);
 
     /// <summary>A model with one independent prior for each parameter.</summary>
@@ -23,11 +24,17 @@ public sealed partial class Model
     /// <summary>A model whose prior is the image of the unit cube under a transform; null is the cube itself.</summary>
     public static Model FromTransform(
         int dimension, PointMap? priorTransform, LogFunction logLikelihood, ModelOptions? options = null) =>
-        OnUnitCube(dimension, priorTransform is null ? null : new DelegateParametrisation(priorTransform), logLikelihood, options);
+        OnUnitCube(
+            dimension,
+            priorTransform is null ? null : new DelegateParametrisation(priorTransform),
+            logLikelihood,
+            options);
 
     /// <summary>A model whose prior is a log density and a sampler.</summary>
     /// <param name="dimension">The number of parameters.</param>
-    /// <param name="logPrior">The prior's log density: normalised if there is a sampler, and proper in any case.</param>
+    /// <param name="logPrior">
+    /// The prior's log density: normalised if there is a sampler, and proper in any case.
+    /// </param>
     /// <param name="samplePrior">Draws exactly from the prior. Without it, the prior is explored by MCMC.</param>
     /// <param name="logLikelihood">The log-likelihood.</param>
     /// <param name="options">Names and other optional parts.</param>
@@ -53,13 +60,15 @@ public sealed partial class Model
         return new(space, new FlatReference(space, ReferenceKind.Absent), RoundingOf(options), logDensity, options);
     }
 
-    internal static Model OnUnitCube(int dimension, Parametrisation? map, LogFunction logLikelihood, ModelOptions? options)
+    internal static Model OnUnitCube(
+        int dimension, Parametrisation? map, LogFunction logLikelihood, ModelOptions? options)
     {
         options ??= new();
         RequirePositions(dimension, options);
         InvalidInputException.ThrowUnless(
             options.Integers.Count == 0,
-            "Integer positions are for models given by densities. Use a discrete prior, or round in the prior transform.");
+            "Integer positions are for models given by densities. Use a discrete prior, " +
+            "or round in the prior transform.");
         var space = Space.UnitCube(dimension, options.Periodic.Select(periodic => periodic.Index));
         return new(space, new FlatReference(space, ReferenceKind.Exact), map, logLikelihood, options);
     }

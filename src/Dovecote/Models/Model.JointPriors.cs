@@ -19,7 +19,8 @@ public sealed partial class Model
 
         InvalidInputException.ThrowUnless(
             prior.FillsSpace,
-            "A prior with a joint mixture or a family of your own is sampled through its density, so it cannot also hold " +
+            "A prior with a joint mixture or a family of your own is sampled through its density, " +
+            "so it cannot also hold " +
             "a Dirichlet or discrete part. Write it as a prior transform.");
         return FromPrior(prior.Dimension, prior.Density, prior.Sample, logLikelihood, options);
     }

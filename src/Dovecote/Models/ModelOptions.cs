@@ -5,7 +5,9 @@ internal delegate void DrawWriter(ReadOnlySpan<double> x, RandomStream random, S
 
 /// <summary>A parameter whose two ends are joined, such as an angle.</summary>
 /// <param name="Index">The parameter's position, from 0.</param>
-/// <param name="Lower">Where the period starts. Unused with priors or a transform, whose whole range is the period.</param>
+/// <param name="Lower">
+/// Where the period starts. Unused with priors or a transform, whose whole range is the period.
+/// </param>
 /// <param name="Upper">Where the period ends.</param>
 public readonly record struct PeriodicParameter(int Index, double Lower = 0, double Upper = 2 * Math.PI);
 
@@ -33,7 +35,9 @@ public sealed record ModelOptions
     /// <summary>Whether the functions may be called from several threads at once. The default is true.</summary>
     public bool ThreadSafe { get; init; } = true;
 
-    /// <summary>Replaces the parameters and derived quantities in saved draws; <see cref="Names"/> names its columns.</summary>
+    /// <summary>
+    /// Replaces the parameters and derived quantities in saved draws; <see cref="Names"/> names its columns.
+    /// </summary>
     internal DrawWriter? Output { get; init; }
 
     /// <summary>Entered on the calling thread for the length of each run.</summary>

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>A prior reached through the unit cube ends where u rounds to 1: about eight standard deviations for a normal.</summary>
+/// <summary>
+/// A prior reached through the unit cube ends where u rounds to 1: about eight standard deviations for a normal.
+/// </summary>
 internal static class PriorTail
 {
     private const double LastQuantile = 1 - 1e-14;
@@ -15,10 +17,12 @@ internal static class PriorTail
         var limit = areScores ? StandardNormal.Quantile(LastQuantile) : LastQuantile;
         for (var i = 0; model.Map is not null && i < model.Dimension; i++)
         {
-            if (model.Space.IsBounded(i) && Enumerable.Range(0, points.Count).Count(n => points[n][i] > limit) > 0.01 * points.Count)
+            if (model.Space.IsBounded(i)
+                && Enumerable.Range(0, points.Count).Count(n => points[n][i] > limit) > 0.01 * points.Count)
             {
                 context.Warn(
-                    Text.Of($"The posterior of {model.Names[Math.Min(i, model.Names.Count - 1)]} lies in the top 1e-14 of its prior, ") +
+                    Text.Of($"The posterior of {model.Names[Math.Min(i, model.Names.Count - 1)]} lies in ") +
+                    "the top 1e-14 of its prior, " +
                     "where the prior's quantiles run out, so it may be cut off. Widen or move that prior.");
             }
         }

@@ -9,7 +9,9 @@ internal enum ReferenceKind
     /// <summary>Normalised, and can be drawn from.</summary>
     Exact,
 
-    /// <summary>Proper, but known only through its density: it is explored by MCMC, and its mass may not be 1.</summary>
+    /// <summary>
+    /// Proper, but known only through its density: it is explored by MCMC, and its mass may not be 1.
+    /// </summary>
     DensityOnly,
 
     /// <summary>Flat and improper: the model is a bare density, and Dovecote must supply a reference.</summary>
@@ -55,14 +57,17 @@ internal sealed class FlatReference(Space space, ReferenceKind kind) : Reference
         for (var i = 0; i < z.Length; i++)
         {
             var u = random.NextOpen();
-            z[i] = double.IsFinite(space.Width(i)) ? space.Lower(i) + (u * space.Width(i)) : StartingRadius * ((2 * u) - 1);
+            z[i] = double.IsFinite(space.Width(i))
+                ? space.Lower(i) + (u * space.Width(i))
+                : StartingRadius * ((2 * u) - 1);
         }
     }
 }
 
 /// <summary>A prior given by its log density and, if there is one, a sampler.</summary>
 /// <remarks>An integer k is spread over [k - 1/2, k + 1/2), which keeps the total mass.</remarks>
-internal sealed class DensityReference(Space space, LogFunction logPrior, PriorSampler? sampler, int[] integers) : Reference
+internal sealed class DensityReference(Space space, LogFunction logPrior, PriorSampler? sampler, int[] integers)
+    : Reference
 {
     private readonly FlatReference _starts = new(space, ReferenceKind.Absent);
     private readonly Rounding _rounding = new(integers);

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>Something to sample: a <see cref="Model"/>, or a <see cref="ReplicaSource"/> that explores itself.</summary>
+/// <summary>
+/// Something to sample: a <see cref="Model"/>, or a <see cref="ReplicaSource"/> that explores itself.
+/// </summary>
 public abstract class Target : IDisposable
 {
     private protected Target()

@@ -7,7 +7,9 @@ internal static class Text
 {
     public static string Of(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>" Did you mean 'x'?" for the candidate nearest to a misspelling, or nothing when none is near.</summary>
+    /// <summary>
+    /// " Did you mean 'x'?" for the candidate nearest to a misspelling, or nothing when none is near.
+    /// </summary>
     public static string Suggest(string misspelt, IEnumerable<string> candidates)
     {
         var nearest = candidates.MinBy(candidate => Distance(misspelt, candidate));

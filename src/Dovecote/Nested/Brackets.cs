@@ -20,7 +20,9 @@ internal sealed class Brackets(Space space)
     /// <summary>The multiple of a difference of two live points.</summary>
     public double AlongDifference { get; private set; } = WidestDifference;
 
-    /// <summary>The leaps that follow a slice: some, once brackets are too narrow to cross modes, if they work.</summary>
+    /// <summary>
+    /// The leaps that follow a slice: some, once brackets are too narrow to cross modes, if they work.
+    /// </summary>
     public int Leaps => AlongDifference < 1 && _leapRate > LeastLeapRate ? MostLeaps : 0;
 
     /// <summary>A wide bracket spans the live points, however small the nearest mode is.</summary>

@@ -11,7 +11,9 @@ internal static class DeadBirth
     private const double Impossible = -9e29;
     private const double SqueezedBelow = -1e28;
 
-    /// <summary>The values, log-likelihood and birth of each point. A row is valid until the next is asked for.</summary>
+    /// <summary>
+    /// The values, log-likelihood and birth of each point. A row is valid until the next is asked for.
+    /// </summary>
     public static IEnumerable<double[]> Rows(NestedResult result)
     {
         var row = new double[result.DeadPoints.Names.Count + 2];

@@ -83,7 +83,8 @@ internal sealed class ModelBreeder : Breeder
             var (chain, parent) = (Chain(slot, streams, threshold), live[parents[slot]]);
             var start = chain.Walker.Current;
             parent.Values.CopyTo(start.Position, 0);
-            (start.Tilt, start.LogReference, start.LogDensity) = (parent.Tilt, parent.LogReference, parent.LogReference);
+            (start.Tilt, start.LogReference, start.LogDensity) =
+                (parent.Tilt, parent.LogReference, parent.LogReference);
             await chain.Walk(positions, parents[slot], _repeats * Width);
             slots[slot] = Born(chain.Walker);
         });
@@ -102,7 +103,12 @@ internal sealed class ModelBreeder : Breeder
     }
 
     private static LivePoint Born(ModelWalker walker) =>
-        new(walker.Current.Tilt, walker.Current.LogReference, [.. walker.Current.Position], [], walker.Random.NextOpen());
+        new(
+            walker.Current.Tilt,
+            walker.Current.LogReference,
+            [.. walker.Current.Position],
+            [],
+            walker.Random.NextOpen());
 
     private PointSet Positions(List<LivePoint> live)
     {

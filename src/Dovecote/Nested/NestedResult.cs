@@ -18,7 +18,9 @@ public sealed class NestedResult : RunResult
     /// </summary>
     public double InsertionPValue { get; internal init; }
 
-    /// <summary>Each new point's rank among the live points, scaled to be uniform on (0, 1), in order of birth.</summary>
+    /// <summary>
+    /// Each new point's rank among the live points, scaled to be uniform on (0, 1), in order of birth.
+    /// </summary>
     public IReadOnlyList<double> InsertionIndexes { get; internal init; } = [];
 
     /// <summary>The separated modes, heaviest first. Empty for replicas that explore themselves.</summary>

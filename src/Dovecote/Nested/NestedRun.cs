@@ -121,7 +121,8 @@ internal sealed class NestedRun : IResumable
                 "Check the model and its data, or narrow the prior.");
         }
 
-        if (_live.Count == Population || (_live.Count > 0 && _record.Impossible >= (long)MostDrawsPerPoint * Population))
+        if (_live.Count == Population
+            || (_live.Count > 0 && _record.Impossible >= (long)MostDrawsPerPoint * Population))
         {
             _breeder.CheckDraws(_live.Points);
             (_stage, _logVolume) = (Stage.Climbing, Quadrature.LogPossibleVolume(_live.Count, _record.Impossible));
@@ -159,7 +160,9 @@ internal sealed class NestedRun : IResumable
         }
     }
 
-    /// <summary>The batch reaches into the highest plateau. If nothing lies below that either, the run is over.</summary>
+    /// <summary>
+    /// The batch reaches into the highest plateau. If nothing lies below that either, the run is over.
+    /// </summary>
     private void KillBelowTopPlateau()
     {
         var below = _live.Points.FindIndex(point => _breeder.Ceiling(point.Tilt) >= _live.Points[^1].Tilt);

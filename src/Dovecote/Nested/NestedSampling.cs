@@ -10,6 +10,7 @@ public static class NestedSampling
         options.Validate();
         var identity = Text.Of($"nested, {options.LivePoints} live points, batch {options.Batch}, ") +
             Text.Of($"{options.Repeats} repeats, precision {options.Precision}");
-        return RunContext.Execute(target, options, identity, context => new NestedRun(context, target, options).Finish());
+        return RunContext.Execute(
+            target, options, identity, context => new NestedRun(context, target, options).Finish());
     }
 }

@@ -13,7 +13,9 @@ internal static class PointWriter
     /// <param name="model">The model, or null for replicas.</param>
     /// <param name="points">The points' values.</param>
     /// <param name="streams">Split once for each point.</param>
-    /// <param name="matters">Whether a failure at a point ends the run. Far out in the prior it only leaves NaN.</param>
+    /// <param name="matters">
+    /// Whether a failure at a point ends the run. Far out in the prior it only leaves NaN.
+    /// </param>
     public static IEnumerable<ReadOnlyMemory<double>> Describe(
         Model? model, IEnumerable<ReadOnlyMemory<double>> points, RandomStream streams, Func<int, bool> matters)
     {
@@ -43,7 +45,8 @@ internal static class PointWriter
     }
 
     /// <summary>Maps points in blocks, since a vectorised prior transform is slow on one at a time.</summary>
-    private static IEnumerable<ReadOnlyMemory<double>> Parameters(Model model, IEnumerable<ReadOnlyMemory<double>> points)
+    private static IEnumerable<ReadOnlyMemory<double>> Parameters(
+        Model model, IEnumerable<ReadOnlyMemory<double>> points)
     {
         var (size, most) = (model.Dimension, Math.Max(1, BlockValues / model.Dimension));
         double[] z = new double[most * size], x = model.Map is null ? z : new double[most * size];

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The evidence of a run by the trapezium rule over expected volumes, with its weights and its error.</summary>
+/// <summary>
+/// The evidence of a run by the trapezium rule over expected volumes, with its weights and its error.
+/// </summary>
 internal sealed class Quadrature
 {
     private readonly Death[] _deaths;

@@ -46,7 +46,8 @@ internal sealed class ReplicaBreeder : Breeder
     public override void CheckDraws(List<LivePoint> draws) =>
         InvalidInputException.ThrowUnless(
             draws.Count < 32 || draws.Exists(draw => !draw.State.AsSpan().SequenceEqual(draws[0].State)),
-            "Every draw from the reference gave the same state. At beta 0 a replica must draw afresh, with the random " +
+            "Every draw from the reference gave the same state. At beta 0 a replica must draw afresh, " +
+            "with the random " +
             "stream that it is passed (a worker, with the seed that it is sent).");
 
     public override void Breed(
@@ -83,7 +84,8 @@ internal sealed class ReplicaBreeder : Breeder
         var draw = new double[Width];
         var isPossible = double.IsFinite(tilt);
         replica.WriteDraw(isPossible ? draw : []);
-        slots[slot] = new(tilt, isPossible ? replica.LogDensity(0) : 0, draw, replica.Save(), replica.Random.NextOpen());
+        slots[slot] =
+            new(tilt, isPossible ? replica.LogDensity(0) : 0, draw, replica.Save(), replica.Random.NextOpen());
         _idle.Push(replica);
         return Move.Done;
     }

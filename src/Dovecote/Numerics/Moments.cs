@@ -1,9 +1,13 @@
 namespace Dovecote;
 
-/// <summary>The location, scale and correlation of a set of points, regularised so that they can always be used.</summary>
+/// <summary>
+/// The location, scale and correlation of a set of points, regularised so that they can always be used.
+/// </summary>
 internal sealed class Moments
 {
-    /// <summary>Above this, a dense matrix costs more than it saves and cannot be estimated from a round's points.</summary>
+    /// <summary>
+    /// Above this, a dense matrix costs more than it saves and cannot be estimated from a round's points.
+    /// </summary>
     public const int MostDenseDimensions = 256;
 
     private readonly PointSet _points;

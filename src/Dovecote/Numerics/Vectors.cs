@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace Dovecote;
 
-/// <summary>Linear algebra for hot loops. Sums use four lanes in a fixed order, so every machine gets the same bits.</summary>
+/// <summary>
+/// Linear algebra for hot loops. Sums use four lanes in a fixed order, so every machine gets the same bits.
+/// </summary>
 internal static class Vectors
 {
     private const int Lanes = 4;
@@ -31,14 +33,16 @@ internal static class Vectors
 
     /// <summary>result = origin + scale * direction; result may be origin.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddScaled(ReadOnlySpan<double> origin, double scale, ReadOnlySpan<double> direction, Span<double> result)
+    public static void AddScaled(
+        ReadOnlySpan<double> origin, double scale, ReadOnlySpan<double> direction, Span<double> result)
     {
         direction = direction[..origin.Length];
         result = result[..origin.Length];
         var i = 0;
         for (; i + Lanes <= origin.Length; i += Lanes)
         {
-            (Load(origin, i) + (scale * Load(direction, i))).StoreUnsafe(ref MemoryMarshal.GetReference(result), (nuint)i);
+            (Load(origin, i) + (scale * Load(direction, i)))
+                .StoreUnsafe(ref MemoryMarshal.GetReference(result), (nuint)i);
         }
 
         for (; i < origin.Length; i++)
@@ -57,7 +61,8 @@ internal static class Vectors
         var i = 0;
         for (; i + Lanes <= values.Length; i += Lanes)
         {
-            lanes &= Vector256.GreaterThan(Load(values, i), Load(lower, i)) & Vector256.LessThan(Load(values, i), Load(upper, i));
+            lanes &= Vector256.GreaterThan(Load(values, i), Load(lower, i)) & Vector256.LessThan(
+                Load(values, i), Load(upper, i));
         }
 
         var inside = lanes.ExtractMostSignificantBits() == (1 << Lanes) - 1;
@@ -69,7 +74,9 @@ internal static class Vectors
         return inside;
     }
 
-    /// <summary>The range of t for which point + t * direction is in a box. The point must be strictly inside.</summary>
+    /// <summary>
+    /// The range of t for which point + t * direction is in a box. The point must be strictly inside.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (double From, double To) Chord(
         ReadOnlySpan<double> lower, ReadOnlySpan<double> point, ReadOnlySpan<double> upper, ReadOnlySpan<double> direction)
@@ -100,7 +107,9 @@ internal static class Vectors
         return (from, to);
     }
 
-    /// <summary>Overwrites a symmetric row-major matrix with its lower Cholesky factor; false if it is not positive.</summary>
+    /// <summary>
+    /// Overwrites a symmetric row-major matrix with its lower Cholesky factor; false if it is not positive.
+    /// </summary>
     public static bool TryCholesky(Span<double> matrix, int size)
     {
         for (var i = 0; i < size; i++)

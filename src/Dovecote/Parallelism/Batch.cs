@@ -4,7 +4,9 @@ using Dovecote.Explorers;
 namespace Dovecote;
 
 /// <summary>The points for one call of a vectorised model, and the walkers that wait for them.</summary>
-/// <remarks>A thousand walkers do not fit in the cache, so each is touched only when it pauses and when it resumes.</remarks>
+/// <remarks>
+/// A thousand walkers do not fit in the cache, so each is touched only when it pauses and when it resumes.
+/// </remarks>
 internal sealed class Batch(bool gradient)
 {
     private readonly List<(ModelWalker Walker, Point Point)> _requests = [];
@@ -25,7 +27,9 @@ internal sealed class Batch(bool gradient)
             var room = Math.Max(16, 2 * Count);
             Array.Resize(ref _points, room * size);
             (_parameters, _priors, _likelihoods) = (new double[room * size], new double[room], new double[room]);
-            (_priorSlopes, _likelihoodSlopes) = gradient ? (new double[room * size], new double[room * size]) : ([], []);
+            (_priorSlopes, _likelihoodSlopes) = gradient
+                ? (new double[room * size], new double[room * size])
+                : ([], []);
         }
 
         point.Position.AsSpan().CopyTo(_points.AsSpan(Count * size));
@@ -51,7 +55,11 @@ internal sealed class Batch(bool gradient)
             {
                 x = x[..(possible * size)];
                 model.Map?.MapBatch(_points.AsSpan(0, x.Length), x, possible);
-                Call(model.Likelihood, x, _likelihoods.AsSpan(0, possible), _likelihoodSlopes.AsSpan(0, possible * slopes));
+                Call(
+                    model.Likelihood,
+                    x,
+                    _likelihoods.AsSpan(0, possible),
+                    _likelihoodSlopes.AsSpan(0, possible * slopes));
             }
 
             _requests[0].Walker.Tally.ModelTicks += Clock.Since(started);
@@ -105,7 +113,9 @@ internal sealed class Batch(bool gradient)
     private ModelFailureException Blame(Exception error)
     {
         _requests.ForEach(request => request.Walker.Call(request.Point, gradient));
-        return new(Text.Of($"The model failed on a batch of {Count} points, though on none of them alone: {error.Message}"), error);
+        return new(
+            Text.Of($"The model failed on a batch of {Count} points, though on none of them alone: {error.Message}"),
+            error);
     }
 
     private void Call(LogFunction function, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)

@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>Collects the points at which walkers have paused, and evaluates them in one call to a vectorised model.</summary>
+/// <summary>
+/// Collects the points at which walkers have paused, and evaluates them in one call to a vectorised model.
+/// </summary>
 internal sealed class BatchQueue
 {
     // Walkers that are resumed queue again at once, so batches come in pairs: one filling while the other is served.

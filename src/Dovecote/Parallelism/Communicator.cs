@@ -16,6 +16,8 @@ public abstract class Communicator
     /// <summary>Every rank receives every rank's bytes, in rank order. All ranks pass the same lengths.</summary>
     internal abstract void AllGather(ReadOnlySpan<byte> mine, Span<byte> all, ReadOnlySpan<int> lengths);
 
-    /// <summary>As <see cref="AllGather"/>, but only rank 0 receives; elsewhere <paramref name="all"/> is empty.</summary>
+    /// <summary>
+    /// As <see cref="AllGather"/>, but only rank 0 receives; elsewhere <paramref name="all"/> is empty.
+    /// </summary>
     internal abstract void Gather(ReadOnlySpan<byte> mine, Span<byte> all, ReadOnlySpan<int> lengths);
 }

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>Numbered rows, each filled on whichever rank and thread holds its subject, and merged now and then.</summary>
+/// <summary>
+/// Numbered rows, each filled on whichever rank and thread holds its subject, and merged now and then.
+/// </summary>
 internal sealed class SharedRows(Team team, int count, int width)
 {
     private readonly bool[] _filledHere = new bool[count];

@@ -65,7 +65,13 @@ internal sealed class Team(Communicator? communicator)
             // A rank that heard of the failure from another has nothing to add.
             if (!_failed)
             {
-                var kind = error switch { InvalidInputException => 'I', OperationCanceledException => 'C', IOException => 'D', _ => 'M' };
+                var kind = error switch
+                {
+                    InvalidInputException => 'I',
+                    OperationCanceledException => 'C',
+                    IOException => 'D',
+                    _ => 'M',
+                };
                 _raised |= Signals.Failure;
                 Exchange(Encoding.UTF8.GetBytes(kind + error.Message), toAll: true);
             }
@@ -80,7 +86,9 @@ internal sealed class Team(Communicator? communicator)
         _raised = Signals.Failure | Signals.Leaving;
         do
         {
-            Exchange([(byte)'M', .. "it ended, or failed outside the run, while the others were still running."u8], toAll: true);
+            Exchange(
+                [(byte)'M', .. "it ended, or failed outside the run, while the others were still running."u8],
+                toAll: true);
         }
         while (Enumerable.Range(0, Size).Any(rank => !Raised(rank, Signals.Leaving)));
     }
@@ -110,7 +118,9 @@ internal sealed class Team(Communicator? communicator)
         }
     }
 
-    /// <summary>Every rank's numbers end to end in rank order: on all ranks, or on rank 0 alone. Valid until the next exchange.</summary>
+    /// <summary>
+    /// Every rank's numbers end to end in rank order: on all ranks, or on rank 0 alone. Valid until the next exchange.
+    /// </summary>
     public ReadOnlySpan<double> Concatenate(ReadOnlySpan<double> mine, bool toAll) =>
         Size == 1 ? mine : MemoryMarshal.Cast<byte, double>(Exchange(MemoryMarshal.AsBytes(mine), toAll));
 
@@ -133,7 +143,9 @@ internal sealed class Team(Communicator? communicator)
         return messages;
     }
 
-    /// <summary>One message for each task, made by its owner: on all ranks, or else on rank 0 alone and empty elsewhere.</summary>
+    /// <summary>
+    /// One message for each task, made by its owner: on all ranks, or else on rank 0 alone and empty elsewhere.
+    /// </summary>
     public byte[][] Collect(int count, Func<int, byte[]> message, bool toAll)
     {
         var packed = State.Pack(writer =>
@@ -144,17 +156,21 @@ internal sealed class Team(Communicator? communicator)
             }
         });
         var readers = Share(packed, toAll).Select(State.Unpack).ToArray();
-        return readers.Length == 0 ? [] : [.. Enumerable.Range(0, count).Select(i => readers[i % Size].ReadArray<byte>())];
+        return readers.Length == 0
+            ? []
+            : [.. Enumerable.Range(0, count).Select(i => readers[i % Size].ReadArray<byte>())];
     }
 
     /// <summary>What rank 0 writes, to be read on every rank.</summary>
-    public BinaryReader Broadcast(Action<BinaryWriter> write) => State.Unpack(Share(IsRoot ? State.Pack(write) : [])[0]);
+    public BinaryReader Broadcast(Action<BinaryWriter> write) =>
+        State.Unpack(Share(IsRoot ? State.Pack(write) : [])[0]);
 
     private ReadOnlySpan<byte> Exchange(ReadOnlySpan<byte> mine, bool toAll)
     {
         var started = Stopwatch.GetTimestamp();
         ReadOnlySpan<int> header = [mine.Length, (int)_raised];
-        communicator!.AllGather(MemoryMarshal.AsBytes(header), MemoryMarshal.AsBytes(_headers.AsSpan()), _headerLengths);
+        communicator!.AllGather(
+            MemoryMarshal.AsBytes(header), MemoryMarshal.AsBytes(_headers.AsSpan()), _headerLengths);
         for (var rank = 0; rank < Size; rank++)
         {
             _lengths[rank] = _headers[2 * rank];

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Dovecote;
 
-/// <summary>Sums along one fixed binary tree over logical leaves, so that the result does not depend on who holds them.</summary>
+/// <summary>
+/// Sums along one fixed binary tree over logical leaves, so that the result does not depend on who holds them.
+/// </summary>
 internal static class TreeReduction
 {
     /// <summary>Adds neighbours in pairs, then pairs of pairs, and so on.</summary>

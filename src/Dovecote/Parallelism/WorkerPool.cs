@@ -18,7 +18,9 @@ internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDispo
     private Action<int>? _task;
     private (int Index, ExceptionDispatchInfo Error)? _failure;
 
-    /// <summary>The job's size in the high half and the next unclaimed task in the low, so that a claim is one atomic step.</summary>
+    /// <summary>
+    /// The job's size in the high half and the next unclaimed task in the low, so that a claim is one atomic step.
+    /// </summary>
     private long _cursor;
     private int _unfinished;
     private int _parked;
@@ -34,7 +36,9 @@ internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDispo
     /// <summary>Tasks done for each one done by the calling thread: how many threads really shared the work.</summary>
     public double Parallelism => _ownTasks == 0 ? 1 : (double)_allTasks / _ownTasks;
 
-    /// <summary>Runs tasks 0 to count - 1. Of several failures, the lowest-numbered one is thrown, as on one thread.</summary>
+    /// <summary>
+    /// Runs tasks 0 to count - 1. Of several failures, the lowest-numbered one is thrown, as on one thread.
+    /// </summary>
     public void Run(int count, Action<int> task)
     {
         var started = threads == 1 ? 0 : Stopwatch.GetTimestamp();
@@ -103,7 +107,9 @@ internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDispo
         }
     }
 
-    /// <summary>Claims and runs tasks until none is left, in shares that shrink towards the end. Returns how many.</summary>
+    /// <summary>
+    /// Claims and runs tasks until none is left, in shares that shrink towards the end. Returns how many.
+    /// </summary>
     private int Work()
     {
         var done = 0;

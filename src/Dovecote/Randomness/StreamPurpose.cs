@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The first split of a run's seed. The numbers are part of every result: add to them, never reorder.</summary>
+/// <summary>
+/// The first split of a run's seed. The numbers are part of every result: add to them, never reorder.
+/// </summary>
 internal enum StreamPurpose
 {
     Replica = 0,

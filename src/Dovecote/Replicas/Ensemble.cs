@@ -34,7 +34,9 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
 
     /// <summary>Drops the last replicas, or adds new ones that have yet to be started or loaded.</summary>
     /// <param name="count">The new number.</param>
-    /// <param name="generation">Keeps a new replica's stream apart from that of a dropped one with the same index.</param>
+    /// <param name="generation">
+    /// Keeps a new replica's stream apart from that of a dropped one with the same index.
+    /// </param>
     public void Resize(int count, int generation = 0)
     {
         foreach (var dropped in _replicas.Skip(count))
@@ -47,8 +49,10 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
         Array.Resize(ref _drawStreams, count);
         context.ForEach(count, index =>
         {
-            _replicas[index] ??= Create(index, context.Streams(StreamPurpose.Replica).SplitAt(((long)generation << 32) + index));
-            (_drawRoots[index], _drawStreams[index]) = (context.Streams(StreamPurpose.SavedDraw).SplitAt(index), new(0));
+            _replicas[index] ??= Create(
+                index, context.Streams(StreamPurpose.Replica).SplitAt(((long)generation << 32) + index));
+            (_drawRoots[index], _drawStreams[index]) =
+                (context.Streams(StreamPurpose.SavedDraw).SplitAt(index), new(0));
             return Move.Done;
         });
         AgreeOnAbilities();
@@ -63,7 +67,8 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
 
     /// <summary>Tells a listener, if there is one, what state a replica is in. Not collective.</summary>
     public void Witness(int index, long step) =>
-        context.Options.Witness?.Invoke(step, index, Checksum.Add(Checksum.Add(0, [this[index].LogDensity]), this[index].Position));
+        context.Options.Witness?.Invoke(
+            step, index, Checksum.Add(Checksum.Add(0, [this[index].LogDensity]), this[index].Position));
 
     public void Save(BinaryWriter writer)
     {
@@ -104,10 +109,12 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
         Names = first.ReadStrings();
         var canSave = first.ReadBoolean();
         var odd = Array.FindIndex(
-            _replicas, replica => replica is not null && (replica.CanSave != canSave || !replica.Names.SequenceEqual(Names)));
+            _replicas,
+            replica => replica is not null && (replica.CanSave != canSave || !replica.Names.SequenceEqual(Names)));
         if (odd >= 0)
         {
-            throw new ModelFailureException(Text.Of($"Replica {odd} differs from replica 0 in its names or in what it can do."));
+            throw new ModelFailureException(
+                Text.Of($"Replica {odd} differs from replica 0 in its names or in what it can do."));
         }
 
         if (!canSave)

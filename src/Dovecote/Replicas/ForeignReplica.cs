@@ -55,7 +55,9 @@ internal sealed class ForeignReplica : IDisposable
             return 1;
         });
 
-    /// <summary>Makes what follows depend only on the state and on <see cref="Random"/>, even in another process.</summary>
+    /// <summary>
+    /// Makes what follows depend only on the state and on <see cref="Random"/>, even in another process.
+    /// </summary>
     public void Reseed() => Guard(null, 0, static (self, _) =>
     {
         (self.Replica as IRemoteReplica)?.Reseed(self.Random.NextSeed());
@@ -97,10 +99,12 @@ internal sealed class ForeignReplica : IDisposable
         return value < double.PositiveInfinity
             ? value
             : throw new ModelFailureException(
-                Text.Of($"Replica {_index} gave a log density of {value} (beta = {beta:G6}). It must be finite or -inf."));
+                Text.Of($"Replica {_index} gave a log density of {value} (beta = {beta:G6}). ") +
+                "It must be finite or -inf.");
     }
 
-    private TResult Guard<TArgument, TResult>(Level? level, TArgument argument, Func<ForeignReplica, TArgument, TResult> call)
+    private TResult Guard<TArgument, TResult>(
+        Level? level, TArgument argument, Func<ForeignReplica, TArgument, TResult> call)
         where TArgument : allows ref struct
     {
         var started = Stopwatch.GetTimestamp();

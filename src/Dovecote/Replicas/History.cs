@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Dovecote;
 
-/// <summary>A bounded, evenly thinned record of where each chain was during a round, for adaptation to learn from.</summary>
+/// <summary>
+/// A bounded, evenly thinned record of where each chain was during a round, for adaptation to learn from.
+/// </summary>
 internal sealed class History
 {
     private const int MostValues = 1 << 22;
@@ -37,7 +39,9 @@ internal sealed class History
     /// <summary>Gives every rank all that has been recorded. Collective.</summary>
     public void Merge() => _rows.Merge(toAll: true);
 
-    /// <summary>The positions of some chains over the whole round, after <see cref="Merge"/>; null if states have none.</summary>
+    /// <summary>
+    /// The positions of some chains over the whole round, after <see cref="Merge"/>; null if states have none.
+    /// </summary>
     public PointSet? Of(params ReadOnlySpan<int> chains)
     {
         var values = new double[chains.Length * _points * _dimension];

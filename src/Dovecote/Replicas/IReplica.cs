@@ -4,10 +4,14 @@ namespace Dovecote;
 /// <remarks>The evidence is the ratio of the normalising constants at beta 1 and beta 0.</remarks>
 public interface IReplica
 {
-    /// <summary>The unnormalised log density of the current state at a point of the path from reference (0) to target (1).</summary>
+    /// <summary>
+    /// The unnormalised log density of the current state at a point of the path from reference (0) to target (1).
+    /// </summary>
     double LogDensity(double beta);
 
-    /// <summary>Moves the state, leaving the density at <paramref name="beta"/> invariant. At 0, draws from the reference.</summary>
+    /// <summary>
+    /// Moves the state, leaving the density at <paramref name="beta"/> invariant. At 0, draws from the reference.
+    /// </summary>
     void Explore(double beta, RandomStream random);
 }
 
@@ -34,7 +38,9 @@ public interface ISaveableReplica : IReplica
 /// <summary>A replica that nested sampling can drive. Its log-likelihood is LogDensity(1) - LogDensity(0).</summary>
 public interface IThresholdReplica : ISaveableReplica
 {
-    /// <summary>Moves the state, leaving invariant the reference restricted to log-likelihoods above the threshold.</summary>
+    /// <summary>
+    /// Moves the state, leaving invariant the reference restricted to log-likelihoods above the threshold.
+    /// </summary>
     void ExploreAbove(double threshold, RandomStream random);
 }
 
@@ -43,10 +49,14 @@ internal interface IRemoteReplica : IDrawableReplica, IThresholdReplica
 {
     ReplicaAbilities Abilities { get; }
 
-    /// <summary>Exactly the value that <see cref="IThresholdReplica.ExploreAbove"/> compares, which a difference would round.</summary>
+    /// <summary>
+    /// Exactly the value that <see cref="IThresholdReplica.ExploreAbove"/> compares, which a difference would round.
+    /// </summary>
     double LogLikelihood();
 
-    /// <summary>Restarts the replica's own generator, so that copies of one state go separate ways. Needs Threshold.</summary>
+    /// <summary>
+    /// Restarts the replica's own generator, so that copies of one state go separate ways. Needs Threshold.
+    /// </summary>
     void Reseed(long seed);
 }
 

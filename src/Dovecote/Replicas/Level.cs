@@ -5,7 +5,9 @@ namespace Dovecote;
 /// <summary>The distribution r(z) exp(beta l(z)), restricted to l(z) &gt; threshold.</summary>
 /// <param name="Beta">The weight of the tilt.</param>
 /// <param name="Threshold">The tilt must exceed this; -inf when tempering.</param>
-/// <param name="Fitted">The reference r when it is not the model's prior. Then l is the log posterior minus log r.</param>
+/// <param name="Fitted">
+/// The reference r when it is not the model's prior. Then l is the log posterior minus log r.
+/// </param>
 internal readonly record struct Level(double Beta, double Threshold, Reference? Fitted)
 {
     /// <summary>The prior with its impossible points included, for one that has to be explored by MCMC.</summary>
@@ -17,7 +19,10 @@ internal readonly record struct Level(double Beta, double Threshold, Reference? 
 
     public static Level Above(double threshold, Reference? fitted = null) => new(0, threshold, fitted);
 
-    /// <summary>An impossible point is outside every other level, even at beta 0; samplers account for the volume that this cuts.</summary>
+    /// <summary>
+    /// An impossible point is outside every other level, even at beta 0; samplers account for the volume that this
+    /// cuts.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LogDensity(double logReference, double tilt) =>
         tilt > Threshold ? logReference + (Beta * tilt) : KeepsImpossible ? logReference : double.NegativeInfinity;

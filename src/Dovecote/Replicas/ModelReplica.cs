@@ -84,7 +84,8 @@ internal sealed class ModelReplica(ModelWalker walker, Kernel kernel) : Replica(
         return (to.Beta - from.Beta) * tilt;
     }
 
-    public override void Describe(RandomStream drawRandom, Span<double> draw) => walker.Model.Describe(Position, drawRandom, draw);
+    public override void Describe(RandomStream drawRandom, Span<double> draw) =>
+        walker.Model.Describe(Position, drawRandom, draw);
 
     public override void Save(BinaryWriter writer)
     {
@@ -105,5 +106,6 @@ internal sealed class ModelReplica(ModelWalker walker, Kernel kernel) : Replica(
         walker.Current.HasGradient = hadGradient;
     }
 
-    private bool CanDrawFrom(in Level level) => level.Fitted is not null || walker.Model.Prior.Kind == ReferenceKind.Exact;
+    private bool CanDrawFrom(in Level level) =>
+        level.Fitted is not null || walker.Model.Prior.Kind == ReferenceKind.Exact;
 }

@@ -4,7 +4,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>A walker on a model at a level. Every evaluation of a run passes through here, to be checked and counted.</summary>
+/// <summary>
+/// A walker on a model at a level. Every evaluation of a run passes through here, to be checked and counted.
+/// </summary>
 internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy onNaN, BatchQueue? queue)
     : Walker(model.Space, random)
 {
@@ -53,7 +55,9 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
 
     public override Move Differentiate(Point point) => Request(point, gradient: true);
 
-    /// <summary>Makes a point from its position and the two values that the model gave there, at the present level.</summary>
+    /// <summary>
+    /// Makes a point from its position and the two values that the model gave there, at the present level.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Score(Point point, double logPrior, double logLikelihood)
     {
@@ -83,7 +87,9 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         return Space.Contains(point.Position) ? Evaluate(point) : Reject(point);
     }
 
-    /// <summary>Moves to a point of positive density: the user's initial one if asked, else a draw from the reference.</summary>
+    /// <summary>
+    /// Moves to a point of positive density: the user's initial one if asked, else a draw from the reference.
+    /// </summary>
     public async Move Start(bool preferInitial)
     {
         var attempts = 0;
@@ -94,8 +100,10 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
             if (attempts++ == Limits.StartingAttempts)
             {
                 throw new ModelFailureException(
-                    Text.Of($"No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all ") +
-                    Text.Of($"{Limits.StartingAttempts} points tried, the last being {Failures.Point(model, Current.Position)}. ") +
+                    "No starting point: the model was impossible (-inf, " +
+                    "NaN or a stand-in such as -1e300) at all " +
+                    Text.Of($"{Limits.StartingAttempts} points tried, ") +
+                    Text.Of($"the last being {Failures.Point(model, Current.Position)}. ") +
                     "Check the model and its data, narrow the prior, or give initial values.");
             }
 
@@ -111,13 +119,16 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
 
     /// <summary>A computed density is never an exact power of ten, or the most negative float, this far out.</summary>
     internal static bool IsSentinel(double value) =>
-        value <= -Extreme && double.IsFinite(value) && (value < -1e299 || value == float.MinValue || Math.Log10(-value) % 1 == 0);
+        value <= -Extreme && double.IsFinite(value)
+            && (value < -1e299 || value == float.MinValue || Math.Log10(-value) % 1 == 0);
 
     /// <summary>A value from the model as a finite number or -inf; anything else is a failure.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double Check(double value, Point point) => Math.Abs(value) < Extreme ? value : CheckExtreme(value, point);
 
-    /// <summary>Finishes an evaluation. With a gradient, the point holds the prior's and this walker the likelihood's.</summary>
+    /// <summary>
+    /// Finishes an evaluation. With a gradient, the point holds the prior's and this walker the likelihood's.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Complete(Point point, double logPrior, double logLikelihood, ReadOnlySpan<double> x, bool gradient)
     {
@@ -170,7 +181,9 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     {
         try
         {
-            return gradient ? model.Prior.Differentiate(point.Position, point.Gradient) : _prior!.Evaluate(point.Position);
+            return gradient
+                ? model.Prior.Differentiate(point.Position, point.Gradient)
+                : _prior!.Evaluate(point.Position);
         }
         catch (Exception error) when (Failures.IsModels(error))
         {
@@ -192,7 +205,8 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         }
     }
 
-    private ModelFailureException Failure(double[] z, Exception error) => Failures.At(model, z, _level.ToString(), error);
+    private ModelFailureException Failure(double[] z, Exception error) =>
+        Failures.At(model, z, _level.ToString(), error);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Move Request(Point point, bool gradient)

@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>A state that can be explored at a level: all that a coordinator sees of a model or a foreign sampler.</summary>
+/// <summary>
+/// A state that can be explored at a level: all that a coordinator sees of a model or a foreign sampler.
+/// </summary>
 internal abstract class Replica(RandomStream random)
 {
     public RandomStream Random => random;
@@ -15,7 +17,9 @@ internal abstract class Replica(RandomStream random)
     /// <summary>The state's coordinates, where it has any.</summary>
     public virtual ReadOnlySpan<double> Position => [];
 
-    /// <summary>The reference draws that the latest exploration made, and whether the last of them was possible.</summary>
+    /// <summary>
+    /// The reference draws that the latest exploration made, and whether the last of them was possible.
+    /// </summary>
     public (int Made, bool Kept) ReferenceDraws { get; protected set; }
 
     /// <summary>The log density of the state at the level where it was last explored.</summary>
@@ -23,16 +27,22 @@ internal abstract class Replica(RandomStream random)
 
     /// <summary>Finds a state of positive density at a level.</summary>
     /// <param name="level">Where the replica will be explored first.</param>
-    /// <param name="hasReference">Whether the path reaches beta 0, so that a foreign sampler may be asked to draw there.</param>
+    /// <param name="hasReference">
+    /// Whether the path reaches beta 0, so that a foreign sampler may be asked to draw there.
+    /// </param>
     public abstract Move Start(Level level, bool hasReference);
 
     /// <summary>Updates a level's tuning from its history, if there is one, and then by trial moves.</summary>
     public virtual Move Tune(Level level, PointSet? history, ArraySegment<double> tuning) => Move.Done;
 
-    /// <summary>Takes steps that leave a level invariant; at a reference that can be drawn from, draws afresh.</summary>
+    /// <summary>
+    /// Takes steps that leave a level invariant; at a reference that can be drawn from, draws afresh.
+    /// </summary>
     public abstract Move Explore(Level level, ArraySegment<double> tuning, int steps);
 
-    /// <summary>log p_to(state) - log p_from(state), where <paramref name="from"/> is the distribution last explored.</summary>
+    /// <summary>
+    /// log p_to(state) - log p_from(state), where <paramref name="from"/> is the distribution last explored.
+    /// </summary>
     public abstract double LogRatio(in Level from, in Level to);
 
     /// <summary>Writes the state as a draw. <paramref name="drawRandom"/> belongs to that draw.</summary>

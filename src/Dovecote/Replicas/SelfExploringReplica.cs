@@ -23,7 +23,8 @@ internal sealed class SelfExploringReplica(ForeignReplica foreign) : Replica(for
             if (draws == MostStartingDraws)
             {
                 throw new ModelFailureException(
-                    Text.Of($"No starting state: a replica's log density ({level}) was -inf at its first state and at ") +
+                    Text.Of($"No starting state: a replica's log density ({level}) was -inf at ") +
+                    "its first state and at " +
                     Text.Of($"{draws} draws from the reference. Check the model, or start it in a possible state."));
             }
 
@@ -44,7 +45,9 @@ internal sealed class SelfExploringReplica(ForeignReplica foreign) : Replica(for
         return Move.Done;
     }
 
-    /// <summary>A state that is impossible where it stands has no ratio, and waits for its sampler to move it.</summary>
+    /// <summary>
+    /// A state that is impossible where it stands has no ratio, and waits for its sampler to move it.
+    /// </summary>
     public override double LogRatio(in Level from, in Level to) =>
         double.IsFinite(LogDensity) ? foreign.LogDensity(to.Beta) - LogDensity : double.NegativeInfinity;
 

@@ -10,7 +10,9 @@ internal interface IResumable
     {
     }
 
-    /// <summary>Writes the whole state. Only rank 0's writer is kept, so other ranks' parts are collected first.</summary>
+    /// <summary>
+    /// Writes the whole state. Only rank 0's writer is kept, so other ranks' parts are collected first.
+    /// </summary>
     void Save(BinaryWriter writer);
 
     /// <summary>What is known so far, for reports on a live or interrupted run; null if nothing is.</summary>
@@ -20,7 +22,9 @@ internal interface IResumable
 /// <summary>Decides when to checkpoint, and adds to a sampler's state what identifies the run.</summary>
 internal sealed class Checkpoints
 {
-    /// <summary>Snapshots summarise all the draws, so a run pays for one only when it has been going for a while.</summary>
+    /// <summary>
+    /// Snapshots summarise all the draws, so a run pays for one only when it has been going for a while.
+    /// </summary>
     private static readonly long SnapshotTicks = Clock.Ticks(3);
 
     private readonly RunContext _context;
@@ -158,11 +162,13 @@ internal sealed class Checkpoints
     {
         var identity = reader.ReadString();
         InvalidInputException.ThrowUnless(
-            identity == _identity, $"The checkpoint is of another run: it has ({identity}), and this run has ({_identity}).");
+            identity == _identity,
+            $"The checkpoint is of another run: it has ({identity}), and this run has ({_identity}).");
         var signature = reader.ReadArray<double>();
         InvalidInputException.ThrowUnless(
             signature.Length == _signature.Length
-            && signature.Zip(_signature).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * (1 + Math.Abs(pair.First))),
+            && signature.Zip(_signature)
+            .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * (1 + Math.Abs(pair.First))),
             "The model or its data has changed since the checkpoint: it gives other values at the same points. " +
             "Restore the original, or start a new run.");
         if (reader.ReadString() != Fingerprint.Current)

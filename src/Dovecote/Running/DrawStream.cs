@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>Carries draws to a table on rank 0 in small blocks, in an order that does not depend on who made them.</summary>
+/// <summary>
+/// Carries draws to a table on rank 0 in small blocks, in an order that does not depend on who made them.
+/// </summary>
 internal sealed class DrawStream
 {
     private const int BlockValues = 1 << 15;

@@ -1,11 +1,19 @@
 namespace Dovecote;
 
 /// <summary>Draws of a run, read on demand from where they were streamed.</summary>
-/// <remarks>With several chains, rows go round the chains in turn: row i belongs to chain i mod <see cref="Chains"/>.</remarks>
+/// <remarks>
+/// With several chains, rows go round the chains in turn: row i belongs to chain i mod <see cref="Chains"/>.
+/// </remarks>
 public sealed class Draws
 {
     /// <summary>Each row of the table holds the statistics, then the named values.</summary>
-    internal Draws(Table table, long first, long count, IReadOnlyList<string> statistics, IReadOnlyList<string> names, int chains = 1) =>
+    internal Draws(
+        Table table,
+        long first,
+        long count,
+        IReadOnlyList<string> statistics,
+        IReadOnlyList<string> names,
+        int chains = 1) =>
         (Table, First, Count, Statistics, Names, Chains) = (table, first, count, statistics, names, chains);
 
     /// <summary>The parameters and derived quantities.</summary>

@@ -41,8 +41,10 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
             {
                 var (point, given, found) = faults[0];
                 throw new ModelFailureException(
-                    Text.Of($"Entry {i + 1} of {Subject} is wrong: the model gave {given:G6}, but finite differences give ") +
-                    Text.Of($"{found:G6}, at {Failures.Point(_model, point.Position)}. Fix it, or use --explorer slice."));
+                    Text.Of($"Entry {i + 1} of {Subject} is wrong: the model gave {given:G6}, ") +
+                    "but finite differences give " +
+                    Text.Of($"{found:G6}, at {Failures.Point(_model, point.Position)}. Fix it, ") +
+                    "or use --explorer slice.");
             }
         }
     }

@@ -94,7 +94,8 @@ internal static class Preflight
             if (!Agree(before, point.LogDensity, tolerance))
             {
                 throw new ModelFailureException(
-                    Text.Of($"The model is noisy or keeps state: it gave {before:R} and then {point.LogDensity:R} at ") +
+                    "The model is noisy or keeps state: " +
+                    Text.Of($"it gave {before:R} and then {point.LogDensity:R} at ") +
                     $"{Failures.Point(model, point.Position)}. It must return the same value for the same point: " +
                     "fix its random seed, and do not change data between calls or mix the rows of a batch.");
             }

@@ -42,16 +42,20 @@ internal sealed class RunContext : IDisposable
     public Checkpoints Checkpoints { get; private set; } = null!;
 
     /// <summary>Whether <see cref="Report"/> would be heard now; ask before wording a report in a hot loop.</summary>
-    public bool WantsProgress => Options.Progress is not null && Team.IsRoot && Stopwatch.GetTimestamp() >= _nextProgress;
+    public bool WantsProgress =>
+        Options.Progress is not null && Team.IsRoot && Stopwatch.GetTimestamp() >= _nextProgress;
 
     internal IReadOnlyList<string> Warnings => _warnings;
 
     /// <summary>Runs a sampler on every rank, then completes its result and hands it to the store.</summary>
     /// <param name="target">What is sampled.</param>
     /// <param name="options">The user's settings.</param>
-    /// <param name="identity">The method and each setting that a resumed run may not change, in words for the user.</param>
+    /// <param name="identity">
+    /// The method and each setting that a resumed run may not change, in words for the user.
+    /// </param>
     /// <param name="sample">The algorithm. It fills in what is particular to its result.</param>
-    public static TResult Execute<TResult>(Target target, RunOptions options, string identity, Func<RunContext, TResult> sample)
+    public static TResult Execute<TResult>(
+        Target target, RunOptions options, string identity, Func<RunContext, TResult> sample)
         where TResult : RunResult
     {
         ArgumentNullException.ThrowIfNull(target);
@@ -68,10 +72,15 @@ internal sealed class RunContext : IDisposable
         });
     }
 
-    /// <summary>The root of the streams for one purpose; <see cref="RandomStream.SplitAt"/> gives each task's own.</summary>
+    /// <summary>
+    /// The root of the streams for one purpose; <see cref="RandomStream.SplitAt"/> gives each task's own.
+    /// </summary>
     public RandomStream Streams(StreamPurpose purpose) => new RandomStream(Options.Seed).SplitAt((long)purpose);
 
-    /// <summary>A walker whose evaluations are counted and, for a vectorised model, batched. Use it only inside <see cref="ForEach"/>.</summary>
+    /// <summary>
+    /// A walker whose evaluations are counted and, for a vectorised model, batched. Use it only inside
+    /// <see cref="ForEach"/>.
+    /// </summary>
     public ModelWalker CreateWalker(Model model, RandomStream random)
     {
         var walker = new ModelWalker(model, random, Options.OnNaN, _queue);
@@ -171,7 +180,8 @@ internal sealed class RunContext : IDisposable
     {
         var totals = Totals();
         (result.Seed, result.IsComplete, result.Fingerprint) = (Options.Seed, isComplete, Fingerprint.Current);
-        (result.Evaluations, result.Rejections, result.Timing) = (totals.Evaluations, totals.Rejections, Timing(totals));
+        (result.Evaluations, result.Rejections, result.Timing) =
+            (totals.Evaluations, totals.Rejections, Timing(totals));
         _clock.Stop();
         var shared = Team.Broadcast(writer =>
         {
@@ -222,19 +232,22 @@ internal sealed class RunContext : IDisposable
     {
         if (totals.NaNs > 0)
         {
-            yield return Text.Of($"The model returned NaN {totals.NaNs} times; those points were counted as impossible. ") +
+            yield return Text.Of($"The model returned NaN {totals.NaNs} times; ") +
+                "those points were counted as impossible. " +
                 "Check that they are, and return -inf for them.";
         }
 
         if (totals.Sentinels > 0)
         {
-            yield return Text.Of($"The model returned a stand-in for -inf, such as -1e300, {totals.Sentinels} times; ") +
+            yield return "The model returned a stand-in for -inf, such as -1e300, " +
+                Text.Of($"{totals.Sentinels} times; ") +
                 "those points were counted as impossible. Return -inf for them.";
         }
 
         if (totals.BadGradients > 0)
         {
-            yield return Text.Of($"The gradient was NaN or infinite at {totals.BadGradients} points where the density is finite. ") +
+            yield return Text.Of($"The gradient was NaN or infinite at {totals.BadGradients} points ") +
+                "where the density is finite. " +
                 "Gradient explorers cannot enter or leave such points, so the draws may miss a region. " +
                 "Fix the gradient, or use --explorer slice.";
         }

@@ -29,7 +29,9 @@ public abstract record RunOptions
     /// <summary>The processes that share the run; by default this one alone.</summary>
     public Communicator? Communicator { get; init; }
 
-    /// <summary>Where draws, checkpoints and results go. A store that holds a checkpoint is resumed. Only rank 0's is used.</summary>
+    /// <summary>
+    /// Where draws, checkpoints and results go. A store that holds a checkpoint is resumed. Only rank 0's is used.
+    /// </summary>
     public RunStore? Store { get; init; }
 
     /// <summary>The longest time between checkpoints. The default is one minute.</summary>
@@ -44,6 +46,8 @@ public abstract record RunOptions
     /// <summary>Each is given every posterior draw, in order, on rank 0.</summary>
     public IReadOnlyList<IOnlineStatistic> Statistics { get; init; } = [];
 
-    /// <summary>Called on a task's own rank after each step with (step, task, hash of its state), to compare runs.</summary>
+    /// <summary>
+    /// Called on a task's own rank after each step with (step, task, hash of its state), to compare runs.
+    /// </summary>
     internal Action<long, int, ulong>? Witness { get; init; }
 }

@@ -1,7 +1,9 @@
 namespace Dovecote;
 
 /// <summary>Where a run's sampling time went, in seconds, on rank 0.</summary>
-/// <param name="Total">Wall-clock time of sampling and refinement; loading the model and writing results are left out.</param>
+/// <param name="Total">
+/// Wall-clock time of sampling and refinement; loading the model and writing results are left out.
+/// </param>
 /// <param name="Model">Inside the model, averaged over threads and ranks.</param>
 /// <param name="Waiting">Waiting for other threads and ranks.</param>
 public readonly record struct Timing(double Total, double Model, double Waiting)
@@ -19,7 +21,9 @@ public abstract class RunResult
     {
     }
 
-    /// <summary>The best estimate of log Z: the refined one if it was accepted. Null where log Z is not defined.</summary>
+    /// <summary>
+    /// The best estimate of log Z: the refined one if it was accepted. Null where log Z is not defined.
+    /// </summary>
     public Evidence? Evidence => Refinement is { Accepted: true } refined ? refined.Estimate : SamplerEvidence;
 
     /// <summary>The sampler's own estimate of log Z.</summary>
@@ -41,7 +45,9 @@ public abstract class RunResult
         internal set => _parameters = value;
     }
 
-    /// <summary>Likelihood evaluations, refinement included; for replicas that explore themselves, exploration steps.</summary>
+    /// <summary>
+    /// Likelihood evaluations, refinement included; for replicas that explore themselves, exploration steps.
+    /// </summary>
     public long Evaluations { get; internal set; }
 
     /// <summary>Evaluations at which the likelihood was impossible.</summary>

@@ -8,7 +8,9 @@ namespace Dovecote;
 /// is the rows and nothing else. Without a path, a temporary file is used if the buffer ever fills.
 /// </summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
-    "Design", "CA1001", Justification = "Results read the table after the run, so its handle closes when they are collected.")]
+    "Design",
+    "CA1001",
+    Justification = "Results read the table after the run, so its handle closes when they are collected.")]
 internal sealed class Table(string name, int width, string? path)
 {
     private const int BufferedValues = 1 << 15;
@@ -94,7 +96,9 @@ internal sealed class Table(string name, int width, string? path)
         writer.Write(_checksum);
     }
 
-    /// <summary>Returns to the rows that a checkpoint noted. Later ones are written again with the same values.</summary>
+    /// <summary>
+    /// Returns to the rows that a checkpoint noted. Later ones are written again with the same values.
+    /// </summary>
     public void Load(BinaryReader reader)
     {
         Count = _written = reader.ReadInt64();

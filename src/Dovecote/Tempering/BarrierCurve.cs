@@ -2,7 +2,9 @@ using MathNet.Numerics.Interpolation;
 
 namespace Dovecote;
 
-/// <summary>A monotone fit to a leg's cumulative barrier, from which the next ladder is read (Syed et al. 2021, section 5).</summary>
+/// <summary>
+/// A monotone fit to a leg's cumulative barrier, from which the next ladder is read (Syed et al. 2021, section 5).
+/// </summary>
 /// <remarks>
 /// The fit is against s = log(1 + beta / knee), where the knee is the beta at which the tilt starts to matter. A
 /// Gaussian path is straight in s, so ladders that must reach down to 1e-20 are found in a few rounds.
@@ -36,7 +38,8 @@ internal sealed class BarrierCurve
             : LinearSpline.InterpolateSorted(places, cumulative);
     }
 
-    public double[] LocalBarrier() => [.. _betas.Select(beta => Math.Max(0, _fit.Differentiate(Place(beta))) / (beta + _knee))];
+    public double[] LocalBarrier() =>
+        [.. _betas.Select(beta => Math.Max(0, _fit.Differentiate(Place(beta))) / (beta + _knee))];
 
     /// <summary>A ladder from 0 to 1 on which every pair is expected to reject equally often.</summary>
     public double[] EqualRejection(int pairs)
@@ -53,7 +56,8 @@ internal sealed class BarrierCurve
 
             // A phase transition draws every rung to one beta; they must stay far enough apart to be fitted again.
             var crowded = 1 - ((pairs - rung) * 1e-8);
-            betas[rung] = Math.Min(crowded, Math.Max(_knee * (Math.Exp(high) - 1), (betas[rung - 1] * (1 + 1e-9)) + (_knee * 1e-12)));
+            betas[rung] = Math.Min(
+                crowded, Math.Max(_knee * (Math.Exp(high) - 1), (betas[rung - 1] * (1 + 1e-9)) + (_knee * 1e-12)));
         }
 
         betas[pairs] = 1;

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>Follows the replicas along the ladder during a round: restarts, round trips and their latest paths.</summary>
+/// <summary>
+/// Follows the replicas along the ladder during a round: restarts, round trips and their latest paths.
+/// </summary>
 internal sealed class Journeys
 {
     private const int MostPathScans = 1024;
@@ -19,7 +21,11 @@ internal sealed class Journeys
     public Journeys(Ladder ladder, long scans, Journeys? earlier)
     {
         _ladder = ladder;
-        _headings = [.. Enumerable.Range(0, ladder.Chains).Select(i => i < earlier?._headings.Length ? earlier._headings[i] : Unknown)];
+        _headings =
+        [
+            .. Enumerable.Range(0, ladder.Chains)
+                .Select(i => i < earlier?._headings.Length ? earlier._headings[i] : Unknown),
+        ];
         _pathScans = (int)Math.Min(scans, Math.Clamp(MostPathValues / ladder.Chains, 1, MostPathScans));
         _paths = new int[_pathScans * ladder.Chains];
         Restarts = new long[ladder.Legs.Length];

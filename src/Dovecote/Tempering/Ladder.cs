@@ -8,7 +8,8 @@ internal sealed record Leg(double[] Betas, EllipticalMixture? Fitted, bool IsVar
 {
     public int Pairs => Betas.Length - 1;
 
-    public static double[] EvenBetas(int pairs) => [.. Enumerable.Range(0, pairs + 1).Select(rung => (double)rung / pairs)];
+    public static double[] EvenBetas(int pairs) =>
+        [.. Enumerable.Range(0, pairs + 1).Select(rung => (double)rung / pairs)];
 }
 
 /// <summary>
@@ -23,16 +24,21 @@ internal sealed class Ladder
     private readonly (Level Left, Level Right)[] _pairs;
 
     /// <param name="legs">One or two.</param>
-    /// <param name="priorNeedsMcmc">Whether the prior cannot be drawn from, so that its chain must roam impossible points too.</param>
+    /// <param name="priorNeedsMcmc">
+    /// Whether the prior cannot be drawn from, so that its chain must roam impossible points too.
+    /// </param>
     public Ladder(Leg[] legs, bool priorNeedsMcmc)
     {
         (Legs, PriorNeedsMcmc) = (legs, priorNeedsMcmc);
         Level At(Leg leg, int rung) =>
-            priorNeedsMcmc && leg.Fitted is null && leg.Betas[rung] == 0 ? Level.WholePrior : Level.Tempered(leg.Betas[rung], leg.Fitted);
+            priorNeedsMcmc && leg.Fitted is null && leg.Betas[rung] == 0
+                ? Level.WholePrior
+                : Level.Tempered(leg.Betas[rung], leg.Fitted);
         _pairs =
         [
             .. Enumerable.Range(0, legs[0].Pairs).Select(rung => (At(legs[0], rung), At(legs[0], rung + 1))),
-            .. legs.Skip(1).SelectMany(leg => Enumerable.Range(0, leg.Pairs).Reverse().Select(rung => (At(leg, rung + 1), At(leg, rung)))),
+            .. legs.Skip(1).SelectMany(
+                leg => Enumerable.Range(0, leg.Pairs).Reverse().Select(rung => (At(leg, rung + 1), At(leg, rung)))),
         ];
         _levels = [_pairs[0].Left, .. _pairs.Select(pair => pair.Right)];
     }
@@ -51,7 +57,9 @@ internal sealed class Ladder
         new(
             [
                 .. Enumerable.Range(0, reader.ReadInt32()).Select(_ => new Leg(
-                    reader.ReadArray<double>(), reader.ReadBoolean() ? EllipticalMixture.Load(reader) : null, reader.ReadBoolean())),
+                    reader.ReadArray<double>(),
+                    reader.ReadBoolean() ? EllipticalMixture.Load(reader) : null,
+                    reader.ReadBoolean())),
             ],
             reader.ReadBoolean());
 

@@ -12,10 +12,13 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
     private const int FirstTrustedRound = 4;
 
     /// <summary>Twice the barrier, the best use of chains (Syed et al. 2021, section 5.3).</summary>
-    /// <remarks>A pair's rejection rate saturates at 1; it is turned back into a barrier as if its log ratios were normal.</remarks>
+    /// <remarks>
+    /// A pair's rejection rate saturates at 1; it is turned back into a barrier as if its log ratios were normal.
+    /// </remarks>
     public static int PairsNeeded(LegSummary leg)
     {
-        var barrier = leg.SwapAcceptance.Sum(rate => 2 / Constants.SqrtPi * SpecialFunctions.ErfInv(Math.Clamp(1 - rate, 0, 0.999)));
+        var barrier = leg.SwapAcceptance.Sum(
+            rate => 2 / Constants.SqrtPi * SpecialFunctions.ErfInv(Math.Clamp(1 - rate, 0, 0.999)));
         return Math.Max(2, (int)Math.Ceiling(2 * barrier));
     }
 
@@ -32,8 +35,12 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
         var reference = plan.IsBareDensity ? FittedReference.Fit(context, (Model)plan.Sampled) : null;
         var pairs = (plan.Options.Chains ?? StartingChains) - 1;
         var variationalPairs = !plan.HasVariationalLeg ? 0 : plan.HasFixedLeg ? pairs / 2 : pairs;
-        (int Pairs, bool IsVariational)[] legs = [(pairs - variationalPairs, false), (variationalPairs, true)];
-        return new([.. legs.Where(leg => leg.Pairs > 0).Select(leg => new Leg(Leg.EvenBetas(leg.Pairs), reference, leg.IsVariational))], needsMcmc);
+        Leg[] legs =
+        [
+            new(Leg.EvenBetas(pairs - variationalPairs), reference, IsVariational: false),
+            new(Leg.EvenBetas(variationalPairs), reference, IsVariational: true),
+        ];
+        return new([.. legs.Where(leg => leg.Pairs > 0)], needsMcmc);
     }
 
     /// <summary>The ladder after a round, and for each of its chains the old chain that is most like it.</summary>
@@ -47,13 +54,15 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
 
         var pairs = round.Number < FirstTrustedRound ? [.. old.Legs.Select(leg => leg.Pairs)] : SharePairs(summary);
         var curves = round.Legs.Select(leg => leg.Curve()).ToArray();
-        var ladder = new Ladder([.. old.Legs.Select((leg, i) => NextLeg(leg, curves[i], pairs[i], round))], old.PriorNeedsMcmc);
+        var ladder =
+            new Ladder([.. old.Legs.Select((leg, i) => NextLeg(leg, curves[i], pairs[i], round))], old.PriorNeedsMcmc);
         var predecessors = new int[ladder.Chains];
         for (var leg = 0; leg < ladder.Legs.Length; leg++)
         {
             for (var rung = 0; rung <= pairs[leg]; rung++)
             {
-                predecessors[ladder.ChainAt(leg, rung)] = old.ChainAt(leg, curves[leg].NearestRung(ladder.Legs[leg].Betas[rung]));
+                predecessors[ladder.ChainAt(leg, rung)] =
+                    old.ChainAt(leg, curves[leg].NearestRung(ladder.Legs[leg].Betas[rung]));
             }
         }
 
@@ -87,10 +96,13 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
         }
 
         // The barrier measured before the first fit belongs to another path.
-        return new(round.Number == FirstTrustedRound ? Leg.EvenBetas(pairs) : curve.EqualRejection(pairs), fitted, true);
+        return new(
+            round.Number == FirstTrustedRound ? Leg.EvenBetas(pairs) : curve.EqualRejection(pairs), fitted, true);
     }
 
-    /// <summary>Matches the target chain's moments (Surjanovic et al. 2022). Null if some coordinate never moved.</summary>
+    /// <summary>
+    /// Matches the target chain's moments (Surjanovic et al. 2022). Null if some coordinate never moved.
+    /// </summary>
     private EllipticalMixture? Fit(Round round)
     {
         var points = round.History.Of(round.Ladder.Target)!;
@@ -105,7 +117,9 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
             return MixtureFit.Fit(points, null, context.Streams(StreamPurpose.Fit).SplitAt(round.Number));
         }
 
-        var factor = plan.Variational == VariationalFamily.Diagonal ? null : moments.CorrelationFactor(plan.Variational == VariationalFamily.Full);
+        var factor = plan.Variational == VariationalFamily.Diagonal
+            ? null
+            : moments.CorrelationFactor(plan.Variational == VariationalFamily.Full);
         return EllipticalMixture.Of(new(moments.Mean, moments.Sd, factor, double.PositiveInfinity));
     }
 }

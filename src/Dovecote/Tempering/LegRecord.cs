@@ -6,7 +6,9 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
     private readonly double[] _accepted = new double[ladder.Legs[leg].Pairs];
     private readonly SteppingStones _stones = new(ladder.Legs[leg].Pairs, scans);
 
-    /// <summary>The last log ratio at the reference, and the count and summed logs of its changes between scans.</summary>
+    /// <summary>
+    /// The last log ratio at the reference, and the count and summed logs of its changes between scans.
+    /// </summary>
     private readonly double[] _spread = [double.NaN, 0, 0];
 
     private Leg Leg => ladder.Legs[leg];
@@ -17,7 +19,8 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
         for (var rung = 0; rung < _accepted.Length; rung++)
         {
             var pair = ladder.PairAbove(leg, rung);
-            var (right, left) = (reports.Rightwards(positions.ReplicaOn[pair]), reports.Leftwards(positions.ReplicaOn[pair + 1]));
+            var (right, left) =
+                (reports.Rightwards(positions.ReplicaOn[pair]), reports.Leftwards(positions.ReplicaOn[pair + 1]));
             var (upwards, downwards) = leg == 0 ? (right, left) : (left, right);
             _accepted[rung] += acceptance[pair];
             _stones.Add(scan, rung, upwards, downwards);
@@ -25,7 +28,9 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
             {
                 var change = Math.Abs(upwards - _spread[0]);
                 _spread[0] = upwards;
-                (_spread[1], _spread[2]) = change > 0 ? (_spread[1] + 1, _spread[2] + Math.Log(change)) : (_spread[1], _spread[2]);
+                (_spread[1], _spread[2]) = change > 0
+                    ? (_spread[1] + 1, _spread[2] + Math.Log(change))
+                    : (_spread[1], _spread[2]);
             }
         }
 
@@ -33,7 +38,10 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
     }
 
     public BarrierCurve Curve() =>
-        new(Leg.Betas, Acceptance(), _spread[1] == 0 ? 0 : Math.Exp(_spread[2] / _spread[1]) / (Leg.Betas[1] - Leg.Betas[0]));
+        new(
+            Leg.Betas,
+            Acceptance(),
+            _spread[1] == 0 ? 0 : Math.Exp(_spread[2] / _spread[1]) / (Leg.Betas[1] - Leg.Betas[0]));
 
     public LegSummary Summarise(long restarts) => new()
     {

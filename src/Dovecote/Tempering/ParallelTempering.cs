@@ -10,6 +10,7 @@ public static class ParallelTempering
     {
         ArgumentNullException.ThrowIfNull(target);
         var plan = new TemperingPlan(target, options ?? new());
-        return RunContext.Execute(target, plan.Options, plan.Identity, context => new TemperingRun(context, plan).Sample());
+        return RunContext.Execute(
+            target, plan.Options, plan.Identity, context => new TemperingRun(context, plan).Sample());
     }
 }

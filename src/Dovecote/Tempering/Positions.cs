@@ -31,7 +31,9 @@ internal sealed class Positions
         (_chainOf[_replicaOn[pair]], _chainOf[_replicaOn[pair + 1]]) = (pair, pair + 1);
     }
 
-    /// <summary>Positions on a ladder of another shape, keeping each replica's distance from the target where it can.</summary>
+    /// <summary>
+    /// Positions on a ladder of another shape, keeping each replica's distance from the target where it can.
+    /// </summary>
     public Positions MovedTo(Ladder next, Ladder current)
     {
         var chainOf = new int[next.Chains];

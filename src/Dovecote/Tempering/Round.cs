@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>One round on a fixed ladder: its swaps, and all that is recorded for the results and the next round.</summary>
+/// <summary>
+/// One round on a fixed ladder: its swaps, and all that is recorded for the results and the next round.
+/// </summary>
 internal sealed class Round
 {
     private readonly double[] _acceptance;
@@ -63,12 +65,15 @@ internal sealed class Round
         History.Save(writer);
     }
 
-    /// <summary>Ends a scan with deterministic even-odd swaps (Syed et al. 2021, algorithm 1). Every rank does the same.</summary>
+    /// <summary>
+    /// Ends a scan with deterministic even-odd swaps (Syed et al. 2021, algorithm 1). Every rank does the same.
+    /// </summary>
     public void Communicate(RandomStream random)
     {
         for (var pair = 0; pair < _acceptance.Length; pair++)
         {
-            var logRatio = Reports.Rightwards(Positions.ReplicaOn[pair]) + Reports.Leftwards(Positions.ReplicaOn[pair + 1]);
+            var logRatio =
+                Reports.Rightwards(Positions.ReplicaOn[pair]) + Reports.Leftwards(Positions.ReplicaOn[pair + 1]);
             _acceptance[pair] = logRatio >= 0 ? 1 : logRatio < 0 ? Math.Exp(logRatio) : 0;
         }
 

@@ -12,7 +12,8 @@ internal sealed class SteppingStones(int pairs, long scans)
     private readonly int _batches = (int)Math.Min(scans, MostBatches);
 
     /// <summary>The log of the summed weights, by pair, then side (towards the target first), then batch.</summary>
-    private readonly double[] _logSums = Space.Filled(2 * pairs * (int)Math.Min(scans, MostBatches), double.NegativeInfinity);
+    private readonly double[] _logSums =
+        Space.Filled(2 * pairs * (int)Math.Min(scans, MostBatches), double.NegativeInfinity);
     private long _drawsMade;
     private long _drawsKept;
 
@@ -28,7 +29,8 @@ internal sealed class SteppingStones(int pairs, long scans)
     }
 
     /// <summary>Counts draws from the reference: the share that is possible is the first stone.</summary>
-    public void AddReferenceDraws((int Made, int Kept) draws) => (_drawsMade, _drawsKept) = (_drawsMade + draws.Made, _drawsKept + draws.Kept);
+    public void AddReferenceDraws((int Made, int Kept) draws) =>
+        (_drawsMade, _drawsKept) = (_drawsMade + draws.Made, _drawsKept + draws.Kept);
 
     /// <summary>Null if some pair had no overlap at all.</summary>
     public Evidence? Estimate()

@@ -15,7 +15,8 @@ internal sealed class StoppingRule(RunContext context, TemperingPlan plan)
         return rounds.Count >= plan.Rounds
             || ExpectedAfterNext(rounds) > Options.MaxEvaluations
             || (hasGoal && rounds.Count >= FirstTrustedRound
-                && context.Team.Broadcast(writer => writer.Write(!Shortfalls(rounds[^1], draws.Target(rounds)).Any())).ReadBoolean());
+                && context.Team.Broadcast(writer => writer.Write(!Shortfalls(rounds[^1], draws.Target(rounds)).Any()))
+                .ReadBoolean());
     }
 
     /// <summary>A warning for each goal that a round does not meet. For rank 0, which has the draws.</summary>
@@ -27,7 +28,8 @@ internal sealed class StoppingRule(RunContext context, TemperingPlan plan)
             yield return Text.Of($"The sampler's evidence error is above the {error} asked for. {Advice}");
         }
 
-        if (Options.TargetEss is { } ess && (draws.Count < ess || DrawSummary.Of(draws).Values.Any(summary => summary.Ess < ess)))
+        if (Options.TargetEss is { } ess
+            && (draws.Count < ess || DrawSummary.Of(draws).Values.Any(summary => summary.Ess < ess)))
         {
             yield return Text.Of($"The effective sample size is below the {ess} asked for. {Advice}");
         }

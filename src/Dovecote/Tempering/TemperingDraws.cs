@@ -1,13 +1,17 @@
 namespace Dovecote;
 
-/// <summary>Streams the target chain's draws, and on request every chain's. Rounds follow one another in the tables.</summary>
+/// <summary>
+/// Streams the target chain's draws, and on request every chain's. Rounds follow one another in the tables.
+/// </summary>
 internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, bool keepAllChains)
 {
     private static readonly string[] Statistics = ["lp__"];
     private static readonly string[] ChainStatistics = ["chain__", "beta__", "lp__"];
 
     private readonly Table _target = context.CreateTable("draws", Statistics.Length + ensemble.Names.Count);
-    private readonly Table? _all = keepAllChains ? context.CreateTable("chains", ChainStatistics.Length + ensemble.Names.Count) : null;
+    private readonly Table? _all = keepAllChains
+        ? context.CreateTable("chains", ChainStatistics.Length + ensemble.Names.Count)
+        : null;
     private DrawStream _targetStream = null!;
     private DrawStream? _allStream;
 

@@ -24,7 +24,9 @@ public enum VariationalFamily
 /// <summary>Settings of <see cref="ParallelTempering"/>.</summary>
 public sealed record TemperingOptions : RunOptions
 {
-    /// <summary>The number of chains, references included; null settles near twice the barrier. The default is 10.</summary>
+    /// <summary>
+    /// The number of chains, references included; null settles near twice the barrier. The default is 10.
+    /// </summary>
     public int? Chains { get; init; } = 10;
 
     /// <summary>The most rounds; round r has 2^r scans. The default is 10, or 30 when a stopping goal is set.</summary>
@@ -36,10 +38,14 @@ public sealed record TemperingOptions : RunOptions
     /// <summary>Adds a leg to a fitted reference. The default is none, or a Gaussian for a bare density.</summary>
     public VariationalFamily? Variational { get; init; }
 
-    /// <summary>Drops the fixed reference's leg. This is faster, but cannot find modes that the fit has missed.</summary>
+    /// <summary>
+    /// Drops the fixed reference's leg. This is faster, but cannot find modes that the fit has missed.
+    /// </summary>
     public bool VariationalOnly { get; init; }
 
-    /// <summary>A fixed, increasing ladder that ends at 1, for classic replica exchange. A bare density is tempered as p^beta.</summary>
+    /// <summary>
+    /// A fixed, increasing ladder that ends at 1, for classic replica exchange. A bare density is tempered as p^beta.
+    /// </summary>
     public IReadOnlyList<double>? Betas { get; init; }
 
     /// <summary>Exploration steps between swaps. The default is 1.</summary>

@@ -12,7 +12,8 @@ internal sealed class TemperingPlan
     {
         (Options, Model) = (options, target as Model);
         Betas = options.Betas is null ? null : [.. options.Betas.Order()];
-        var hasGoal = options.TargetEss is not null || options.TargetError is not null || options.MaxEvaluations is not null;
+        var hasGoal =
+            options.TargetEss is not null || options.TargetError is not null || options.MaxEvaluations is not null;
         Rounds = options.Rounds ?? (hasGoal ? RoundsWithGoal : DefaultRounds);
         var wantsFit = options.VariationalOnly || (IsBareDensity && Betas is null);
         Variational = options.Variational ?? (wantsFit ? VariationalFamily.Gaussian : VariationalFamily.None);
@@ -64,17 +65,23 @@ internal sealed class TemperingPlan
 
     private void Validate()
     {
-        Limits.Require("The number of chains", Betas?.Length ?? Options.Chains ?? 3, HasFixedLeg && HasVariationalLeg ? 3 : 2, Limits.Chains);
+        Limits.Require(
+            "The number of chains",
+            Betas?.Length ?? Options.Chains ?? 3,
+            HasFixedLeg && HasVariationalLeg ? 3 : 2,
+            Limits.Chains);
         Limits.Require("The number of rounds", Rounds, 1, Limits.Rounds);
         Limits.Require("The swap interval", Options.SwapInterval, 1, 1_000_000);
         Require(Options.TargetEss is null or > 0, "The effective sample size to stop at must be positive.");
         Require(Options.TargetError is null or > 0, "The evidence error to stop at must be positive.");
         Require(Options.MaxEvaluations is null or > 0, "The evaluation budget must be positive.");
         Require(Enum.IsDefined(Variational), "The variational family is not one of those defined.");
-        Require(HasFixedLeg || HasVariationalLeg, "With the fixed leg dropped and no variational family, no leg is left.");
+        Require(
+            HasFixedLeg || HasVariationalLeg, "With the fixed leg dropped and no variational family, no leg is left.");
         Require(
             Model is not null || (Options.Explorer is null && !HasVariationalLeg),
-            "Replicas that explore themselves take no explorer and no variational reference: Dovecote cannot see their states.");
+            "Replicas that explore themselves take no explorer and no variational reference: " +
+            "Dovecote cannot see their states.");
         Require(
             !HasVariationalLeg || Model?.Prior.Kind != ReferenceKind.DensityOnly || HasFixedLeg,
             "A prior that cannot be drawn from needs its own leg, to normalise it.");
@@ -89,8 +96,11 @@ internal sealed class TemperingPlan
         Require(!HasVariationalLeg, "A fixed ladder of betas cannot be combined with a variational reference.");
         Require(
             !IsBareDensity || Betas[0] > 0,
-            "A bare density has no reference, so beta 0 would be flat everywhere. Start the betas above 0, or leave them out.");
-        Require(HasReference || Options.TargetError is null, "Betas that start above 0 give no evidence, so no error to stop at.");
+            "A bare density has no reference, so beta 0 would be flat everywhere. Start the betas above 0, " +
+            "or leave them out.");
+        Require(
+            HasReference || Options.TargetError is null,
+            "Betas that start above 0 give no evidence, so no error to stop at.");
     }
 
     private static void Require(bool valid, string message) => InvalidInputException.ThrowUnless(valid, message);

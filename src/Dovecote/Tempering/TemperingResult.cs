@@ -8,7 +8,9 @@ public sealed class TemperingResult : RunResult
     /// <summary>Every round, in order.</summary>
     public IReadOnlyList<RoundSummary> Rounds { get; }
 
-    /// <summary>The communication barrier from the fixed reference to the target; from the variational one if it is alone.</summary>
+    /// <summary>
+    /// The communication barrier from the fixed reference to the target; from the variational one if it is alone.
+    /// </summary>
     public double GlobalBarrier => Rounds[^1].Legs[0].Barrier;
 
     /// <summary>How often a replica reached the target from a reference.</summary>
@@ -17,10 +19,14 @@ public sealed class TemperingResult : RunResult
     /// <summary>How often a replica came back to a reference from the target.</summary>
     public long RoundTrips => Rounds[^1].RoundTrips;
 
-    /// <summary>The mean acceptance of each neighbouring pair, from the reference to the target and on down any second leg.</summary>
+    /// <summary>
+    /// The mean acceptance of each neighbouring pair, from the reference to the target and on down any second leg.
+    /// </summary>
     public IReadOnlyList<double> SwapAcceptance => Rounds[^1].SwapAcceptance;
 
-    /// <summary>For each replica, the chain that it was on in each of the last scans (at most 1,024). Chain 0 is the reference.</summary>
+    /// <summary>
+    /// For each replica, the chain that it was on in each of the last scans (at most 1,024). Chain 0 is the reference.
+    /// </summary>
     public IReadOnlyList<IReadOnlyList<int>> ReplicaPaths { get; internal init; } = [];
 
     /// <summary>The draws of every chain with their <c>beta__</c>, if they were kept.</summary>
@@ -45,10 +51,14 @@ public sealed class RoundSummary
     /// <summary>The number of chains.</summary>
     public int Chains => SwapAcceptance.Count + 1;
 
-    /// <summary>The leg from the fixed reference, then the one from the variational reference; either may be absent.</summary>
+    /// <summary>
+    /// The leg from the fixed reference, then the one from the variational reference; either may be absent.
+    /// </summary>
     public IReadOnlyList<LegSummary> Legs { get; internal init; } = [];
 
-    /// <summary>The round's estimate of log Z, from the leg with the lower barrier; null where that is not defined.</summary>
+    /// <summary>
+    /// The round's estimate of log Z, from the leg with the lower barrier; null where that is not defined.
+    /// </summary>
     public Evidence? Evidence => Legs.Where(leg => leg.Evidence is not null).MinBy(leg => leg.Barrier)?.Evidence;
 
     /// <summary>How often a replica reached the target from a reference.</summary>

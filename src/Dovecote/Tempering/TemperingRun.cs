@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>The tempering loop: rounds of doubling length, with adaptation between them (Syed et al. 2021, algorithm 4).</summary>
+/// <summary>
+/// The tempering loop: rounds of doubling length, with adaptation between them (Syed et al. 2021, algorithm 4).
+/// </summary>
 internal sealed class TemperingRun : IResumable
 {
     /// <summary>Unrecorded steps that let replicas settle after the ladder has changed shape under them.</summary>
@@ -39,7 +41,8 @@ internal sealed class TemperingRun : IResumable
             _swapRandom.Load(saved);
             _ensemble.Load(saved, LevelOf);
             InvalidInputException.ThrowUnless(
-                _round.Number <= plan.Rounds, Text.Of($"The run has already reached round {_round.Number}; it cannot be shortened."));
+                _round.Number <= plan.Rounds,
+                Text.Of($"The run has already reached round {_round.Number}; it cannot be shortened."));
         }
         else
         {
@@ -104,7 +107,10 @@ internal sealed class TemperingRun : IResumable
 
             if (_round.IsOver || _context.WantsProgress)
             {
-                _context.Report(Text.Of($"round {_round.Number}"), _round.Step / (Math.Pow(2, _plan.Rounds + 1) - 2), _round.IsOver ? _finished[^1] : null);
+                _context.Report(
+                    Text.Of($"round {_round.Number}"),
+                    _round.Step / (Math.Pow(2, _plan.Rounds + 1) - 2),
+                    _round.IsOver ? _finished[^1] : null);
             }
 
             _context.Checkpoints.Reach(this, save: _round.IsOver);
@@ -125,11 +131,22 @@ internal sealed class TemperingRun : IResumable
     {
         var old = _round;
         var (ladder, predecessors) = _adaptation.Next(old, _finished[^1]);
-        _round = new(_context.Team, old.Number + 1, ladder, old.Positions.MovedTo(ladder, old.Ladder), _ensemble.Dimension, old.Journeys);
-        Tune(old.History, predecessors, settle: ladder.Chains != old.Ladder.Chains || ladder.Target != old.Ladder.Target);
+        _round = new(
+            _context.Team,
+            old.Number + 1,
+            ladder,
+            old.Positions.MovedTo(ladder, old.Ladder),
+            _ensemble.Dimension,
+            old.Journeys);
+        Tune(
+            old.History,
+            predecessors,
+            settle: ladder.Chains != old.Ladder.Chains || ladder.Target != old.Ladder.Target);
     }
 
-    /// <summary>Starts any new replicas. Each replica then tunes the chain that it is on, and the tunings are shared.</summary>
+    /// <summary>
+    /// Starts any new replicas. Each replica then tunes the chain that it is on, and the tunings are shared.
+    /// </summary>
     private void Tune(History? history, int[] predecessors, bool settle)
     {
         var (started, chains) = (_ensemble.Count, _round.Ladder.Chains);
@@ -178,7 +195,11 @@ internal sealed class TemperingRun : IResumable
             var spent = _finished[^1].Evaluations;
             var budget = Math.Min(Refiner.Budget(spent), (_plan.Options.MaxEvaluations ?? long.MaxValue) - spent);
             result.Refinement = budget < 2 * ImportanceSampler.Round
-                ? new() { Refusal = "The refinement was not tried: the evaluation budget is spent.", ParetoK = double.NaN }
+                ? new()
+                {
+                    Refusal = "The refinement was not tried: the evaluation budget is spent.",
+                    ParetoK = double.NaN,
+                }
                 : Refiner.Run(_context, (Model)_plan.Sampled, points, null, evidence, budget);
         }
     }

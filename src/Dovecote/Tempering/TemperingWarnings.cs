@@ -14,7 +14,8 @@ internal static class TemperingWarnings
         var needed = 1 + last.Legs.Sum(LadderAdaptation.PairsNeeded);
         if (needed > last.Chains && last.Legs.Any(leg => leg.Barrier > MostMeanRejection * leg.SwapAcceptance.Count))
         {
-            yield return Text.Of($"{last.Chains} chains are too few for a barrier of {last.Legs.Sum(leg => leg.Barrier):F1} or more, ") +
+            yield return Text.Of($"{last.Chains} chains are too few for a barrier of ") +
+                Text.Of($"{last.Legs.Sum(leg => leg.Barrier):F1} or more, ") +
                 "so most swaps are refused. " +
                 (plan.Betas is not null ? Text.Of($"Use about {needed} betas, or leave them out and use --chains auto.")
                     : plan.Options.Chains is null ? moreRounds
@@ -23,8 +24,11 @@ internal static class TemperingWarnings
 
         if (last.Legs[0].Restarts < FewestRestarts)
         {
-            var from = last.Legs.Count > 1 ? "the fixed reference" : plan.HasReference ? "the reference" : "the hottest chain";
-            yield return Text.Of($"Only {last.Legs[0].Restarts} restarts reached the target from {from} in the last round, ") +
+            var from = last.Legs.Count > 1 ? "the fixed reference"
+                : plan.HasReference ? "the reference"
+                : "the hottest chain";
+            yield return Text.Of($"Only {last.Legs[0].Restarts} restarts reached the target from ") +
+                Text.Of($"{from} in the last round, ") +
                 $"so modes may be missed or wrongly weighted. {moreRounds}";
         }
 
@@ -35,12 +39,15 @@ internal static class TemperingWarnings
 
         if (plan.HasReference && last.Evidence is null)
         {
-            yield return "No evidence is given, because two neighbouring chains never overlapped. Use more chains and rounds.";
+            yield return "No evidence is given, because two neighbouring chains never overlapped. " +
+                "Use more chains and rounds.";
         }
 
-        if (last.Legs is [{ Evidence: { } first, Restarts: >= FewestRestarts }, { Evidence: { } second }] && first.Tension(second) > MostTension)
+        if (last.Legs is [{ Evidence: { } first, Restarts: >= FewestRestarts }, { Evidence: { } second }]
+            && first.Tension(second) > MostTension)
         {
-            yield return $"The two legs disagree on log Z: {first} from the fixed reference and {second} from the variational one. {moreRounds}";
+            yield return $"The two legs disagree on log Z: {first} from the fixed reference and {second} from " +
+                $"the variational one. {moreRounds}";
         }
 
         if (result.Rounds is [.., { Evidence: { } before }, { Evidence: { } now }] && before.Tension(now) > MostTension)

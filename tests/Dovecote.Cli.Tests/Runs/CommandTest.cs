@@ -35,7 +35,8 @@ public abstract class CommandTest : IDisposable
         Assert.Equal(File.ReadAllText(Temp[$"{expected}/draws.csv"]), File.ReadAllText(Temp[$"{actual}/draws.csv"]));
         foreach (var field in (string[])["digest", "log_evidence", "log_evidence_error", "evaluations"])
         {
-            Assert.Equal($"{field} {Summary(expected).GetProperty(field)}", $"{field} {Summary(actual).GetProperty(field)}");
+            Assert.Equal(
+                $"{field} {Summary(expected).GetProperty(field)}", $"{field} {Summary(actual).GetProperty(field)}");
         }
     }
 }

@@ -33,7 +33,8 @@ public sealed class CompareTests : CommandTest
         Assert.Contains("a + b", outcome.Output);
         Assert.Contains("a and b are runs of one model, but disagree", outcome.Error);
         Assert.Equal(
-            2, Command("compare", "a", "b", "--separate", "--json").Succeed().Json.GetProperty("models").GetArrayLength());
+            2,
+            Command("compare", "a", "b", "--separate", "--json").Succeed().Json.GetProperty("models").GetArrayLength());
     }
 
     [Fact]

@@ -23,7 +23,8 @@ public sealed class ConfigTests : CommandTest
     public void Flags_override_the_file_and_its_paths_start_at_the_file()
     {
         Temp.Write(
-            "project/run.toml", "method = 'pt'\r\nmodel = 'ridge.so'\r\nchains = 3\r\nrounds = 4\r\nno_refine = true\r\n");
+            "project/run.toml",
+            "method = 'pt'\r\nmodel = 'ridge.so'\r\nchains = 3\r\nrounds = 4\r\nno_refine = true\r\n");
         File.Copy(Ridge.Library, Temp["project/ridge.so"]);
 
         var summary = Command("--config", "project/run.toml", "--betas", "0,0.1,0.5,1", "--json").Succeed().Json;

@@ -11,7 +11,8 @@ public sealed class ContractTests : CommandTest
     [InlineData("mcmc", "divergences", "")]
     public void Each_method_prints_its_summary_alone_and_fills_its_folder(string method, string fields, string files)
     {
-        var outcome = (Sample(method, "run", "--json") with { Variables = new() { ["RIDGE_CHATTER"] = "1" } }).Succeed();
+        var outcome =
+            (Sample(method, "run", "--json") with { Variables = new() { ["RIDGE_CHATTER"] = "1" } }).Succeed();
 
         Assert.Equal(File.ReadAllText(Temp["run/summary.json"]), outcome.Output);
         Assert.Contains("chatter", outcome.Error);
@@ -50,7 +51,8 @@ public sealed class ContractTests : CommandTest
     public void A_terminal_gets_progress_in_place_but_one_that_a_launcher_logs_gets_plain_lines()
     {
         string InTerminal(string redirection) =>
-            new Child("script", "-qec", $"\"$DOVECOTE\" pt \"$MODEL\" --rounds 3 --no-refine {redirection}", "/dev/null")
+            new Child(
+                "script", "-qec", $"\"$DOVECOTE\" pt \"$MODEL\" --rounds 3 --no-refine {redirection}", "/dev/null")
             {
                 Folder = Temp.Path,
                 Variables = { ["DOVECOTE"] = Repository.Command, ["MODEL"] = Ridge.Library, ["TERM"] = "xterm" },

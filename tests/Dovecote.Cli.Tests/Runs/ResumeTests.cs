@@ -27,13 +27,16 @@ public sealed class ResumeTests : CommandTest
     public void Ten_kills_at_random_moments_with_changing_threads_change_nothing(string method)
     {
         string[] plain = method == "mcmc" ? [] : ["--no-refine"];
-        var evaluations = Sample(method, "whole", [.. plain, "--json"]).Succeed().Json.GetProperty("evaluations").GetInt64();
+        var evaluations =
+            Sample(method, "whole", [.. plain, "--json"]).Succeed().Json.GetProperty("evaluations").GetInt64();
         var random = new RandomStream(1);
         for (var life = 0; life < 10; life++)
         {
             // Checkpoints follow each other so closely that many kills land inside one.
             string[] pace = ["--threads", $"{1 + (life % 4)}", "--checkpoint-interval", "0.0005"];
-            var run = life == 0 ? Sample(method, "killed", [.. plain, .. pace]) : Command(["resume", "killed", .. pace]);
+            var run = life == 0
+                ? Sample(method, "killed", [.. plain, .. pace])
+                : Command(["resume", "killed", .. pace]);
             using var process = Ridge.StartUntil(run, evaluations / 16, stop: evaluations / 11);
             Thread.Sleep((int)(40 * random.NextOpen()));
             process.Kill();
@@ -162,7 +165,8 @@ public sealed class ResumeTests : CommandTest
         var disk = NativeBuild.Library(Temp.Write("disk.c", SmallDisk), Temp["disk.so"], "-ldl");
 
         var outcome = (Command("resume", "full", "--rounds", "10")
-            with { Variables = new() { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
+            with
+        { Variables = new() { ["LD_PRELOAD"] = disk, ["DISK_BYTES"] = $"{bytesLeft}" } }).Run();
 
         Assert.Contains("No space left", outcome.Error);
         Assert.Equal(2, outcome.ExitCode);
@@ -177,7 +181,8 @@ public sealed class ResumeTests : CommandTest
         Sample("pt", "whole").Succeed();
 
         var failed = (Sample("pt", "failed", "--checkpoint-interval", "0.001")
-            with { Variables = new() { ["RIDGE_FAIL"] = "9000" } }).Run();
+            with
+        { Variables = new() { ["RIDGE_FAIL"] = "9000" } }).Run();
 
         Assert.Equal(3, failed.ExitCode);
         Command("resume", "failed", "--checkpoint-interval", "60").Succeed();
@@ -219,5 +224,6 @@ public sealed class ResumeTests : CommandTest
         Assert.All(counts, count => Assert.True(long.IsPow2(count), $"{count} draws are not a whole round"));
     }
 
-    private static void Signal(Process process, string signal) => new Child("sh", "-c", $"kill -{signal} {process.Id}").Run();
+    private static void Signal(Process process, string signal) =>
+        new Child("sh", "-c", $"kill -{signal} {process.Id}").Run();
 }

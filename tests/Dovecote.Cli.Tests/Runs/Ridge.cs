@@ -91,7 +91,8 @@ internal static class Ridge
     /// <summary>Starts a run of the C model, and returns once it has made the given number of calls.</summary>
     public static Process StartUntil(Child run, long calls, long stop = long.MaxValue)
     {
-        var process = (run with { Variables = new() { ["RIDGE_SLOW"] = $"{calls}", ["RIDGE_STOP"] = $"{stop}" } }).Start();
+        var process =
+            (run with { Variables = new() { ["RIDGE_SLOW"] = $"{calls}", ["RIDGE_STOP"] = $"{stop}" } }).Start();
         var said = new List<string>();
         while (process.StandardError.ReadLine() is { } line)
         {

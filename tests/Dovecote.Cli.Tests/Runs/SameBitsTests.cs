@@ -17,7 +17,8 @@ public sealed class SameBitsTests : CommandTest
             {
                 "pt" => ParallelTempering.Run(Ridge.InCSharp, new() { Chains = 6, Rounds = 8, Store = folder }),
                 "nested" => NestedSampling.Run(Ridge.InCSharp, new() { LivePoints = 100, Store = folder }),
-                _ => (RunResult)Mcmc.Run(Ridge.InCSharp, new() { Chains = 5, Warmup = 200, Draws = 400, Store = folder }),
+                _ => (RunResult)Mcmc.Run(
+                    Ridge.InCSharp, new() { Chains = 5, Warmup = 200, Draws = 400, Store = folder }),
             };
         }
 
@@ -65,7 +66,8 @@ public sealed class SameBitsTests : CommandTest
             }
             """);
 
-        var outcome = Command("pt", model, "--rounds", "4", "--no-refine", "--threads", "4", "--check-invariance").Run();
+        var outcome =
+            Command("pt", model, "--rounds", "4", "--no-refine", "--threads", "4", "--check-invariance").Run();
 
         Assert.Matches(@"first for replica \d+ at scan \d+", outcome.Error);
         Assert.Equal(3, outcome.ExitCode);

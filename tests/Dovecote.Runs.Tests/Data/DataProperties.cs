@@ -24,7 +24,8 @@ public sealed class DataProperties : DataTest
     {
         var dress = Gen.Select(
             Gen.OneOf(",.", ";.", ";,", "\t.", "\t,", " ."), Gen.Bool, Gen.OneOf("", "Résultats\n\n", "# a, b\n"));
-        foreach (var (rows, (marks, quoted, title), end, encoding) in Cases(Gen.Select(Matrix, dress, LineEnd, Encodings), 500))
+        foreach (var (rows, (marks, quoted, title), end, encoding)
+            in Cases(Gen.Select(Matrix, dress, LineEnd, Encodings), 500))
         {
             string Line(IEnumerable<string> cells) =>
                 string.Join(marks[0], cells.Select(cell => quoted ? $"\"{cell}\"" : cell)) + end;
@@ -46,7 +47,8 @@ public sealed class DataProperties : DataTest
         {
             var text = $"{{\"m\":{end}[{string.Join("," + end, rows.Select(row => $"[{Listed(row)}]"))}]}}";
             Assert.Equal(
-                rows, JsonElement.Parse(Read("a.json", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
+                rows,
+                JsonElement.Parse(Read("a.json", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
         }
     }
 
@@ -56,7 +58,8 @@ public sealed class DataProperties : DataTest
         foreach (var (rows, end, encoding) in Cases(Gen.Select(Matrix, LineEnd, Encodings), 300))
         {
             var values = Listed(Transposed(rows).SelectMany(column => column)).Replace("Infinity", "Inf");
-            var text = Text.Of($"m <-{end}structure(c({values}),{end}.Dim = c({rows.Length}L, {rows[0].Length}L)){end}");
+            var text =
+                Text.Of($"m <-{end}structure(c({values}),{end}.Dim = c({rows.Length}L, {rows[0].Length}L)){end}");
             Assert.Equal(
                 rows, JsonElement.Parse(Read("a.R", text, encoding)).GetProperty("m").EnumerateArray().Select(Numbers));
         }

@@ -5,7 +5,9 @@ namespace Dovecote.Runs.Tests;
 /// <summary>Reads text through real files, as the command does.</summary>
 public abstract class DataTest : IDisposable
 {
-    /// <summary>CsCheck seeds only its first case, so properties draw every case from one generator with this seed.</summary>
+    /// <summary>
+    /// CsCheck seeds only its first case, so properties draw every case from one generator with this seed.
+    /// </summary>
     private const ulong Seed = 20_260_101;
 
     protected TempFolder Folder { get; } = new();
@@ -29,5 +31,6 @@ public abstract class DataTest : IDisposable
         return DataFiles.ToJson([Folder[name]]);
     }
 
-    protected string Refusal(string name, string text) => Assert.Throws<InvalidInputException>(() => Read(name, text)).Message;
+    protected string Refusal(string name, string text) =>
+        Assert.Throws<InvalidInputException>(() => Read(name, text)).Message;
 }

@@ -18,7 +18,9 @@ public sealed class RDumpTests : DataTest
             m <- matrix(c(1.5, 2, 3, 4), 2, dimnames = list(NULL, c("u", "v"))); d <- data.frame(x = 1:2, s = c("i", "j"))
             dump(c("a", "v", "f", "ok", "m", "d"), "data.R")
             """;
-        new Child("Rscript", "--default-packages=base", Folder.Write("make.R", Script)) { Folder = Folder.Path }.Succeed();
+        new Child(
+            "Rscript", "--default-packages=base", Folder.Write("make.R", Script))
+        { Folder = Folder.Path }.Succeed();
         Assert.Equal(
             """{"a":[[[1,7],[3,9],[5,11]],[[2,8],[4,10],[6,12]]],"v":[0.5,-2],"f":[2,1],"ok":true,"""
             + "\"m\":[[1.5,3],[2,4]],\"d\":{\"x\":[1,2],\"s\":[\"i\",\"j\"]}}",
@@ -39,5 +41,6 @@ public sealed class RDumpTests : DataTest
 
     [Fact]
     public void Nesting_beyond_the_limit_is_refused() =>
-        Assert.Contains("limit of 32 levels", Refusal("a.R", "y <- " + string.Concat(Enumerable.Repeat("c(", 100_000))));
+        Assert.Contains(
+            "limit of 32 levels", Refusal("a.R", "y <- " + string.Concat(Enumerable.Repeat("c(", 100_000))));
 }

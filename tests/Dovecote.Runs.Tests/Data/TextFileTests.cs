@@ -53,5 +53,6 @@ public sealed class TextFileTests : DataTest
         Assert.Contains("limit of 256 MiB", Failure(Folder["huge.csv"]));
     }
 
-    private static string Failure(string path) => Assert.Throws<InvalidInputException>(() => TextFile.Read(path)).Message;
+    private static string Failure(string path) =>
+        Assert.Throws<InvalidInputException>(() => TextFile.Read(path)).Message;
 }

@@ -60,7 +60,12 @@ public sealed class ExportTests : IDisposable
         string[] names = [.. Enumerable.Range(0, 120).Select(i => Text.Of($"m.{(i % 10) + 1}.{(i / 10) + 1}"))];
         string[] statistics = ["divergent__", "treedepth__"];
         var run = MadeUpRun.Save(_folder["run"], statistics, names, chains: 3, length: 3000, (chain, draw, column) =>
-            column switch { 0 => draw % 7 == chain ? 1 : 0, 1 => draw % 10, _ => (chain * 1e7) + (draw * 1e3) + column - 2 });
+            column switch
+            {
+                0 => draw % 7 == chain ? 1 : 0,
+                1 => draw % 10,
+                _ => (chain * 1e7) + (draw * 1e3) + column - 2,
+            });
         Exporter.WriteArviZJson(run);
 
         Python("""
@@ -82,7 +87,20 @@ public sealed class ExportTests : IDisposable
     public void Awkward_names_and_values_survive()
     {
         string[] names =
-            ["</script>", "=1+1", "a/b", "a_b", "chain", "x_dim_0", "x.1", "θ ", "two\nlines", ".", new('é', 400), "gap"];
+            [
+                "</script>",
+                "=1+1",
+                "a/b",
+                "a_b",
+                "chain",
+                "x_dim_0",
+                "x.1",
+                "θ ",
+                "two\nlines",
+                ".",
+                new('é', 400),
+                "gap",
+            ];
         var run = MadeUpRun.Save(
             _folder["run"], [], names, chains: 2, length: 5, (_, _, column) => column == 11 ? double.NaN : column);
         File.WriteAllText(_folder["run/run.toml"], "# θ\n" + new string('#', 100_000));
@@ -102,5 +120,7 @@ public sealed class ExportTests : IDisposable
     }
 
     private void Python(string script) =>
-        new Child(Repository.Python, _folder.Write("check.py", Preamble + script)) { Folder = _folder["run"] }.Succeed();
+        new Child(
+            Repository.Python, _folder.Write("check.py", Preamble + script))
+        { Folder = _folder["run"] }.Succeed();
 }

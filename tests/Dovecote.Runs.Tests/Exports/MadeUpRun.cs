@@ -3,7 +3,9 @@ namespace Dovecote.Runs.Tests;
 /// <summary>Run folders whose every value is known, or that are larger than a test could afford to sample.</summary>
 internal static class MadeUpRun
 {
-    /// <summary>Saves draws as an MCMC run. <paramref name="value"/> takes the chain, the draw and the column.</summary>
+    /// <summary>
+    /// Saves draws as an MCMC run. <paramref name="value"/> takes the chain, the draw and the column.
+    /// </summary>
     public static SavedRun Save(
         string path, string[] statistics, string[] names, int chains, int length, Func<int, int, int, double> value)
     {
@@ -20,7 +22,8 @@ internal static class MadeUpRun
         }
 
         using var folder = RunFolder.Create(path);
-        folder.Publish(new McmcResult { Draws = new(table, 0, table.Count, statistics, names, chains), IsComplete = true });
+        folder.Publish(
+            new McmcResult { Draws = new(table, 0, table.Count, statistics, names, chains), IsComplete = true });
         return SavedRun.Open(path);
     }
 }

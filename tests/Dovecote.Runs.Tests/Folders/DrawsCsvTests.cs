@@ -76,5 +76,6 @@ public sealed class DrawsCsvTests : IDisposable
 
     private IEnumerable<double[]> Rows() =>
         File.ReadLines(_temp["draws.csv"]).Where(line => !line.StartsWith('#')).Skip(1)
-            .Select(line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)));
+            .Select(
+                line => Array.ConvertAll(line.Split(','), cell => double.Parse(cell, CultureInfo.InvariantCulture)));
 }

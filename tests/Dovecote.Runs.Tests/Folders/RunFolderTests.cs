@@ -35,9 +35,11 @@ public sealed class RunFolderTests : IDisposable
     {
         using (var first = RunFolder.Create(_temp["run"]))
         {
-            Assert.Contains("Another run", Assert.Throws<InvalidInputException>(() => RunFolder.Create(_temp["run"])).Message);
+            Assert.Contains(
+                "Another run", Assert.Throws<InvalidInputException>(() => RunFolder.Create(_temp["run"])).Message);
             SmallRuns.Temper(first);
-            Assert.Contains("Another run", Assert.Throws<InvalidInputException>(() => RunFolder.Resume(_temp["run"])).Message);
+            Assert.Contains(
+                "Another run", Assert.Throws<InvalidInputException>(() => RunFolder.Resume(_temp["run"])).Message);
         }
 
         Assert.Equal(6, SmallRuns.Resume(_temp["run"], rounds: 6).Rounds.Count);
@@ -115,6 +117,7 @@ public sealed class RunFolderTests : IDisposable
         SmallRuns.Create(_temp["run"]);
         Array.ForEach(Directory.GetFiles(_temp["run"], "checkpoint*"), File.Delete);
 
-        Assert.Contains("no checkpoint", Assert.Throws<InvalidInputException>(() => SmallRuns.Resume(_temp["run"], 6)).Message);
+        Assert.Contains(
+            "no checkpoint", Assert.Throws<InvalidInputException>(() => SmallRuns.Resume(_temp["run"], 6)).Message);
     }
 }

@@ -30,7 +30,8 @@ public sealed class SavedRunTests : IDisposable
     public void A_nested_run_keeps_its_weighted_points()
     {
         using var folder = RunFolder.Create(_temp["run"]);
-        var result = NestedSampling.Run(SmallRuns.Gaussian(), new() { LivePoints = 50, Refine = false, Store = folder });
+        var result =
+            NestedSampling.Run(SmallRuns.Gaussian(), new() { LivePoints = 50, Refine = false, Store = folder });
 
         var saved = SavedRun.Open(_temp["run"]);
 
@@ -96,6 +97,7 @@ public sealed class SavedRunTests : IDisposable
         Assert.Equal((expected.Count, expected.Chains), (actual.Count, actual.Chains));
         Assert.Equal(expected.Names, actual.Names);
         Assert.Equal(expected.Statistics, actual.Statistics);
-        Assert.Equal(expected.WholeRows().Select(row => row.ToArray()), actual.WholeRows().Select(row => row.ToArray()));
+        Assert.Equal(
+            expected.WholeRows().Select(row => row.ToArray()), actual.WholeRows().Select(row => row.ToArray()));
     }
 }

@@ -5,7 +5,8 @@ namespace Dovecote.Runs.Tests;
 
 public sealed class SettingsFileTests
 {
-    private const string Sample = "# été\nmodel = \"modèle.py\" # why\n\n\"seed\" = -3\nbetas = [0.5, 1]\nquiet = true\n";
+    private const string Sample =
+        "# été\nmodel = \"modèle.py\" # why\n\n\"seed\" = -3\nbetas = [0.5, 1]\nquiet = true\n";
 
     [Theory]
     [InlineData("utf-8")]
@@ -18,7 +19,8 @@ public sealed class SettingsFileTests
 
         Assert.Equal(
             ["2 model modèle.py", "4 seed -3", "5 betas 0.5 1", "6 quiet true"],
-            SettingsFile.Read(temp["run.toml"]).Select(entry => $"{entry.Line} {entry.Key} {string.Join(' ', entry.Values)}"));
+            SettingsFile.Read(temp["run.toml"])
+                .Select(entry => $"{entry.Line} {entry.Key} {string.Join(' ', entry.Values)}"));
     }
 
     [Theory]
@@ -29,7 +31,8 @@ public sealed class SettingsFileTests
     [InlineData("model = \"C:\\Users\\me.py\"", "with / for \\")]
     [InlineData("seed = 2020-01-01", "a value must be")]
     public void A_mistake_is_named_with_its_line(string text, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => SettingsFile.Parse(text, "run.toml")).Message);
+        Assert.Contains(
+            expected, Assert.Throws<InvalidInputException>(() => SettingsFile.Parse(text, "run.toml")).Message);
 
     [Fact]
     public void Deep_nesting_is_refused_and_does_not_overflow_the_stack() =>

@@ -10,7 +10,8 @@ internal static class SmallRuns
         new() { Names = names.Length > 0 ? names : ["a", "b"] });
 
     public static TemperingResult Temper(RunStore? store, int rounds = 5, Model? model = null) =>
-        ParallelTempering.Run(model ?? Gaussian(), new() { Chains = 4, Rounds = rounds, Refine = false, Store = store });
+        ParallelTempering.Run(
+            model ?? Gaussian(), new() { Chains = 4, Rounds = rounds, Refine = false, Store = store });
 
     public static TemperingResult Create(string path, int rounds = 5, Model? model = null)
     {

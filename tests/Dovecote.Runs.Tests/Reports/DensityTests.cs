@@ -1,6 +1,8 @@
 namespace Dovecote.Runs.Tests;
 
-/// <summary>Runs the page's estimators under node, on evenly spread quantiles, so that there is no sampling error.</summary>
+/// <summary>
+/// Runs the page's estimators under node, on evenly spread quantiles, so that there is no sampling error.
+/// </summary>
 public sealed class DensityTests
 {
     [Fact]
@@ -39,6 +41,7 @@ public sealed class DensityTests
     {
         using var folder = new TempFolder();
         var estimators = File.ReadAllText(Repository.PathOf("src/Dovecote.Runs/Reports/Page/density.js"));
-        new Child("node", folder.Write("check.js", $"{estimators}\nconst assert = require('assert');\n{script}")).Succeed();
+        new Child("node", folder.Write("check.js", $"{estimators}\nconst assert = require('assert');\n{script}"))
+            .Succeed();
     }
 }

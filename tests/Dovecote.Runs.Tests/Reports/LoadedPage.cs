@@ -21,7 +21,8 @@ internal sealed partial record LoadedPage(string Dom, string[] Console)
                 new Uri(Path.Combine(runFolder, "report.html")).AbsoluteUri,
             ]).Succeed();
         return new(
-            Scripts.Replace(outcome.Output, ""), [.. outcome.Error.Split('\n').Where(line => line.Contains(":CONSOLE"))]);
+            Scripts.Replace(outcome.Output, ""),
+            [.. outcome.Error.Split('\n').Where(line => line.Contains(":CONSOLE"))]);
     }
 
     /// <summary>The text that a reader sees in a section.</summary>

@@ -59,7 +59,8 @@ public sealed class ReportTests : IDisposable
 
         var model = Model.FromDensity(2, LogFunction.From(x => Funnel(x, stackalloc double[2]), Funnel));
         using var store = RunFolder.Create(_folder["run"]);
-        var result = Mcmc.Run(model, new() { Warmup = 200, Draws = 300, Explorer = Explorer.FromName("nuts"), Store = store });
+        var result =
+            Mcmc.Run(model, new() { Warmup = 200, Draws = 300, Explorer = Explorer.FromName("nuts"), Store = store });
         var page = LoadedPage.Load(store.Path);
 
         page.RequireDrawn("marginals", "pairs", "traces", "ranks", "divergences");
@@ -71,7 +72,15 @@ public sealed class ReportTests : IDisposable
     public void A_thousand_parameters_of_any_kind_give_a_small_report_that_says_what_it_left_out()
     {
         string[] names =
-            [.. Enumerable.Range(1, 994).Select(i => Text.Of($"z.{i}")), "count", "fixed", "narrow", "lost", "vast", "tau"];
+            [
+                .. Enumerable.Range(1, 994).Select(i => Text.Of($"z.{i}")),
+                "count",
+                "fixed",
+                "narrow",
+                "lost",
+                "vast",
+                "tau",
+            ];
         var random = new Random(1);
         var run = MadeUpRun.Save(_folder["run"], [], names, chains: 10, length: 30, (chain, _, column) => names[column] switch
         {
@@ -96,7 +105,8 @@ public sealed class ReportTests : IDisposable
     public void A_million_draws_give_a_small_report_that_says_it_is_thinned()
     {
         var random = new Random(1);
-        var run = MadeUpRun.Save(_folder["run"], [], ["x"], chains: 4, length: 250_000, (_, _, _) => random.NextDouble());
+        var run =
+            MadeUpRun.Save(_folder["run"], [], ["x"], chains: 4, length: 250_000, (_, _, _) => random.NextDouble());
         var page = LoadedPage.Load(run.Path);
 
         page.RequireDrawn("marginals", "traces", "ranks");

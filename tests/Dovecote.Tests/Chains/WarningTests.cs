@@ -66,7 +66,8 @@ public class WarningTests
     {
         var flat = Densities.Bare(2, Densities.Normal(i => i == 0 ? 1 : double.PositiveInfinity));
 
-        Assert.NotEmpty(Mcmc.Run(flat, new() { Explorer = Explorer.FromName(name), Warmup = 100, Draws = 100 }).Warnings);
+        Assert.NotEmpty(
+            Mcmc.Run(flat, new() { Explorer = Explorer.FromName(name), Warmup = 100, Draws = 100 }).Warnings);
     }
 
     private static void AssertWarns(McmcResult run, string expected) =>

@@ -44,7 +44,12 @@ public class ConvergenceTests
             var summary = DrawSummary.Of(Table(chains, draws))["x0"];
             double[] ours =
             [
-                summary.Ess, summary.TailEss, Convergence.MeanEss(draws, chains), summary.RHat, summary.Mean, summary.Sd,
+                summary.Ess,
+                summary.TailEss,
+                Convergence.MeanEss(draws, chains),
+                summary.RHat,
+                summary.Mean,
+                summary.Sd,
                 summary.Quantiles[0.025], summary.Quantiles[0.5], summary.Quantiles[0.75],
             ];
             Assert.Equal(expected, ours, (a, b) => a.Equals(b) || Math.Abs(a - b) <= 1e-8 * Math.Abs(a));
@@ -163,7 +168,8 @@ public class ConvergenceTests
         Array.ForEach(Series(length, chains, 0.6), x => expectation.Add([x]));
 
         // Draws taken as independent would give about half of this.
-        var time = 1 + (2 * Enumerable.Range(1, length - 1).Sum(lag => (1 - ((double)lag / length)) * Math.Pow(0.6, lag)));
+        var time =
+            1 + (2 * Enumerable.Range(1, length - 1).Sum(lag => (1 - ((double)lag / length)) * Math.Pow(0.6, lag)));
         Assert.Equal(1, expectation.StandardError / Math.Sqrt(time / (chains * length)), 4 * Math.Sqrt(8.0 / 1000));
     }
 
@@ -175,7 +181,8 @@ public class ConvergenceTests
         {
             draws[i] = i < chains
                 ? random.NextNormal()
-                : (correlation * draws[i - chains]) + (Math.Sqrt(1 - (correlation * correlation)) * random.NextNormal());
+                : (correlation * draws[i - chains])
+                + (Math.Sqrt(1 - (correlation * correlation)) * random.NextNormal());
         }
 
         return draws;

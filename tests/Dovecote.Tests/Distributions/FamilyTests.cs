@@ -49,7 +49,8 @@ public class FamilyTests
 
         Assert.True(misses.Count == 0, string.Join('\n', misses));
         Assert.Equal(
-            PriorCatalogue.Names.Order(), Scipy.Families.Select(family => family.Name.Split('(')[0]).Distinct().Order());
+            PriorCatalogue.Names.Order(),
+            Scipy.Families.Select(family => family.Name.Split('(')[0]).Distinct().Order());
     }
 
     [Fact]

@@ -54,7 +54,8 @@ public class JointTests
     public void The_map_from_the_cube_has_the_right_gradient_and_inverse(string name)
     {
         var (map, size) = (Joints[name].FromCube!, Joints[name].Dimension);
-        double[] z = new[] { 0.2, 0.93, 0.6, 0.4, 0.05, 0.7 }[..size], slopes = new[] { 1.0, -2, 0.5, 3, -1, 2 }[..size];
+        double[] z =
+            new[] { 0.2, 0.93, 0.6, 0.4, 0.05, 0.7 }[..size], slopes = new[] { 1.0, -2, 0.5, 3, -1, 2 }[..size];
         double[] Image(double[] point)
         {
             var x = new double[size];
@@ -92,7 +93,8 @@ public class JointTests
     public void Bad_shapes_are_refused()
     {
         Assert.Throws<InvalidInputException>(() => new MultivariateNormal([0, 0], Scale));
-        Assert.Throws<InvalidInputException>(() => new MultivariateNormal([0, 0], new double[,] { { 1, 2 }, { 2, 1 } }));
+        Assert.Throws<InvalidInputException>(
+            () => new MultivariateNormal([0, 0], new double[,] { { 1, 2 }, { 2, 1 } }));
         Assert.Throws<InvalidInputException>(
             () => new MultivariateNormal([0, 0], new double[,] { { 1, 0.5 }, { 0, 1 } }));
         Assert.Throws<InvalidInputException>(() => new Dirichlet(1, 0));

@@ -67,5 +67,6 @@ public class PriorStringTests
     public void Endless_nesting_is_an_error_and_not_a_stack_overflow() =>
         Assert.Contains(
             "too deeply",
-            Assert.Throws<InvalidInputException>(() => Distribution.Parse("poisson" + new string('(', 100_000))).Message);
+            Assert.Throws<InvalidInputException>(
+                () => Distribution.Parse("poisson" + new string('(', 100_000))).Message);
 }

@@ -89,7 +89,9 @@ internal static class Densities
         return sum;
     };
 
-    /// <summary>Neal's funnel: the first coordinate is normal with sd 3, and is the log variance of the others.</summary>
+    /// <summary>
+    /// Neal's funnel: the first coordinate is normal with sd 3, and is the log variance of the others.
+    /// </summary>
     public static double Funnel(ReadOnlySpan<double> x, Span<double> gradient)
     {
         var (precision, squares) = (Math.Exp(-x[0]), Vectors.Dot(x[1..], x[1..]));

@@ -82,7 +82,8 @@ public class GradientTests
         var model = Model.FromPrior(1, prior, null, Densities.Function(Densities.Standard));
 
         Assert.Contains(
-            "the prior's gradient is wrong", Assert.Throws<ModelFailureException>(() => Mcmc.Run(model, Brief)).Message);
+            "the prior's gradient is wrong",
+            Assert.Throws<ModelFailureException>(() => Mcmc.Run(model, Brief)).Message);
     }
 
     [Fact]
@@ -90,7 +91,8 @@ public class GradientTests
     {
         var model = Model.FromDensity(1, LogFunction.From(x => 0.9 - (0.5 * x[0] * x[0]), Densities.Standard));
 
-        Assert.Contains("the same constants", Assert.Throws<ModelFailureException>(() => Mcmc.Run(model, Brief)).Message);
+        Assert.Contains(
+            "the same constants", Assert.Throws<ModelFailureException>(() => Mcmc.Run(model, Brief)).Message);
     }
 
     [Theory]

@@ -100,7 +100,9 @@ public class InvarianceTests
             [Distribution.Parse("exponential(0.5)"), Distribution.Parse("uniform(-3, 2)")], likelihood);
         model = explorer.NeedsGradient ? model.Unbounded() : model;
         var harness = new InvarianceHarness(model, random => Reject(
-            random, () => FromPrior(model, random), z => 0.4 * likelihood.Evaluate(model.Parameters(z, new double[2]))));
+            random,
+            () => FromPrior(model, random),
+            z => 0.4 * likelihood.Evaluate(model.Parameters(z, new double[2]))));
         (harness with { Level = Level.Tempered(0.4) }).AssertInvariant(explorer);
     }
 

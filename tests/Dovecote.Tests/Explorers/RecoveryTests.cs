@@ -73,7 +73,8 @@ public class RecoveryTests
         });
         var model = Model.From(Enumerable.Repeat(Distribution.Parse("uniform(-5.12, 5.12)"), 10), likelihood);
 
-        AssertEvidence(-23.2630, ParallelTempering.Run(model, new() { Chains = 14, Rounds = 11, Refine = false }).Evidence, 0.2);
+        AssertEvidence(
+            -23.2630, ParallelTempering.Run(model, new() { Chains = 14, Rounds = 11, Refine = false }).Evidence, 0.2);
     }
 
     [Theory]
@@ -94,7 +95,8 @@ public class RecoveryTests
     {
         var model = Densities.WithNormalPrior(3, 2, Densities.Chained(0.9));
 
-        var run = ParallelTempering.Run(model, new() { Explorer = Explorer.FromName(name), Chains = 6, Refine = false });
+        var run =
+            ParallelTempering.Run(model, new() { Explorer = Explorer.FromName(name), Chains = 6, Refine = false });
 
         AssertEvidence(Math.Log(1 - 0.81) - (3 * Math.Log(2)), run.Evidence, 0.15);
     }
@@ -150,7 +152,8 @@ public class RecoveryTests
         {
             var words = line.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries);
             var error = sd / Math.Sqrt(double.Parse(words[^1], CultureInfo.InvariantCulture));
-            Assert.InRange(double.Parse(words[2], CultureInfo.InvariantCulture), mean - (4.5 * error), mean + (4.5 * error));
+            Assert.InRange(
+                double.Parse(words[2], CultureInfo.InvariantCulture), mean - (4.5 * error), mean + (4.5 * error));
         }
     }
 

@@ -77,7 +77,8 @@ public class SameBitsTests
         Assert.Equal(expected,
             Outcome(ThreadRanks.Run(4, rank => run(model, options with { Communicator = rank, Threads = 2 }))[0]));
         Assert.Equal(expected,
-            Outcome(store.Finish(() => run(model, options with { Store = store, CheckpointInterval = TimeSpan.Zero }))));
+            Outcome(
+                store.Finish(() => run(model, options with { Store = store, CheckpointInterval = TimeSpan.Zero }))));
         Assert.NotEqual(expected, Outcome(run(model, options with { Seed = 2 })));
         Assert.True(store.Saves >= 5);
     }

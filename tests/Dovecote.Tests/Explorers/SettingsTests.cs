@@ -49,7 +49,8 @@ public class SettingsTests
     {
         AssertRefused(Normal, () => new Composition(), "at least one explorer");
         AssertRefused(Normal, () => new RandomMixture((0, new Mala())), "positive and finite");
-        AssertRefused(Normal, () => new ChangeOfVariables(new Mala(), Bijector.Ordered(1, 2)), "cannot cover position 2");
+        AssertRefused(
+            Normal, () => new ChangeOfVariables(new Mala(), Bijector.Ordered(1, 2)), "cannot cover position 2");
         AssertRefused(Normal, () => new ChangeOfVariables(new Mala(), Bijector.Log(0), Bijector.Affine(0)),
             "cannot cover position 0");
         AssertRefused(

@@ -59,7 +59,8 @@ public class NestedEvidenceTests
         var masses =
             run.Modes.ToDictionary(mode => (Math.Sign(mode.Mean[0]), Math.Sign(mode.Mean[1])), mode => mode.Mass);
         Assert.Equal(4, masses.Count);
-        foreach (var (quadrant, exact) in new[] { ((1, 1), 0.341), ((-1, 1), 0.215), ((-1, -1), 0.159), ((1, -1), 0.285) })
+        foreach (var (quadrant, exact)
+            in new[] { ((1, 1), 0.341), ((-1, 1), 0.215), ((-1, -1), 0.159), ((1, -1), 0.285) })
         {
             // Leaps do not quite undo a mode's drift, which doubles the variance.
             Assert.Equal(exact, masses[quadrant], 4 * Math.Sqrt(2 * exact * (1 - exact) / run.EffectiveSize));

@@ -110,6 +110,7 @@ public class NestedInvarianceTests
     private static string Everything(NestedResult run)
     {
         var dead = run.DeadPoints.WholeRows().Aggregate(0UL, (hash, row) => Checksum.Add(hash, row.Span));
-        return $"{run.Digest} {dead} {run.Evaluations} {run.InsertionPValue} {run.Modes.Count} {string.Concat(run.Warnings)}";
+        return $"{run.Digest} {dead} {run.Evaluations} {run.InsertionPValue} {run.Modes.Count} " +
+            $"{string.Concat(run.Warnings)}";
     }
 }

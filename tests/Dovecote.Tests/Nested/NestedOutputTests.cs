@@ -53,8 +53,12 @@ public class NestedOutputTests
     public void Derived_quantities_are_computed_once_for_each_kept_point()
     {
         var calls = 0;
-        var options = new ModelOptions { DerivedNames = ["twice"], Derived = (x, derived) =>
-            (derived[0], calls) = (2 * x[0], calls + 1) };
+        var options = new ModelOptions
+        {
+            DerivedNames = ["twice"],
+            Derived = (x, derived) =>
+            (derived[0], calls) = (2 * x[0], calls + 1)
+        };
 
         var run = NestedSampling.Run(
             Model.FromTransform(1, (u, x) => x[0] = 10 * u[0], x => LogNormal(x[0], 5, 0.1), options), Small);
@@ -69,11 +73,11 @@ public class NestedOutputTests
     {
         Model FailingBetween(double lower, double upper) =>
             Model.FromTransform(1, null, u => LogNormal(u[0], 0.5, 0.001), new()
-        {
-            DerivedNames = ["y"],
-            Derived = (x, derived) =>
-                derived[0] = x[0] > lower && x[0] < upper ? throw new OverflowException("too large") : 1,
-        });
+            {
+                DerivedNames = ["y"],
+                Derived = (x, derived) =>
+                    derived[0] = x[0] > lower && x[0] < upper ? throw new OverflowException("too large") : 1,
+            });
 
         var run = NestedSampling.Run(FailingBetween(0.51, 0.52), Small);
 

@@ -52,7 +52,8 @@ public class NestedReplicaTests
 
     [Fact]
     public void A_sampler_without_thresholds_is_told_what_to_add() =>
-        Assert.Contains("IThresholdReplica", Assert.Throws<InvalidInputException>(() => Run(() => new Plain())).Message);
+        Assert.Contains(
+            "IThresholdReplica", Assert.Throws<InvalidInputException>(() => Run(() => new Plain())).Message);
 
     private static NestedResult Run(Func<IReplica> create) =>
         NestedSampling.Run(ReplicaSource.From((_, _) => create()), Small);

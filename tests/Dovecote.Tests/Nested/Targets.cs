@@ -23,7 +23,8 @@ internal static class Targets
         return name switch
         {
             "cube" => Model.FromTransform(2, null, Of(u => LogNormals(u, 0.5, 0.05))),
-            "holes" => Model.FromTransform(2, null, Of(u => u[0] < 0.7 ? double.NegativeInfinity : Math.Floor(4 * u[1]))),
+            "holes" =>
+                Model.FromTransform(2, null, Of(u => u[0] < 0.7 ? double.NegativeInfinity : Math.Floor(4 * u[1]))),
             "density" => Model.FromDensity(2, Of(x => LogNormals(x, 3, 2))),
             "prior density" => Model.FromPrior(2, Of(x => LogNormals(x, 0, 1)), null, Of(x => LogNormals(x, 1, 0.5))),
             _ => ReplicaSource.From((_, _) => new Spins()),

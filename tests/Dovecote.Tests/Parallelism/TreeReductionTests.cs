@@ -8,7 +8,8 @@ public class TreeReductionTests
     public void The_tree_sum_is_the_same_for_every_split_among_workers_where_running_sums_are_not()
     {
         double[] leaves = [.. Enumerable.Range(1, 8).Select(i => i * X)];
-        Assert.Equal(978.5814582452563, leaves[..4].Aggregate((a, b) => a + b) + leaves[4..].Aggregate((a, b) => a + b));
+        Assert.Equal(
+            978.5814582452563, leaves[..4].Aggregate((a, b) => a + b) + leaves[4..].Aggregate((a, b) => a + b));
 
         var sums = Enumerable.Range(1, 9).SelectMany(ranks => ThreadRanks.Run(ranks, rank =>
         {

@@ -27,7 +27,10 @@ public class RandomStreamTests
             var random = new RandomStream(seed);
             for (var depth = 0; depth < 200; depth++, random = random.Split())
             {
-                ours.AddRange((long)random.NextUInt64(), BitConverter.DoubleToInt64Bits(random.NextDouble()), (long)random.Split().NextUInt64());
+                ours.AddRange(
+                    (long)random.NextUInt64(),
+                    BitConverter.DoubleToInt64Bits(random.NextDouble()),
+                    (long)random.Split().NextUInt64());
             }
         }
 
@@ -41,6 +44,8 @@ public class RandomStreamTests
     {
         RandomStream stepping = new RandomStream(5).Split(), jumping = new RandomStream(5).Split();
 
-        Assert.All(Enumerable.Range(0, 100), index => Assert.Equal(stepping.Split().NextUInt64(), jumping.SplitAt(index).NextUInt64()));
+        Assert.All(
+            Enumerable.Range(0, 100),
+            index => Assert.Equal(stepping.Split().NextUInt64(), jumping.SplitAt(index).NextUInt64()));
     }
 }

@@ -5,7 +5,8 @@ public class ModelComparisonTests
     [Fact]
     public void Models_are_ranked_with_Bayes_factors_and_probabilities()
     {
-        var comparison = ModelComparison.Of([new("small", new(-1e6, 0.03)), new("large", new(-1e6 + Math.Log(3), 0.04))]);
+        var comparison =
+            ModelComparison.Of([new("small", new(-1e6, 0.03)), new("large", new(-1e6 + Math.Log(3), 0.04))]);
 
         var (best, other) = (comparison.Models[0], comparison.Models[1]);
         Assert.Equal(["large"], best.Runs);

@@ -29,8 +29,11 @@ public class RefinerTests
         {
             var random = new RandomStream(1);
             var chart = new Chart(TwoModes, WeightedPoints.Thin(Sample(0.2), null, ImportanceSampler.Round, random));
-            return new() { Refinement = new ImportanceSampler(context, chart)
-                .Integrate(MixtureFit.Fit(Sample(0), null, random), random, Budget) };
+            return new()
+            {
+                Refinement = new ImportanceSampler(context, chart)
+                .Integrate(MixtureFit.Fit(Sample(0), null, random), random, Budget)
+            };
         }).Refinement!;
 
         Assert.True(refinement.EffectiveSize > 10_000 && refinement.ParetoK < 0.7);
@@ -52,7 +55,8 @@ public class RefinerTests
     [Fact]
     public void A_tail_far_heavier_than_the_mixtures_is_refused()
     {
-        var cauchy = Model.FromDensity(2, x => -Math.Log(Math.PI * Math.PI * (1 + (x[0] * x[0])) * (1 + (x[1] * x[1]))));
+        var cauchy =
+            Model.FromDensity(2, x => -Math.Log(Math.PI * Math.PI * (1 + (x[0] * x[0])) * (1 + (x[1] * x[1]))));
 
         var refinement = Refine(cauchy, Sample(0), new(0, 0.2)).Refinement!;
 
@@ -63,7 +67,8 @@ public class RefinerTests
     [Fact]
     public void Countless_modes_are_given_up_on_early()
     {
-        var eggbox = Model.FromTransform(6, null, u => 10 * u.ToArray().Sum(value => Math.Cos(5 * Math.Tau * value) - 1));
+        var eggbox =
+            Model.FromTransform(6, null, u => 10 * u.ToArray().Sum(value => Math.Cos(5 * Math.Tau * value) - 1));
 
         var run = NestedSampling.Run(eggbox, new() { LivePoints = 100 });
 
@@ -108,8 +113,12 @@ public class RefinerTests
     }
 
     private static NestedResult Refine(Model model, PointSet draws, Evidence sampler) =>
-        Within(model, context => new() { SamplerEvidence = sampler, Refinement = Refiner.Run(
-            context, model, draws, null, sampler, Budget) });
+        Within(model, context => new()
+        {
+            SamplerEvidence = sampler,
+            Refinement = Refiner.Run(
+            context, model, draws, null, sampler, Budget)
+        });
 
     private static NestedResult Within(Model model, Func<RunContext, NestedResult> work) =>
         RunContext.Execute(model, new NestedOptions(), "refinement", work);

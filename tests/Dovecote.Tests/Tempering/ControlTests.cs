@@ -24,7 +24,8 @@ public class ControlTests
     {
         var warning = Assert.Single(ParallelTempering.Run(Sharp).Warnings, warning => warning.Contains("too few"));
 
-        var advised = int.Parse(System.Text.RegularExpressions.Regex.Match(warning, @"--chains (\d+)").Groups[1].Value, null);
+        var advised =
+            int.Parse(System.Text.RegularExpressions.Regex.Match(warning, @"--chains (\d+)").Groups[1].Value, null);
         var better = ParallelTempering.Run(Sharp, new() { Chains = advised });
         Assert.InRange(better.SwapAcceptance.Average(), 0.45, 0.65);
     }
@@ -53,8 +54,12 @@ public class ControlTests
         Assert.Equal(run.Draws["x.1"], run.AllChains["x.1"].Where((_, row) => row % 5 == 4));
         Assert.Equal(run.Rounds[^1].Legs[0].Betas, run.AllChains["beta__"].Take(5));
         Assert.Equal(ParallelTempering.Run(Coin, new() { Rounds = 7, Chains = 5 }).Digest, run.Digest);
-        Assert.All(Enumerable.Range(0, 128), scan => Assert.Equal([0, 1, 2, 3, 4], run.ReplicaPaths.Select(path => path[scan]).Order()));
-        Assert.All(run.ReplicaPaths, path => Assert.All(path.Zip(path.Skip(1)), step => Assert.InRange(step.First - step.Second, -1, 1)));
+        Assert.All(
+            Enumerable.Range(0, 128),
+            scan => Assert.Equal([0, 1, 2, 3, 4], run.ReplicaPaths.Select(path => path[scan]).Order()));
+        Assert.All(
+            run.ReplicaPaths,
+            path => Assert.All(path.Zip(path.Skip(1)), step => Assert.InRange(step.First - step.Second, -1, 1)));
     }
 
     [Fact]
@@ -72,7 +77,13 @@ public class ControlTests
         var (rounds, largest) = (new List<int>(), new Largest());
 
         var run = ParallelTempering.Run(
-            Coin, new() { Rounds = 6, Statistics = [largest], Progress = report => rounds.AddRange(report.Round is { } round ? [round.Number] : []) });
+            Coin,
+            new()
+            {
+                Rounds = 6,
+                Statistics = [largest],
+                Progress = report => rounds.AddRange(report.Round is { } round ? [round.Number] : []),
+            });
 
         Assert.Equal([1, 2, 3, 4, 5, 6], rounds);
         Assert.Equal(run.Draws["x.1"].Max(), largest.Value);
@@ -93,7 +104,11 @@ public class ControlTests
             (new() { TargetEss = -1 }, "must be positive"),
         ];
 
-        Assert.All(cases, bad => Assert.Contains(bad.Cause, Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(Coin, bad.Options)).Message));
+        Assert.All(
+            cases,
+            bad => Assert.Contains(
+                bad.Cause,
+                Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(Coin, bad.Options)).Message));
     }
 
     private sealed class Largest : IOnlineStatistic

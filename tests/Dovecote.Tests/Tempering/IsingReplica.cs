@@ -38,6 +38,7 @@ internal sealed class IsingReplica(RandomStream start) : IDrawableReplica, ISave
     {
         var right = ((spins >> 1) & 0x7777) | ((spins << 3) & 0x8888);
         var below = ((spins >> 4) | (spins << 12)) & 0xffff;
-        return Coupling * (32 - (2 * (BitOperations.PopCount((uint)(spins ^ right)) + BitOperations.PopCount((uint)(spins ^ below)))));
+        var unlike = BitOperations.PopCount((uint)(spins ^ right)) + BitOperations.PopCount((uint)(spins ^ below));
+        return Coupling * (32 - (2 * unlike));
     }
 }

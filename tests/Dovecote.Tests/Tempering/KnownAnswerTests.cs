@@ -8,8 +8,10 @@ public class KnownAnswerTests
     [Fact]
     public void The_coin_has_its_published_barrier_and_restarts_and_an_honest_error_bar()
     {
-        var runs = Enumerable.Range(1, 50).Select(seed => ParallelTempering.Run(Coin, new() { Seed = seed, Refine = false })).ToList();
-        var covered = runs.Count(run => Math.Abs(run.Evidence!.Value.LogZ - CoinLogZ) <= 1.96 * run.Evidence.Value.Error);
+        var runs = Enumerable.Range(1, 50)
+            .Select(seed => ParallelTempering.Run(Coin, new() { Seed = seed, Refine = false })).ToList();
+        var covered =
+            runs.Count(run => Math.Abs(run.Evidence!.Value.LogZ - CoinLogZ) <= 1.96 * run.Evidence.Value.Error);
         TestContext.Current.TestOutputHelper!.WriteLine(
             $"barrier {runs.Min(run => run.GlobalBarrier):F2} to {runs.Max(run => run.GlobalBarrier):F2}, " +
             $"restarts {runs.Min(run => run.Restarts)} to {runs.Max(run => run.Restarts)}, covered {covered}, " +
@@ -31,7 +33,8 @@ public class KnownAnswerTests
         var run = ParallelTempering.Run(ScaledNormal(dimension), new() { Chains = 20, Rounds = 12, Refine = false });
 
         AssertEvidence(-dimension / 2.0 * Math.Log(10), run.Evidence, 0.03);
-        var barrier = Math.Pow(2, 1 - dimension) * Math.Log(10) / SpecialFunctions.Beta(dimension / 2.0, dimension / 2.0);
+        var barrier =
+            Math.Pow(2, 1 - dimension) * Math.Log(10) / SpecialFunctions.Beta(dimension / 2.0, dimension / 2.0);
         Assert.InRange(run.GlobalBarrier / barrier, 0.97, 1.03);
         var leg = run.Rounds[^1].Legs[0];
         var local = leg.Betas.Select(beta => barrier * 9 / (Math.Log(10) * (1 + (9 * beta))));
@@ -44,7 +47,8 @@ public class KnownAnswerTests
         var mixture = Model.FromDensity(
             1, x => LogSpace.Add(Math.Log(0.3) + LogNormal(x[0], -1.5, 0.5), Math.Log(0.7) + LogNormal(x[0], 2, 0.2)));
 
-        var run = ParallelTempering.Run(mixture, new() { Betas = [0.1, 0.4, 0.6, 0.8, 1], SwapInterval = 5, Rounds = 15 });
+        var run =
+            ParallelTempering.Run(mixture, new() { Betas = [0.1, 0.4, 0.6, 0.8, 1], SwapInterval = 5, Rounds = 15 });
 
         double[] exact = [0.5885, 0.8288, 0.8587, 0.8780];
         Assert.All(run.SwapAcceptance.Zip(exact), pair => Assert.Equal(pair.Second, pair.First, 0.01));
@@ -67,8 +71,13 @@ public class KnownAnswerTests
         // A Poisson(3) prior tilted by 2^k is Poisson(6), with evidence exp(3).
         var model = Model.FromPrior(
             1,
-            LogFunction.From(k => k[0] < 0 ? double.NegativeInfinity : (k[0] * Math.Log(3)) - 3 - SpecialFunctions.FactorialLn((int)k[0])),
-            (random, k) => k[0] = MathNet.Numerics.Distributions.Poisson.Sample(new Random(random.NextInt(int.MaxValue)), 3),
+            LogFunction.From(
+                k =>
+                    k[0] < 0
+                        ? double.NegativeInfinity
+                        : (k[0] * Math.Log(3)) - 3 - SpecialFunctions.FactorialLn((int)k[0])),
+            (random, k) =>
+                k[0] = MathNet.Numerics.Distributions.Poisson.Sample(new Random(random.NextInt(int.MaxValue)), 3),
             LogFunction.From(k => k[0] * Math.Log(2)),
             new() { Integers = [0], Names = ["k"] });
 
@@ -88,6 +97,7 @@ public class KnownAnswerTests
             null,
             LogFunction.From(x => x[0] > 0 ? -4.5 * x[0] * x[0] : double.NegativeInfinity));
 
-        AssertEvidence(-Math.Log(2) - (Math.Log(10) / 2), ParallelTempering.Run(model, new() { Rounds = 12 }).Evidence, 0.05);
+        AssertEvidence(
+            -Math.Log(2) - (Math.Log(10) / 2), ParallelTempering.Run(model, new() { Rounds = 12 }).Evidence, 0.05);
     }
 }

@@ -14,7 +14,8 @@ internal static class Problems
     public static double CoinLikelihood(ReadOnlySpan<double> p) =>
         LogWays + (50_000 * Math.Log(p[0] * p[1])) + (50_000 * Math.Log(1 - (p[0] * p[1])));
 
-    public static double LogNormal(double x, double mean, double sd) => StandardNormal.LogDensity((x - mean) / sd) - Math.Log(sd);
+    public static double LogNormal(double x, double mean, double sd) =>
+        StandardNormal.LogDensity((x - mean) / sd) - Math.Log(sd);
 
     public static double LogNormals(ReadOnlySpan<double> x, double mean, double sd)
     {
@@ -27,7 +28,8 @@ internal static class Problems
         return sum;
     }
 
-    public static Model WithNormalPrior(int dimension, double sd, LogDensityFunction likelihood, ModelOptions? options = null) =>
+    public static Model WithNormalPrior(
+        int dimension, double sd, LogDensityFunction likelihood, ModelOptions? options = null) =>
         Model.FromPrior(
             dimension,
             LogFunction.From(x => LogNormals(x, 0, sd)),

@@ -7,7 +7,8 @@ public class SameBitsTests
     private static readonly Dictionary<string, (Func<Target> Target, TemperingOptions Options)> Runs = new()
     {
         ["plain"] = (() => Coin, new() { Rounds = 7, KeepAllChains = true }),
-        ["automatic chains"] = (() => WithNormalPrior(2, 1, x => LogNormals(x, 0, 1e-3)), new() { Rounds = 7, Chains = null }),
+        ["automatic chains"] =
+            (() => WithNormalPrior(2, 1, x => LogNormals(x, 0, 1e-3)), new() { Rounds = 7, Chains = null }),
         ["variational"] = (() => Coin, new() { Rounds = 7, Variational = VariationalFamily.Mixture }),
         ["bare density"] = (() => Model.FromDensity(2, x => LogNormals(x, 3, 2)), new() { Rounds = 7 }),
         ["more ranks than replicas"] = (() => IsingReplica.Source, new() { Rounds = 7, Chains = 3 }),
@@ -22,12 +23,19 @@ public class SameBitsTests
         var (target, options) = Runs[name];
         var expected = Essence(ParallelTempering.Run(target(), options));
 
-        Assert.All([2, 5], threads => Assert.Equal(expected, Essence(ParallelTempering.Run(target(), options with { Threads = threads }))));
+        Assert.All(
+            [2, 5],
+            threads =>
+                Assert.Equal(expected, Essence(ParallelTempering.Run(target(), options with { Threads = threads }))));
         Assert.All([2, 3, 4], ranks =>
         {
-            var results = ThreadRanks.Run(ranks, rank => ParallelTempering.Run(target(), options with { Communicator = rank, Threads = ranks - 1 }));
+            var results = ThreadRanks.Run(
+                ranks,
+                rank => ParallelTempering.Run(target(), options with { Communicator = rank, Threads = ranks - 1 }));
             Assert.Equal(expected, Essence(results[0]));
-            Assert.All(results, result => Assert.Equal((results[0].Digest, results[0].Evidence), (result.Digest, result.Evidence)));
+            Assert.All(
+                results,
+                result => Assert.Equal((results[0].Digest, results[0].Evidence), (result.Digest, result.Evidence)));
         });
         Assert.NotEqual(expected, Essence(ParallelTempering.Run(target(), options with { Seed = 2 })));
     }
@@ -40,11 +48,21 @@ public class SameBitsTests
         var expected = Essence(ParallelTempering.Run(target(), options));
         using InterruptingStore often = new(checkpointsPerLife: 13), extended = new();
 
-        var resumed = often.Finish(() => ParallelTempering.Run(target(), options with { Store = often, CheckpointInterval = TimeSpan.Zero }));
-        ThreadRanks.Run(2, rank => ParallelTempering.Run(target(), options with { Store = extended, Rounds = 5, Communicator = rank }));
+        var resumed = often.Finish(
+            () => ParallelTempering.Run(target(), options with { Store = often, CheckpointInterval = TimeSpan.Zero }));
+        ThreadRanks.Run(
+            2,
+            rank =>
+                ParallelTempering.Run(target(), options with { Store = extended, Rounds = 5, Communicator = rank }));
 
         Assert.Equal(expected, Essence(resumed));
-        Assert.Equal(expected, Essence(ThreadRanks.Run(3, rank => ParallelTempering.Run(target(), options with { Store = extended, Communicator = rank }))[0]));
+        Assert.Equal(
+            expected,
+            Essence(
+                ThreadRanks.Run(
+                    3,
+                    rank =>
+                        ParallelTempering.Run(target(), options with { Store = extended, Communicator = rank }))[0]));
     }
 
     [Fact]
@@ -52,7 +70,8 @@ public class SameBitsTests
     {
         var sizes = new List<int>();
 
-        var batched = ParallelTempering.Run(Model.FromTransform(2, null, Batched(2, CoinLikelihood, sizes)), new() { Refine = false });
+        var batched = ParallelTempering.Run(
+            Model.FromTransform(2, null, Batched(2, CoinLikelihood, sizes)), new() { Refine = false });
 
         Assert.Equal(Essence(ParallelTempering.Run(Coin, new() { Refine = false })), Essence(batched));
         Assert.Equal(10, sizes.Max());
@@ -67,14 +86,20 @@ public class SameBitsTests
             return CoinLikelihood(p);
         });
 
-        Assert.Equal(ParallelTempering.Run(Coin, new() { Rounds = 6 }).Digest, ParallelTempering.Run(uneven, new() { Rounds = 6, Threads = 3 }).Digest);
+        Assert.Equal(
+            ParallelTempering.Run(Coin, new() { Rounds = 6 }).Digest,
+            ParallelTempering.Run(uneven, new() { Rounds = 6, Threads = 3 }).Digest);
     }
 
     [Fact]
     public void A_model_that_is_not_thread_safe_stays_on_the_calling_thread()
     {
         var threads = new HashSet<int>();
-        var model = Model.FromTransform(2, null, p => threads.Add(Environment.CurrentManagedThreadId) ? CoinLikelihood(p) : CoinLikelihood(p), new() { ThreadSafe = false });
+        var model = Model.FromTransform(
+            2,
+            null,
+            p => threads.Add(Environment.CurrentManagedThreadId) ? CoinLikelihood(p) : CoinLikelihood(p),
+            new() { ThreadSafe = false });
 
         ParallelTempering.Run(model, new() { Rounds = 5, Threads = 4 });
 
@@ -97,7 +122,8 @@ public class SameBitsTests
 
         Assert.All(ranks, rank => Assert.ThrowsAny<OperationCanceledException>(() => rank.GetAwaiter().GetResult()));
         Assert.Equal(6, store.Saves);
-        Assert.Equal(ParallelTempering.Run(Coin, new() { Rounds = 8 }).Digest, ParallelTempering.Run(Coin, options).Digest);
+        Assert.Equal(
+            ParallelTempering.Run(Coin, new() { Rounds = 8 }).Digest, ParallelTempering.Run(Coin, options).Digest);
     }
 
     [Fact]
@@ -106,11 +132,15 @@ public class SameBitsTests
         var ranks = ThreadRanks.Start(3, rank =>
         {
             var calls = 0;
-            var model = Model.FromTransform(2, null, p => rank.Rank == 1 && ++calls > 500 ? throw new IOException("disk gone") : CoinLikelihood(p));
+            var model = Model.FromTransform(
+                2, null, p => rank.Rank == 1 && ++calls > 500 ? throw new IOException("disk gone") : CoinLikelihood(p));
             return ParallelTempering.Run(model, new() { Communicator = rank });
         });
 
-        Assert.All(ranks, rank => Assert.Contains("disk gone", Assert.Throws<ModelFailureException>(() => rank.GetAwaiter().GetResult()).Message));
+        Assert.All(
+            ranks,
+            rank => Assert.Contains(
+                "disk gone", Assert.Throws<ModelFailureException>(() => rank.GetAwaiter().GetResult()).Message));
     }
 
     [Fact]
@@ -120,9 +150,17 @@ public class SameBitsTests
         var options = new TemperingOptions { Rounds = 3, Store = store };
         ParallelTempering.Run(Coin, options);
 
-        Assert.Contains("has changed", Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(ScaledNormal(2), options)).Message);
-        Assert.Contains("chains 12", Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(Coin, options with { Chains = 12 })).Message);
-        Assert.Contains("shortened", Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(Coin, options with { Rounds = 2 })).Message);
+        Assert.Contains(
+            "has changed",
+            Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(ScaledNormal(2), options)).Message);
+        Assert.Contains(
+            "chains 12",
+            Assert.Throws<InvalidInputException>(
+                () => ParallelTempering.Run(Coin, options with { Chains = 12 })).Message);
+        Assert.Contains(
+            "shortened",
+            Assert.Throws<InvalidInputException>(
+                () => ParallelTempering.Run(Coin, options with { Rounds = 2 })).Message);
     }
 
     [Theory]
@@ -133,7 +171,8 @@ public class SameBitsTests
         // From the second scan of round 15 to its last, which is long enough for draws to spill to disk.
         var (first, last) = ((1L << 15) - 1, (1L << 16) - 3);
         var allocated = new long[2];
-        var model = Model.FromTransform(2, null, batched ? Batched(2, CoinLikelihood) : LogFunction.From(CoinLikelihood));
+        var model =
+            Model.FromTransform(2, null, batched ? Batched(2, CoinLikelihood) : LogFunction.From(CoinLikelihood));
 
         ParallelTempering.Run(model, new()
         {

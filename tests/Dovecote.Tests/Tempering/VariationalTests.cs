@@ -4,16 +4,20 @@ namespace Dovecote.Tests.Tempering;
 
 public class VariationalTests
 {
-    /// <summary>A straight line through 10,000 simulated points with unknown noise, by its sufficient statistics.</summary>
+    /// <summary>
+    /// A straight line through 10,000 simulated points with unknown noise, by its sufficient statistics.
+    /// </summary>
     private static Model Regression()
     {
         var random = new RandomStream(11);
-        var data = Enumerable.Range(0, 10_000).Select(_ => 1 + random.NextNormal()).Select(x => (X: x, Y: 1 + (2 * x) + random.NextNormal())).ToList();
+        var data = Enumerable.Range(0, 10_000).Select(_ => 1 + random.NextNormal())
+            .Select(x => (X: x, Y: 1 + (2 * x) + random.NextNormal())).ToList();
         double n = data.Count, sx = data.Sum(p => p.X), sy = data.Sum(p => p.Y);
         double xx = data.Sum(p => p.X * p.X), xy = data.Sum(p => p.X * p.Y), yy = data.Sum(p => p.Y * p.Y);
         return WithNormalPrior(3, 5, p =>
         {
-            var squares = yy + (n * p[0] * p[0]) + (xx * p[1] * p[1]) + (2 * ((p[0] * p[1] * sx) - (p[0] * sy) - (p[1] * xy)));
+            var squares =
+                yy + (n * p[0] * p[0]) + (xx * p[1] * p[1]) + (2 * ((p[0] * p[1] * sx) - (p[0] * sy) - (p[1] * xy)));
             return (-n * p[2]) - (squares / (2 * Math.Exp(2 * p[2])));
         });
     }
@@ -24,7 +28,8 @@ public class VariationalTests
     [InlineData(VariationalFamily.Full, false)]
     public void A_Gaussian_target_leaves_the_variational_leg_almost_no_barrier(VariationalFamily family, bool alone)
     {
-        var run = ParallelTempering.Run(ScaledNormal(3), new() { Variational = family, VariationalOnly = alone, Rounds = 12, Refine = false });
+        var run = ParallelTempering.Run(
+            ScaledNormal(3), new() { Variational = family, VariationalOnly = alone, Rounds = 12, Refine = false });
 
         Assert.Equal(alone ? 1 : 2, run.Rounds[^1].Legs.Count);
         Assert.InRange(run.Rounds[^1].Legs.Single(leg => leg.IsVariational).Barrier, 0, 0.1);
@@ -48,7 +53,8 @@ public class VariationalTests
     [InlineData(-3e6, 1e4)]
     public void A_bare_density_has_an_absolute_evidence_wherever_it_sits(double mean, double sd)
     {
-        var run = ParallelTempering.Run(Model.FromDensity(3, x => 4 + LogNormals(x, mean, sd)), new() { Refine = false });
+        var run =
+            ParallelTempering.Run(Model.FromDensity(3, x => 4 + LogNormals(x, mean, sd)), new() { Refine = false });
 
         AssertEvidence(4, run.Evidence, 0.02);
         AssertMean(mean, run.Parameters["x.2"]);
@@ -80,7 +86,8 @@ public class VariationalTests
         var run = ParallelTempering.Run(model, new() { Variational = VariationalFamily.Gaussian });
 
         Assert.False(run.Rounds[^1].Legs[0].IsVariational);
-        Assert.Contains(run.Warnings, warning => warning.Contains("restarts reached the target from the fixed reference"));
+        Assert.Contains(
+            run.Warnings, warning => warning.Contains("restarts reached the target from the fixed reference"));
     }
 
     [Fact]
@@ -88,6 +95,7 @@ public class VariationalTests
     {
         var flatInOneDirection = Model.FromDensity(2, x => -x[0] * x[0]);
 
-        Assert.Contains("improper", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(flatInOneDirection)).Message);
+        Assert.Contains(
+            "improper", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(flatInOneDirection)).Message);
     }
 }

@@ -26,7 +26,9 @@ public sealed class Gamma(double shape, double rate) : Family(0)
 
     /// <inheritdoc/>
     protected override double LogDensityAt(double x) =>
-        Rate * x > Tiny ? _unit.LogDensity(Rate * x) + Math.Log(Rate) : LogNormaliser + Elementary.TimesLog(Shape - 1, x);
+        Rate * x > Tiny
+            ? _unit.LogDensity(Rate * x) + Math.Log(Rate)
+            : LogNormaliser + Elementary.TimesLog(Shape - 1, x);
 
     /// <inheritdoc/>
     protected override Tails TailsAt(double x) =>

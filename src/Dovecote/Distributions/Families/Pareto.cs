@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>The Pareto distribution of the second kind. When location and scale are equal it is the classic one.</summary>
+/// <summary>
+/// The Pareto distribution of the second kind. When location and scale are equal it is the classic one.
+/// </summary>
 public sealed class Pareto(double location, double scale, double shape) : Family(Require.Finite(location))
 {
     /// <summary>The scale.</summary>

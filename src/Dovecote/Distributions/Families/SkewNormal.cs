@@ -40,7 +40,8 @@ public sealed class SkewNormal(double location, double scale, double shape) : Fa
             ? (2 * StandardNormal.Cdf(z)) - LeftTail(z, -shape)
             : Quadrature.Integral(0, Math.Atan2(1, shape), z, Integrand);
 
-    private static double Integrand(double z, double angle) => Math.Exp(-Math.Pow(z / Math.Sin(angle), 2) / 2) / Math.PI;
+    private static double Integrand(double z, double angle) =>
+        Math.Exp(-Math.Pow(z / Math.Sin(angle), 2) / 2) / Math.PI;
 
     /// <summary>The log of the normal cdf, by its asymptotic series where the cdf would underflow.</summary>
     private static double LogCdf(double z)

@@ -16,7 +16,8 @@ internal sealed class ExpectationMaximisation<T>(
     private const double Tolerance = 1e-10;
 
     private readonly double[] _weights = Require.Weights(weights, points.Count);
-    private readonly double[] _variances = [.. WeightedSample.Columns(points, weights).Select(column => column.Variance)];
+    private readonly double[] _variances =
+        [.. WeightedSample.Columns(points, weights).Select(column => column.Variance)];
 
     /// <summary>Gives each start a few steps, then finishes the best one that does not collapse.</summary>
     public (T[] Components, double[] Weights) Best(int components, RandomStream random)
@@ -94,7 +95,9 @@ internal sealed class ExpectationMaximisation<T>(
         return logLikelihood;
     }
 
-    /// <summary>Picks centres as k-means++ does (Arthur and Vassilvitskii 2007), and gives each its nearest points.</summary>
+    /// <summary>
+    /// Picks centres as k-means++ does (Arthur and Vassilvitskii 2007), and gives each its nearest points.
+    /// </summary>
     private double[][] Seed(int components, RandomStream random)
     {
         var nearest = new int[points.Count];

@@ -69,7 +69,8 @@ public sealed class Histogram : Family
         var bin = BinOf(_edges, x);
         var density = _probabilities[bin] / Width(bin);
         return new(
-            _bins.Cdf(bin) + (density * (x - _edges[bin])), _bins.Survival(bin + 1) + (density * (_edges[bin + 1] - x)));
+            _bins.Cdf(bin) + (density * (x - _edges[bin])),
+            _bins.Survival(bin + 1) + (density * (_edges[bin + 1] - x)));
     }
 
     /// <inheritdoc/>

@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>Gaussian kernel density estimates. Each is a mixture with one component for each member of the sample.</summary>
+/// <summary>
+/// Gaussian kernel density estimates. Each is a mixture with one component for each member of the sample.
+/// </summary>
 public static class KernelDensity
 {
     /// <summary>The estimate for a sample of numbers.</summary>
@@ -32,5 +34,6 @@ public static class KernelDensity
     }
 
     /// <summary>The kernel's variance over the sample's (Scott 1992), with Bessel's correction.</summary>
-    private static double Scott(double size, int dimension) => Math.Pow(size, -2.0 / (dimension + 4)) * size / (size - 1);
+    private static double Scott(double size, int dimension) =>
+        Math.Pow(size, -2.0 / (dimension + 4)) * size / (size - 1);
 }

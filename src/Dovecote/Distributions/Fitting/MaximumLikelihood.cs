@@ -5,7 +5,9 @@ using Vector = MathNet.Numerics.LinearAlgebra.Vector<double>;
 
 namespace Dovecote.Distributions;
 
-/// <summary>Weighted maximum-likelihood fits. Weights need not sum to 1, and are equal when they are left out.</summary>
+/// <summary>
+/// Weighted maximum-likelihood fits. Weights need not sum to 1, and are equal when they are left out.
+/// </summary>
 public static class MaximumLikelihood
 {
     private const int MostSteps = 10_000;
@@ -198,12 +200,14 @@ public static class MaximumLikelihood
         double OfLog(double y) => function(guess * Math.Exp(y));
         for (var reach = 1.0; reach < 100; reach *= 2)
         {
-            if (OfLog(-reach) * OfLog(reach) <= 0 && Brent.TryFindRoot(OfLog, -reach, reach, 1e-13, MostSteps, out var root))
+            if (OfLog(-reach) * OfLog(reach) <= 0
+                && Brent.TryFindRoot(OfLog, -reach, reach, 1e-13, MostSteps, out var root))
             {
                 return guess * Math.Exp(root);
             }
         }
 
-        throw new InvalidInputException("The likelihood has no maximum that can be found: the values may be too alike.");
+        throw new InvalidInputException(
+            "The likelihood has no maximum that can be found: the values may be too alike.");
     }
 }

@@ -44,7 +44,8 @@ public abstract class EllipticalDistribution : JointDistribution
         var size = location.Count;
         InvalidInputException.ThrowUnless(
             size > 0 && matrix.GetLength(0) == size && matrix.GetLength(1) == size,
-            Text.Of($"The location has {size} coordinates, but the matrix is {matrix.GetLength(0)} by {matrix.GetLength(1)}."));
+            Text.Of($"The location has {size} coordinates, ") +
+            Text.Of($"but the matrix is {matrix.GetLength(0)} by {matrix.GetLength(1)}."));
         double[] scales = [.. Enumerable.Range(0, size).Select(i => Math.Sqrt(matrix[i, i]))];
         var factor = new double[size * size];
         var symmetric = true;

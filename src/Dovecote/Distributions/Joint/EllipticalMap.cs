@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>Carries the unit cube to a normal or Student-t distribution, one conditional at a time (Rosenblatt 1952).</summary>
+/// <summary>
+/// Carries the unit cube to a normal or Student-t distribution, one conditional at a time (Rosenblatt 1952).
+/// </summary>
 /// <remarks>
 /// Given i whitened coordinates w, the next is a Student-t with i more degrees of freedom, times a spread whose
 /// square is (degrees + |w|^2) / (degrees + i). For a normal distribution the spread is 1.
@@ -69,7 +71,8 @@ internal sealed class EllipticalMap(Elliptical shape) : Parametrisation
         for (var i = 0; i < x.Length; i++)
         {
             squares[i] = i == 0 ? 0 : squares[i - 1] + (whitened[i - 1] * whitened[i - 1]);
-            whitened[i] = (((x[i] - shape.Centre[i]) / shape.Scales[i]) - Vectors.Dot(Row(i)[..i], whitened)) / Row(i)[i];
+            whitened[i] =
+                (((x[i] - shape.Centre[i]) / shape.Scales[i]) - Vectors.Dot(Row(i)[..i], whitened)) / Row(i)[i];
         }
     }
 

@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>A distribution of several numbers. Derive from it to add a family that has a density on real coordinates.</summary>
+/// <summary>
+/// A distribution of several numbers. Derive from it to add a family that has a density on real coordinates.
+/// </summary>
 public abstract class JointDistribution
 {
     /// <summary>The number of coordinates.</summary>
@@ -12,13 +14,17 @@ public abstract class JointDistribution
     /// <summary>The map that carries the uniform distribution on the unit cube to this one, if there is one.</summary>
     internal virtual Parametrisation? FromCube => null;
 
-    /// <summary>False when the mass lies on a grid or a surface, which an explorer of real coordinates would miss.</summary>
+    /// <summary>
+    /// False when the mass lies on a grid or a surface, which an explorer of real coordinates would miss.
+    /// </summary>
     internal virtual bool FillsSpace => true;
 
     /// <summary>The log density, with its gradient if that is known.</summary>
     internal virtual LogFunction Density => LogFunction.From(LogDensity);
 
-    /// <summary>A univariate distribution as a joint one, so that it can be a factor of a <see cref="Product"/>.</summary>
+    /// <summary>
+    /// A univariate distribution as a joint one, so that it can be a factor of a <see cref="Product"/>.
+    /// </summary>
     public static implicit operator JointDistribution(Distribution distribution) => new OneCoordinate(distribution);
 
     /// <summary>The log density; -inf outside the support.</summary>

@@ -3,7 +3,9 @@ namespace Dovecote.Distributions;
 /// <summary>A weighted choice among joint distributions of one dimension.</summary>
 public sealed class JointMixture : JointDistribution
 {
-    /// <summary>The samplers' own mixture, which has a gradient, keeps a term for each component on the stack.</summary>
+    /// <summary>
+    /// The samplers' own mixture, which has a gradient, keeps a term for each component on the stack.
+    /// </summary>
     private const int MostWithGradient = 4096;
 
     private readonly JointDistribution[] _components;
@@ -16,7 +18,8 @@ public sealed class JointMixture : JointDistribution
         (_components, _weights) = ([.. components], Require.Weights(weights, components.Count));
         _choice = new(_weights);
         InvalidInputException.ThrowUnless(
-            components.All(part => part.Dimension == Dimension), "A mixture's components must have the same dimension.");
+            components.All(part => part.Dimension == Dimension),
+            "A mixture's components must have the same dimension.");
     }
 
     /// <summary>The distributions that are mixed.</summary>

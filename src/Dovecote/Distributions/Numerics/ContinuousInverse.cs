@@ -21,7 +21,9 @@ internal sealed class ContinuousInverse
     private readonly double _centre;
     private readonly double _scale = 1;
 
-    /// <summary>The probabilities beyond the outermost doubles of the support, which a vague prior can make large.</summary>
+    /// <summary>
+    /// The probabilities beyond the outermost doubles of the support, which a vague prior can make large.
+    /// </summary>
     private readonly (double Below, double Above) _unreachable;
     private readonly double[]?[] _pieces = new double[Pieces][];
 
@@ -106,7 +108,9 @@ internal sealed class ContinuousInverse
         return coefficients;
     }
 
-    /// <summary>Newton's method on the log of the smaller tail, in the stretched coordinate y, kept inside a bracket.</summary>
+    /// <summary>
+    /// Newton's method on the log of the smaller tail, in the stretched coordinate y, kept inside a bracket.
+    /// </summary>
     private double Solve(Tails wanted, double y)
     {
         // Beyond this bracket, exponentials leave the range of a double.

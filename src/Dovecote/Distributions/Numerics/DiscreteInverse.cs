@@ -1,6 +1,8 @@
 namespace Dovecote.Distributions;
 
-/// <summary>The quantile function of a distribution on the integers: a table for the bulk, and a search beyond it.</summary>
+/// <summary>
+/// The quantile function of a distribution on the integers: a table for the bulk, and a search beyond it.
+/// </summary>
 internal sealed class DiscreteInverse
 {
     private const double TailBeyondTable = 1e-9;
@@ -48,7 +50,9 @@ internal sealed class DiscreteInverse
 
     private double Entry(int position) => _beforeTable + (position * _stride);
 
-    /// <summary>Doubles a bracket until it holds the answer, then halves it. Both end within the range of a double.</summary>
+    /// <summary>
+    /// Doubles a bracket until it holds the answer, then halves it. Both end within the range of a double.
+    /// </summary>
     private double Search(Tails wanted, double start)
     {
         double low = start - 1, high = start;

@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace Dovecote.Distributions;
 
-/// <summary>Functions that keep their digits where the obvious formula, which .NET's LogP1 and ExpM1 use, cancels.</summary>
+/// <summary>
+/// Functions that keep their digits where the obvious formula, which .NET's LogP1 and ExpM1 use, cancels.
+/// </summary>
 internal static class Elementary
 {
     /// <summary>log(1 + x), by Kahan's correction for the rounding of the sum.</summary>

@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace Dovecote.Distributions;
 
-/// <summary>The gamma distribution with unit rate. MathNet's version rounds far tails to 0 and loses large shapes.</summary>
+/// <summary>
+/// The gamma distribution with unit rate. MathNet's version rounds far tails to 0 and loses large shapes.
+/// </summary>
 internal readonly struct IncompleteGamma(double shape)
 {
     /// <summary>Above this the series are long, and one term of the asymptotic expansion is exact enough.</summary>

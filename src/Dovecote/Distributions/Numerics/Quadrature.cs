@@ -23,7 +23,9 @@ internal static class Quadrature
         return sum * width;
     }
 
-    /// <summary>The mean of a function, as an integral of quantiles; NaN if the tails are too heavy for it to settle.</summary>
+    /// <summary>
+    /// The mean of a function, as an integral of quantiles; NaN if the tails are too heavy for it to settle.
+    /// </summary>
     public static double Expectation(Distribution distribution, Func<double, double> function)
     {
         if (distribution.IsDiscrete && SumOverAtoms(distribution, function) is { } exact)
