@@ -80,9 +80,8 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
             {
                 if (row[column] != "" && Header[column] == "")
                 {
-                    throw Error(row, Text.Of(
-                        $"{DataFiles.Quote(row[column])} is in column {column + 1}, " +
-                        $"which has no name on line {Header.Line}. ")
+                    throw Error(row, Text.Of($"{DataFiles.Quote(row[column])} is in column {column + 1}, ") +
+                        Text.Of($"which has no name on line {Header.Line}. ")
                         + "Name the column, or put quotes round a cell that holds the separator.");
                 }
             }

@@ -55,9 +55,8 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
 
         return Finding.OfTests(
             tests,
-            Text.Of(
-                $"{trials.Count} annealed draws keep their distribution, " +
-                $"from beta 0 to {ladder[weights.Count - 1]:G2}"),
+            Text.Of($"{trials.Count} annealed draws keep their distribution, ") +
+            Text.Of($"from beta 0 to {ladder[weights.Count - 1]:G2}"),
             what => $"Exploring does not preserve the density that log_potential gives: it shifts {what}. " +
                 "Check the acceptance ratio: its beta, its prior and any Hastings term.");
     }
