@@ -13,6 +13,9 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
 
     private Leg Leg => ladder.Legs[leg];
 
+    /// <summary>A leg to a fitted reference would leave in the unknown mass of a prior that has no sampler.</summary>
+    private bool HasEvidence => Leg.Betas[0] == 0 && !(ladder.PriorNeedsMcmc && Leg.Fitted is not null);
+
     /// <summary>Every pair counts in every scan, whether or not it was its turn to swap.</summary>
     public void Record(long scan, ScanReports reports, Positions positions, ReadOnlySpan<double> acceptance)
     {
@@ -50,7 +53,7 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
         SwapAcceptance = Acceptance(),
         LocalBarrier = Curve().LocalBarrier(),
         Restarts = restarts,
-        Evidence = Leg.Betas[0] == 0 ? _stones.Estimate() : null,
+        Evidence = HasEvidence ? _stones.Estimate() : null,
     };
 
     public void Save(BinaryWriter writer)

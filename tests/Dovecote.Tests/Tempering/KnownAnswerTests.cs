@@ -88,8 +88,10 @@ public class KnownAnswerTests
         Assert.All(run.Draws["k"], k => Assert.Equal(Math.Round(k), k));
     }
 
-    [Fact]
-    public void A_prior_known_only_up_to_a_constant_is_normalised_with_its_impossible_region()
+    [Theory]
+    [InlineData(VariationalFamily.None)]
+    [InlineData(VariationalFamily.Gaussian)]
+    public void A_prior_known_only_up_to_a_constant_is_normalised_with_its_impossible_region(VariationalFamily family)
     {
         var model = Model.FromPrior(
             1,
@@ -97,7 +99,10 @@ public class KnownAnswerTests
             null,
             LogFunction.From(x => x[0] > 0 ? -4.5 * x[0] * x[0] : double.NegativeInfinity));
 
-        AssertEvidence(
-            -Math.Log(2) - (Math.Log(10) / 2), ParallelTempering.Run(model, new() { Rounds = 12 }).Evidence, 0.05);
+        var run = ParallelTempering.Run(model, new() { Rounds = 12, Variational = family });
+
+        Assert.All(
+            [run.SamplerEvidence, run.Evidence],
+            evidence => AssertEvidence(-Math.Log(2) - (Math.Log(10) / 2), evidence, 0.05));
     }
 }
