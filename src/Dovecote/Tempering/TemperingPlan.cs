@@ -8,13 +8,15 @@ internal sealed class TemperingPlan
     private const int DefaultRounds = 10;
     private const int RoundsWithGoal = 30;
 
+    private readonly bool _hasGoal;
+
     public TemperingPlan(Target target, TemperingOptions options)
     {
         (Options, Model) = (options, target as Model);
         Betas = options.Betas is null ? null : [.. options.Betas.Order()];
-        var hasGoal =
+        _hasGoal =
             options.TargetEss is not null || options.TargetError is not null || options.MaxEvaluations is not null;
-        Rounds = options.Rounds ?? (hasGoal ? RoundsWithGoal : DefaultRounds);
+        Rounds = options.Rounds ?? (_hasGoal ? RoundsWithGoal : DefaultRounds);
         var wantsFit = options.VariationalOnly || (IsBareDensity && Betas is null);
         Variational = options.Variational ?? (wantsFit ? VariationalFamily.Gaussian : VariationalFamily.None);
         HasFixedLeg = !options.VariationalOnly && !(options is { Variational: null, Chains: 2 } && wantsFit);
@@ -61,6 +63,15 @@ internal sealed class TemperingPlan
                 + Text.Of($"{(HasFixedLeg ? "" : " alone")}, swap interval {Options.SwapInterval}")
                 + (Options.KeepAllChains ? ", all chains kept" : "");
         }
+    }
+
+    /// <summary>
+    /// The share of the scans that is done. A goal may be met in any round, so only the present one is counted on.
+    /// </summary>
+    public double Fraction(Round round)
+    {
+        var last = _hasGoal ? Math.Max(round.Number, Math.Min(Rounds, DefaultRounds)) : Rounds;
+        return round.Step / (Math.Pow(2, last + 1) - 2);
     }
 
     private void Validate()

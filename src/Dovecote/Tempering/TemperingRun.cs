@@ -108,9 +108,7 @@ internal sealed class TemperingRun : IResumable
             if (_round.IsOver || _context.WantsProgress)
             {
                 _context.Report(
-                    Text.Of($"round {_round.Number}"),
-                    _round.Step / (Math.Pow(2, _plan.Rounds + 1) - 2),
-                    _round.IsOver ? _finished[^1] : null);
+                    Text.Of($"round {_round.Number}"), _plan.Fraction(_round), _round.IsOver ? _finished[^1] : null);
             }
 
             _context.Checkpoints.Reach(this, save: _round.IsOver);
