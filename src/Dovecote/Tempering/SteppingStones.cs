@@ -1,13 +1,19 @@
 namespace Dovecote;
 
 /// <summary>
-/// One leg's evidence: stepping stones (Xie et al. 2011) with each ratio bridged from both sides by the geometric
+/// One leg's evidence: stepping stones (Xie et al. 2011) with each ratio bridged from both sides by a geometric
 /// mean of the neighbours (Meng and Wong 1996). Sums are kept by batch, so memory is constant and the error can
 /// account for autocorrelation, within chains and between them.
 /// </summary>
 internal sealed class SteppingStones(int pairs, long scans)
 {
     private const int MostBatches = 64;
+
+    /// <summary>
+    /// Where the bridge lies between the lower chain (0) and the upper (1). Plain stepping stones are 1, and fail when
+    /// neighbours overlap little. At 1/2 the downward weights, unbounded where the upward ones are not, add noise.
+    /// </summary>
+    private const double UpwardShare = 0.75;
 
     private readonly int _batches = (int)Math.Min(scans, MostBatches);
 
@@ -24,8 +30,8 @@ internal sealed class SteppingStones(int pairs, long scans)
     public void Add(long scan, int rung, double upwards, double downwards)
     {
         var at = (2 * rung * _batches) + (int)(scan * _batches / scans);
-        _logSums[at] = LogSpace.Add(_logSums[at], upwards / 2);
-        _logSums[at + _batches] = LogSpace.Add(_logSums[at + _batches], downwards / 2);
+        _logSums[at] = LogSpace.Add(_logSums[at], UpwardShare * upwards);
+        _logSums[at + _batches] = LogSpace.Add(_logSums[at + _batches], (1 - UpwardShare) * downwards);
     }
 
     /// <summary>Counts draws from the reference: the share that is possible is the first stone.</summary>
