@@ -38,8 +38,6 @@ internal sealed class Team(Communicator? communicator)
 
     public double WaitingSeconds => (double)_waitingTicks / Stopwatch.Frequency;
 
-    public bool Owns(int task) => task % Size == Rank;
-
     /// <summary>How many of the first <paramref name="count"/> tasks live here.</summary>
     public int Owned(int count) => (count - Rank + Size - 1) / Size;
 

@@ -18,11 +18,4 @@ internal static class TreeReduction
         var half = (int)(BitOperations.RoundUpToPowerOf2((uint)leaves.Length) / 2);
         return Sum(leaves[..half]) + Sum(leaves[half..]);
     }
-
-    /// <summary>The sum, on every rank, of leaves that their owners have filled in.</summary>
-    public static double Sum(Team team, Span<double> leaves)
-    {
-        team.ShareRows(leaves, 1);
-        return Sum(leaves);
-    }
 }

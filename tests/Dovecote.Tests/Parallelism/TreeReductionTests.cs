@@ -13,8 +13,9 @@ public class TreeReductionTests
 
         var sums = Enumerable.Range(1, 9).SelectMany(ranks => ThreadRanks.Run(ranks, rank =>
         {
-            var team = new Team(rank);
-            return TreeReduction.Sum(team, [.. leaves.Select((leaf, i) => team.Owns(i) ? leaf : double.NaN)]);
+            double[] held = [.. leaves.Select((leaf, i) => i % ranks == rank.Rank ? leaf : double.NaN)];
+            new Team(rank).ShareRows(held, 1);
+            return TreeReduction.Sum(held);
         }));
 
         Assert.All(sums, sum => Assert.Equal(978.5814582452562, sum));
