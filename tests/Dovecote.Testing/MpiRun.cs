@@ -13,6 +13,9 @@ public static class MpiRun
                 ' '),
             "-n", $"{ranks}", child.Program, .. child.Arguments,
         ],
+
+        // A rank's output is a terminal, to which .NET's console would write escapes.
+        Variables = new(child.Variables) { ["TERM"] = "dumb" },
     };
 
     public static Child UnderMpich(this Child child, int ranks) => child with
