@@ -100,7 +100,9 @@ internal sealed class ChildInterpreter : IDisposable
         return true;
     }
 
-    /// <summary>A model may take any time. The end of the pipe is not enough to wait for: a forked process can hold it open.</summary>
+    /// <summary>
+    /// A model may take any time. The end of the pipe is not enough to wait for: a forked process can hold it open.
+    /// </summary>
     private bool TryRefill()
     {
         while (!Posix.Poll(_process.Output, null, PollMilliseconds).CanRead)
@@ -119,6 +121,7 @@ internal sealed class ChildInterpreter : IDisposable
     {
         HasEnded = true;
         var ending = _process.WaitForExit(Grace) ?? "closed its pipe";
-        return $"The Python process {ending}." + (_process.Errors is { Length: > 0 } errors ? $" Its last output:\n{errors}" : "");
+        return $"The Python process {ending}."
+            + (_process.Errors is { Length: > 0 } errors ? $" Its last output:\n{errors}" : "");
     }
 }

@@ -28,7 +28,8 @@ internal sealed class Definition
             Initial = _found.GetProperty("initial").ValueKind is JsonValueKind.Null
                 ? null
                 : _found.List("initial", value => value.GetDouble()),
-            Periodic = _found.List("periodic", p => new PeriodicParameter(p[0].GetInt32(), p[1].GetDouble(), p[2].GetDouble())),
+            Periodic = _found.List(
+                "periodic", p => new PeriodicParameter(p[0].GetInt32(), p[1].GetDouble(), p[2].GetDouble())),
             Integers = _found.List("integers", position => position.GetInt32()),
             Warnings = [.. warnings, .. _found.Strings("warnings")],
             ThreadSafe = _host.Concurrency > 1,
@@ -46,7 +47,8 @@ internal sealed class Definition
         return _found.GetProperty("form").GetString() switch
         {
             "priors" => Model.From(_found.GetProperty("priors").EnumerateArray().Select(Prior), density, options),
-            "prior_transform" => Model.OnUnitCube(_names.Length, new KernelTransform(_kernels["transform"]), density, options),
+            "prior_transform" =>
+                Model.OnUnitCube(_names.Length, new KernelTransform(_kernels["transform"]), density, options),
             "log_prior" => Model.FromPrior(_names.Length, Function("prior"), Sampler(), density, options),
             _ => Model.FromDensity(_names.Length, density, options),
         };
@@ -56,7 +58,9 @@ internal sealed class Definition
 
     /// <summary>The generator's seed travels as a double, which holds 53 bits.</summary>
     private PriorSampler? Sampler() =>
-        _kernels.TryGetValue("sample", out var sample) ? (random, x) => sample.Call([random.NextSeed() >> 10], x) : null;
+        _kernels.TryGetValue("sample", out var sample)
+            ? (random, x) => sample.Call([random.NextSeed() >> 10], x)
+            : null;
 
     private Distribution Prior(JsonElement prior, int index)
     {
@@ -79,12 +83,15 @@ internal sealed class Definition
         }
     }
 
-    /// <summary>Only a call tells what derived(x) returns, and it need not work where the model is impossible.</summary>
+    /// <summary>
+    /// Only a call tells what derived(x) returns, and it need not work where the model is impossible.
+    /// </summary>
     private Model WithDerived(Model model)
     {
         var x = ValidPoint.Of(model);
         var point = string.Join(", ", _names.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")).Take(50));
-        var request = new JsonObject { ["point"] = new JsonArray([.. x.Select(value => (JsonNode)Text.Of($"{value:R}"))]) };
+        var request =
+            new JsonObject { ["point"] = new JsonArray([.. x.Select(value => (JsonNode)Text.Of($"{value:R}"))]) };
         var names = Ask(request, $"derived failed at {point}: ").Strings("names");
         var options = model.Options with { Derived = _kernels["derived"].Call, DerivedNames = names };
         return names.Length == 0 ? model : new(model.Space, model.Prior, model.Map, model.Likelihood, options);
@@ -102,7 +109,8 @@ internal sealed class Definition
         }
 
         _kernels = answer.GetProperty("kernels").EnumerateObject()
-            .Select((kernel, index) => KeyValuePair.Create(kernel.Name, new Kernel(_host, index, kernel.Value.GetBoolean())))
+            .Select((kernel, index) =>
+                KeyValuePair.Create(kernel.Name, new Kernel(_host, index, kernel.Value.GetBoolean())))
             .ToDictionary();
         return answer;
     }

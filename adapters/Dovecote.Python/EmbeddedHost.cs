@@ -17,7 +17,9 @@ internal sealed unsafe class EmbeddedHost : IHost
     private readonly delegate* unmanaged<void> _clearError;
     private readonly nint _none;
 
-    /// <summary>Guards the buffers, since Python hands the GIL over in the middle of a call. Taken before the GIL.</summary>
+    /// <summary>
+    /// Guards the buffers, since Python hands the GIL over in the middle of a call. Taken before the GIL.
+    /// </summary>
     private readonly Lock _gate = new();
     private readonly PyObject _host;
     private Buffers?[] _buffers = [];
@@ -30,7 +32,8 @@ internal sealed unsafe class EmbeddedHost : IHost
         _ensureGil = (delegate* unmanaged<int>)NativeLibrary.GetExport(library, "PyGILState_Ensure");
         _releaseGil = (delegate* unmanaged<int, void>)NativeLibrary.GetExport(library, "PyGILState_Release");
         _callObject = (delegate* unmanaged<nint, nint, nint>)NativeLibrary.GetExport(library, "PyObject_CallObject");
-        _releaseSingleton = (delegate* unmanaged[SuppressGCTransition]<nint, void>)NativeLibrary.GetExport(library, "Py_DecRef");
+        _releaseSingleton =
+            (delegate* unmanaged[SuppressGCTransition]<nint, void>)NativeLibrary.GetExport(library, "Py_DecRef");
         _clearError = (delegate* unmanaged<void>)NativeLibrary.GetExport(library, "PyErr_Clear");
         _none = NativeLibrary.GetExport(library, "_Py_NoneStruct");
         using (Py.GIL())
@@ -152,7 +155,9 @@ internal sealed unsafe class EmbeddedHost : IHost
         public double* Input;
     }
 
-    /// <summary>Keeps Python's record of a thread, without the GIL. Making one for each call costs tens of microseconds.</summary>
+    /// <summary>
+    /// Keeps Python's record of a thread, without the GIL. Making one for each call costs tens of microseconds.
+    /// </summary>
     private sealed class ThreadState : IDisposable
     {
         private readonly Py.GILState _gil = Py.GIL();

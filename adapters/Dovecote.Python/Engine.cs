@@ -12,7 +12,9 @@ internal static unsafe class Engine
     /// <summary>pythonnet claims 3.10 too, but has no table of its type layout and fails to start.</summary>
     private static readonly Version Oldest = new(3, 11);
 
-    /// <summary>Held while starting the interpreter or loading a model, which changes its import path. Taken before the GIL.</summary>
+    /// <summary>
+    /// Held while starting the interpreter or loading a model, which changes its import path. Taken before the GIL.
+    /// </summary>
     public static Lock Gate { get; } = new();
 
     /// <summary>The handle of the embedded libpython.</summary>
@@ -73,7 +75,8 @@ internal static unsafe class Engine
         PythonEngine.Initialize();
         try
         {
-            using PyObject sys = Py.Import("sys"), path = new PyList([.. interpreter.ImportPath.Select(p => new PyString(p))]);
+            using var sys = Py.Import("sys");
+            using var path = new PyList([.. interpreter.ImportPath.Select(p => new PyString(p))]);
             sys.SetAttr("path", path);
             Install();
             Invoke("settle").Dispose();
@@ -88,7 +91,9 @@ internal static unsafe class Engine
         return null;
     }
 
-    /// <summary>Treats the C locale as UTF-8, as the python program does and a plainly embedded interpreter does not.</summary>
+    /// <summary>
+    /// Treats the C locale as UTF-8, as the python program does and a plainly embedded interpreter does not.
+    /// </summary>
     private static void ChooseEncodings(nint library)
     {
         // PyPreConfig is a dozen ints, whose order changes between versions.

@@ -1,6 +1,8 @@
 namespace Dovecote.Python;
 
-/// <summary>Where a model's Python code runs. The other side is <c>Host</c> in bridges/python/dovecote/_host.py.</summary>
+/// <summary>
+/// Where a model's Python code runs. The other side is <c>Host</c> in bridges/python/dovecote/_host.py.
+/// </summary>
 internal interface IHost : IDisposable
 {
     /// <summary>How many calls can proceed at once.</summary>

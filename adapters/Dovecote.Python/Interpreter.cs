@@ -18,8 +18,11 @@ internal sealed record Interpreter(
     private static readonly Version Oldest = new(3, 8);
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
-    /// <summary>The interpreter asked for, else that of the active venv or conda environment, else the first on PATH.</summary>
-    public static Interpreter Find(string? requested) => Describe(Locate(requested, Environment.GetEnvironmentVariable));
+    /// <summary>
+    /// The interpreter asked for, else that of the active venv or conda environment, else the first on PATH.
+    /// </summary>
+    public static Interpreter Find(string? requested) =>
+        Describe(Locate(requested, Environment.GetEnvironmentVariable));
 
     internal static string Locate(string? requested, Func<string, string?> variable)
     {
@@ -38,7 +41,8 @@ internal sealed record Interpreter(
         foreach (var name in (string[])["VIRTUAL_ENV", "CONDA_PREFIX"])
         {
             // A conda environment need not hold Python at all, but a venv without it is broken.
-            if (variable(name) is { Length: > 0 } folder && (InEnvironment(folder) is not null || name == "VIRTUAL_ENV"))
+            if (variable(name) is { Length: > 0 } folder
+                && (InEnvironment(folder) is not null || name == "VIRTUAL_ENV"))
             {
                 return InEnvironment(folder) ?? throw new InvalidInputException(
                     $"The active environment ({name}={folder}) has no Python. Deactivate it, or use --python PATH.");
@@ -76,7 +80,9 @@ internal sealed record Interpreter(
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException)
         {
-            var said = errors.Trim() is { Length: > 0 } text ? $" It said:\n{text[Math.Max(0, text.Length - 1000)..]}" : "";
+            var said = errors.Trim() is { Length: > 0 } text
+                ? $" It said:\n{text[Math.Max(0, text.Length - 1000)..]}"
+                : "";
             throw new InvalidInputException($"'{program}' is not a working Python interpreter. {Fix}{said}", error);
         }
 
@@ -95,7 +101,8 @@ internal sealed record Interpreter(
                 RedirectStandardError = true,
             })!;
             process.StandardInput.Close();
-            Task<string> output = process.StandardOutput.ReadToEndAsync(), errors = process.StandardError.ReadToEndAsync();
+            var output = process.StandardOutput.ReadToEndAsync();
+            var errors = process.StandardError.ReadToEndAsync();
             if (Task.WaitAll([output, errors], Patience))
             {
                 return (output.Result, errors.Result);

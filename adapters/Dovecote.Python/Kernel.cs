@@ -8,7 +8,8 @@ internal sealed class Kernel(IHost host, int index, bool takesRows)
 
     public void Call(ReadOnlySpan<double> input, Span<double> output) => host.Call(index, 1, input, output);
 
-    public void Call(int rows, ReadOnlySpan<double> input, Span<double> output) => host.Call(index, rows, input, output);
+    public void Call(int rows, ReadOnlySpan<double> input, Span<double> output) =>
+        host.Call(index, rows, input, output);
 }
 
 /// <summary>A log density in Python, with its gradient if there is one.</summary>

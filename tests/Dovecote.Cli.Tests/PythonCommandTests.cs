@@ -23,7 +23,9 @@ public sealed class PythonCommandTests : IDisposable
         Assert.Equal(["p1", "p2"], expected.GetProperty("parameters").EnumerateObject().Select(p => p.Name));
         Assert.Equal(Digest(expected), Digest(Run("pt", Example("coin.py"), "--rounds", "7")));
         Assert.Equal(Digest(expected), Digest(Run("pt", NativeBuild.Example(_folder, "c/coin.c"), "--rounds", "7")));
-        Assert.Equal(Digest(expected), Digest(Run("pt", Example("coin.py"), "--rounds", "7", "--python", plain, "--processes", "2")));
+        Assert.Equal(
+            Digest(expected),
+            Digest(Run("pt", Example("coin.py"), "--rounds", "7", "--python", plain, "--processes", "2")));
     }
 
     [Fact]
@@ -41,7 +43,8 @@ public sealed class PythonCommandTests : IDisposable
     [InlineData("nested")]
     public void A_bare_density_at_1000_with_width_a_thousandth_gives_its_integral(string method)
     {
-        var model = _folder.Write("far.py", "ndim = 2\ndef log_density(x): return -0.5 * sum(((v - 1000) / 0.001) ** 2 for v in x)");
+        var model = _folder.Write(
+            "far.py", "ndim = 2\ndef log_density(x): return -0.5 * sum(((v - 1000) / 0.001) ** 2 for v in x)");
         var summary = Run(method, model, "--python", Plain());
 
         AssertEvidence(Math.Log(2 * Math.PI * 1e-6), summary);
@@ -66,13 +69,15 @@ public sealed class PythonCommandTests : IDisposable
         var summary = Run("mcmc", Example("torch_gradient.py"), "--chains", "32", "--warmup", "100", "--draws", "50");
 
         AssertMean(0, summary, "x.5");
-        Assert.Equal(Math.Sqrt(5), Parameter(summary, "x.5", "sd"), 5 * Math.Sqrt(5 / Parameter(summary, "x.5", "ess")));
+        Assert.Equal(
+            Math.Sqrt(5), Parameter(summary, "x.5", "sd"), 5 * Math.Sqrt(5 / Parameter(summary, "x.5", "ess")));
     }
 
     [Fact]
     public void The_dotnet_example_samples_the_coin()
     {
-        var printed = new Child(Repository.PathOf("artifacts/bin/PythonFromDotnet/release/PythonFromDotnet")).Succeed().Output;
+        var printed =
+            new Child(Repository.PathOf("artifacts/bin/PythonFromDotnet/release/PythonFromDotnet")).Succeed().Output;
         double[] numbers = [.. printed.Split('±').Select(number => double.Parse(number, CultureInfo.InvariantCulture))];
 
         Assert.Equal(CoinLogZ, numbers[0], 5 * numbers[1]);
@@ -99,7 +104,8 @@ public sealed class PythonCommandTests : IDisposable
         var outcome = command.Succeed();
 
         Assert.Equal("pt", outcome.Json.GetProperty("method").GetString());
-        Assert.All(["from print é", "from a shell", "from C", "from atexit 1"], text => Assert.Contains(text, outcome.Error));
+        Assert.All(
+            ["from print é", "from a shell", "from C", "from atexit 1"], text => Assert.Contains(text, outcome.Error));
     }
 
     [Fact]
@@ -127,7 +133,8 @@ public sealed class PythonCommandTests : IDisposable
         var embedded = Run("pt", Example("coin.py"), "--rounds", "3", "--no-refine", "--python", venv);
         File.WriteAllText(
             Path.Combine(Directory.GetDirectories(Path.Combine(venv, "lib")).Single(), "site-packages", "static.pth"),
-            "import sysconfig; sysconfig.get_config_vars().update(INSTSONAME='libpython.a', LDLIBRARY='libpython.a', LDVERSION='')");
+            "import sysconfig; sysconfig.get_config_vars().update(INSTSONAME='libpython.a', " +
+            "LDLIBRARY='libpython.a', LDVERSION='')");
         var child = Run("pt", Example("coin.py"), "--rounds", "3", "--no-refine", "--python", venv);
 
         Assert.Equal(Digest(embedded), Digest(child));
@@ -194,7 +201,9 @@ public sealed class PythonCommandTests : IDisposable
         summary.GetProperty("parameters").GetProperty(name).GetProperty(statistic).GetDouble();
 
     private static void AssertMean(double exact, JsonElement summary, string name) => Assert.Equal(
-        exact, Parameter(summary, name, "mean"), 5 * Parameter(summary, name, "sd") / Math.Sqrt(Parameter(summary, name, "ess")));
+        exact,
+        Parameter(summary, name, "mean"),
+        5 * Parameter(summary, name, "sd") / Math.Sqrt(Parameter(summary, name, "ess")));
 
     private static void AssertEvidence(double exact, JsonElement summary)
     {

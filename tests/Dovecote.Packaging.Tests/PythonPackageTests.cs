@@ -22,7 +22,8 @@ public sealed class PythonPackageTests(Release release) : IDisposable
         log_likelihood, periodic = bump, ["b"]
         """;
 
-    private const string Transform = "ndim, vectorized, log_likelihood = 2, True, bump\ndef prior_transform(u): return 8 * u - 4";
+    private const string Transform =
+        "ndim, vectorized, log_likelihood = 2, True, bump\ndef prior_transform(u): return 8 * u - 4";
 
     private const string PriorWithGradient = """
         ndim, vectorized = 2, True
@@ -31,7 +32,8 @@ public sealed class PythonPackageTests(Release release) : IDisposable
         def sample_prior(rng): return rng.uniform(-1, 1, size=2)
         """;
 
-    private const string Density = "ndim, log_density, initial, integers, periodic = 2, bump, [0, 1], [1], {0: (-3, 3)}";
+    private const string Density =
+        "ndim, log_density, initial, integers, periodic = 2, bump, [0, 1], [1], {0: (-3, 3)}";
 
     private readonly TempFolder _folder = new();
 
@@ -57,7 +59,8 @@ public sealed class PythonPackageTests(Release release) : IDisposable
 
         Assert.Equal(
             (command with { Folder = _folder.Path }).Succeed().Json.GetProperty("digest").GetString(),
-            Python("-c", $"import dovecote; print(dovecote.{method}('model.py', {option}={value}).digest)").Output.Trim());
+            Python("-c", $"import dovecote; print(dovecote.{method}('model.py', {option}={value}).digest)")
+                .Output.Trim());
     }
 
     [Fact]
@@ -75,7 +78,8 @@ public sealed class PythonPackageTests(Release release) : IDisposable
         var example = File.ReadAllText(Repository.PathOf("docs/python-package.md")).Split("```")[1]["python".Length..];
         var printed = Python("-c", example).Output.Split(' ');
 
-        Himmelblau.AssertEvidence(Math.Log(0.5 / Math.Sqrt(100.25)) - (4.5 / 100.25), $"log Z = {printed[0]} +- {printed[1]}");
+        Himmelblau.AssertEvidence(
+            Math.Log(0.5 / Math.Sqrt(100.25)) - (4.5 / 100.25), $"log Z = {printed[0]} +- {printed[1]}");
     }
 
     [Fact]

@@ -182,7 +182,8 @@ public sealed class ContractTests : IDisposable
         Model[] models = [shared, shared, other];
         var alone = models.Select((model, i) => Temper(model, seed: i).Digest).ToArray();
 
-        Assert.Equal(alone, await Task.WhenAll(models.Select((model, i) => Task.Run(() => Temper(model, seed: i).Digest))));
+        Assert.Equal(
+            alone, await Task.WhenAll(models.Select((model, i) => Task.Run(() => Temper(model, seed: i).Digest))));
     }
 
     [Fact]

@@ -5,7 +5,8 @@ namespace Dovecote.Python.Tests;
 
 public sealed class FileTests : IDisposable
 {
-    private const string Accented = "# Größe\npriors = {'größe': 'uniform(0, 1)'}\ndef log_likelihood(x):\n    return 1 / 0\n";
+    private const string Accented =
+        "# Größe\npriors = {'größe': 'uniform(0, 1)'}\ndef log_likelihood(x):\n    return 1 / 0\n";
 
     private readonly Scratchpad _pad = new();
 
@@ -23,11 +24,13 @@ public sealed class FileTests : IDisposable
     {
         var encoding = Encoding.GetEncoding(name);
         File.WriteAllBytes(
-            _pad.Folder["m.py"], [.. marked ? encoding.Preamble : [], .. encoding.GetBytes(Accented.ReplaceLineEndings(newline))]);
+            _pad.Folder["m.py"],
+            [.. marked ? encoding.Preamble : [], .. encoding.GetBytes(Accented.ReplaceLineEndings(newline))]);
         var model = _pad.Open(_pad.Folder["m.py"]);
 
         Assert.Equal(["größe"], model.Names);
-        Assert.Equal(name == "latin1" ? 1 : 0, model.Options.Warnings.Count(warning => warning.Contains("Windows-1252")));
+        Assert.Equal(
+            name == "latin1" ? 1 : 0, model.Options.Warnings.Count(warning => warning.Contains("Windows-1252")));
         var error = Assert.Throws<ModelFailureException>(() => model.Likelihood.Evaluate([0.5]));
         Assert.Matches(@"line 4, in log_likelihood\s+return 1 / 0", error.Message);
     }

@@ -12,7 +12,8 @@ public sealed class InterpreterTests : IDisposable
     [Fact]
     public void The_option_comes_before_a_venv_then_conda_then_the_path()
     {
-        string[] programs = ["chosen/bin/python", "venv/bin/python", "conda/bin/python", "second/python3", "first/python"];
+        string[] programs =
+            ["chosen/bin/python", "venv/bin/python", "conda/bin/python", "second/python3", "first/python"];
         Array.ForEach(programs, program => _pad.Folder.Write(program, ""));
         var variables = new Dictionary<string, string>
         {
@@ -67,6 +68,7 @@ public sealed class InterpreterTests : IDisposable
             File.SetUnixFileMode(_pad.Folder.Write("python", script), mode);
         }
 
-        Assert.Contains(expected, Assert.Throws<InvalidInputException>(() => Interpreter.Find(_pad.Folder["python"])).Message);
+        Assert.Contains(
+            expected, Assert.Throws<InvalidInputException>(() => Interpreter.Find(_pad.Folder["python"])).Message);
     }
 }

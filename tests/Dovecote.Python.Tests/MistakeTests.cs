@@ -70,7 +70,8 @@ public sealed class MistakeTests : IDisposable
     [InlineData("import sys\nsys.exit(0)", "__main__")]
     public void A_failing_model_is_explained(string source, string expected)
     {
-        Assert.Contains(expected, Assert.Throws<ModelFailureException>(() => Temper(_pad.Load(OneUniform + source))).Message);
+        Assert.Contains(
+            expected, Assert.Throws<ModelFailureException>(() => Temper(_pad.Load(OneUniform + source))).Message);
     }
 
     [Theory]
@@ -118,6 +119,7 @@ public sealed class MistakeTests : IDisposable
     [Fact]
     public void A_missing_file_is_named()
     {
-        Assert.Contains("absent.py", Assert.Throws<InvalidInputException>(() => _pad.Open(_pad.Folder["absent.py"])).Message);
+        Assert.Contains(
+            "absent.py", Assert.Throws<InvalidInputException>(() => _pad.Open(_pad.Folder["absent.py"])).Message);
     }
 }

@@ -20,16 +20,24 @@ public sealed class PriorObjectTests : IDisposable
     public void A_tabulated_scipy_prior_agrees_with_scipy_far_into_its_tails(string prior)
     {
         // The likelihood is the oracle: it calls ppf itself.
-        var model = _pad.Load($"import scipy.stats as s\npriors = [s.{prior}]\nvectorized = True\nlog_likelihood = priors[0].ppf");
+        var model = _pad.Load(
+            $"import scipy.stats as s\npriors = [s.{prior}]\nvectorized = True\nlog_likelihood = priors[0].ppf");
         var random = new RandomStream(1);
         var tails = Enumerable.Range(1, 15).Select(digits => Math.Pow(10, -digits));
-        double[] p = [.. Enumerable.Range(0, 100).Select(_ => random.NextOpen()), .. tails, .. tails.Select(tail => 1 - tail), 0.3];
+        double[] p =
+        [
+            .. Enumerable.Range(0, 100).Select(_ => random.NextOpen()),
+            .. tails,
+            .. tails.Select(tail => 1 - tail),
+            0.3,
+        ];
         double[] exact = new double[p.Length], tabulated = new double[p.Length];
         model.Likelihood.EvaluateBatch(p, exact);
         model.Map!.MapBatch(p, tabulated, p.Length);
 
         var (isDiscrete, spread) = (exact.All(double.IsInteger), exact[..100].Max() - exact[..100].Min());
-        double Allowed(double x) => isDiscrete ? 0 : (1e-8 * Math.Max(Math.Abs(x - exact[0]), spread)) + (2e-15 * Math.Abs(x));
+        double Allowed(double x) =>
+            isDiscrete ? 0 : (1e-8 * Math.Max(Math.Abs(x - exact[0]), spread)) + (2e-15 * Math.Abs(x));
         Assert.All(exact.Zip(tabulated), x => Assert.Equal(x.First, x.Second, Allowed(x.First)));
     }
 
@@ -51,7 +59,8 @@ public sealed class PriorObjectTests : IDisposable
         var forwards = p.Select(new QuantileFunction(Quantiles, isDiscrete: false, tabulate: true).Quantile).ToArray();
 
         Assert.InRange(calls, 1, 200);
-        Assert.Equal(forwards, Enumerable.Reverse(p).Select(new QuantileFunction(Quantiles, false, true).Quantile).Reverse());
+        Assert.Equal(
+            forwards, Enumerable.Reverse(p).Select(new QuantileFunction(Quantiles, false, true).Quantile).Reverse());
     }
 
     [Fact]

@@ -37,7 +37,8 @@ public sealed class ProcessTests : IDisposable
             """,
             Two);
         var ids = new double[2];
-        Thread[] threads = [.. Enumerable.Range(0, 2).Select(i => new Thread(() => ids[i] = model.Likelihood.Evaluate([0.5])))];
+        Thread[] threads =
+            [.. Enumerable.Range(0, 2).Select(i => new Thread(() => ids[i] = model.Likelihood.Evaluate([0.5])))];
         Array.ForEach(threads, thread => thread.Start());
         Array.ForEach(threads, thread => thread.Join());
 

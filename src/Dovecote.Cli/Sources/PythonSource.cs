@@ -6,7 +6,7 @@ namespace Dovecote.Cli;
 internal sealed class PythonSource : ModelSource
 {
     public static Setting<string?> Python { get; } =
-        Setting.Program("python", "The interpreter. [default: an active venv or conda environment, else python3 on PATH]") with
+        Setting.Program("python", "The interpreter. [default: an active venv or conda environment, else python3]") with
         {
             MayChangeOnResume = true,
         };
@@ -25,10 +25,12 @@ internal sealed class PythonSource : ModelSource
     {
         var processes = request.Settings.Get(Processes);
         var model = PythonModel.Load(
-            request.Path, new() { Interpreter = request.Settings.Get(Python), Data = request.DataJson, Processes = processes });
+            request.Path,
+            new() { Interpreter = request.Settings.Get(Python), Data = request.DataJson, Processes = processes });
         if (processes is null && request.Threads > 1 && request.Settings.Has(Common.Threads))
         {
-            request.Note(Text.Of($"Python runs one thread at a time. To use more cores, pass --processes {request.Threads}."));
+            request.Note(
+                Text.Of($"Python runs one thread at a time. To use more cores, pass --processes {request.Threads}."));
         }
 
         return model;
