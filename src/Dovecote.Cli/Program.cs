@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Dovecote.Cli;
 
+Rehearsal.Start(args.FirstOrDefault());
 var root = new Command(
     "dovecote", "Samples hard distributions and computes their evidence, for models in any language.")
 {

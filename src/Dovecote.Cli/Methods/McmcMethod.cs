@@ -31,6 +31,8 @@ internal sealed class McmcMethod() : Method("mcmc", "Plain MCMC on a few chains 
 
     public override (string Step, string Task) Nouns => ("step", "chain");
 
+    public override RunOptions Briefest => new McmcOptions { Warmup = 100, Draws = 100 };
+
     public override RunOptions Options(Settings settings) => new McmcOptions
     {
         Chains = settings.Get(Chains)!.Value,

@@ -25,6 +25,9 @@ internal abstract class Method(string name, string description)
     /// <summary>What the invariance check calls a step and a task.</summary>
     public abstract (string Step, string Task) Nouns { get; }
 
+    /// <summary>Options for a very short run that still passes through every stage.</summary>
+    public abstract RunOptions Briefest { get; }
+
     protected static Setting<Explorer?> ExplorerSetting { get; } = new(
         "explorer",
         "NAME",

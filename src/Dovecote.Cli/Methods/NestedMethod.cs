@@ -36,6 +36,8 @@ internal sealed class NestedMethod() : Method("nested", "Nested sampling: the ev
 
     public override (string Step, string Task) Nouns => ("step", "replica");
 
+    public override RunOptions Briefest => new NestedOptions { LivePoints = 50 };
+
     public override RunOptions Options(Settings settings)
     {
         var options = new NestedOptions

@@ -72,6 +72,8 @@ internal sealed class TemperingMethod() : Method("pt", "Parallel tempering: draw
 
     public override (string Step, string Task) Nouns => ("scan", "replica");
 
+    public override RunOptions Briefest => new TemperingOptions { Rounds = 7 };
+
     public override RunOptions Options(Settings settings)
     {
         var betas = settings.Get(Betas);

@@ -1,0 +1,28 @@
+using Dovecote.Mpi;
+
+namespace Dovecote.Cli;
+
+/// <summary>
+/// A run's first pass through the sampler, the summary and the refinement spends about 0.1 s loading and compiling
+/// them. A tiny run on another core does that while the command reads its arguments and loads the model.
+/// </summary>
+internal static class Rehearsal
+{
+    public static void Start(string? command)
+    {
+        if (Environment.ProcessorCount > 1 && Method.All.FirstOrDefault(known => known.Name == command) is { } method)
+        {
+            new Thread(() => Run(method)) { IsBackground = true, Name = "Rehearsal" }.Start();
+        }
+    }
+
+    private static void Run(Method method)
+    {
+        // Ranks usually fill the cores themselves.
+        if (MpiLauncher.Detect() is not { Size: > 1 })
+        {
+            var model = Model.FromTransform(2, null, x => -50 * (Math.Pow(x[0] - 0.5, 2) + Math.Pow(x[1] - 0.5, 2)));
+            _ = method.Run(model, method.Briefest).Parameters;
+        }
+    }
+}
