@@ -18,12 +18,10 @@ internal sealed class Bench : IDisposable
     public static double Number(Child child) =>
         double.Parse(child.Succeed().Output.Trim().Split('\n')[^1], CultureInfo.InvariantCulture);
 
-    /// <summary>Seconds for each call of a model in a bare loop over points of its prior.</summary>
-    public static double Floor(Model model, bool gradient = false)
+    /// <summary>Seconds for each call of a model in a bare loop over some points.</summary>
+    public static double Floor(Model model, double[][] points, bool gradient = false)
     {
-        var (random, slopes) = (new RandomStream(1), new double[model.Dimension]);
-        double[][] points = [.. Enumerable.Range(0, 1 << 14).Select(_ => new double[model.Dimension])];
-        Array.ForEach(points, point => model.Prior.Draw(random, point));
+        var slopes = new double[model.Dimension];
         var (calls, clock) = (0L, Stopwatch.StartNew());
         while (clock.Elapsed.TotalSeconds < 0.5)
         {
@@ -37,10 +35,14 @@ internal sealed class Bench : IDisposable
         return clock.Elapsed.TotalSeconds / calls;
     }
 
+    /// <summary>The floor of a native model over points of its prior.</summary>
     public static double Floor(string library)
     {
         using var model = NativeModel.Load(library);
-        return Floor(model);
+        var random = new RandomStream(1);
+        double[][] points = [.. Enumerable.Range(0, 1 << 14).Select(_ => new double[model.Dimension])];
+        Array.ForEach(points, point => model.Prior.Draw(random, point));
+        return Floor(model, points);
     }
 
     public string Problem(string name) => Library(Source("problems.c"), name, $"-D{name.ToUpperInvariant()}");

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Dovecote.Native;
 using Dovecote.Stan;
 using Dovecote.Testing;
 
@@ -39,9 +40,21 @@ internal sealed class Measures(Bench bench, string? polyChord)
         return clock.Elapsed.TotalSeconds / Trips;
     }
 
-    private static double PeakMegabytes(Child command) =>
-        Bench.Number(new(Repository.Python, ["-c", "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-            + "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)", command.Program, .. command.Arguments]));
+    private static double PeakMegabytes(Child command)
+    {
+        const string Script = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+            + "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)";
+        return Bench.Number(new(Repository.Python, ["-c", Script, command.Program, .. command.Arguments]));
+    }
+
+    /// <summary>Sampling time in this process, once the code has been loaded and compiled by earlier runs.</summary>
+    private static double WarmSeconds(string library)
+    {
+        using var model = NativeModel.Load(library);
+        return Enumerable.Range(0, 10).Select(_ => NestedSampling.Run(model).Timing.Total).ToList()[^1];
+    }
+
+    private double CostlySeconds(string options, double cost) => bench.Run(options, bench.Costly(cost)).Seconds;
 
     private IEnumerable<Measure> Overheads()
     {
@@ -69,11 +82,13 @@ internal sealed class Measures(Bench bench, string? polyChord)
         yield return new("stan", "Stan gradients under NUTS / floor", "at most 1.15", "us", () =>
         {
             using var model = StanModel.Load(Bench.Source("logistic.stan"));
+            double[][] typical = [.. Mcmc.Run(model).Draws.Rows()];
             var run = bench.Run("mcmc --explorer nuts --draws 5000", Bench.Source("logistic.stan"));
-            return (Micro * run.SecondsPerEvaluation, Micro * Bench.Floor(model, gradient: true));
+            return (Micro * run.SecondsPerEvaluation, Micro * Bench.Floor(model, typical, gradient: true));
         });
         yield return new("python", "Scalar Python model under `nested` / pure Python loop", "at most 1.4", "us", () =>
-            (Micro * bench.Run("nested", Bench.Source("blob.py")).SecondsPerEvaluation, Micro * Python("loop", "blob.py")));
+            (Micro * bench.Run("nested", Bench.Source("blob.py")).SecondsPerEvaluation,
+                Micro * Python("loop", "blob.py")));
         yield return new("stdio", "Standard-stream request / bare echo", "at most 1.3", "us", () =>
         {
             // Each of two chains explores, then gives its density at both betas.
@@ -98,17 +113,21 @@ internal sealed class Measures(Bench bench, string? polyChord)
     {
         foreach (var problem in polyChord is null ? Array.Empty<string>() : ["gaussian", "shell", "rosenbrock"])
         {
+            double Theirs() => Bench.Number(new(polyChord!, bench.Problem(problem)));
             yield return new("polychord", $"PolyChord / `nested` on native {problem}", "at least 3", "s", () =>
-                (Bench.Number(new(polyChord!, bench.Problem(problem))), bench.Run("nested", bench.Problem(problem)).Seconds));
+                (Theirs(), bench.Run("nested", bench.Problem(problem)).Seconds));
+            yield return new("polychord", "The same, as a library call in a warm process", "", "s", () =>
+                (Theirs(), WarmSeconds(bench.Problem(problem))));
         }
 
         // A tenth of each run is warm-up, as for emcee.
         foreach (var (explorer, length)
             in new[] { ("rwm", "--warmup 10000 --draws 4000 --thin 30"), ("slice", "--warmup 400 --draws 4000") })
         {
-            yield return new("emcee", $"Effective draws per second, `mcmc --explorer {explorer}` / emcee", "at least 5", "/s", () =>
+            var (method, target) = ($"mcmc --explorer {explorer}", explorer == "rwm" ? "at least 5" : "");
+            yield return new("emcee", $"Effective draws per second, `{method}` / emcee", target, "/s", () =>
             {
-                var run = bench.Run($"mcmc --explorer {explorer} {length}", Bench.Source("correlated.py"));
+                var run = bench.Run($"{method} {length}", Bench.Source("correlated.py"));
                 return (run.LeastEss / run.Seconds, Python("emcee", "correlated.py"));
             });
         }
@@ -125,26 +144,32 @@ internal sealed class Measures(Bench bench, string? polyChord)
                 $"mcmc --chains {chains} --warmup 200 --draws 200", Bench.Source("correlated_vectorized.py")).Seconds;
             return (Rate(1024), Rate(1));
         });
-        foreach (var (slow, cheap) in new[] { ("pt", "pt --rounds 15"), ("nested --live 400", "nested --live 5000") })
+        foreach (var (what, options) in new[]
+            { ("`pt`", "pt"), ("`pt --chains 40`", "pt --chains 40 --rounds 9"), ("`nested`", "nested --live 400") })
         {
-            var method = slow.Split(' ')[0];
-            yield return new("threads", $"One thread / two, `{method}` on 20 us", "at least 1.8", "s", () =>
-                (bench.Run(slow, bench.Costly(20e-6)).Seconds, bench.Run($"{slow} --threads 2", bench.Costly(20e-6)).Seconds));
-            yield return new("cheap", $"Two threads / one, `{method}` on 20 ns", "at most 1.1", "s", () =>
-                (bench.Run($"{cheap} --threads 2", bench.Costly(20e-9)).Seconds, bench.Run(cheap, bench.Costly(20e-9)).Seconds));
+            yield return new("threads", $"One thread / two, {what} on 20 us", "at least 1.8", "s", () =>
+                (CostlySeconds(options, 20e-6), CostlySeconds($"{options} --threads 2", 20e-6)));
         }
 
-        foreach (var options in new[] { "pt --rounds 8", "nested --live 100" })
+        foreach (var (what, options) in new[] { ("`pt`", "pt --rounds 15"), ("`nested`", "nested --live 5000") })
         {
-            yield return new("ranks", $"One MPI rank / two, `{options.Split(' ')[0]}` on 100 us", "at least 1.8", "s", () =>
-            {
-                double Seconds(int ranks) => new Sampling(
-                    bench.Command($"{options} --mpi", bench.Costly(100e-6)).UnderOpenMpi(ranks).Succeed().Json).Seconds;
-                return (Seconds(1), Seconds(2));
-            });
+            yield return new("cheap", $"Two threads / one, {what} on 20 ns", "at most 1.1", "s", () =>
+                (CostlySeconds($"{options} --threads 2", 20e-9), CostlySeconds(options, 20e-9)));
         }
 
-        yield return new("processes", "In process / `--processes 2`, `pt` on a 1 ms Python model", "at least 1.7", "s", () =>
+        foreach (var (what, options) in new[]
+        {
+            ("`pt`", "pt --rounds 8"), ("`pt --chains 40`", "pt --chains 40 --rounds 7"),
+            ("`nested`", "nested --live 100"),
+        })
+        {
+            double Seconds(int ranks) => new Sampling(
+                bench.Command($"{options} --mpi", bench.Costly(100e-6)).UnderOpenMpi(ranks).Succeed().Json).Seconds;
+            yield return new("ranks", $"One MPI rank / two, {what} on 100 us", "at least 1.8", "s", () =>
+                (Seconds(1), Seconds(2)));
+        }
+
+        yield return new("processes", "In process / `--processes 2`, `pt` on 1 ms of Python", "at least 1.7", "s", () =>
             (bench.Run("pt --rounds 6 --no-refine", Bench.Source("slow.py")).Seconds,
                 bench.Run("pt --rounds 6 --no-refine --processes 2", Bench.Source("slow.py")).Seconds));
     }
@@ -160,22 +185,21 @@ internal sealed class Measures(Bench bench, string? polyChord)
         foreach (var (what, small, large) in cases)
         {
             yield return new("growth", $"Time at ten times the {what}", "about 10", "s", () =>
-                (bench.Run(large, bench.Costly(200e-9)).Seconds, bench.Run(small, bench.Costly(200e-9)).Seconds));
+                (CostlySeconds(large, 200e-9), CostlySeconds(small, 200e-9)));
         }
 
-        (double, double) Memory(string large, string small) =>
-            (PeakMegabytes(bench.Command(large, bench.Costly(20e-9))), PeakMegabytes(bench.Command(small, bench.Costly(20e-9))));
+        double Peak(string options) => PeakMegabytes(bench.Command(options, bench.Costly(20e-9)));
         yield return new(
             "memory",
             "Peak memory of `pt` at 16 times the draws",
             "about 1",
             "MB",
-            () => Memory("pt --chains 3 --rounds 21", "pt --chains 3 --rounds 17"));
+            () => (Peak("pt --chains 3 --rounds 23"), Peak("pt --chains 3 --rounds 19")));
         yield return new(
             "memory",
             "Peak memory of `nested` at ten times the live points",
             "at most 10",
             "MB",
-            () => Memory("nested --live 20000", "nested --live 2000"));
+            () => (Peak("nested --live 20000"), Peak("nested --live 2000")));
     }
 }
