@@ -24,4 +24,7 @@ public sealed class Refinement
 
     /// <summary>The evaluations spent.</summary>
     public long Evaluations { get; internal init; }
+
+    /// <summary>Whether the weights are sound, and yet the estimate is far from the sampler's.</summary>
+    internal bool Disagrees { get; init; }
 }

@@ -56,10 +56,14 @@ internal static class Refiner
                 : (null, refusal);
         }
 
-        refusal ??= Compare(context, estimate!.Value, sampler);
+        var disagrees = refusal is null && estimate!.Value.Tension(sampler) > MostTension;
+        refusal ??= disagrees ? Disagreement(context, estimate!.Value, sampler)
+            : estimate!.Value.Error < sampler.Error ? null
+            : "it is no more precise than the sampler's";
         return new()
         {
             Estimate = estimate,
+            Disagrees = disagrees,
             Refusal = refusal is null ? null : Sentence(refusal),
             EffectiveSize = posterior.EffectiveSize,
             ParetoK = posterior.ParetoK,
@@ -85,17 +89,13 @@ internal static class Refiner
             : (null, $"for the prior, {mass.Refusal}");
     }
 
-    private static string? Compare(RunContext context, Evidence refined, Evidence sampler)
+    private static string Disagreement(RunContext context, Evidence refined, Evidence sampler)
     {
-        if (refined.Tension(sampler) > MostTension)
-        {
-            context.Warn(
-                $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +
-                "wrong by more than its error. Run again with more live points and repeats, or more rounds.");
-            return Text.Of($"it disagrees with the sampler's by {refined.Tension(sampler):F1} standard errors");
-        }
-
-        return refined.Error < sampler.Error ? null : "it is no more precise than the sampler's";
+        context.Warn(
+            $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +
+            "wrong by more than its error. The sampler's is reported, with an error wide enough for both. " +
+            "Run again with more live points and repeats, or more rounds.");
+        return Text.Of($"it disagrees with the sampler's by {refined.Tension(sampler):F1} standard errors");
     }
 
     private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";

@@ -22,9 +22,15 @@ public abstract class RunResult
     }
 
     /// <summary>
-    /// The best estimate of log Z: the refined one if it was accepted. Null where log Z is not defined.
+    /// The best estimate of log Z: the refined one if it was accepted, else the sampler's, with a wider error if the two
+    /// disagree. Null where log Z is not defined.
     /// </summary>
-    public Evidence? Evidence => Refinement is { Accepted: true } refined ? refined.Estimate : SamplerEvidence;
+    public Evidence? Evidence => Refinement switch
+    {
+        { Accepted: true } => Refinement.Estimate,
+        { Disagrees: true, Estimate: { } rival } => SamplerEvidence?.InDoubtAgainst(rival),
+        _ => SamplerEvidence,
+    };
 
     /// <summary>The sampler's own estimate of log Z.</summary>
     public Evidence? SamplerEvidence { get; internal set; }

@@ -11,6 +11,9 @@ public class RefinerTests
         Model.FromDensity(
             2, x => LogSpace.Add(Math.Log(0.8) + LogNormals(x, 0, 1), Math.Log(0.2) + LogNormals(x, 300, 1)));
 
+    private static readonly Model Cauchy =
+        Model.FromDensity(2, x => -Math.Log(Math.PI * Math.PI * (1 + (x[0] * x[0])) * (1 + (x[1] * x[1]))));
+
     [Fact]
     public void Draws_of_both_modes_give_a_precise_estimate_within_the_budget()
     {
@@ -48,17 +51,30 @@ public class RefinerTests
         var run = Refine(TwoModes, Sample(0), new(0, 0.03));
 
         Assert.Contains("disagrees", run.Refinement!.Refusal);
-        Assert.Equal(new Evidence(0, 0.03), run.Evidence);
+        Assert.Equal(new Evidence(0, 0.03), run.SamplerEvidence);
+        Assert.Equal(0, run.Evidence!.Value.LogZ);
         Assert.Contains("disagree", Assert.Single(run.Warnings));
     }
+
+    [Theory]
+    [InlineData(-2)]
+    [InlineData(0.3)]
+    public void A_sampler_that_is_far_out_gets_an_error_that_reaches_the_truth(double mistake)
+    {
+        var (logZ, error) = Refine(TwoModes, Sample(0.2), new(mistake, 0.03)).Evidence!.Value;
+
+        Assert.Equal(mistake, logZ);
+        Assert.InRange(Math.Abs(mistake) / error, 1, 1.96);
+    }
+
+    [Fact]
+    public void An_estimate_with_unsound_weights_does_not_widen_the_samplers_error() =>
+        Assert.Equal(new Evidence(3, 0.01), Refine(Cauchy, Sample(0), new(3, 0.01)).Evidence);
 
     [Fact]
     public void A_tail_far_heavier_than_the_mixtures_is_refused()
     {
-        var cauchy =
-            Model.FromDensity(2, x => -Math.Log(Math.PI * Math.PI * (1 + (x[0] * x[0])) * (1 + (x[1] * x[1]))));
-
-        var refinement = Refine(cauchy, Sample(0), new(0, 0.2)).Refinement!;
+        var refinement = Refine(Cauchy, Sample(0), new(0, 0.2)).Refinement!;
 
         Assert.True(refinement.ParetoK > 0.7);
         Assert.Contains("Pareto k", refinement.Refusal);
