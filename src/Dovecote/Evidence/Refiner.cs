@@ -56,10 +56,7 @@ internal static class Refiner
                 : (null, refusal);
         }
 
-        var disagrees = refusal is null && estimate!.Value.Tension(sampler) > MostTension;
-        refusal ??= disagrees ? Disagreement(context, estimate!.Value, sampler)
-            : estimate!.Value.Error < sampler.Error ? null
-            : "it is no more precise than the sampler's";
+        (refusal, var disagrees) = refusal is null ? Compare(context, estimate!.Value, sampler) : (refusal, false);
         return new()
         {
             Estimate = estimate,
@@ -89,13 +86,19 @@ internal static class Refiner
             : (null, $"for the prior, {mass.Refusal}");
     }
 
-    private static string Disagreement(RunContext context, Evidence refined, Evidence sampler)
+    private static (string? Refusal, bool Disagrees) Compare(RunContext context, Evidence refined, Evidence sampler)
     {
-        context.Warn(
-            $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +
-            "wrong by more than its error. The sampler's is reported, with an error wide enough for both. " +
-            "Run again with more live points and repeats, or more rounds.");
-        return Text.Of($"it disagrees with the sampler's by {refined.Tension(sampler):F1} standard errors");
+        var tension = refined.Tension(sampler);
+        if (tension > MostTension)
+        {
+            context.Warn(
+                $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +
+                "wrong by more than its error. The sampler's is reported, with an error wide enough for both. " +
+                "Run again with more live points and repeats, or more rounds.");
+            return (Text.Of($"it disagrees with the sampler's by {tension:F1} standard errors"), true);
+        }
+
+        return (refined.Error < sampler.Error ? null : "it is no more precise than the sampler's", false);
     }
 
     private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";
