@@ -53,6 +53,8 @@ public class RefinerTests
         Assert.Contains("disagrees", run.Refinement!.Refusal);
         Assert.Equal(new Evidence(0, 0.03), run.SamplerEvidence);
         Assert.Equal(0, run.Evidence!.Value.LogZ);
+        var gap = run.Refinement.Estimate!.Value.LogZ;
+        Assert.Equal(Math.Sqrt((0.03 * 0.03) + (gap * gap / 2)), run.Evidence.Value.Error, 1e-12);
         Assert.Contains("disagree", Assert.Single(run.Warnings));
     }
 
