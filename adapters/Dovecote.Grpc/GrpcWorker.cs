@@ -28,9 +28,9 @@ public static class GrpcWorker
             "Certificates were given, but not every address uses TLS. Write them as https://HOST:PORT.");
 
         // A density gets at least one evaluator on each server.
-        var evaluators = Math.Max(endpoints.Length, options.MostEvaluators ?? Environment.ProcessorCount);
+        var evaluators = Math.Max(endpoints.Length, options.MaxEvaluators ?? Environment.ProcessorCount);
         var transport = new Transport(endpoints.Length, i => new(endpoints[i], tls), options);
-        return WorkerTarget.Open(transport, options with { MostEvaluators = evaluators });
+        return WorkerTarget.Open(transport, options with { MaxEvaluators = evaluators });
     }
 
     /// <summary>As <see cref="Connect"/>, but Dovecote starts the servers, and ends them with the target.</summary>

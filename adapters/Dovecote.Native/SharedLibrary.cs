@@ -21,7 +21,11 @@ internal sealed unsafe class SharedLibrary
 
     private readonly nint _handle;
 
-    private SharedLibrary(string path, nint handle) => (Path, _handle) = (path, handle);
+    private SharedLibrary(string path, nint handle)
+    {
+        Path = path;
+        _handle = handle;
+    }
 
     /// <summary>The file as the user named it.</summary>
     public string Path { get; }

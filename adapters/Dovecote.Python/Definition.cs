@@ -15,7 +15,8 @@ internal sealed class Definition
 
     public Definition(IHost host, string path, string? data)
     {
-        (_host, _path) = (host, path);
+        _host = host;
+        _path = path;
         _found = Ask(new() { ["path"] = Path.GetFullPath(path), ["data"] = data });
         _names = _found.Strings("names");
     }

@@ -90,7 +90,8 @@ public static class StanModel
 
     private static ModelOptions OptionsFor(params StanInstance[] instances)
     {
-        var (posterior, serial) = (instances[0], instances.FirstOrDefault(instance => !instance.IsThreadSafe));
+        var posterior = instances[0];
+        var serial = instances.FirstOrDefault(instance => !instance.IsThreadSafe);
         string?[] warnings =
         [
             serial is null

@@ -51,7 +51,10 @@ internal sealed class OutputScanner
     public bool Discard()
     {
         Received[_scanned..].CopyTo(_buffer);
-        (_length, _scanned, _start, _end) = (_length - _scanned, 0, 0, 0);
+        _length = _length - _scanned;
+        _scanned = 0;
+        _start = 0;
+        _end = 0;
         return Received.IndexOf("response("u8) >= 0;
     }
 
@@ -65,7 +68,9 @@ internal sealed class OutputScanner
             }
 
             var name = Received[..(_scanned - 1)];
-            (_start, _end, _depth) = (_scanned, _scanned, 1);
+            _start = _scanned;
+            _end = _scanned;
+            _depth = 1;
             _open = name.EndsWith("response"u8) ? Message.Response
                 : name.EndsWith("dovecote_error"u8) ? Message.Error
                 : name.EndsWith("dovecote_worker"u8) ? Message.Announcement

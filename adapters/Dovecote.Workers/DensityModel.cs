@@ -11,7 +11,8 @@ internal static class DensityModel
         try
         {
             var announced = pool.Announcement;
-            var (function, options) = (new RemoteFunction(pool), OptionsOf(pool));
+            var function = new RemoteFunction(pool);
+            var options = OptionsOf(pool);
             return announced.Has(Capability.LogDensity) ? Model.FromDensity(announced.Dimension, function, options)
                 : announced.Priors.Count > 0
                     ? Model.From(announced.Priors.Select(Distribution.Parse), function, options)

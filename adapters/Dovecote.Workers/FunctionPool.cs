@@ -21,7 +21,7 @@ internal sealed class FunctionPool : IDisposable
     public FunctionPool(ITransport transport, WorkerOptions options, Connection first)
     {
         _transport = transport;
-        _workers = new Connection?[options.Processes ?? options.MostEvaluators ?? Environment.ProcessorCount];
+        _workers = new Connection?[options.Processes ?? options.MaxEvaluators ?? Environment.ProcessorCount];
         _idle = new(Enumerable.Range(0, _workers.Length).Reverse());
         _workers[0] = first;
         try

@@ -30,7 +30,7 @@ public sealed record WorkerOptions
     public Stream? Log { get; init; }
 
     /// <summary>Stands for the number of cores, where density-only workers are started as they are needed.</summary>
-    internal int? MostEvaluators { get; init; }
+    internal int? MaxEvaluators { get; init; }
 
     /// <summary>
     /// The run's seed and this rank's first replica. The worker asked what it can do then serves that replica.

@@ -15,7 +15,8 @@ internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
     public WorkerReplica(Connection connection)
     {
         var announced = connection.Announcement;
-        (_connection, Names) = (connection, announced.Names);
+        _connection = connection;
+        Names = announced.Names;
         Abilities = (announced.Has(Capability.Draw) ? ReplicaAbilities.Draw : 0)
             | (announced.Has(Capability.Save) ? ReplicaAbilities.Save : 0)
             | (announced.Has(Capability.Threshold) ? ReplicaAbilities.Threshold : 0);

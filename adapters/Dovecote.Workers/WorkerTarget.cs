@@ -8,8 +8,13 @@ internal sealed class WorkerTarget : IDisposable
     private readonly Announcement _announcement;
     private Connection? _spare;
 
-    private WorkerTarget(ITransport transport, (int, long) first, Announcement announcement, Connection? spare) =>
-        (_transport, _first, _announcement, _spare) = (transport, first, announcement, spare);
+    private WorkerTarget(ITransport transport, (int, long) first, Announcement announcement, Connection? spare)
+    {
+        _transport = transport;
+        _first = first;
+        _announcement = announcement;
+        _spare = spare;
+    }
 
     /// <summary>The target owns the transport; if there is none to return, the transport is disposed of.</summary>
     public static Target Open(ITransport transport, WorkerOptions options)

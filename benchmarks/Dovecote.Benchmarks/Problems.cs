@@ -104,12 +104,15 @@ internal static class Problems
     private static Model Turtles(string? folder, bool withClutches)
     {
         var data = Read(folder, "turtles.json", "survived", "weight", "clutch");
-        var (survived, weight, clutch) = (data[0], data[1], data[2]);
+        var survived = data[0];
+        var weight = data[1];
+        var clutch = data[2];
         var probit = new Probit();
         return Model.FromTransform(withClutches ? 3 + (int)clutch.Max() : 2, Prior, x =>
         {
             // One logarithm of the product costs far less than one for each turtle.
-            var (logarithm, product) = (0.0, 1.0);
+            var logarithm = 0.0;
+            var product = 1.0;
             for (var i = 0; i < survived.Length; i++)
             {
                 var score = x[0] + (x[1] * weight[i]) + (withClutches ? x[2 + (int)clutch[i]] : 0);
@@ -120,7 +123,8 @@ internal static class Problems
                 }
                 else if ((product *= probit.Cdf(score)) < 1e-250)
                 {
-                    (logarithm, product) = (logarithm + Math.Log(product), 1);
+                    logarithm = logarithm + Math.Log(product);
+                    product = 1;
                 }
             }
 

@@ -23,7 +23,7 @@ extern "C" {
 #endif
 
 /* Rises when something is added. A library serves every header whose version is no higher than its own. */
-#define DOVECOTE_ABI_VERSION 1
+#define DOVECOTE_ABI_VERSION 2
 
 /* Statuses, which are also the exit codes of the dovecote command. */
 enum {
@@ -42,6 +42,10 @@ int dovecote_abi_version(void);
 
 /* The release, such as "1.0.0". */
 const char *dovecote_version(void);
+
+/* Since ABI version 2. A JSON object with a member for each method: its "description", its "options" (each with its
+ * "help", "default" and "values"), its "stages" and the "summary_fields" that it adds. */
+const char *dovecote_methods(void);
 
 /* Why the last call that failed on this thread did so; never NULL. It lasts until the thread's next failure. */
 const char *dovecote_last_error(void);
@@ -162,16 +166,14 @@ void dovecote_target_free(dovecote_target *target);
 
 int dovecote_options_create(dovecote_options **options);
 
-/* Sets an option, as text; NULL restores its default. Names are the command's, with - or _ between words. A run
- * refuses an option that its method does not take. Switches are "true" or "false".
+/* Sets an option, as text; NULL restores its default. Names are those that dovecote_methods lists, with - or _
+ * between words. A run refuses an option that its method does not take. Switches are "true" or "false", and lists
+ * have commas. There are also:
  *
- *   all     seed, threads, on-nan (fail, reject), checkpoint-interval (seconds),
- *           out (a new run folder), resume (a run folder to carry on, with the same target and options)
- *   pt      chains (a number, or auto), rounds, explorer, variational (true, false, gaussian, diagonal, full,
- *           mixture), variational-only, betas (with commas), swap-interval, target-ess, target-error,
- *           max-evaluations, all-chains, refine
- *   nested  live, repeats, precision, batch, refine
- *   mcmc    chains, warmup, draws, thin, explorer
+ *   out       a new run folder
+ *   resume    a run folder to carry on, with the same target and options
+ *   refine    the opposite of no-refine
+ *   spelling  for bindings, how messages write an option: quoted ("live" = 9), keyword (live=9) or flag (--live 9)
  */
 int dovecote_options_set(dovecote_options *options, const char *name, const char *value);
 
@@ -200,6 +202,10 @@ void dovecote_options_free(dovecote_options *options);
 int dovecote_pt(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
 int dovecote_nested(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
 int dovecote_mcmc(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+
+/* Since ABI version 2. As those, for any method that dovecote_methods lists. */
+int dovecote_sample(const char *method, dovecote_target *target, const dovecote_options *options,
+                    dovecote_result **result);
 
 /* ---- Results: their strings last until the result is freed ------------------------------------------------------- */
 

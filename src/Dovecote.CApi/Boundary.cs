@@ -107,7 +107,8 @@ internal static unsafe class Boundary
 
     private static Exception Failure(int status, string callback)
     {
-        (var message, _callbackError) = (_callbackError, null);
+        var message = _callbackError;
+        _callbackError = null;
         return status == Cancelled
             ? new OperationCanceledException()
             : new ModelFailureException(message ?? Text.Of($"{callback} returned {status}."));

@@ -14,7 +14,7 @@ internal sealed unsafe class CallbackReplica(ReplicaSpec spec, string[] names, v
     public static ReplicaSource Source(ReplicaSpec spec)
     {
         var names = Boundary.Strings(spec.Names, spec.NameCount, "names");
-        Draws.RequireUsableNames(names);
+        ColumnNames.RequireUsable(names);
         InvalidInputException.ThrowUnless(
             (spec.Flags & ~TargetTraits.ThreadSafe) == 0, "The only flag of replicas is DOVECOTE_THREAD_SAFE.");
         InvalidInputException.ThrowUnless(

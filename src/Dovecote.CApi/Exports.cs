@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
-using Dovecote.Native;
 using Dovecote.Runs;
-using Dovecote.Stan;
 using static Dovecote.CApi.Boundary;
 
 namespace Dovecote.CApi;
@@ -10,12 +8,16 @@ namespace Dovecote.CApi;
 internal static unsafe class Exports
 {
     private static readonly byte[] Release = Pin(SummaryJson.Version);
+    private static readonly Lazy<byte[]> Catalogue = new(() => Pin(MethodsJson.Describe()));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_abi_version")]
-    public static int AbiVersion() => 1;
+    public static int AbiVersion() => 2;
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_version")]
     public static byte* Version() => AddressOf(Release);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_methods")]
+    public static byte* Methods() => AddressOf(Catalogue.Value);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_last_error")]
     public static byte* GetLastError() => LastError;
@@ -25,38 +27,38 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_model")]
     public static int FromModel(ModelSpec* spec, nint* target) =>
-        Handles.Create(target, () => CallbackModel.From(Sized(spec)));
+        Handles.Create(target, () => HeldTarget.Of(CallbackModel.From(Sized(spec))));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_library")]
     public static int FromLibrary(byte* path, byte* data, nint* target) =>
-        Handles.Create(target, () => LoadLibrary(Required(path), Optional(data)));
+        Handles.Create(target, () => HeldTarget.FromLibrary(Required(path), Optional(data)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_stan")]
     public static int FromStan(byte* path, byte* data, nint* target) =>
-        Handles.Create(target, () => StanModel.Load(Required(path), new() { DataJson = Optional(data) }));
+        Handles.Create(target, () => HeldTarget.FromStan(Required(path), Optional(data)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_replicas")]
     public static int FromReplicas(ReplicaSpec* spec, nint* target) =>
-        Handles.Create(target, () => CallbackReplica.Source(Sized(spec)));
+        Handles.Create(target, () => HeldTarget.Of(CallbackReplica.Source(Sized(spec))));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_valid_point")]
     public static int FindValidPoint(nint target, double* x) => Guard(() =>
     {
-        var model = Handles.Get<Target>(target, nameof(target)) as Model;
+        var model = Handles.Get<HeldTarget>(target, nameof(target)).Target as Model;
         InvalidInputException.ThrowUnless(
             model is { Options.Output: null }, "Replicas and Stan models do not give their points.");
         ValidPoint.Of(model).CopyTo(new Span<double>(NotNull(x), model.Dimension));
     });
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_free")]
-    public static void FreeTarget(nint target) => Handles.Free<Target>(target);
+    public static void FreeTarget(nint target) => Handles.Free<HeldTarget>(target);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_create")]
     public static int CreateOptions(nint* options) => Handles.Create(options, () => new RunRequest());
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set")]
     public static int SetOption(nint options, byte* name, byte* value) =>
-        Guard(() => Request(options).Set(Required(name), Optional(value)));
+        Guard(() => Request(options).Options.Set(Required(name), Optional(value)));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_set_progress")]
     public static int SetProgress(
@@ -69,17 +71,18 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "dovecote_options_free")]
     public static void FreeOptions(nint options) => Handles.Free<RunRequest>(options);
 
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_sample")]
+    public static int Sample(byte* method, nint target, nint options, nint* result) =>
+        Run(Optional(method), target, options, result);
+
     [UnmanagedCallersOnly(EntryPoint = "dovecote_pt")]
-    public static int Temper(nint target, nint options, nint* result) =>
-        Run<TemperingOptions>("pt", ParallelTempering.Run, target, options, result);
+    public static int Temper(nint target, nint options, nint* result) => Run("pt", target, options, result);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_nested")]
-    public static int Nest(nint target, nint options, nint* result) =>
-        Run<NestedOptions>("nested", NestedSampling.Run, target, options, result);
+    public static int Nest(nint target, nint options, nint* result) => Run("nested", target, options, result);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_mcmc")]
-    public static int RunChains(nint target, nint options, nint* result) =>
-        Run<McmcOptions>("mcmc", Mcmc.Run, target, options, result);
+    public static int RunChains(nint target, nint options, nint* result) => Run("mcmc", target, options, result);
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_evidence")]
     public static int GetEvidence(nint result, double* logZ, double* error) => Guard(() =>
@@ -112,19 +115,14 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_free")]
     public static void FreeResult(nint result) => Handles.Free<HeldResult>(result);
 
-    private static Model LoadLibrary(string path, string? data) =>
-        SharedLibrary.Open(path) is var library && library.IsBridgeStan
-            ? StanModel.Load(new StanLibrary(library), new() { DataJson = data })
-            : NativeModel.Load(library, data);
-
-    private static int Run<TOptions>(
-        string method, Func<Target, TOptions, RunResult> sample, nint target, nint options, nint* result)
-        where TOptions : RunOptions, new() =>
+    private static int Run(string? name, nint target, nint options, nint* result) =>
         Handles.Create(result, () =>
         {
+            var method = MethodCatalogue.Find(name) ?? throw new InvalidInputException(
+                $"There is no method '{name}'. The methods are {MethodCatalogue.Names}.");
             using var defaults = options == 0 ? new RunRequest() : null;
             var request = defaults ?? Request(options);
-            return new HeldResult(request.Run(method, sample, Handles.Get<Target>(target, nameof(target))));
+            return new HeldResult(request.Run(method, Handles.Get<HeldTarget>(target, nameof(target))));
         });
 
     private static RunRequest Request(nint options) => Handles.Get<RunRequest>(options, nameof(options));

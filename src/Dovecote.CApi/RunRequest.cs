@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Dovecote.Native;
 using Dovecote.Runs;
 
@@ -7,38 +6,28 @@ namespace Dovecote.CApi;
 /// <summary>A dovecote_options: settings by name, a listener for progress, and the means to cancel.</summary>
 internal sealed class RunRequest : IDisposable
 {
-    private readonly ConcurrentDictionary<string, string> _settings = new();
     private readonly CancellationTokenSource _cancellation = new();
+
+    public NamedOptions Options { get; } = new();
 
     public ProgressListener? Listener { get; set; }
 
-    public void Set(string name, string? value)
-    {
-        name = OptionTable.Canonical(name);
-        if (value is null)
-        {
-            _settings.TryRemove(name, out _);
-            return;
-        }
-
-        // Reading the value now reports a bad one from the call that gave it.
-        OptionTable.Read(name, value);
-        _settings[name] = value;
-    }
-
     public void Cancel() => _cancellation.Cancel();
 
-    public RunResult Run<TOptions>(string method, Func<Target, TOptions, RunResult> sample, Target target)
-        where TOptions : RunOptions, new()
+    public RunResult Run(Method method, HeldTarget target)
     {
-        var settings = new SortedDictionary<string, string>(_settings.ToArray().ToDictionary(), StringComparer.Ordinal);
-        var options = OptionTable.Apply(new TOptions(), method, settings);
-        using var folder = Folder(
-            settings.GetValueOrDefault(OptionTable.Out), settings.GetValueOrDefault(OptionTable.Resume));
+        var settings = Options.For(method);
+        var options = method.OptionsFrom(settings);
+        using var folder = Folder(settings.Get(NamedOptions.Out), settings.Get(NamedOptions.Resume));
+        if (folder is not null)
+        {
+            Record(folder, method, settings, target);
+        }
+
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(_cancellation.Token);
         var listener = Listener;
         options = options with { Store = folder, Cancellation = stop.Token, Progress = listener is null ? null : Tell };
-        return sample(target, (TOptions)options);
+        return method.Run(target.Target, options);
 
         void Tell(RunProgress progress)
         {
@@ -50,6 +39,28 @@ internal sealed class RunRequest : IDisposable
     }
 
     public void Dispose() => _cancellation.Dispose();
+
+    /// <summary>Writes run.toml, with which the command can repeat or resume a run of a model file.</summary>
+    private static void Record(RunFolder folder, Method method, Settings settings, HeldTarget target)
+    {
+        var path = Path.Combine(folder.Path, RunFiles.Settings);
+        if (settings.Has(NamedOptions.Resume) && File.Exists(path))
+        {
+            folder.WriteSettings(RunToml.Update(TextFile.Read(path), method, settings, folder.Path));
+            return;
+        }
+
+        // A library may have been deleted since it was loaded.
+        if (target.Files.Count > 0 && target.Files.All(File.Exists))
+        {
+            string[] data = target.DataJson is { } json ? [folder.WriteData(json)] : [];
+            settings.Set(RunToml.Model, [target.Files[0]]);
+            settings.Set(RunToml.Data, data);
+            folder.TrackInputs([.. target.Files, .. data]);
+        }
+
+        folder.WriteSettings(RunToml.Format(method, settings, [], folder.Path));
+    }
 
     private static RunFolder? Folder(string? fresh, string? earlier)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Dovecote;
 using Dovecote.Cli;
 
 Rehearsal.Start(args.FirstOrDefault());
@@ -8,7 +9,7 @@ var root = new Command(
     new System.CommandLine.Help.HelpOption(),
     new VersionOption(),
 };
-foreach (var method in Method.All)
+foreach (var method in MethodCatalogue.All)
 {
     root.Add(RunCommand.Create(method));
 }

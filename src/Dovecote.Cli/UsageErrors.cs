@@ -56,7 +56,7 @@ internal static class UsageErrors
     }
 
     private static bool IsSettingOfARun(string flag) =>
-        Method.All.SelectMany(method => method.AllSettings)
+        MethodCatalogue.All.SelectMany(Common.AllOf)
             .Any(setting => setting.IsRecorded && flag == $"--{setting.Name}");
 
     private static string FullName(Symbol symbol) =>

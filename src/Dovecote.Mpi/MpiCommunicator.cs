@@ -13,7 +13,10 @@ namespace Dovecote.Mpi;
 /// </example>
 public sealed class MpiCommunicator : Communicator, IDisposable
 {
+    /// <summary>A small exchange ends within this, so spinning is fastest.</summary>
     private static readonly long SpinTicks = Clock.Ticks(30e-6);
+
+    /// <summary>After this, a sleep adds little to the wait and frees the core.</summary>
     private static readonly long YieldTicks = Clock.Ticks(0.05);
 
     private readonly MpiLibrary _library;
@@ -23,8 +26,10 @@ public sealed class MpiCommunicator : Communicator, IDisposable
 
     private MpiCommunicator(MpiLibrary library)
     {
-        (_library, _handle) = (library, library.DuplicateWorld());
-        (Rank, Size) = (library.Rank(_handle), library.Size(_handle));
+        _library = library;
+        _handle = library.DuplicateWorld();
+        Rank = library.Rank(_handle);
+        Size = library.Size(_handle);
         _offsets = new int[Size];
     }
 

@@ -26,7 +26,8 @@ internal sealed unsafe partial class MpiLibrary
 
     private MpiLibrary(string name, nint handle)
     {
-        (Name, _handle) = (name, handle);
+        Name = name;
+        _handle = handle;
         (_world, _byte) = NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out var world)
             ? (world, Symbol("ompi_mpi_byte"))
             : (MpichWorld, MpichByte);

@@ -25,8 +25,10 @@ public sealed class SamplingTests : IDisposable
         var expected = ParallelTempering.Run(twin);
 
         Assert.True(native.IsThreadSafe);
-        Assert.All([1, 2, 5], threads =>
-            Assert.Equal(expected.Digest, ParallelTempering.Run(native, new() { Threads = threads }).Digest));
+        Assert.Equal(expected.Digest, ParallelTempering.Run(native).Digest);
+        Assert.All([2, 5], threads => Assert.Equal(
+            expected.Digest,
+            ManyThreads.Run(threads, new TemperingOptions(), shared => ParallelTempering.Run(native, shared)).Digest));
         Expect.Evidence(-11.87944, expected);
     }
 
@@ -155,7 +157,7 @@ public sealed class SamplingTests : IDisposable
             }
         }
 
-        ParallelTempering.Run(model, new() { Rounds = 11, Refine = false, Witness = Measure });
+        ParallelTempering.Run(model, new() { Rounds = 11, Refine = false, StateObserver = Measure });
 
         Assert.True(allocated[0] > 0);
         Assert.Equal(allocated[0], allocated[1]);

@@ -27,6 +27,18 @@ public sealed class InstallTests(Release release) : IDisposable
     }
 
     [Fact]
+    public void Packages_that_share_internals_need_each_other_s_exact_version()
+    {
+        using var package = ZipFile.OpenRead(Path.Combine(release.Packages, $"Dovecote.Stan.{Version}.nupkg"));
+        using var manifest = new StreamReader(package.GetEntry("Dovecote.Stan.nuspec")!.Open());
+
+        var needs = Regex.Matches(manifest.ReadToEnd(), "<dependency id=\"Dovecote[^\"]*\" version=\"([^\"]*)\"");
+
+        Assert.NotEmpty(needs);
+        Assert.All(needs, need => Assert.Equal($"[{Version}]", need.Groups[1].Value));
+    }
+
+    [Fact]
     public void The_tool_runs_a_Python_model_with_the_digest_of_CSharp_and_a_Stan_model()
     {
         WriteNuGetConfig();

@@ -64,6 +64,44 @@ public sealed class PythonPackageTests(Release release) : IDisposable
     }
 
     [Fact]
+    public void Messages_name_options_as_keywords()
+    {
+        var printed = Python("-W", "ignore", "-c", """
+            import dovecote
+            model = dict(log_likelihood=lambda x: -x @ x, priors=["normal(0, 1)"] * 3)
+            print(dovecote.nested(live=5, **model).warnings)
+            for options in dict(live=1), dict(swap_interval=2), dict(log_likelihood=lambda x: float("nan")):
+                try:
+                    dovecote.nested(**{**model, **options})
+                except Exception as error:
+                    print(error)
+            """).Output;
+
+        Assert.All(
+            ["Raise live= to 6", "live= must be a whole number from 2", "take swap_interval=2", "on_nan=\"reject\""],
+            phrase => Assert.Contains(phrase, printed));
+        Assert.DoesNotContain("--", printed);
+    }
+
+    [Fact]
+    public void The_command_repeats_and_resumes_a_folder_that_the_library_made_from_a_file()
+    {
+        var library = NativeBuild.Example(_folder, "c/decay.c");
+        var data = $"json.load(open('{Repository.PathOf("examples/c/decay.json")}'))";
+        var digest = Python("-c", $"""
+            import dovecote, json
+            dovecote.pt('{library}', data={data}, rounds=4, variational='full', refine=False, out='run')
+            dovecote.pt(lambda x: -x[0] ** 2, priors=['normal(0, 1)'], rounds=4, out='callbacks')
+            print(dovecote.pt('{library}', data={data}, rounds=5, variational='full', refine=False).digest)
+            """).Output.Trim();
+        Outcome Command(params string[] words) => (Child.Dovecote(words) with { Folder = _folder.Path }).Run();
+
+        Assert.Contains(digest, Command("--config", "run/run.toml", "--rounds", "5", "--json").Output);
+        Assert.Contains(digest, Command("resume", "run", "--rounds", "5", "--json").Output);
+        Assert.Contains("Resume it from that program", Command("resume", "callbacks").Error);
+    }
+
+    [Fact]
     public void A_native_model_runs_from_its_path()
     {
         var library = NativeBuild.Example(_folder, "c/coin.c");

@@ -12,7 +12,7 @@ namespace Dovecote.Packaging.Tests;
 /// </remarks>
 public sealed class Release : IDisposable
 {
-    private static readonly TimeSpan BuildLimit = TimeSpan.FromMinutes(30);
+    public static readonly TimeSpan BuildLimit = TimeSpan.FromMinutes(30);
 
     private readonly TempFolder _folder = new();
     private readonly Lazy<string> _launcher;
@@ -54,10 +54,12 @@ public sealed class Release : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private string CloneAndLaunch()
+    /// <summary>Clones the working tree, uncommitted work included.</summary>
+    public static void CloneInto(string clone)
     {
-        // A repository of its own takes in uncommitted work, and needs no history beside the sources.
-        var origin = _folder["origin.git"];
+        // A repository of its own needs no history beside the sources.
+        using var temp = new TempFolder();
+        var origin = temp["origin.git"];
         string[] git =
         [
             $"--git-dir={origin}", $"--work-tree={Repository.Root}", "-c", "user.name=test", "-c",
@@ -66,8 +68,12 @@ public sealed class Release : IDisposable
         new Child("git", "init", "--quiet", "--bare", origin).Succeed();
         new Child("git", [.. git, "add", "--all"]).Succeed();
         new Child("git", [.. git, "commit", "--quiet", "--no-gpg-sign", "--message", "Snapshot"]).Succeed();
-        new Child("git", "clone", "--quiet", $"file://{origin}", Clone).Succeed();
+        new Child("git", "clone", "--quiet", $"file://{origin}", clone).Succeed();
+    }
 
+    private string CloneAndLaunch()
+    {
+        CloneInto(Clone);
         var launcher = Path.Combine(Clone, "dovecote");
         new Child(launcher, "--version") { Limit = BuildLimit }.Succeed();
         return launcher;

@@ -55,7 +55,7 @@ public sealed class MistakeTests : IDisposable
     [InlineData("def log_likelihood(x): return '1.5'", "one real number, but returned '1.5'")]
     [InlineData("def log_likelihood(x): return x[0] * 1j", "one real number")]
     [InlineData("def log_likelihood(x): return x['p']", "x is indexed by position")]
-    [InlineData("def log_likelihood(x): return float('nan')", "--on-nan reject")]
+    [InlineData("def log_likelihood(x): return float('nan')", "OnNaN = NaNPolicy.Reject")]
     [InlineData("def log_likelihood(x): return float('inf')", "+inf")]
     [InlineData("def log_likelihood(x): raise SystemExit(0)", "must not exit")]
     [InlineData("def log_likelihood(x): return log_likelihood(x)", "RecursionError")]

@@ -48,16 +48,18 @@ public sealed class ExampleTests
     public void Output_with_its_generated_quantities_is_the_same_on_one_thread_and_two()
     {
         using var model = Programs.Load("eight_schools");
-        Func<int, RunResult>[] methods =
+        (Method Method, RunOptions Options)[] runs =
         [
-            threads => ParallelTempering.Run(model, new() { Rounds = 7, Threads = threads }),
-            threads => NestedSampling.Run(model, new() { LivePoints = 100, Refine = false, Threads = threads }),
-            threads => Mcmc.Run(model, new() { Warmup = 200, Draws = 200, Threads = threads }),
+            (TemperingMethod.Instance, new TemperingOptions { Rounds = 7 }),
+            (NestedMethod.Instance, new NestedOptions { LivePoints = 100, Refine = false }),
+            (McmcMethod.Instance, new McmcOptions { Warmup = 200, Draws = 200 }),
         ];
 
         Assert.True(model.IsThreadSafe);
         Assert.Equal(["theta.7", "theta.8", "new_school"], model.Names.TakeLast(3));
-        Assert.All(methods, run => Assert.Equal(run(1).Draws.Rows(), run(2).Draws.Rows()));
+        Assert.All(runs, run => Assert.Equal(
+            run.Method.Run(model, run.Options).Draws.Rows(),
+            ManyThreads.Run(2, run.Options, shared => run.Method.Run(model, shared)).Draws.Rows()));
     }
 
     [Fact]

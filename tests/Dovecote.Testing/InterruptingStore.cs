@@ -4,7 +4,7 @@ namespace Dovecote.Testing;
 public sealed class InterruptingStore(int checkpointsPerLife = int.MaxValue) : RunStore, IDisposable
 {
     private readonly TempFolder _folder = new();
-    private byte[]? _checkpoint;
+    private StoredCheckpoint? _checkpoint;
 
     public int Saves { get; private set; }
 
@@ -28,11 +28,11 @@ public sealed class InterruptingStore(int checkpointsPerLife = int.MaxValue) : R
 
     internal override string TablePath(string name) => _folder[name];
 
-    internal override byte[]? LoadCheckpoint(Action<string> warn) => _checkpoint;
+    internal override StoredCheckpoint? LoadCheckpoint(Action<string> warn) => _checkpoint;
 
-    internal override void SaveCheckpoint(byte[] state)
+    internal override void SaveCheckpoint(StoredCheckpoint checkpoint)
     {
-        _checkpoint = state;
+        _checkpoint = checkpoint;
         if (++Saves % checkpointsPerLife == 0)
         {
             throw new OperationCanceledException();

@@ -50,7 +50,9 @@ public class ArchitectureTests
         string[] pages = Directory.GetFiles(Repository.PathOf("docs"), "*.md");
         var readme = Repository.PathOf("README.md");
 
-        Assert.All(pages.Append(readme).SelectMany(Links), link => Assert.True(Path.Exists(link), link));
+        Assert.All(
+            pages.Append(readme).Append(Repository.PathOf("CONTRIBUTING.md")).SelectMany(Links),
+            link => Assert.True(Path.Exists(link), link));
         Assert.Empty(pages.Except(Links(readme)));
     }
 

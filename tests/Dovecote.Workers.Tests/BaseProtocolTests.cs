@@ -32,6 +32,7 @@ public sealed class BaseProtocolTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_r_example_gives_the_evidence() =>
         AssertEvidence(CoinLogZ, Tempering(StdioWorker.Start($"{RCoin} {{seed}}"), Brief with { Rounds = 9 }));
 

@@ -16,6 +16,7 @@ public class DensityTests
     [InlineData("stdio", 1)]
     [InlineData("stdio", 3)]
     [InlineData("grpc", 2)]
+    [Trait("Speed", "Slow")]
     public void A_density_worker_gives_the_output_of_the_same_model_in_process(string transport, int processes)
     {
         var model = Model.FromTransform(

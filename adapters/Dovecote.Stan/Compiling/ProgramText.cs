@@ -10,12 +10,16 @@ namespace Dovecote.Stan;
 internal sealed partial class ProgramText
 {
     private const string BuiltInFunctions = "polystan.stanfunctions";
-    private const int MostLines = 1_000_000;
+    private const int MaxLines = 1_000_000;
 
     private readonly List<(string Text, string File, int Number)> _lines = [];
     private readonly StanOptions _options;
 
-    private ProgramText(string path, StanOptions options) => (Path, _options) = (path, options);
+    private ProgramText(string path, StanOptions options)
+    {
+        Path = path;
+        _options = options;
+    }
 
     public string Path { get; }
 
@@ -65,7 +69,8 @@ internal sealed partial class ProgramText
 
     private void Append(string file, string text, string[] includers)
     {
-        var (position, number) = (0, 1);
+        var position = 0;
+        var number = 1;
         foreach (var include in IncludeOrSkipped().Matches(text).Where(match => match.Groups["name"].Success))
         {
             AppendLines(text[position..include.Index]);
@@ -86,7 +91,8 @@ internal sealed partial class ProgramText
                 Append(name, Embedded.Read(name), open);
             }
 
-            (position, number) = (include.Index + include.Length, number + include.ValueSpan.Count('\n'));
+            position = include.Index + include.Length;
+            number = number + include.ValueSpan.Count('\n');
         }
 
         AppendLines(text[position..].TrimEnd('\n'));
@@ -95,7 +101,7 @@ internal sealed partial class ProgramText
         {
             _lines.AddRange(piece.Split('\n').Select((line, i) => (line, file, number + i)));
             number += piece.AsSpan().Count('\n');
-            Limits.Require("The number of lines in a Stan program with its includes", _lines.Count, 1, MostLines);
+            Limits.Require("The number of lines in a Stan program with its includes", _lines.Count, 1, MaxLines);
         }
     }
 

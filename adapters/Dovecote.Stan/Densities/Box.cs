@@ -9,6 +9,7 @@ internal sealed class Box : LogFunction
     /// <summary>The logistic function is exactly 0 or 1 this far out.</summary>
     private const double Saturated = 1000;
 
+    /// <summary>Enough to meet a bound that moves with another parameter.</summary>
     private const int ProbesPerRadius = 32;
 
     private readonly StanInstance _instance;
@@ -16,9 +17,13 @@ internal sealed class Box : LogFunction
     private readonly double[] _upper;
     private readonly double _logVolume;
 
-    private Box(StanInstance instance, double[] lower, double[] upper) =>
-        (_instance, _lower, _upper, _logVolume) =
-            (instance, lower, upper, upper.Zip(lower, (b, a) => Math.Log(b - a)).Sum());
+    private Box(StanInstance instance, double[] lower, double[] upper)
+    {
+        _instance = instance;
+        _lower = lower;
+        _upper = upper;
+        _logVolume = upper.Zip(lower, (b, a) => Math.Log(b - a)).Sum();
+    }
 
     public bool IsWithinUnitCube => _lower.Min() >= 0 && _upper.Max() <= 1;
 

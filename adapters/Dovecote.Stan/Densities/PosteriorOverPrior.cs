@@ -3,6 +3,7 @@ namespace Dovecote.Stan;
 /// <summary>The log-likelihood, as the difference of two programs' log densities. Their Jacobians cancel.</summary>
 internal sealed class PosteriorOverPrior : LogFunction, IDisposable
 {
+    /// <summary>Enough to meet a difference between two programs, at little cost.</summary>
     private const int ProbeCount = 16;
 
     private readonly StanInstance _posterior;
@@ -10,7 +11,8 @@ internal sealed class PosteriorOverPrior : LogFunction, IDisposable
 
     public PosteriorOverPrior(StanInstance posterior, StanInstance prior)
     {
-        (_posterior, _prior) = (posterior, prior);
+        _posterior = posterior;
+        _prior = prior;
         RequireSameParameters();
         RequireUsablePrior();
     }

@@ -27,7 +27,8 @@ internal sealed unsafe class StanLibrary
     /// </summary>
     public StanLibrary(SharedLibrary library, ProgramText? program = null)
     {
-        (Name, _program) = (program?.Path ?? library.Path, program);
+        Name = program?.Path ?? library.Path;
+        _program = program;
         Construct = (delegate* unmanaged<byte*, uint, nint*, nint>)Require("bs_model_construct");
         Destruct = (delegate* unmanaged<nint, void>)Require("bs_model_destruct");
         Info = (delegate* unmanaged<nint, nint>)Require("bs_model_info");

@@ -15,7 +15,8 @@ internal sealed class Launcher : IDisposable
 
     public Launcher(IReadOnlyList<string> command, WorkerOptions options)
     {
-        (_command, _options) = (command, options);
+        _command = command;
+        _options = options;
         options.Validate();
         InvalidInputException.ThrowUnless(
             OperatingSystem.IsLinux(), "Dovecote can start workers only on Linux, WSL included.");

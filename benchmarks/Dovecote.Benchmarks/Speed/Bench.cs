@@ -22,7 +22,8 @@ internal sealed class Bench : IDisposable
     public static double Floor(Model model, double[][] points, bool gradient = false)
     {
         var slopes = new double[model.Dimension];
-        var (calls, clock) = (0L, Stopwatch.StartNew());
+        var calls = 0L;
+        var clock = Stopwatch.StartNew();
         while (clock.Elapsed.TotalSeconds < 0.5)
         {
             for (var end = calls + 256; calls < end; calls++)
@@ -95,6 +96,6 @@ internal sealed record Sampling(JsonElement Summary)
 
     public double SecondsPerEvaluation => Seconds / Summary.GetProperty("evaluations").GetDouble();
 
-    public double LeastEss => Summary.GetProperty("parameters").EnumerateObject().Min(
+    public double MinEss => Summary.GetProperty("parameters").EnumerateObject().Min(
         parameter => parameter.Value.GetProperty("ess").GetDouble());
 }

@@ -124,11 +124,12 @@ internal sealed class Measures(Bench bench, string? polyChord)
         foreach (var (explorer, length)
             in new[] { ("rwm", "--warmup 10000 --draws 4000 --thin 30"), ("slice", "--warmup 400 --draws 4000") })
         {
-            var (method, target) = ($"mcmc --explorer {explorer}", explorer == "rwm" ? "at least 5" : "");
+            var method = $"mcmc --explorer {explorer}";
+            var target = explorer == "rwm" ? "at least 5" : "";
             yield return new("emcee", $"Effective draws per second, `{method}` / emcee", target, "/s", () =>
             {
                 var run = bench.Run($"{method} {length}", Bench.Source("correlated.py"));
-                return (run.LeastEss / run.Seconds, Python("emcee", "correlated.py"));
+                return (run.MinEss / run.Seconds, Python("emcee", "correlated.py"));
             });
         }
     }

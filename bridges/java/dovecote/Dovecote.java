@@ -5,7 +5,7 @@ import static dovecote.LibDovecote.C;
 import java.util.Map;
 
 /**
- * Dovecote's samplers, through libdovecote and JNA. Options have the names that dovecote.h lists.
+ * Dovecote's samplers, through libdovecote and JNA. Options have the names that {@link #methods} lists.
  *
  * <p>A bad model or option throws IllegalArgumentException, and a failing model {@link ModelFailureException}.
  * Interrupting the calling thread ends the run, after a checkpoint, with CancellationException.
@@ -15,16 +15,27 @@ public final class Dovecote {
 
     /** Parallel tempering: draws from every mode, and the evidence. */
     public static Result pt(Model model, Map<String, ?> options) {
-        return new Run().execute(C::dovecote_pt, model, options);
+        return sample("pt", model, options);
     }
 
     /** Nested sampling: the evidence, and draws from every mode. */
     public static Result nested(Model model, Map<String, ?> options) {
-        return new Run().execute(C::dovecote_nested, model, options);
+        return sample("nested", model, options);
     }
 
     /** Plain MCMC: draws, but no evidence. */
     public static Result mcmc(Model model, Map<String, ?> options) {
-        return new Run().execute(C::dovecote_mcmc, model, options);
+        return sample("mcmc", model, options);
+    }
+
+    /** Runs any of {@link #methods} by name. */
+    public static Result sample(String method, Model model, Map<String, ?> options) {
+        return new Run().execute(method, model, options);
+    }
+
+    /** As JSON, each method's description, options (with help, default and values), stages and summary fields. */
+    public static String methods() {
+        Run.requireLibrary();
+        return C.dovecote_methods();
     }
 }

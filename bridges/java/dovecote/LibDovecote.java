@@ -10,7 +10,7 @@ import java.util.Map;
 
 /** The declarations of dovecote.h that this bridge uses. */
 interface LibDovecote extends Library {
-    int ABI_VERSION = 1, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1;
+    int ABI_VERSION = 2, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1;
 
     LibDovecote C = Native.load(
             System.getenv().getOrDefault("DOVECOTE_LIBRARY", "dovecote"),
@@ -59,11 +59,9 @@ interface LibDovecote extends Library {
 
     void dovecote_options_free(Pointer options);
 
-    int dovecote_pt(Pointer target, Pointer options, PointerByReference result);
+    String dovecote_methods();
 
-    int dovecote_nested(Pointer target, Pointer options, PointerByReference result);
-
-    int dovecote_mcmc(Pointer target, Pointer options, PointerByReference result);
+    int dovecote_sample(String method, Pointer target, Pointer options, PointerByReference result);
 
     int dovecote_result_evidence(Pointer result, double[] logZ, double[] error);
 

@@ -20,10 +20,6 @@ import java.util.function.UnaryOperator;
 
 /** One run in libdovecote. It owns the handles, and keeps the callbacks from the collector while C holds them. */
 final class Run {
-    interface Method {
-        int run(Pointer target, Pointer options, PointerByReference result);
-    }
-
     private final LibDovecote.ModelSpec spec = new LibDovecote.ModelSpec();
     private final LibDovecote.ProgressFn progress = (user, report) -> Thread.currentThread().isInterrupted() ? 1 : 0;
     private final AtomicReference<Throwable> thrown = new AtomicReference<>();
@@ -31,17 +27,21 @@ final class Run {
     private final PointerByReference options = new PointerByReference();
     private final PointerByReference result = new PointerByReference();
 
-    Result execute(Method method, Model model, Map<String, ?> settings) {
+    static void requireLibrary() {
         if (C.dovecote_abi_version() < LibDovecote.ABI_VERSION) {
             throw new IllegalStateException("This libdovecote is older than the Java bridge.");
         }
+    }
+
+    Result execute(String method, Model model, Map<String, ?> settings) {
+        requireLibrary();
         try {
             check(C.dovecote_options_create(options));
             check(C.dovecote_options_set_progress(options.getValue(), progress, null));
             settings.forEach((name, value) ->
                     check(C.dovecote_options_set(options.getValue(), name, value == null ? null : value.toString())));
             check(createTarget(model));
-            check(method.run(target.getValue(), options.getValue(), result));
+            check(C.dovecote_sample(method, target.getValue(), options.getValue(), result));
             return read(result.getValue());
         } finally {
             C.dovecote_result_free(result.getValue());

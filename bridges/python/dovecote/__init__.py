@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 from ._errors import InvalidInputError, ModelFailureError
 
 __version__ = "1.0.0"
-__all__ = ["pt", "nested", "mcmc", "Result", "Progress", "InvalidInputError", "ModelFailureError"]
+__all__ = ["pt", "nested", "mcmc", "sample", "methods", "Result", "Progress", "InvalidInputError", "ModelFailureError"]
 
 if TYPE_CHECKING:
-    from ._methods import mcmc, nested, pt
+    from ._methods import mcmc, methods, nested, pt, sample
     from ._result import Result
     from ._run import Progress
 else:

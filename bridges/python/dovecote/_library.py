@@ -10,7 +10,7 @@ from typing import Any
 
 from ._errors import InvalidInputError, ModelFailureError
 
-ABI_VERSION = 1
+ABI_VERSION = 2
 OK, INVALID, MODEL_FAILED, CANCELLED = 0, 2, 3, 130
 BATCHED = 2
 INTEGER, TABULATE = 1, 2
@@ -54,9 +54,7 @@ _CHECKED: dict[str, list[Any]] = {
     "options_set": [c_void_p, c_char_p, c_char_p],
     "options_set_progress": [c_void_p, ProgressFn, c_void_p],
     "options_cancel": [c_void_p],
-    "pt": [c_void_p, c_void_p, POINTER(c_void_p)],
-    "nested": [c_void_p, c_void_p, POINTER(c_void_p)],
-    "mcmc": [c_void_p, c_void_p, POINTER(c_void_p)],
+    "sample": [c_char_p, c_void_p, c_void_p, POINTER(c_void_p)],
     "result_summary": [c_void_p, POINTER(c_char_p)],
     "result_shape": [c_void_p, POINTER(c_int64), POINTER(c_int), POINTER(c_int), POINTER(c_int)],
     "result_column_name": [c_void_p, c_int, POINTER(c_char_p)],
@@ -78,7 +76,7 @@ def library() -> ctypes.CDLL:
                           "builds, or set DOVECOTE_LIBRARY to the path of libdovecote.so.") from None
     if version < ABI_VERSION:
         raise ImportError(f"{path} has ABI version {version}, but this package needs {ABI_VERSION}. Reinstall it.")
-    loaded.dovecote_last_error.restype = c_char_p
+    loaded.dovecote_last_error.restype = loaded.dovecote_methods.restype = c_char_p
 
     def check(status: Any, *_: Any) -> Any:
         if status != OK:

@@ -1,4 +1,4 @@
-"""The package's three functions."""
+"""The package's functions. The library knows each method's options, with their defaults and ranges."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any, Callable, Iterator, Sequence, Union
 
-from . import _source
+from . import _library, _source
 from ._definition import Definition
 from ._errors import InvalidInputError
 from ._kernels import Function
@@ -61,6 +61,21 @@ def mcmc(log_likelihood: ModelArgument = None, prior_transform: Function | None 
     """Independent chains, for a posterior with one mode: draws, and no evidence. The model is given as to `pt`."""
     return _sample("mcmc", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors,
                    seed=seed, chains=chains, warmup=warmup, draws=draws, thin=thin, explorer=explorer, **keywords)
+
+
+def sample(method: str, log_likelihood: ModelArgument = None, prior_transform: Function | None = None,
+           ndim: int | None = None, *, progress: Callable[[Progress], object] | bool | None = None,
+           **keywords: Any) -> Result:
+    """Runs any of `methods()` by name. The model is given as to `pt`, and options as keywords."""
+    return _sample(method, log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, **keywords)
+
+
+def methods() -> dict[str, Any]:
+    """For each method: its description, options (with help, default and values), stages and summary fields."""
+    described: dict[str, Any] = json.loads(_library.library().dovecote_methods())
+    for method in described.values():
+        method["options"] = {name.replace("-", "_"): option for name, option in method["options"].items()}
+    return described
 
 
 def _sample(method: str, first: ModelArgument, progress: Callable[[Progress], object] | bool | None, /,

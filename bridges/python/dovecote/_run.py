@@ -51,7 +51,7 @@ class Run:
         try:
             library.dovecote_options_create(self._options)
             library.dovecote_options_set_progress(self._options, report, None)
-            for name, value in self._settings.items():
+            for name, value in {"spelling": "keyword", **self._settings}.items():
                 library.dovecote_options_set(self._options, c.text(name), c.text(_spell(value)))
             with self._deferring_interruption():
                 if callbacks:
@@ -60,7 +60,7 @@ class Run:
                     is_stan = model.path.lower().endswith(".stan")
                     load = library.dovecote_target_from_stan if is_stan else library.dovecote_target_from_library
                     load(c.text(model.path), model.data and c.text(model.data), self._target)
-                getattr(library, f"dovecote_{method}")(self._target, self._options, self._outcome)
+                library.dovecote_sample(c.text(method), self._target, self._options, self._outcome)
             if self._interruption is None:
                 return _result.read(self._outcome)
             error = self._interruption

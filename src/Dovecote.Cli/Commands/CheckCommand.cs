@@ -8,7 +8,7 @@ namespace Dovecote.Cli;
 internal static class CheckCommand
 {
     private const int NameWidth = 14;
-    private const double MostSeconds = 1e9;
+
 
     private static readonly Setting<double?> Seconds =
         Setting.Positive(
@@ -28,8 +28,8 @@ internal static class CheckCommand
     public static Command Create() => CommandLine.Create(
         "check",
         "Test a model or worker before a long run.",
-        ModelSource.Model,
-        [Common.Seed, Common.OnNaN, Steps, Seconds, .. ModelSource.Flags, Json],
+        RunToml.Model,
+        [RunSettings.Seed, RunSettings.OnNaN, Steps, Seconds, .. ModelSource.Flags, Json],
         Run);
 
     private static int Run(Settings settings)
@@ -42,9 +42,9 @@ internal static class CheckCommand
         var options = new CheckOptions
         {
             Seed = request.Seed,
-            OnNaN = settings.Get(Common.OnNaN)!.Value,
+            OnNaN = settings.Get(RunSettings.OnNaN)!.Value,
             Steps = settings.Get(Steps)!.Value,
-            Allowance = TimeSpan.FromSeconds(Math.Min(settings.Get(Seconds)!.Value, MostSeconds)),
+            Allowance = Clock.Span(settings.Get(Seconds)!.Value),
             Cancellation = interruption.Token,
         };
 

@@ -57,7 +57,9 @@ internal static class CompareCommand
             run.IsComplete, $"The run in {name} has not finished. Wait for it, or resume it.");
         return run.Evidence ?? throw new InvalidInputException(
             $"The run in {name} has no evidence. " +
-            (run.Method == "mcmc" ? "Run its model with pt or nested." : "Its warnings say why it was withheld."));
+            (MethodCatalogue.Find(run.Method) is { EstimatesEvidence: false }
+                ? "Run its model with pt or nested."
+                : "Its warnings say why it was withheld."));
     }
 
     /// <summary>

@@ -20,7 +20,8 @@ internal static class CompileCommand
 
     private static int Run(Settings settings)
     {
-        var (program, copy) = (settings.Get(Program), settings.Get(Out));
+        var program = settings.Get(Program);
+        var copy = settings.Get(Out);
         InvalidInputException.ThrowUnless(
             new StanSource().Accepts(program), "Name a Stan program: dovecote compile model.stan");
         InvalidInputException.ThrowUnless(

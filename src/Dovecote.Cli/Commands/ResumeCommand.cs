@@ -15,9 +15,9 @@ internal static class ResumeCommand
         Name,
         "Continue an interrupted run, or extend a finished one with --rounds (pt) or --draws (mcmc).",
         Folder,
-        Method.All.SelectMany(method => method.AllSettings)
+        MethodCatalogue.All.SelectMany(Common.AllOf)
             .Where(setting => setting.MayChangeOnResume)
-            .Select(setting => setting == ModelSource.Model
+            .Select(setting => setting == RunToml.Model
                 ? setting with { Help = "Where the model file is now, if it has moved." }
                 : setting with { Default = null }),
         Run);
@@ -40,12 +40,16 @@ internal static class ResumeCommand
         foreach (var flag in flags.Known.Where(flags.Has))
         {
             InvalidInputException.ThrowUnless(
-                method.AllSettings.Any(setting => setting.Name == flag.Name),
+                Common.AllOf(method).Any(setting => setting.Name == flag.Name),
                 $"--{flag.Name} does not apply to {folder}, which holds a run of {method.Name}.");
         }
 
-        var settings = RunToml.Read(path, method, new([]));
+        var settings = Common.Read(path, method);
         settings.OverrideWith(flags);
+        InvalidInputException.ThrowUnless(
+            ModelSource.Selectors.Any(settings.Has),
+            $"{path} names no model: a program started its run with functions of its own. Resume it from that " +
+            "program, or name a file that holds the same model with --model.");
         return Runner.Start(method, settings, folder);
     }
 }

@@ -75,7 +75,8 @@ internal static class SubmitCommand
 
     private static Job JobOf(Settings settings)
     {
-        var (ranks, threads) = (settings.Get(Ranks)!.Value, settings.Get(Threads)!.Value);
+        var ranks = settings.Get(Ranks)!.Value;
+        var threads = settings.Get(Threads)!.Value;
         string[] words =
         [
             .. Checked(settings.Get(Words)),
@@ -100,10 +101,10 @@ internal static class SubmitCommand
     /// <summary>A slip is better found now than after hours in the queue.</summary>
     private static string[] Checked(string[] words)
     {
-        var command = Method.All.Select(RunCommand.Create).Append(ResumeCommand.Create())
+        var command = MethodCatalogue.All.Select(RunCommand.Create).Append(ResumeCommand.Create())
             .FirstOrDefault(known => known.Name == words[0])
             ?? throw new InvalidInputException(
-                $"A job runs pt, nested, mcmc or resume, not '{words[0]}'. For example: {Example}");
+                $"A job runs {MethodCatalogue.Names} or resume, not '{words[0]}'. For example: {Example}");
         InvalidInputException.ThrowUnless(
             !words.Any(word => word.Split('=')[0] is "--threads" or "--mpi"),
             "Give --threads and --ranks to submit, before the --, so that the scheduler knows of them. " +

@@ -16,7 +16,8 @@ internal static class ClosingSummary
             WriteParameters(output, result.Parameters);
         }
 
-        var (timing, total) = (result.Timing, Math.Max(result.Timing.Total, double.Epsilon));
+        var timing = result.Timing;
+        var total = Math.Max(result.Timing.Total, double.Epsilon);
         (string Label, string Value)[] lines =
         [
             .. EvidenceFacts(result),
@@ -34,7 +35,7 @@ internal static class ClosingSummary
 
     private static IEnumerable<(string, string)> EvidenceFacts(RunResult result)
     {
-        if (result is not McmcResult)
+        if (result.Method.EstimatesEvidence)
         {
             yield return ("log Z", result.Evidence?.ToString() ?? "withheld: it is not defined for this run");
         }

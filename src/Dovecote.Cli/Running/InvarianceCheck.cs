@@ -11,7 +11,7 @@ internal static class InvarianceCheck
     private const int States = 5000;
 
     /// <summary>However many tasks there are, a few steps are needed for a fault to show.</summary>
-    private const int LeastSteps = 8;
+    private const int MinSteps = 8;
 
     /// <summary>Returns a sentence if the runs agree, and throws if they do not. Collective.</summary>
     public static string Run(Method method, Target target, RunOptions options)
@@ -20,8 +20,8 @@ internal static class InvarianceCheck
         var mine = Observe(method, target, options, States / team.Size);
         return team.Together(() =>
         {
-            var parallel = team.Share(State.Pack(writer => writer.WriteArray<Sighting>(mine)), toAll: false)
-                .SelectMany(bytes => State.Unpack(bytes).ReadArray<Sighting>());
+            var parallel = team.Share(State.Pack(writer => writer.WriteArray<ObservedState>(mine)), toAll: false)
+                .SelectMany(bytes => State.Unpack(bytes).ReadArray<ObservedState>());
             return team.IsRoot
                 ? Compare(
                     parallel,
@@ -31,19 +31,19 @@ internal static class InvarianceCheck
         });
     }
 
-    private static Sighting[] Observe(Method method, Target target, RunOptions options, int states)
+    private static ObservedState[] Observe(Method method, Target target, RunOptions options, int states)
     {
         using var enough = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
-        var seen = new ConcurrentQueue<Sighting>();
+        var seen = new ConcurrentQueue<ObservedState>();
         try
         {
             method.Run(target, options with
             {
                 Cancellation = enough.Token,
-                Witness = (step, task, hash) =>
+                StateObserver = (step, task, hash) =>
                 {
                     seen.Enqueue(new(step, task, hash));
-                    if (step >= LeastSteps && seen.Count >= states)
+                    if (step >= MinSteps && seen.Count >= states)
                     {
                         enough.Cancel();
                     }
@@ -58,19 +58,19 @@ internal static class InvarianceCheck
         return [.. seen];
     }
 
-    private static string Compare(IEnumerable<Sighting> parallel, Sighting[] serial, Method method)
+    private static string Compare(IEnumerable<ObservedState> parallel, ObservedState[] serial, Method method)
     {
         var (step, task) = method.Nouns;
-        var expected = serial.ToLookup(sighting => (sighting.Step, sighting.Task), sighting => sighting.Hash);
-        var shared = parallel.Where(sighting => expected.Contains((sighting.Step, sighting.Task)))
-            .OrderBy(sighting => (sighting.Step, sighting.Task)).ToList();
-        foreach (var sighting in shared)
+        var expected = serial.ToLookup(state => (state.Step, state.Task), state => state.Hash);
+        var shared = parallel.Where(state => expected.Contains((state.Step, state.Task)))
+            .OrderBy(state => (state.Step, state.Task)).ToList();
+        foreach (var state in shared)
         {
-            if (!expected[(sighting.Step, sighting.Task)].Contains(sighting.Hash))
+            if (!expected[(state.Step, state.Task)].Contains(state.Hash))
             {
                 throw new ModelFailureException(
                     "The run differs from a serial one, " +
-                    Text.Of($"first for {task} {sighting.Task} at {step} {sighting.Step}. ") +
+                    Text.Of($"first for {task} {state.Task} at {step} {state.Step}. ") +
                     "The model is not thread-safe, keeps state between calls, or has random numbers of its own. " +
                     "Give each call its own buffers, or do not declare the model thread-safe, or use --threads 1.");
             }
@@ -80,5 +80,5 @@ internal static class InvarianceCheck
             "equal those of a serial run.";
     }
 
-    private readonly record struct Sighting(long Step, long Task, ulong Hash);
+    private readonly record struct ObservedState(long Step, long Task, ulong Hash);
 }

@@ -6,7 +6,7 @@ namespace Dovecote.Cli;
 internal static class MpiOption
 {
     public static Setting<bool> Setting { get; } =
-        Cli.Setting.Switch("mpi", "Share the run among the ranks that mpirun started.") with
+        Dovecote.Setting.Switch("mpi", "Share the run among the ranks that mpirun started.") with
         {
             IsRecorded = false,
             MayChangeOnResume = true,

@@ -10,7 +10,7 @@ internal static class Rehearsal
 {
     public static void Start(string? command)
     {
-        if (Environment.ProcessorCount > 1 && Method.All.FirstOrDefault(known => known.Name == command) is { } method)
+        if (Environment.ProcessorCount > 1 && MethodCatalogue.Find(command) is { } method)
         {
             new Thread(() => Run(method)) { IsBackground = true, Name = "Rehearsal" }.Start();
         }

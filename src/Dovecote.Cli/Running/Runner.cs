@@ -48,8 +48,12 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         using var notice = cancellation.Register(() => display.Note("Stopping. Interrupt again to end at once."));
         try
         {
-            var options =
-                Common.Apply(method.Options(settings), settings, communicator) with { Cancellation = cancellation };
+            var options = method.OptionsFrom(settings) with
+            {
+                Threads = settings.Get(RunSettings.Threads) ?? MpiOption.DefaultThreads(communicator),
+                Communicator = communicator,
+                Cancellation = cancellation,
+            };
             options = Prepare(resumed, options, display);
             if (settings.Get(Common.CheckInvariance))
             {
@@ -59,7 +63,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
             var result = method.Run(_target!, options with { Store = _folder, Progress = display.Show });
             if (_folder is not null)
             {
-                display.Close(result, method.Facts(result), Nearby(_folder.Path));
+                display.Close(result, method.FactsOf(result), Nearby(_folder.Path));
             }
         }
         catch (Exception error) when (error is OperationCanceledException
@@ -88,7 +92,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
                 : RunFolder.CreateUnder(DefaultParent);
             return chosen;
         });
-        foreach (var idle in ModelSource.Flags.Except([ModelSource.Data, .. source.Settings]).Where(settings.Has))
+        foreach (var idle in ModelSource.Flags.Except([RunToml.Data, .. source.Settings]).Where(settings.Has))
         {
             display.Warn($"--{idle.Name} has no effect on this kind of model.");
         }
@@ -104,7 +108,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         {
             _target = source.Load(request);
             _folder?.TrackInputs(request.Inputs);
-            _folder?.WriteSettings(RunToml.Format(method, settings, source, _folder.Path));
+            _folder?.WriteSettings(RunToml.Format(method, settings, source.Settings, _folder.Path));
             return _target;
         });
         return options with { Threads = request.Threads };

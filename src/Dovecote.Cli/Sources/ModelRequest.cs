@@ -5,23 +5,23 @@ namespace Dovecote.Cli;
 /// <summary>What a <see cref="ModelSource"/> is given to load a model.</summary>
 internal sealed class ModelRequest(Settings settings)
 {
-    private readonly List<string> _inputs = [.. settings.WordsOf(ModelSource.Model), .. settings.Get(ModelSource.Data)];
+    private readonly List<string> _inputs = [.. settings.WordsOf(RunToml.Model), .. settings.Get(RunToml.Data)];
     private string? _dataJson;
 
     /// <summary>A value that a source sets here is written to run.toml, if the setting is one of its own.</summary>
     public Settings Settings => settings;
 
     /// <summary>The model file's full path, for a source that accepted one.</summary>
-    public string Path => settings.Get(ModelSource.Model)!;
+    public string Path => settings.Get(RunToml.Model)!;
 
     /// <summary>The data files merged into Stan's JSON; null if there are none.</summary>
     public string? DataJson =>
-        _dataJson ??= settings.Get(ModelSource.Data) is { Length: > 0 } paths ? DataFiles.ToJson(paths) : null;
+        _dataJson ??= settings.Get(RunToml.Data) is { Length: > 0 } paths ? DataFiles.ToJson(paths) : null;
 
     /// <summary>The ranks that are loading this model together.</summary>
     public Team Team { get; init; } = new(null);
 
-    public long Seed => settings.Get(Common.Seed)!.Value;
+    public long Seed => settings.Get(RunSettings.Seed)!.Value;
 
     /// <summary>
     /// The threads that the run will use. A source may change the default, unless --threads was given.

@@ -1,3 +1,5 @@
+using Dovecote.Runs;
+
 namespace Dovecote.Cli;
 
 /// <summary>
@@ -5,24 +7,12 @@ namespace Dovecote.Cli;
 /// </summary>
 internal abstract class ModelSource
 {
-    public static Setting<string?> Model { get; } =
-        Setting.Path("model", "MODEL", "A Python file, a Stan program or a shared library; or use --worker or --grpc.") with
-        {
-            MayChangeOnResume = true,
-        };
-
-    public static Setting<string[]> Data { get; } =
-        Setting.Paths("data", "FILE", "Data as Stan JSON, R dump, CSV or TSV. Repeat it to merge files.") with
-        {
-            MayChangeOnResume = true,
-        };
-
     /// <summary>The flags of all sources, for a command that takes a MODEL.</summary>
     public static IEnumerable<Setting> Flags =>
-        [Data, .. All.SelectMany(source => source.Settings).DistinctBy(setting => setting.Name)];
+        [RunToml.Data, .. All.SelectMany(source => source.Settings).DistinctBy(setting => setting.Name)];
 
     /// <summary>The settings that each name a model.</summary>
-    public static Setting[] Selectors => [Model, .. WorkerSource.Kinds];
+    public static Setting[] Selectors => [RunToml.Model, .. WorkerSource.Kinds];
 
     /// <summary>The source's own flags, which are also keys of run.toml.</summary>
     public virtual IEnumerable<Setting> Settings => [];
@@ -35,7 +25,7 @@ internal abstract class ModelSource
         InvalidInputException.ThrowUnless(
             Selectors.Any(settings.Has),
             "Name a model: a Python file, a Stan program, a shared library, --worker \"COMMAND {seed}\" or --grpc ADDRESS.");
-        var path = settings.Get(Model);
+        var path = settings.Get(RunToml.Model);
         if (path is not null)
         {
             InvalidInputException.ThrowUnless(

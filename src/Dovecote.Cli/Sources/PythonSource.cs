@@ -27,7 +27,7 @@ internal sealed class PythonSource : ModelSource
         var model = PythonModel.Load(
             request.Path,
             new() { Interpreter = request.Settings.Get(Python), Data = request.DataJson, Processes = processes });
-        if (processes is null && request.Threads > 1 && request.Settings.Has(Common.Threads))
+        if (processes is null && request.Threads > 1 && request.Settings.Has(RunSettings.Threads))
         {
             request.Note(
                 Text.Of($"Python runs one thread at a time. To use more cores, pass --processes {request.Threads}."));

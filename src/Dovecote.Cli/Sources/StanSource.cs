@@ -59,7 +59,7 @@ internal sealed class StanSource : ModelSource
 
     private static StanOptions OptionsFor(ModelRequest request) => new()
     {
-        DataJson = request.Settings.Get(Data) is { Length: > 0 } paths ? DataFiles.ToStanJson(paths) : null,
+        DataJson = request.Settings.Get(RunToml.Data) is { Length: > 0 } paths ? DataFiles.ToStanJson(paths) : null,
         Seed = request.Seed,
         Prior = request.Settings.Get(Prior),
         PriorDataJson = PriorChanges(request),

@@ -7,9 +7,11 @@ namespace Dovecote.Cli;
 /// <summary>A foreign sampler or density, over standard streams or gRPC.</summary>
 internal sealed class WorkerSource : ModelSource
 {
-    private const double MostSeconds = 1e9;
-    private const int MostDefaultThreads = 256;
-    private const int MostProcesses = 4096;
+    /// <summary>Each only waits, but has a stack of its own.</summary>
+    private const int MaxDefaultThreads = 256;
+
+    /// <summary>More would pass the usual limits on processes and open files.</summary>
+    private const int MaxProcesses = 4096;
 
     private static readonly TimeSpan SilenceWorthANote = TimeSpan.FromSeconds(10);
 
@@ -99,17 +101,17 @@ internal sealed class WorkerSource : ModelSource
         var target = settings.Has(Worker)
             ? StdioWorker.Start(settings.Get(Worker)!, options)
             : OpenGrpc(settings, options);
-        if (settings.Has(Worker) && target is ReplicaSource && ChainsOf(settings) / request.Team.Size > MostProcesses)
+        if (settings.Has(Worker) && target is ReplicaSource && ChainsOf(settings) / request.Team.Size > MaxProcesses)
         {
             target.Dispose();
             throw new InvalidInputException(
-                Text.Of($"Each chain is a process, and a rank starts at most {MostProcesses}. ") +
+                Text.Of($"Each chain is a process, and a rank starts at most {MaxProcesses}. ") +
                 "Use fewer chains, more ranks, or a gRPC server.");
         }
 
-        if (!settings.Has(Common.Threads))
+        if (!settings.Has(RunSettings.Threads))
         {
-            request.Threads = Math.Max(request.Threads, Math.Min(MostDefaultThreads, Concurrency(settings, target)));
+            request.Threads = Math.Max(request.Threads, Math.Min(MaxDefaultThreads, Concurrency(settings, target)));
         }
 
         return target;
@@ -121,10 +123,10 @@ internal sealed class WorkerSource : ModelSource
         {
             null => null,
             0 => System.Threading.Timeout.InfiniteTimeSpan,
-            { } seconds => TimeSpan.FromSeconds(Math.Min(seconds, MostSeconds)),
+            { } seconds => Clock.Span(seconds),
         },
         Processes = request.Settings.Get(PythonSource.Processes),
-        MostEvaluators = request.Settings.Has(Common.Threads) || request.Team.Size > 1 ? request.Threads : null,
+        MaxEvaluators = request.Settings.Has(RunSettings.Threads) || request.Team.Size > 1 ? request.Threads : null,
         Data = request.DataJson,
         Folder = request.Settings.Get(Folder),
         Log = request.Settings.Get(ShowErrors) ? Console.OpenStandardError() : null,
@@ -157,7 +159,7 @@ internal sealed class WorkerSource : ModelSource
     /// </summary>
     private static int Concurrency(Settings settings, Target target)
     {
-        var replicas = target is ReplicaSource ? ChainsOf(settings) ?? MostDefaultThreads : 1;
+        var replicas = target is ReplicaSource ? ChainsOf(settings) ?? MaxDefaultThreads : 1;
         var servers = settings.Get(Grpc).Sum(list => list.Split(',').Length);
         return Math.Max(replicas, settings.Get(PythonSource.Processes) ?? servers);
     }

@@ -62,7 +62,8 @@ internal sealed class RDump(string text, string path)
             return new RValue.Number(first);
         }
 
-        var (from, to) = (first.Value, Number(Word()).Value);
+        var from = first.Value;
+        var to = Number(Word()).Value;
         Require(IsWhole(from) && IsWhole(to), "the ends of a range must be integers.");
         return Sequence(Math.Abs(to - from) + 1, i => new(from + (to >= from ? i : -i), true));
     }

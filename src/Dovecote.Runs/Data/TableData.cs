@@ -168,7 +168,8 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
 
     private InvalidInputException NotANumber(Row row, int column)
     {
-        var (cell, name) = (DataFiles.Quote(row[column]), DataFiles.Quote(Header[column]));
+        var cell = DataFiles.Quote(row[column]);
+        var name = DataFiles.Quote(Header[column]);
         if (Cell.IsMissing(row[column]))
         {
             var shown = row[column] == "" ? "" : $" ({cell})";

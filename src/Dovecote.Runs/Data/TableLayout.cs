@@ -71,7 +71,8 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
             gap |= row.FollowsGap && numbersFollow;
             if (CanName(row, width) && (header is null || gap))
             {
-                (header, gap) = (row, false);
+                header = row;
+                gap = false;
             }
         }
 

@@ -20,7 +20,8 @@ internal sealed record DrawGroup(string Name, Draws Draws, List<Variable> Variab
     /// </summary>
     public void WriteValues(Stream stream, IReadOnlyList<long> addresses)
     {
-        var (chains, width) = (Draws.Chains, Draws.Table.Width);
+        var chains = Draws.Chains;
+        var width = Draws.Table.Width;
         var blockLength = (int)Math.Clamp(BufferedValues / ((long)chains * width), 1, Length);
         var block = new double[blockLength * chains * width];
         var piece = new double[blockLength * width];

@@ -71,7 +71,8 @@ public static class Exporter
         };
         if (run.Evidence is { } evidence)
         {
-            (attributes["log_evidence"], attributes["log_evidence_error"]) = (evidence.LogZ, evidence.Error);
+            attributes["log_evidence"] = evidence.LogZ;
+            attributes["log_evidence_error"] = evidence.Error;
         }
 
         if (run.Warnings.Count > 0)

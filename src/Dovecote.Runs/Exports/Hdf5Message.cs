@@ -76,7 +76,8 @@ internal sealed record Hdf5Message(byte Kind, byte[] Body)
 
     private static Hdf5Message Attribute(string name, byte[] type, long[] shape, byte[] value)
     {
-        var (label, space) = (Terminated(name), Dataspace(shape));
+        var label = Terminated(name);
+        var space = Dataspace(shape);
         byte[] sizes = [.. UInt16(label.Length), .. UInt16(type.Length), .. UInt16(space.Length)];
         return new(12, [3, 0, .. sizes, 0, .. label, .. type, .. space, .. value]);
     }

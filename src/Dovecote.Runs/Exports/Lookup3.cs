@@ -16,7 +16,9 @@ internal static class Lookup3
             var turn = 0;
             foreach (var rotation in (ReadOnlySpan<int>)[4, 6, 8, 16, 19, 4])
             {
-                var (a, b, c) = (turn % 3, (turn + 1) % 3, (turn++ + 2) % 3);
+                var a = turn % 3;
+                var b = (turn + 1) % 3;
+                var c = (turn++ + 2) % 3;
                 state[a] = (state[a] - state[c]) ^ BitOperations.RotateLeft(state[c], rotation);
                 state[c] += state[b];
             }

@@ -18,7 +18,7 @@ internal sealed class CheckpointFiles(string folder)
     private static int HeaderLength => Mark.Length + sizeof(long);
 
     /// <summary>The newest whole state, or null if none was ever written.</summary>
-    public byte[]? Load(Action<string> warn)
+    public StoredCheckpoint? Load(Action<string> warn)
     {
         var state = Read(_newest);
         _newestIsWhole = state is not null;
@@ -35,11 +35,12 @@ internal sealed class CheckpointFiles(string folder)
         return state;
     }
 
-    public void Save(byte[] state)
+    public void Save(StoredCheckpoint checkpoint)
     {
+        var (version, state) = checkpoint;
         var header = new byte[HeaderLength];
         Mark.CopyTo(header);
-        BinaryPrimitives.WriteInt64LittleEndian(header.AsSpan(Mark.Length), RunFiles.FormatVersion);
+        BinaryPrimitives.WriteInt64LittleEndian(header.AsSpan(Mark.Length), version);
         var hash = new byte[sizeof(ulong)];
         BinaryPrimitives.WriteUInt64LittleEndian(hash, ContentHash.Of(state, ContentHash.Of(header)));
         AtomicFile.WriteDurably(
@@ -54,7 +55,7 @@ internal sealed class CheckpointFiles(string folder)
         _newestIsWhole = true;
     }
 
-    private static byte[]? Read(string path)
+    private static StoredCheckpoint? Read(string path)
     {
         ReadOnlySpan<byte> bytes = File.Exists(path) ? File.ReadAllBytes(path) : [];
         if (bytes.Length < HeaderLength + sizeof(ulong)
@@ -65,7 +66,8 @@ internal sealed class CheckpointFiles(string folder)
             return null;
         }
 
-        RunFiles.RequireKnownVersion(path, BinaryPrimitives.ReadInt32LittleEndian(bytes[Mark.Length..]));
-        return bytes[HeaderLength..^sizeof(ulong)].ToArray();
+        return new(
+            BinaryPrimitives.ReadInt32LittleEndian(bytes[Mark.Length..]),
+            bytes[HeaderLength..^sizeof(ulong)].ToArray());
     }
 }

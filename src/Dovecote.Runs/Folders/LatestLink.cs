@@ -12,7 +12,8 @@ internal sealed class LatestLink
     /// <summary>Points the link at a folder.</summary>
     public LatestLink(string folder)
     {
-        (_link, _target) = (Path.Combine(Path.GetDirectoryName(folder)!, "latest"), Path.GetFileName(folder));
+        _link = Path.Combine(Path.GetDirectoryName(folder)!, "latest");
+        _target = Path.GetFileName(folder);
         _earlier = Current;
         if (_earlier is not null || !Path.Exists(_link))
         {

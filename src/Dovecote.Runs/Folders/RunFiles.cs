@@ -22,6 +22,10 @@ internal static class RunFiles
     /// <summary>The folder of binary tables, which also holds the lock.</summary>
     public const string Tables = "tables";
     public const string Lock = Tables + "/lock";
+
+    /// <summary>Data that a program passed as text.</summary>
+    public const string Data = Tables + "/data.json";
+
     public const string StoredDraws = Tables + "/posterior.draws";
     public const string StoredPrior = Tables + "/prior.draws";
     public const string StoredDeadPoints = Tables + "/dead_points.draws";

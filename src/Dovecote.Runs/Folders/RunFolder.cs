@@ -8,7 +8,7 @@ namespace Dovecote.Runs;
 /// </summary>
 public sealed class RunFolder : RunStore, IDisposable
 {
-    private const int MostRunsInASecond = 10_000;
+    private const int MaxRunsInASecond = 10_000;
 
     private readonly FileStream _lock;
     private readonly CheckpointFiles _checkpoints;
@@ -19,7 +19,9 @@ public sealed class RunFolder : RunStore, IDisposable
 
     private RunFolder(string path, FileStream held)
     {
-        (Path, _lock, _checkpoints) = (path, held, new(path));
+        Path = path;
+        _lock = held;
+        _checkpoints = new(path);
         AtomicFile.Sweep(path);
         AtomicFile.Sweep(this[RunFiles.Tables]);
     }
@@ -47,7 +49,7 @@ public sealed class RunFolder : RunStore, IDisposable
     public static RunFolder CreateUnder(string parent)
     {
         var stem = Combine(FullPathOf(parent), Text.Of($"{DateTime.Now:yyyy-MM-dd-HHmmss}"));
-        var folder = Enumerable.Range(1, MostRunsInASecond)
+        var folder = Enumerable.Range(1, MaxRunsInASecond)
             .Select(number => number == 1 ? stem : Text.Of($"{stem}-{number}"))
             .Where(path => !Exists(path))
             .Select(TryCreate)
@@ -98,6 +100,13 @@ public sealed class RunFolder : RunStore, IDisposable
 
     internal void WriteSettings(string toml) => WriteUndoably(RunFiles.Settings, toml);
 
+    /// <summary>Keeps data that came as text in a file, and returns its path.</summary>
+    internal string WriteData(string json)
+    {
+        WriteUndoably(RunFiles.Data, json);
+        return this[RunFiles.Data];
+    }
+
     /// <summary>Notes the model and data files; or, if there is work to resume, refuses any that has changed.</summary>
     internal void TrackInputs(IEnumerable<string> paths)
     {
@@ -113,7 +122,7 @@ public sealed class RunFolder : RunStore, IDisposable
 
     internal override string TablePath(string name) => Combine(Path, RunFiles.Tables, name + ".f64");
 
-    internal override byte[]? LoadCheckpoint(Action<string> warn)
+    internal override StoredCheckpoint? LoadCheckpoint(Action<string> warn)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
         var state = _checkpoints.Load(warn);
@@ -123,9 +132,9 @@ public sealed class RunFolder : RunStore, IDisposable
         return state;
     }
 
-    internal override void SaveCheckpoint(byte[] state)
+    internal override void SaveCheckpoint(StoredCheckpoint checkpoint)
     {
-        _checkpoints.Save(state);
+        _checkpoints.Save(checkpoint);
         _undo.Clear();
     }
 

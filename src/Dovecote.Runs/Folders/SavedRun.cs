@@ -15,7 +15,8 @@ public sealed class SavedRun
 
     private SavedRun(string path, JsonElement summary)
     {
-        (Path, Summary) = (path, summary);
+        Path = path;
+        Summary = summary;
         RunFiles.RequireKnownVersion(In(RunFiles.Summary), summary.GetProperty("format_version").GetInt32());
         Method = summary.GetProperty("method").GetString()!;
         IsComplete = summary.GetProperty("complete").GetBoolean();
@@ -39,7 +40,7 @@ public sealed class SavedRun
     /// <summary>All of summary.json, with the fields that are particular to the method.</summary>
     public JsonElement Summary { get; }
 
-    /// <summary>The method as the command names it: pt, nested or mcmc.</summary>
+    /// <summary>The method as the command names it, such as pt.</summary>
     public string Method { get; }
 
     /// <summary>False while the run is going, or if it was interrupted.</summary>
@@ -76,7 +77,7 @@ public sealed class SavedRun
     /// <summary>For nested sampling, the weighted draws: see <see cref="NestedResult.DeadPoints"/>.</summary>
     public Draws? DeadPoints => _deadPoints.Value;
 
-    /// <summary>The text of run.toml; null for a run that a program started.</summary>
+    /// <summary>The text of run.toml; null for a run that C# started.</summary>
     internal string? SettingsText => File.Exists(In(RunFiles.Settings)) ? TextFile.Read(In(RunFiles.Settings)) : null;
 
     /// <summary>Reads a run folder. It takes no lock and changes nothing.</summary>

@@ -10,7 +10,7 @@ internal static class DrawsCsv
     public static void Write(string path, Draws draws, RunResult run) => AtomicFile.WriteText(path, writer =>
     {
         writer.WriteLine(Text.Of($"# Dovecote draws\n# format_version = {RunFiles.FormatVersion}"));
-        writer.WriteLine(Text.Of($"# method = {run.Method}\n# seed = {run.Seed}"));
+        writer.WriteLine(Text.Of($"# method = {run.Method.Name}\n# seed = {run.Seed}"));
         if (!run.IsComplete)
         {
             writer.WriteLine("# incomplete: the run was still going, or was interrupted");

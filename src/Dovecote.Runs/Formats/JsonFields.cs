@@ -60,6 +60,49 @@ internal static class JsonFields
         json.WriteEndArray();
     }
 
+    public static void Write(this Utf8JsonWriter json, Fields fields)
+    {
+        foreach (var (name, value) in fields)
+        {
+            json.WritePropertyName(name);
+            json.Value(value);
+        }
+    }
+
+    /// <summary>Any value that <see cref="Fields"/> may hold.</summary>
+    public static void Value(this Utf8JsonWriter json, object? value)
+    {
+        switch (value)
+        {
+            case null or double:
+                json.RealValue((double?)value);
+                break;
+            case int or long:
+                json.WriteNumberValue(Convert.ToInt64(value, null));
+                break;
+            case bool flag:
+                json.WriteBooleanValue(flag);
+                break;
+            case string text:
+                json.WriteStringValue(text);
+                break;
+            case Fields fields:
+                json.WriteStartObject();
+                json.Write(fields);
+                json.WriteEndObject();
+                break;
+            default:
+                json.WriteStartArray();
+                foreach (var item in (System.Collections.IEnumerable)value)
+                {
+                    json.Value(item);
+                }
+
+                json.WriteEndArray();
+                break;
+        }
+    }
+
     private static void RealValue(this Utf8JsonWriter json, double? value)
     {
         if (value is { } number && double.IsFinite(number))

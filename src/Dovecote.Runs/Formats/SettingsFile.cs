@@ -12,13 +12,13 @@ internal sealed record SettingsEntry(string Key, IReadOnlyList<string> Values, i
 /// </summary>
 internal static class SettingsFile
 {
-    private const int MostCharacters = 4 << 20;
+    private const int MaxCharacters = 4 << 20;
 
     public static IReadOnlyList<SettingsEntry> Read(string path) => Parse(TextFile.Read(path), path);
 
     public static IReadOnlyList<SettingsEntry> Parse(string text, string path)
     {
-        Limits.Require($"The number of characters in {path}", text.Length, 0, MostCharacters);
+        Limits.Require($"The number of characters in {path}", text.Length, 0, MaxCharacters);
         var document = Syntax(text, path);
         if (document.Diagnostics.FirstOrDefault(found => found.Kind == DiagnosticMessageKind.Error) is { } error)
         {

@@ -58,8 +58,10 @@ internal static class StoredDraws
         try
         {
             RunFiles.RequireKnownVersion(path, reader.ReadInt32());
-            var (count, chains) = (reader.ReadInt64(), reader.ReadInt32());
-            var (statistics, names) = (ReadNames(reader), ReadNames(reader));
+            var count = reader.ReadInt64();
+            var chains = reader.ReadInt32();
+            var statistics = ReadNames(reader);
+            var names = ReadNames(reader);
             var rowBytes = Width(statistics, names) * sizeof(double);
             var first = RowsHolding(file.Position, rowBytes);
             InvalidInputException.ThrowUnless(chains > 0 && count == (file.Length / rowBytes) - first, damaged);

@@ -20,19 +20,7 @@ internal static class SummaryJson
         {
             json.WriteStartObject();
             WriteShared(json, result);
-            switch (result)
-            {
-                case TemperingResult tempering:
-                    WriteTempering(json, tempering);
-                    break;
-                case NestedResult nested:
-                    WriteNested(json, nested);
-                    break;
-                case McmcResult mcmc:
-                    WriteMcmc(json, mcmc);
-                    break;
-            }
-
+            json.Write(result.Method.FieldsOf(result));
             json.Group("parameters", () => WriteParameters(json, result));
             json.WriteEndObject();
         }
@@ -44,7 +32,7 @@ internal static class SummaryJson
     {
         json.WriteNumber("format_version", RunFiles.FormatVersion);
         json.WriteString("version", Version);
-        json.WriteString("method", result.Method);
+        json.WriteString("method", result.Method.Name);
         json.WriteBoolean("complete", result.IsComplete);
         json.WriteNumber("seed", result.Seed);
         json.Estimate("log_evidence", result.Evidence);
@@ -95,11 +83,7 @@ internal static class SummaryJson
                 json.Real("ess", parameter.Ess);
                 json.Real("ess_tail", parameter.TailEss);
                 json.Real("r_hat", parameter.RHat);
-                if (result is McmcResult mcmc && mcmc.NestedRHat.TryGetValue(name, out var nested))
-                {
-                    json.Real("nested_r_hat", nested);
-                }
-
+                json.Write(result.FieldsOf(name));
                 json.Group("quantiles", () =>
                 {
                     foreach (var (probability, value) in parameter.Quantiles)
@@ -109,67 +93,5 @@ internal static class SummaryJson
                 });
             });
         }
-    }
-
-    private static void WriteTempering(Utf8JsonWriter json, TemperingResult result)
-    {
-        WriteRound(json, result.Rounds[^1]);
-        json.Groups("rounds", result.Rounds, round =>
-        {
-            json.WriteNumber("round", round.Number);
-            json.Estimate("log_evidence", round.Evidence);
-            json.WriteNumber("evaluations", round.Evaluations);
-            json.Real("seconds", round.Seconds);
-            WriteRound(json, round);
-        });
-    }
-
-    private static void WriteRound(Utf8JsonWriter json, RoundSummary round)
-    {
-        json.WriteNumber("chains", round.Chains);
-        json.WriteNumber("scans", round.Scans);
-        json.Real("global_barrier", round.Legs[0].Barrier);
-        json.WriteNumber("restarts", round.Restarts);
-        json.WriteNumber("round_trips", round.RoundTrips);
-        json.Reals("swap_acceptance", round.SwapAcceptance);
-        json.Groups("legs", round.Legs, leg =>
-        {
-            json.WriteString("reference", leg.IsVariational ? "variational" : "fixed");
-            json.Real("barrier", leg.Barrier);
-            json.WriteNumber("restarts", leg.Restarts);
-            json.Estimate("log_evidence", leg.Evidence);
-            json.Reals("betas", leg.Betas);
-            json.Reals("swap_acceptance", leg.SwapAcceptance);
-            json.Reals("local_barrier", leg.LocalBarrier);
-        });
-    }
-
-    private static void WriteNested(Utf8JsonWriter json, NestedResult result)
-    {
-        json.Real("insertion_p_value", result.InsertionPValue);
-        json.Real("information", result.Information);
-        json.Real("ess", result.EffectiveSize);
-        json.WriteNumber("dead_points", result.DeadPoints.Count);
-        json.WriteNumber("impossible_draws", result.ImpossibleDraws);
-        json.Groups("modes", result.Modes, mode =>
-        {
-            json.Real("mass", mode.Mass);
-            json.Group("mean", () =>
-            {
-                foreach (var (name, mean) in result.Draws.Names.Zip(mode.Mean))
-                {
-                    json.Real(name, mean);
-                }
-            });
-        });
-    }
-
-    private static void WriteMcmc(Utf8JsonWriter json, McmcResult result)
-    {
-        json.WriteNumber("chains", result.Draws.Chains);
-        json.Real("acceptance", result.Acceptance);
-        json.Real("step_size", result.StepSize);
-        json.WriteNumber("divergences", result.Divergences);
-        json.WriteNumber("saturations", result.Saturations);
     }
 }

@@ -6,10 +6,10 @@ namespace Dovecote.Runs;
 /// <summary>The report's table of parameters.</summary>
 internal static class ParameterTable
 {
-    public const int MostRows = 2000;
+    public const int MaxRows = 2000;
 
     // Only clear failures are marked. Finer judgement belongs to each sampler, whose warnings are in the verdict.
-    private const double LeastEss = 100;
+    private const double MinEss = 100;
     private const double LargestRHat = 1.05;
 
     public static string Of(IReadOnlyDictionary<string, ParameterSummary> parameters)
@@ -30,17 +30,17 @@ internal static class ParameterTable
         var rows = 0;
         foreach (var (name, parameter) in parameters)
         {
-            if (++rows <= MostRows)
+            if (++rows <= MaxRows)
             {
                 AppendRow(html, name, parameter);
             }
         }
 
-        var leftOut = rows > MostRows
-            ? Text.Of($" Left out: the last {rows - MostRows:N0} of {rows:N0}, which are in summary.json.")
+        var leftOut = rows > MaxRows
+            ? Text.Of($" Left out: the last {rows - MaxRows:N0} of {rows:N0}, which are in summary.json.")
             : "";
         return html
-            + Text.Of($"</tbody></table></div><p class=\"note\">From all the draws. An ESS below {LeastEss} or an R-hat ")
+            + Text.Of($"</tbody></table></div><p class=\"note\">From all the draws. An ESS below {MinEss} or an R-hat ")
             + Text.Of($"above {LargestRHat} is marked.{leftOut}</p></section>");
     }
 
@@ -49,7 +49,8 @@ internal static class ParameterTable
     /// </summary>
     public static string FormatFor(ParameterSummary parameter)
     {
-        var (spread, size) = (Math.Floor(Math.Log10(parameter.Sd)), Math.Floor(Math.Log10(Math.Abs(parameter.Mean))));
+        var spread = Math.Floor(Math.Log10(parameter.Sd));
+        var size = Math.Floor(Math.Log10(Math.Abs(parameter.Mean)));
         return !double.IsFinite(spread) ? "G4"
             : spread is >= -4 and <= 6 && size <= 8 ? Text.Of($"F{Math.Max(0, 2 - spread)}")
             : Text.Of($"G{Math.Clamp(3 + size - spread, 3, 17)}");
@@ -72,8 +73,8 @@ internal static class ParameterTable
             Cell(parameter.Quantiles.TryGetValue(probability, out var quantile) ? quantile : double.NaN, digits);
         }
 
-        Cell(parameter.Ess, "N0", parameter.Ess < LeastEss);
-        Cell(parameter.TailEss, "N0", parameter.TailEss < LeastEss);
+        Cell(parameter.Ess, "N0", parameter.Ess < MinEss);
+        Cell(parameter.TailEss, "N0", parameter.TailEss < MinEss);
         Cell(parameter.RHat, "F3", parameter.RHat > LargestRHat);
         html.Append("</tr>\n");
     }

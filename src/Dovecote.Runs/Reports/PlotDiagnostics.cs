@@ -8,7 +8,7 @@ namespace Dovecote.Runs;
 internal static class PlotDiagnostics
 {
     private const string FileName = "diagnostics.json";
-    private const int MostReplicas = 32;
+    private const int MaxReplicas = 32;
     private const int InsertionBins = 20;
 
     public static void Save(string folder, RunResult result) =>
@@ -51,7 +51,7 @@ internal static class PlotDiagnostics
 
     private static void WritePaths(Utf8JsonWriter json, IReadOnlyList<IReadOnlyList<int>> paths)
     {
-        var kept = Math.Min(paths.Count, MostReplicas);
+        var kept = Math.Min(paths.Count, MaxReplicas);
         json.WriteStartArray("replica_paths");
         for (var i = 0; i < kept; i++)
         {

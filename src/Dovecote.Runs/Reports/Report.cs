@@ -51,14 +51,9 @@ internal static class Report
 
     private static string TitleOf(SavedRun run) => Path.GetFileName(run.Path);
 
-    private static string MethodOf(SavedRun run) => run.Method switch
-    {
-        "pt" => "Parallel tempering",
-        "nested" => "Nested sampling",
-        "mcmc" => "Markov chain Monte Carlo",
-        _ => throw new InvalidInputException(
-            $"The run in {run.Path} has the unknown method {DataFiles.Quote(run.Method)}."),
-    };
+    private static string MethodOf(SavedRun run) =>
+        MethodCatalogue.Find(run.Method)?.Title ?? throw new InvalidInputException(
+            $"The run in {run.Path} has the unknown method {DataFiles.Quote(run.Method)}.");
 
     private static string Footer(SavedRun run)
     {
@@ -70,9 +65,10 @@ internal static class Report
             """;
     }
 
+    /// <summary>A method need not have a script of its own.</summary>
     private static void CopyResource(string name, Stream stream)
     {
-        using var resource = typeof(Report).Assembly.GetManifestResourceStream(name)!;
-        resource.CopyTo(stream);
+        using var resource = typeof(Report).Assembly.GetManifestResourceStream(name);
+        resource?.CopyTo(stream);
     }
 }

@@ -8,13 +8,13 @@ namespace Dovecote.Runs;
 /// </summary>
 internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
 {
-    private const int MostPlotted = 24;
+    private const int MaxPlotted = 24;
     private const int WorstPlotted = 4;
-    private const int MostDraws = 8192;
-    private const int MostTracedChains = 8;
-    private const int MostPriorDraws = 4096;
-    private const int MostDeadPoints = 1500;
-    private const int MostDivergences = 500;
+    private const int MaxDraws = 8192;
+    private const int MaxTracedChains = 8;
+    private const int MaxPriorDraws = 4096;
+    private const int MaxDeadPoints = 1500;
+    private const int MaxDivergences = 500;
 
     /// <summary>The writer's default escaping leaves no angle bracket that could end the script element.</summary>
     public static void Write(SavedRun run, Stream stream)
@@ -46,10 +46,10 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
             json.Real("ess", run.Parameters.GetValueOrDefault(name)?.Ess);
         });
 
-        Thinned("posterior", run.Draws, MostDraws, MostDraws);
-        Thinned("traces", run.Draws.Chains > MostTracedChains ? run.Draws : null, MostDraws, MostTracedChains);
-        Thinned("prior", run.PriorDraws, MostPriorDraws, 1);
-        Thinned("dead", run.DeadPoints, MostDeadPoints, 1);
+        Thinned("posterior", run.Draws, MaxDraws, MaxDraws);
+        Thinned("traces", run.Draws.Chains > MaxTracedChains ? run.Draws : null, MaxDraws, MaxTracedChains);
+        Thinned("prior", run.PriorDraws, MaxPriorDraws, 1);
+        Thinned("dead", run.DeadPoints, MaxDeadPoints, 1);
         Divergent(run.Draws);
         json.WriteEndObject();
     }
@@ -63,18 +63,18 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
         var names = run.Draws.Names;
         var variables = Variable.Gather(names, firstColumn: 0);
         List<string> chosen = [];
-        for (var turn = 0; turn < MostPlotted; turn++)
+        for (var turn = 0; turn < MaxPlotted; turn++)
         {
             foreach (var variable in variables)
             {
-                if (turn < variable.Columns.Length && chosen.Count < MostPlotted)
+                if (turn < variable.Columns.Length && chosen.Count < MaxPlotted)
                 {
                     chosen.Add(names[variable.Columns[turn]]);
                 }
             }
         }
 
-        return names.Count <= MostPlotted ? chosen : WithWorst(chosen[..^WorstPlotted], run);
+        return names.Count <= MaxPlotted ? chosen : WithWorst(chosen[..^WorstPlotted], run);
     }
 
     private static List<string> WithWorst(List<string> chosen, SavedRun run) =>
@@ -89,15 +89,16 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
     private static int PositionOf(string name, IReadOnlyList<string> names) => Array.IndexOf([.. names], name);
 
     /// <summary>Evenly spaced draws of the first chains, from the first draw to the last.</summary>
-    private void Thinned(string name, Draws? draws, int mostRows, int mostChains)
+    private void Thinned(string name, Draws? draws, int maxRows, int maxChains)
     {
         if (draws is null || draws.Count < draws.Chains)
         {
             return;
         }
 
-        var (chains, length) = (Math.Min(draws.Chains, mostChains), draws.Count / draws.Chains);
-        var kept = (int)Math.Min(length, mostRows / chains);
+        var chains = Math.Min(draws.Chains, maxChains);
+        var length = draws.Count / draws.Chains;
+        var kept = (int)Math.Min(length, maxRows / chains);
         var rows = new long[kept * chains];
         for (var i = 0; i < rows.Length; i++)
         {
@@ -126,9 +127,10 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
                 rows.Add(row);
             }
 
-            if (rows.Count > MostDivergences)
+            if (rows.Count > MaxDivergences)
             {
-                (rows, stride) = ([.. rows.Where((_, i) => i % 2 == 0)], 2 * stride);
+                rows = [.. rows.Where((_, i) => i % 2 == 0)];
+                stride = 2 * stride;
             }
 
             row++;

@@ -45,7 +45,7 @@ internal static class Verdict
     {
         if (run.Evidence is not { } evidence)
         {
-            return run.Method == "mcmc"
+            return MethodCatalogue.Find(run.Method) is { EstimatesEvidence: false }
                 ? Headline(
                     "is not estimated", "For the evidence, use the method <code>pt</code> or <code>nested</code>.")
                 : Headline("is withheld", "The evidence is not defined for this run.");
@@ -70,17 +70,17 @@ internal static class Verdict
                 ? Fact(label, value.GetDouble(), format)
                 : "";
 
-        double leastEss = double.NaN, largestRHat = double.NaN;
+        double minEss = double.NaN, largestRHat = double.NaN;
         foreach (var parameter in run.Parameters.Values)
         {
-            leastEss = double.MinNumber(leastEss, double.MinNumber(parameter.Ess, parameter.TailEss));
+            minEss = double.MinNumber(minEss, double.MinNumber(parameter.Ess, parameter.TailEss));
             largestRHat = double.MaxNumber(largestRHat, parameter.RHat);
         }
 
         return
         [
             Field("draws", "draws", "N0"),
-            Fact("least ESS", leastEss, "N0"),
+            Fact("least ESS", minEss, "N0"),
             Fact("largest R-hat", largestRHat, "F3"),
             Field("chains", "chains", "N0"),
             Field("global barrier", "global_barrier", "F2"),

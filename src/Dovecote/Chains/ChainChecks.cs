@@ -3,13 +3,14 @@ namespace Dovecote;
 /// <summary>Diagnostics that compare or follow single chains, read from the stored draws in bounded memory.</summary>
 internal static class ChainChecks
 {
-    private const int MostMomentsHeld = 1 << 20;
+    /// <summary>Bounds memory: with many chains, the columns are read in groups.</summary>
+    private const int MaxMomentsHeld = 1 << 20;
 
     public static IReadOnlyDictionary<string, double> NestedRHat(Draws draws, Superchains groups)
     {
         var values = new OrderedDictionary<string, double>();
         var names = Enumerable.Range(0, groups.Size > 1 && draws.Count > 0 ? draws.Names.Count : 0);
-        foreach (var chunk in names.Chunk(MostMomentsHeld / draws.Chains))
+        foreach (var chunk in names.Chunk(MaxMomentsHeld / draws.Chains))
         {
             var moments = new RunningMoments[chunk.Length * draws.Chains];
             var chain = 0;
@@ -37,7 +38,9 @@ internal static class ChainChecks
     /// <summary>The number of chains whose draws are all the same.</summary>
     public static int Stuck(Draws draws)
     {
-        var (first, moved, index) = (new ulong[draws.Chains], new bool[draws.Chains], 0L);
+        var first = new ulong[draws.Chains];
+        var moved = new bool[draws.Chains];
+        var index = 0L;
         foreach (var row in draws.WholeRows())
         {
             var (draw, chain) = Math.DivRem(index++, draws.Chains);
@@ -45,7 +48,8 @@ internal static class ChainChecks
             {
                 // The log density is left out, because a chain on a plateau moves without changing it.
                 var hash = Checksum.Add(0, row.Span[draws.Statistics.Count..]);
-                (first[chain], moved[chain]) = (hash, draw > 0 && hash != first[chain]);
+                moved[chain] = draw > 0 && hash != first[chain];
+                first[chain] = hash;
             }
         }
 
@@ -59,7 +63,8 @@ internal static class ChainChecks
     public static double EnergyFraction(Draws draws)
     {
         var column = draws.Statistics.ToList().IndexOf(TraceColumns.Energy);
-        var (previous, index) = (new double[draws.Chains], 0L);
+        var previous = new double[draws.Chains];
+        var index = 0L;
         RunningMoments energies = default, jumps = default;
         foreach (var row in column < 0 ? [] : draws.WholeRows())
         {

@@ -6,10 +6,6 @@ public static class Mcmc
     /// <summary>Samples a target. Chains tend to stay in the modes where they start, and give no evidence.</summary>
     /// <exception cref="InvalidInputException">An option cannot be used, or a checkpoint is of another run.</exception>
     /// <exception cref="ModelFailureException">The model or a replica failed.</exception>
-    public static McmcResult Run(Target target, McmcOptions? options = null)
-    {
-        ArgumentNullException.ThrowIfNull(target);
-        var plan = new McmcPlan(target, options ?? new());
-        return RunContext.Execute(target, plan.Options, plan.Identity, context => new McmcRun(context, plan).Sample());
-    }
+    public static McmcResult Run(Target target, McmcOptions? options = null) =>
+        McmcMethod.Instance.Run(target, options);
 }

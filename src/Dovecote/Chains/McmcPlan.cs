@@ -5,20 +5,15 @@ namespace Dovecote;
 /// <summary>The user's options, checked, with their defaults settled for one target.</summary>
 internal sealed class McmcPlan
 {
-    private const long MostDraws = 1_000_000_000_000;
-
     public McmcPlan(Target target, McmcOptions options)
     {
-        (Options, Model) = (options, target as Model);
-        Limits.Require("The number of chains", options.Chains, 1, Limits.Chains);
-        Limits.Require("The number of warm-up steps", options.Warmup, 0, int.MaxValue);
-        Limits.Require("The number of draws", options.Draws, 1, MostDraws);
-        Limits.Require("The thinning interval", options.Thin, 1, 1_000_000);
+        Options = options;
+        Model = target as Model;
         InvalidInputException.ThrowUnless(
             Model is not null || options.Explorer is null,
             "Replicas that explore themselves take no explorer: Dovecote cannot see their states.");
         var wanted = options.Explorer ?? (Model is { HasGradient: true } ? new Nuts() : null);
-        Explorer = Model is null ? null : Explorer.For(Model, wanted);
+        Explorer = Model is null ? null : Explorer.For(Model, wanted, options.Spelling);
         Sampled = Explorer?.NeedsGradient == true ? Model!.Unbounded() : target;
         Superchains = new(options.Chains, canShareStarts: Model is not null);
     }
@@ -37,11 +32,6 @@ internal sealed class McmcPlan
 
     /// <summary>The steps of each chain, warm-up included.</summary>
     public long Steps => Options.Warmup + (Options.Draws * Options.Thin);
-
-    /// <summary>What a resumed run may not change. It may ask for more draws.</summary>
-    public string Identity =>
-        Text.Of($"mcmc, chains {Options.Chains}, warm-up {Options.Warmup}, thin {Options.Thin}, ")
-        + $"explorer {Explorer?.Identity ?? "own"}";
 
     /// <summary>The draws that each chain has kept after some steps.</summary>
     public long DrawsAfter(long steps) => Math.Max(0, steps - Options.Warmup) / Options.Thin;

@@ -25,5 +25,8 @@ public sealed class McmcResult : RunResult
     /// </summary>
     public IReadOnlyDictionary<string, double> NestedRHat { get; internal init; } = new Dictionary<string, double>();
 
-    internal override string Method => "mcmc";
+    internal override Method Method => McmcMethod.Instance;
+
+    internal override Fields FieldsOf(string parameter) =>
+        NestedRHat.TryGetValue(parameter, out var value) ? new() { { "nested_r_hat", value } } : [];
 }

@@ -8,6 +8,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class McmcRun : IResumable
 {
+    public const string WarmupStage = "warm-up";
+    public const string SamplingStage = "sampling";
+
     /// <summary>
     /// Long enough to hide a barrier and uneven steps, short enough to answer an interruption at once.
     /// </summary>
@@ -28,7 +31,8 @@ internal sealed class McmcRun : IResumable
 
     public McmcRun(RunContext context, McmcPlan plan)
     {
-        (_context, _plan) = (context, plan);
+        _context = context;
+        _plan = plan;
         _ensemble = new(context, plan.Sampled, plan.Explorer);
         _warmup = new(context, plan, _ensemble);
         _columns = new(plan.Explorer?.Traced ?? Traced.None);
@@ -94,13 +98,14 @@ internal sealed class McmcRun : IResumable
 
     private async Move Advance(int chain)
     {
-        var (replica, tuning) = (_ensemble[chain], _warmup.TuningOf(chain));
+        var replica = _ensemble[chain];
+        var tuning = _warmup.TuningOf(chain);
         var walker = (replica as ModelReplica)?.Walker;
         for (var step = _steps; step < _blockEnd; step++)
         {
             walker?.Trace = TraceColumns.Blank;
             await replica.Explore(Posterior, tuning, 1);
-            _ensemble.Witness(chain, step);
+            _ensemble.ReportState(chain, step);
             if (step < _plan.Options.Warmup)
             {
                 _warmup.Record(step, chain);
@@ -153,7 +158,7 @@ internal sealed class McmcRun : IResumable
         _warmup.Reach(_steps);
         if (_context.WantsProgress || _steps == _plan.Steps)
         {
-            _context.Report(_steps < _plan.Options.Warmup ? "warm-up" : "sampling", (double)_steps / _plan.Steps);
+            _context.Report(_steps < _plan.Options.Warmup ? WarmupStage : SamplingStage, (double)_steps / _plan.Steps);
         }
 
         _context.Checkpoints.Reach(this, save: _steps == _plan.Options.Warmup || _steps == _plan.Steps);

@@ -6,9 +6,10 @@ namespace Dovecote;
 /// </summary>
 internal sealed class Superchains(int chains, bool canShareStarts)
 {
-    private const int FewestGrouped = 64;
+    /// <summary>Eight groups of eight are the fewest that give a variance both within and between groups.</summary>
+    private const int MinGrouped = 64;
 
-    public int Count { get; } = canShareStarts && chains >= FewestGrouped ? (int)Math.Sqrt(chains) : chains;
+    public int Count { get; } = canShareStarts && chains >= MinGrouped ? (int)Math.Sqrt(chains) : chains;
 
     /// <summary>The chains in a group. Any left over join the last, and are left out of nested R-hat.</summary>
     public int Size => chains / Count;

@@ -8,8 +8,13 @@ namespace Dovecote;
 /// </summary>
 internal sealed class Warmup
 {
+    /// <summary>A shorter window has too few states to give a scale.</summary>
     private const int ShortestWindow = 12;
-    private const int MostPooledChains = 128;
+
+    /// <summary>More chains would add to what ranks exchange, and little to the tuning.</summary>
+    private const int MaxPooledChains = 128;
+
+    /// <summary>Enough to give each variance to 2%, were they independent.</summary>
     private const int PooledStates = 8192;
 
     private readonly RunContext _context;
@@ -28,9 +33,12 @@ internal sealed class Warmup
 
     public Warmup(RunContext context, McmcPlan plan, Ensemble ensemble)
     {
-        (_context, _ensemble, _groups, _chains) = (context, ensemble, plan.Superchains, plan.Options.Chains);
+        _context = context;
+        _ensemble = ensemble;
+        _groups = plan.Superchains;
+        _chains = plan.Options.Chains;
         _learner = plan.Sampled is Model model ? plan.Explorer!.CreateKernel(model.Space) : null;
-        _pooledChains = Math.Min(_chains, MostPooledChains);
+        _pooledChains = Math.Min(_chains, MaxPooledChains);
         var tuning = ensemble.DefaultTuning();
         _tunings = [.. Enumerable.Range(0, _groups.Count).Select(_ => tuning.ToArray())];
         _bounds = [0, plan.Options.Warmup];
@@ -124,7 +132,8 @@ internal sealed class Warmup
     private History OpenWindow(int window)
     {
         var length = _bounds[window + 1] - _bounds[window];
-        (_window, _stride) = (window, 1 + (length * _pooledChains / PooledStates));
+        _window = window;
+        _stride = 1 + (length * _pooledChains / PooledStates);
         return new(_context.Team, _pooledChains, _ensemble.Dimension, Math.Max(1, length / _stride));
     }
 

@@ -7,7 +7,10 @@ namespace Dovecote;
 /// </summary>
 internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
 {
-    private const int MostRungs = 20;
+    /// <summary>Bounds the cost of a trial, which takes a step on every rung.</summary>
+    private const int MaxRungs = 20;
+
+    /// <summary>The ladder needs the spread of the log-likelihood only roughly.</summary>
     private const int PilotSteps = 30;
 
     /// <summary>
@@ -21,15 +24,15 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
     /// <summary>
     /// Rungs whose weights are more uneven than this effective share are left out: their sums are not normal.
     /// </summary>
-    private const double LeastEffectiveShare = 0.2;
+    private const double MinEffectiveShare = 0.2;
 
     public Finding Run()
     {
         var ladder = Ladder();
         var trials = options.Collect(options.Steps / ladder.Count, () => Anneal(ladder));
-        var leastShare = Math.Max(LeastEffectiveShare, (double)KernelChecks.LeastSample / trials.Count);
+        var minShare = Math.Max(MinEffectiveShare, (double)KernelChecks.MinSample / trials.Count);
         var weights = ladder.Select((_, rung) => Normalised(trials.Select(trial => trial.LogWeights[rung])))
-            .TakeWhile(rung => EffectiveShare(rung) >= leastShare)
+            .TakeWhile(rung => EffectiveShare(rung) >= minShare)
             .ToList();
         if (weights.Count == 0)
         {
@@ -85,7 +88,8 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
             var (centre, scale) = pooled.Length == 0 ? (0, 1) : (pooled[pooled.Length / 2], Spread(pooled));
             for (var i = 0; i < sums.Length; i++)
             {
-                var (before, after) = (trials[i].States[rung][feature], trials[i].States[rung + 1][feature]);
+                var before = trials[i].States[rung][feature];
+                var after = trials[i].States[rung + 1][feature];
                 sums[i] += weights[rung][i] * (Score(after) - Score(before));
             }
 
@@ -111,9 +115,9 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
     private List<double> Ladder()
     {
         List<double> ladder = [];
-        for (var beta = 0.0; beta < 1 && ladder.Count < MostRungs; ladder.Add(beta))
+        for (var beta = 0.0; beta < 1 && ladder.Count < MaxRungs; ladder.Add(beta))
         {
-            var likelihoods = options.Collect(PilotSteps, () => PilotStep(beta), share: 1.0 / MostRungs);
+            var likelihoods = options.Collect(PilotSteps, () => PilotStep(beta), share: 1.0 / MaxRungs);
             var step = LongestStep;
             while (step > 1e-300 && EffectiveShare(Normalised(likelihoods.Select(value => step * value))) < Overlap)
             {
@@ -124,7 +128,7 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         }
 
         // More steps at the top give a slow kernel time to show its drift.
-        return [.. ladder, .. Enumerable.Repeat(ladder[^1], Math.Min(3, MostRungs - ladder.Count))];
+        return [.. ladder, .. Enumerable.Repeat(ladder[^1], Math.Min(3, MaxRungs - ladder.Count))];
     }
 
     private double PilotStep(double beta)
@@ -147,7 +151,8 @@ internal sealed class AnnealedTest(Specimen specimen, CheckOptions options)
         specimen.DrawAbove();
         var trial = new Trial(new double[ladder.Count], new double[ladder.Count + 1][]);
         trial.States[0] = specimen.Observe();
-        var (logWeight, logDensity) = (0.0, trial.States[0][1]);
+        var logWeight = 0.0;
+        var logDensity = trial.States[0][1];
         for (var rung = 0; rung < ladder.Count; rung++)
         {
             logWeight += specimen.LogDensity(ladder[rung]) - logDensity;

@@ -7,10 +7,11 @@ namespace Dovecote;
 /// </summary>
 internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
 {
+    /// <summary>A kernel that ignores the threshold may stay above it for a step or two by chance.</summary>
     private const int StepsAboveThreshold = 4;
 
     /// <summary>With fewer states than this, no test could fail.</summary>
-    public const int LeastSample = 100;
+    public const int MinSample = 100;
 
     private bool _drawsAreIndependent;
 
@@ -35,7 +36,7 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
             specimen.Explore(double.IsFinite(second[0]) ? 1 : 0);
             return (First: first, Second: second);
         });
-        if (trials.Count < LeastSample)
+        if (trials.Count < MinSample)
         {
             return TooSlow;
         }
@@ -63,7 +64,7 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
             return Untestable;
         }
 
-        var levels = options.Collect(LeastSample, () =>
+        var levels = options.Collect(MinSample, () =>
         {
             specimen.DrawAbove();
             return specimen.LogLikelihood();
@@ -85,7 +86,7 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
                 Text.Of($"Asked to stay above {threshold:R}, it went to a log-likelihood of {outside:R}."));
         }
 
-        if (trials.Count < LeastSample)
+        if (trials.Count < MinSample)
         {
             return TooSlow;
         }

@@ -5,11 +5,22 @@ namespace Dovecote;
 /// <summary>The checks of a model: those that precede every run, on more points, and some too slow for that.</summary>
 internal sealed class ModelChecks(Model model, CheckOptions options)
 {
+    /// <summary>Enough draws to meet a fault that covers 1% of the prior.</summary>
     private const int Sample = 1000;
+
+    /// <summary>
+    /// Points compared in a batch and across threads: enough for rows to be mixed up, or calls to overlap.
+    /// </summary>
     private const int Batch = 64;
+
+    /// <summary>More than two, so that calls overlap even on a busy machine.</summary>
     private const int Threads = 4;
+
+    /// <summary>Enough for a sampler that disagrees with its density to drift visibly.</summary>
     private const int PriorSteps = 8;
-    private const int MostCoordinates = 32;
+
+    /// <summary>More add cost, and false alarms to allow for, but little power.</summary>
+    private const int MaxCoordinates = 32;
 
     private readonly ModelWalker _walker = new(model, new(options.Seed), options.OnNaN, queue: null);
     private List<Point> _possible = [];
@@ -54,7 +65,8 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
     private Finding Values()
     {
         var points = options.Collect(Sample, Draw, share: 0.25);
-        var (nans, sentinels) = (_walker.Tally.NaNs, _walker.Tally.Sentinels);
+        var nans = _walker.Tally.NaNs;
+        var sentinels = _walker.Tally.Sentinels;
         _possible = points.FindAll(point => double.IsFinite(point.LogDensity));
         var where = model.Prior.Kind == ReferenceKind.Exact ? "draws from the prior" : "starting points";
         var summary =
@@ -167,7 +179,7 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
 
         return Finding.OfTests(
             KernelChecks.Shifts(
-                model.Names.Take(Math.Min(model.Dimension, MostCoordinates)),
+                model.Names.Take(Math.Min(model.Dimension, MaxCoordinates)),
                 trials.ConvertAll(trial => (trial.Before.Z, trial.After.Z))),
             Text.Of($"{trials.Count} draws match the prior's density"),
             name => $"The prior's sampler and its log density disagree about '{name}', so log Z would be wrong.");
@@ -188,7 +200,8 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
     /// </summary>
     private (double[] Z, double LogPrior) Metropolis((double[] Z, double LogPrior) from)
     {
-        var (z, i) = (from.Z.ToArray(), _walker.Random.NextInt(Math.Min(model.Dimension, MostCoordinates)));
+        var z = from.Z.ToArray();
+        var i = _walker.Random.NextInt(Math.Min(model.Dimension, MaxCoordinates));
         z[i] += DrawFromPrior().Z[i] - DrawFromPrior().Z[i];
         model.Space.Wrap(z);
         var logPrior = Guard(z, () => model.Prior.Evaluate(z));
@@ -224,7 +237,8 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
 
     private Finding Cost()
     {
-        var (point, queue) = (_possible[0], new BatchQueue());
+        var point = _possible[0];
+        var queue = new BatchQueue();
         var batch = Walkers(queue).Take(Batch).ToList();
         var cost = $"{options.Time(() => _walker.Evaluate(point))} for a value";
         cost += model.HasGradient ? $", {options.Time(() => _walker.Differentiate(point))} with its gradient" : "";

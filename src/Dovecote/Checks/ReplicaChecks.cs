@@ -69,7 +69,7 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
 
     private Finding Protocol()
     {
-        Draws.RequireUsableNames(Start(0).Names);
+        ColumnNames.RequireUsable(Start(0).Names);
         _firstTrace = Trace(First);
         string?[] offers =
         [
@@ -97,7 +97,8 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
 
     private Finding OtherSeed()
     {
-        var (trace, step) = (Trace(Start(1)), _firstTrace.Length / Script.Length);
+        var trace = Trace(Start(1));
+        var step = _firstTrace.Length / Script.Length;
         return !Same(_firstTrace, trace) ? Finding.Pass("another seed gives other output")
             : Same(trace[step..], trace[..^step]) ? Finding.Warn("Nothing that can be seen of the state ever changed.")
             : Finding.Fail(
@@ -128,7 +129,8 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
             // The twin keeps step, for the next check.
             First.Explore(0);
             Twin.Explore(0);
-            var (declared, asked) = (First.LogDensity(beta), path.AskLogDensity(beta));
+            var declared = First.LogDensity(beta);
+            var asked = path.AskLogDensity(beta);
             var rounding = 1e-5 * (1 + Math.Abs(declared) + Math.Abs(First.LogDensity(0)));
             if (declared != asked && !(double.IsFinite(declared) && Math.Abs(declared - asked) <= rounding))
             {
@@ -143,7 +145,8 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
 
     private Finding SaveAndLoad()
     {
-        var (state, seen) = (((ISaveableReplica)First.Replica).Save(), First.Observe());
+        var state = ((ISaveableReplica)First.Replica).Save();
+        var seen = First.Observe();
         ((ISaveableReplica)Other.Replica).Load(state);
         if (!Same(seen, Other.Observe()))
         {
@@ -152,7 +155,9 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
                 "and refresh what is cached.");
         }
 
-        (First.Random, Twin.Random, Other.Random) = (new(options.Seed), new(options.Seed), new(options.Seed));
+        First.Random = new(options.Seed);
+        Twin.Random = new(options.Seed);
+        Other.Random = new(options.Seed);
         var future = Trace(First);
         if (!Same(future, Trace(Other)))
         {

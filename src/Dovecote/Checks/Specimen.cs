@@ -4,17 +4,18 @@ namespace Dovecote;
 internal sealed class Specimen : IDisposable
 {
     /// <summary>More columns of a draw than this add cost, and false alarms to allow for, but little power.</summary>
-    private const int MostColumns = 32;
+    private const int MaxColumns = 32;
 
     private readonly double[] _draw;
     private readonly int[] _columns;
 
     public Specimen(ReplicaSource source, int index, RandomStream random)
     {
-        (Replica, Random) = (source.Create(index, random), random);
+        Replica = source.Create(index, random);
+        Random = random;
         Abilities = ReplicaSource.AbilitiesOf(Replica);
         Names = Abilities.HasFlag(ReplicaAbilities.Draw) ? ((IDrawableReplica)Replica).Names : [];
-        var count = Math.Min(Names.Count, MostColumns);
+        var count = Math.Min(Names.Count, MaxColumns);
         _draw = new double[Names.Count];
         _columns = [.. Enumerable.Range(0, count).Select(i => (int)((long)i * Names.Count / count))];
         Features = ["the log-likelihood", "the log reference", .. _columns.Select(column => $"'{Names[column]}'")];

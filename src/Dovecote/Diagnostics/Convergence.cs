@@ -23,7 +23,8 @@ public static class Convergence
     /// <summary>The rank-normalised split R-hat, which compares locations and scales. Below 1.01 is good.</summary>
     public static double RHat(ReadOnlySpan<double> draws, int chains = 1)
     {
-        var (halves, ranks) = (Halves(draws, chains), new NormalRanks());
+        var halves = Halves(draws, chains);
+        var ranks = new NormalRanks();
         return RHat(halves, halves.Map(ranks.Of), new(draws), ranks);
     }
 

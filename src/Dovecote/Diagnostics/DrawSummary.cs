@@ -7,9 +7,14 @@ namespace Dovecote;
 /// </remarks>
 internal static class DrawSummary
 {
-    private const int MostDrawsHeld = 1 << 16;
-    private const int FewestDrawsHeld = 1 << 12;
-    private const int FewestHeldOfAChain = 16;
+    /// <summary>Quantiles of this many draws have errors under 1% of a standard deviation.</summary>
+    private const int MaxDrawsHeld = 1 << 16;
+
+    /// <summary>Leaves a hundred draws beyond each outer quantile.</summary>
+    private const int MinDrawsHeld = 1 << 12;
+
+    /// <summary>Each half of a chain needs several lags for an autocorrelation.</summary>
+    private const int MinHeldOfAChain = 16;
 
     /// <summary>Columns are read in groups that hold this many values.</summary>
     private const int ValuesHeld = 1 << 21;
@@ -22,7 +27,7 @@ internal static class DrawSummary
     private static readonly double[] Probabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
 
     public static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws) =>
-        Of(draws, Math.Clamp(ValuesHeld * Groups / Math.Max(1, draws.Names.Count), FewestDrawsHeld, MostDrawsHeld));
+        Of(draws, Math.Clamp(ValuesHeld * Groups / Math.Max(1, draws.Names.Count), MinDrawsHeld, MaxDrawsHeld));
 
     internal static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws, int cap)
     {
@@ -32,7 +37,7 @@ internal static class DrawSummary
             return summaries;
         }
 
-        var thinning = Thinning.Of(draws, Math.Max(FewestHeldOfAChain, cap / draws.Chains));
+        var thinning = Thinning.Of(draws, Math.Max(MinHeldOfAChain, cap / draws.Chains));
         var ranks = new NormalRanks();
         foreach (var group in Enumerable.Range(0, draws.Names.Count).Chunk(Math.Max(1, ValuesHeld / thinning.Held)))
         {
@@ -50,7 +55,8 @@ internal static class DrawSummary
 
     private static void Read(Draws draws, Column[] columns, Thinning thinning)
     {
-        var (index, held) = (0L, 0);
+        var index = 0L;
+        var held = 0;
         foreach (var row in draws.WholeRows())
         {
             var values = row.Span;
@@ -112,14 +118,14 @@ internal static class DrawSummary
     {
         public int Held => Chains * Batches;
 
-        public static Thinning Of(Draws draws, int mostOfAChain)
+        public static Thinning Of(Draws draws, int maxOfAChain)
         {
             var chains = (int)Math.Min(draws.Chains, draws.Count);
             var length = draws.Count / chains;
-            var stride = (length + mostOfAChain - 1) / mostOfAChain;
+            var stride = (length + maxOfAChain - 1) / maxOfAChain;
 
             // Rounding the stride up could leave a chain with too few batches for an effective size.
-            stride = length / stride < FewestHeldOfAChain ? Math.Max(1, length / FewestHeldOfAChain) : stride;
+            stride = length / stride < MinHeldOfAChain ? Math.Max(1, length / MinHeldOfAChain) : stride;
             return new(chains, (int)(length / stride), stride);
         }
     }
@@ -148,6 +154,7 @@ internal static class DrawSummary
     /// </summary>
     private sealed class BatchedColumn(OrderStatistics order, Thinning thinning)
     {
+        /// <summary>Ranks to one part in 256 are found in eight comparisons.</summary>
         private const int Knots = 255;
 
         private static readonly double[] Scores =

@@ -27,7 +27,10 @@ public sealed class OnlineCovariance : IOnlineStatistic
     /// <inheritdoc/>
     public void Start(IReadOnlyList<string> names)
     {
-        (Names, Count, _means, _deviations) = (names, 0, new double[names.Count], new double[names.Count]);
+        Names = names;
+        Count = 0;
+        _means = new double[names.Count];
+        _deviations = new double[names.Count];
         _products = [.. Enumerable.Range(1, names.Count).Select(length => new double[length])];
     }
 

@@ -4,12 +4,13 @@ namespace Dovecote;
 /// <param name="function">Takes the parameters, then any derived quantities.</param>
 public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> function) : IOnlineStatistic
 {
-    private const int MostBatches = 1024;
+    /// <summary>Bounds memory: when they are full, neighbours merge.</summary>
+    private const int MaxBatches = 1024;
 
     /// <summary>From this many chains on, their own means give the error, however short they are.</summary>
     private const int ManyChains = 32;
 
-    private readonly RunningMoments[] _batches = new RunningMoments[MostBatches];
+    private readonly RunningMoments[] _batches = new RunningMoments[MaxBatches];
     private RunningMoments _values;
     private int _chains = 1;
     private long _batchLength = 1;
@@ -33,7 +34,9 @@ public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> functio
     public void Start(IReadOnlyList<string> names, int chains)
     {
         Limits.Require("The number of chains", chains, 1, Limits.Chains);
-        (_values, _chains, _batchLength) = (default, chains, chains);
+        _values = default;
+        _chains = chains;
+        _batchLength = chains;
         Array.Clear(_batches);
     }
 
@@ -41,12 +44,12 @@ public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> functio
     public void Add(ReadOnlySpan<double> draw)
     {
         var value = function(draw);
-        if (_chains < ManyChains && Count == MostBatches * _batchLength)
+        if (_chains < ManyChains && Count == MaxBatches * _batchLength)
         {
             MergeNeighbours();
         }
 
-        _batches[_chains < ManyChains ? Count / _batchLength : Count % _chains % MostBatches].Add(value);
+        _batches[_chains < ManyChains ? Count / _batchLength : Count % _chains % MaxBatches].Add(value);
         _values.Add(value);
     }
 
@@ -73,9 +76,9 @@ public sealed class OnlineExpectation(Func<ReadOnlySpan<double>, double> functio
 
     private void MergeNeighbours()
     {
-        for (var i = 0; i < MostBatches; i++)
+        for (var i = 0; i < MaxBatches; i++)
         {
-            _batches[i] = i < MostBatches / 2 ? RunningMoments.Pool(_batches[2 * i], _batches[(2 * i) + 1]) : default;
+            _batches[i] = i < MaxBatches / 2 ? RunningMoments.Pool(_batches[2 * i], _batches[(2 * i) + 1]) : default;
         }
 
         _batchLength *= 2;

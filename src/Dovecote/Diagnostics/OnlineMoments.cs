@@ -18,8 +18,12 @@ public sealed class OnlineMoments : IOnlineStatistic
     public IReadOnlyList<double> Variances => [.. _columns.Select(column => column.Variance)];
 
     /// <inheritdoc/>
-    public void Start(IReadOnlyList<string> names) =>
-        (Names, Count, _columns) = (names, 0, new RunningMoments[names.Count]);
+    public void Start(IReadOnlyList<string> names)
+    {
+        Names = names;
+        Count = 0;
+        _columns = new RunningMoments[names.Count];
+    }
 
     /// <inheritdoc/>
     public void Add(ReadOnlySpan<double> draw)

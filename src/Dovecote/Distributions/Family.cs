@@ -18,7 +18,8 @@ public abstract class Family : Distribution
     {
         InvalidInputException.ThrowUnless(
             lower <= upper, Text.Of($"The lower end must be below the upper end, but they are {lower} and {upper}."));
-        (_lower, _upper) = (lower, upper);
+        _lower = lower;
+        _upper = upper;
     }
 
     /// <inheritdoc/>

@@ -4,7 +4,7 @@ namespace Dovecote.Distributions;
 public abstract class FiniteFamily : Family
 {
     /// <summary>The most points that a family may tabulate from its parameters.</summary>
-    private protected const int MostPoints = 1_000_000;
+    private protected const int MaxPoints = 1_000_000;
 
     private readonly double[] _points;
     private readonly double[] _probabilities;

@@ -13,7 +13,8 @@ public sealed class Mixture : Family
             components.Select(part => part.Lower).DefaultIfEmpty().Min(),
             components.Select(part => part.Upper).DefaultIfEmpty().Max())
     {
-        (_components, _weights) = ([.. components], Require.Weights(weights, components.Count));
+        _components = [.. components];
+        _weights = Require.Weights(weights, components.Count);
         IsDiscrete = components.Any(part => part.IsDiscrete);
         InvalidInputException.ThrowUnless(
             !IsDiscrete || components.All(part => part.IsOnIntegers),
@@ -62,7 +63,8 @@ public sealed class Mixture : Family
         for (var k = 0; k < _components.Length; k++)
         {
             var tails = _components[k].TailsOf(x);
-            (below, above) = (below + (_weights[k] * tails.Below), above + (_weights[k] * tails.Above));
+            below = below + (_weights[k] * tails.Below);
+            above = above + (_weights[k] * tails.Above);
         }
 
         return new(Math.Min(1, below), Math.Min(1, above));

@@ -5,7 +5,9 @@ namespace Dovecote.Distributions;
 /// <summary>Reads <c>family(arguments) T[lower, upper]</c>. Numbers may be arithmetic, such as <c>2 * pi</c>.</summary>
 internal sealed class PriorParser(string text)
 {
+    /// <summary>Far above real use, and far below what would overflow the stack.</summary>
     private const int DeepestNesting = 50;
+
     private const int LongestQuoted = 200;
 
     private int _position;

@@ -6,6 +6,7 @@ namespace Dovecote.Distributions;
 /// </summary>
 internal sealed class QuantileTable(PointMap quantiles, bool isDiscrete)
 {
+    /// <summary>High enough that a smooth quantile function needs few pieces.</summary>
     private const int Degree = 10;
 
     /// <summary>The error allowed, as a share of the quantile's rise over the piece.</summary>
@@ -83,7 +84,9 @@ internal sealed class QuantileTable(PointMap quantiles, bool isDiscrete)
 
         public Polynomial(double[] nodes, double[] values)
         {
-            (_nodes, _differences, _last) = (nodes, values, values[^1]);
+            _nodes = nodes;
+            _differences = values;
+            _last = values[^1];
             for (var order = 1; order <= Degree; order++)
             {
                 for (var i = Degree; i >= order; i--)

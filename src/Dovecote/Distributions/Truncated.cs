@@ -4,8 +4,10 @@ namespace Dovecote.Distributions;
 internal sealed class Truncated : Family
 {
     /// <summary>A mass that is a smaller share than this of the tail it is cut from has too few digits left.</summary>
-    private const double LeastShare = 1e-9;
-    private const double LeastMass = 1e-290;
+    private const double MinShare = 1e-9;
+
+    /// <summary>Fractions of a smaller mass would be subnormal, and lose their digits.</summary>
+    private const double MinMass = 1e-290;
 
     private readonly Distribution _whole;
     private readonly Tails _start;
@@ -16,10 +18,11 @@ internal sealed class Truncated : Family
         : base(Ends(whole, lower, upper).Lower, Ends(whole, lower, upper).Upper)
     {
         _whole = whole;
-        (_start, _end) = (whole.TailsOf(whole.IsDiscrete ? Math.BitDecrement(Lower) : Lower), whole.TailsOf(Upper));
+        _start = whole.TailsOf(whole.IsDiscrete ? Math.BitDecrement(Lower) : Lower);
+        _end = whole.TailsOf(Upper);
         _mass = Between(_start, _end);
         InvalidInputException.ThrowUnless(
-            _mass > Math.Max(LeastMass, LeastShare * Math.Min(_start.Smaller, _end.Smaller)),
+            _mass > Math.Max(MinMass, MinShare * Math.Min(_start.Smaller, _end.Smaller)),
             Text.Of($"The interval from {lower} to {upper} holds too little of the distribution's mass. ") +
             "Widen it, or move the distribution.");
     }
@@ -54,7 +57,8 @@ internal sealed class Truncated : Family
             lower <= upper,
             Text.Of($"A truncation's lower end must be below its upper end, but they are {lower} and {upper}."));
         var (from, to) = whole.IsOnIntegers ? (Math.Ceiling(lower), Math.Floor(upper)) : (lower, upper);
-        (from, to) = (Math.Max(from, whole.Lower), Math.Min(to, whole.Upper));
+        from = Math.Max(from, whole.Lower);
+        to = Math.Min(to, whole.Upper);
         InvalidInputException.ThrowUnless(
             from <= to,
             Text.Of($"The interval from {lower} to {upper} holds none of the values, ") +

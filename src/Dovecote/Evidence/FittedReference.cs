@@ -8,11 +8,24 @@ namespace Dovecote;
 /// </summary>
 internal sealed class FittedReference
 {
+    public const string Stage = "fitting a reference";
+
+    /// <summary>Enough starts to show the spread of a wide density, at a small share of a run's cost.</summary>
     private const int Walkers = 16;
+
+    /// <summary>Short, as the first windows only travel towards the bulk.</summary>
     private const int FirstWindow = 4;
+
+    /// <summary>With 16 walkers, a thousand states for the moments.</summary>
     private const int ShortestLastWindow = 64;
+
+    /// <summary>Bounds the pilot; a density that is still spreading by then is taken to be improper.</summary>
     private const int LongestWindow = 1024;
+
+    /// <summary>A reference that is too wide costs a little time; one that is too narrow loses mass.</summary>
     private const double Inflation = 2;
+
+    /// <summary>Polynomial tails, with a variance and a kurtosis that are still finite.</summary>
     private const double Degrees = 5;
 
     private readonly RunContext _context;
@@ -25,8 +38,12 @@ internal sealed class FittedReference
     /// </summary>
     private readonly double[] _ends;
 
-    private FittedReference(RunContext context, Model model) =>
-        (_context, _model, _ends) = (context, model, new double[Walkers * (3 + model.Dimension)]);
+    private FittedReference(RunContext context, Model model)
+    {
+        _context = context;
+        _model = model;
+        _ends = new double[Walkers * (3 + model.Dimension)];
+    }
 
     /// <summary>Collective. The same on every rank; save it in checkpoints.</summary>
     public static EllipticalMixture Fit(RunContext context, Model model) => new FittedReference(context, model).Run();
@@ -34,15 +51,19 @@ internal sealed class FittedReference
     private EllipticalMixture Run()
     {
         _context.ForEach(Walkers, Start);
-        (PointSet? points, Moments? moments, double height) = (null, null, double.NegativeInfinity);
+        PointSet? points = null;
+        Moments? moments = null;
+        double height = double.NegativeInfinity;
         for (var steps = FirstWindow; ; steps *= 2)
         {
-            _context.Report("fitting a reference", 0);
+            _context.Report(Stage, 0);
             var history = RunWindow(steps, points);
-            var (earlier, earlierHeight) = (moments, height);
+            var earlier = moments;
+            var earlierHeight = height;
             var kept = ReplaceStragglers();
             points = history.Of(kept)!;
-            (moments, height) = (new(points, Space.Real(_model.Dimension)), kept.Average(Height));
+            moments = new(points, Space.Real(_model.Dimension));
+            height = kept.Average(Height);
             var growth = earlier is null ? 1 : moments.Sd.Zip(earlier.Sd, (now, before) => now / before).Max();
             if (!moments.Sd.All(double.IsFinite) || (steps == LongestWindow && growth > 100))
             {
@@ -66,7 +87,7 @@ internal sealed class FittedReference
 
     private Move Start(int index)
     {
-        var kernel = Explorer.For(_model, null).CreateKernel(_model.Space);
+        var kernel = Explorer.For(_model, null, _context.Options.Spelling).CreateKernel(_model.Space);
         kernel.Reset(_tunings[index] = new double[kernel.TuningLength]);
         _replicas[index] =
             new(_context.CreateWalker(_model, _context.Streams(StreamPurpose.Pilot).SplitAt(index)), kernel);
@@ -78,7 +99,8 @@ internal sealed class FittedReference
         var history = new History(_context.Team, Walkers, _model.Dimension, steps);
         _context.ForEach(Walkers, async index =>
         {
-            var (replica, sum) = (_replicas[index]!, 0.0);
+            var replica = _replicas[index]!;
+            var sum = 0.0;
             await replica.Tune(Level.Tempered(1), earlier, _tunings[index]);
             for (var step = 0; step < steps; step++)
             {
@@ -89,7 +111,9 @@ internal sealed class FittedReference
             }
 
             var last = replica.Walker.Current;
-            (End(index)[0], End(index)[1], End(index)[2]) = (sum / steps, last.LogPrior, last.LogLikelihood);
+            End(index)[0] = sum / steps;
+            End(index)[1] = last.LogPrior;
+            End(index)[2] = last.LogLikelihood;
             last.Position.CopyTo(End(index)[3..]);
         });
         history.Merge();

@@ -5,17 +5,32 @@ namespace Dovecote;
 /// <summary>Integrates a density with fresh draws from a mixture, and judges the weights. All is collective.</summary>
 internal sealed class ImportanceSampler
 {
-    /// <summary>The evaluations in a round, and the most draws that a chart may have.</summary>
+    /// <summary>The evaluations in a round, and the most draws that it can be given.</summary>
     public const int Round = Tasks * PointsPerTask;
 
+    /// <summary>The most workers kept busy, and the size of a vectorised model's batch.</summary>
     private const int Tasks = 512;
+
+    /// <summary>Spreads the cost of a task's stream and hand-over.</summary>
     private const int PointsPerTask = 8;
-    private const int FewestRounds = 4;
+
+    /// <summary>The error of fewer weights can look small by chance.</summary>
+    private const int MinRounds = 4;
+
+    /// <summary>No Bayes factor needs more, and below it unseen tails matter as much as the variance.</summary>
     private const double FinestError = 0.003;
+
+    /// <summary>What will do once the finest has proved slow to reach.</summary>
     private const double CoarsestError = 0.007;
-    private const double LeastEffectiveSize = 100;
-    private const double MostParetoK = 0.7;
-    private const double MostUnreached = 0.03;
+
+    /// <summary>Below this the variance of the weights, and so the error, is itself unreliable.</summary>
+    private const double MinEffectiveSize = 100;
+
+    /// <summary>The threshold of Vehtari et al. (2024), above which the mean converges too slowly.</summary>
+    private const double MaxParetoK = 0.7;
+
+    /// <summary>A small share is corrected for; a larger one means that the mixture is wrong.</summary>
+    private const double MaxUnreached = 0.03;
 
     /// <summary>
     /// k gives a tail's shape but not its size, and is often high for weights that are all but equal.
@@ -23,7 +38,7 @@ internal sealed class ImportanceSampler
     private const double HarmlessShare = 0.01;
 
     private readonly RunContext _context;
-    private readonly Chart _chart;
+    private readonly UnboundedDraws _unbounded;
     private readonly ModelWalker?[] _walkers = new ModelWalker[Tasks];
     private readonly double[] _points;
     private readonly double[][] _columns;
@@ -31,29 +46,32 @@ internal sealed class ImportanceSampler
     private readonly double[] _atFresh = new double[Round];
     private readonly double[] _atDraws = new double[Round];
 
-    public ImportanceSampler(RunContext context, Chart chart)
+    public ImportanceSampler(RunContext context, UnboundedDraws unbounded)
     {
-        (_context, _chart) = (context, chart);
-        _points = new double[Round * chart.Model.Dimension];
-        _columns = Columns.Create(chart.Model.Dimension, Round);
+        _context = context;
+        _unbounded = unbounded;
+        _points = new double[Round * unbounded.Model.Dimension];
+        _columns = Columns.Create(unbounded.Model.Dimension, Round);
         _density = new(_columns);
-        Evaluate(chart.Draws.Points, _atDraws);
+        Evaluate(unbounded.Draws.Points, _atDraws);
     }
 
     /// <summary>The mean over the sampler's draws of the unnormalised log density.</summary>
-    public double MeanLogDensity => Vectors.Dot(_chart.Draws.Weights, _atDraws);
+    public double MeanLogDensity => Vectors.Dot(_unbounded.Draws.Weights, _atDraws);
 
     /// <summary>The refusal, if there is one, is a clause for the caller to complete.</summary>
     public Refinement Integrate(EllipticalMixture proposal, RandomStream streams, long budget)
     {
         // The sampler's draws have taken one round.
         var weights = Sample(proposal, streams, Math.Max(1, (budget / Round) - 1));
-        var (estimate, size, shape) = (weights.Estimate, weights.EffectiveSize, weights.ParetoK());
+        var estimate = weights.Estimate;
+        var size = weights.EffectiveSize;
+        var shape = weights.ParetoK();
         var unreached = Unreached(proposal, weights.LogLargest);
         var refusal =
-            size < LeastEffectiveSize ? Text.Of($"the importance weights have an effective size of only {size:F1}")
-            : unreached > MostUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws")
-            : shape > MostParetoK && weights.LargestShare > HarmlessShare
+            size < MinEffectiveSize ? Text.Of($"the importance weights have an effective size of only {size:F1}")
+            : unreached > MaxUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws")
+            : shape > MaxParetoK && weights.LargestShare > HarmlessShare
                 ? Text.Of($"the importance weights have too heavy a tail (Pareto k = {shape:F2})")
                 : null;
         if (refusal is null && estimate is var (logZ, error))
@@ -74,7 +92,7 @@ internal sealed class ImportanceSampler
             _context.Options.Cancellation.ThrowIfCancellationRequested();
             if (_context.WantsProgress)
             {
-                _context.Report("refining the evidence", 1);
+                _context.Report(Refiner.Stage, 1);
             }
 
             var fresh = Draw(proposal, streams.SplitAt(round));
@@ -83,8 +101,8 @@ internal sealed class ImportanceSampler
 
             // Returns diminish, so the longer it takes, the larger the error that will do.
             var wanted = Math.Clamp(FinestError * round / 8, FinestError, CoarsestError);
-            var isHopeless = weights.EffectiveSize / round < Math.Max(1, LeastEffectiveSize / rounds);
-            if (round >= FewestRounds && (weights.Estimate?.Error < wanted || isHopeless))
+            var isHopeless = weights.EffectiveSize / round < Math.Max(1, MinEffectiveSize / rounds);
+            if (round >= MinRounds && (weights.Estimate?.Error < wanted || isHopeless))
             {
                 break;
             }
@@ -99,8 +117,8 @@ internal sealed class ImportanceSampler
     /// </summary>
     private double Unreached(EllipticalMixture proposal, double logLargest)
     {
-        var logWeights = Weigh(_chart.Draws.Points, [.. _atDraws], proposal);
-        return _chart.Draws.Weights.Select((mass, n) => logWeights[n] > logLargest ? mass : 0).Sum();
+        var logWeights = Weigh(_unbounded.Draws.Points, [.. _atDraws], proposal);
+        return _unbounded.Draws.Weights.Select((mass, n) => logWeights[n] > logLargest ? mass : 0).Sum();
     }
 
     private PointSet Draw(EllipticalMixture proposal, RandomStream streams)
@@ -125,11 +143,11 @@ internal sealed class ImportanceSampler
         var count = points.Count;
         _context.ForEach(Tasks, async task =>
         {
-            var walker = _walkers[task] ??= _context.CreateWalker(_chart.Model, new(0));
+            var walker = _walkers[task] ??= _context.CreateWalker(_unbounded.Model, new(0));
             for (var n = task * PointsPerTask; n < Math.Min(count, (task + 1) * PointsPerTask); n++)
             {
                 logDensities[n] = double.NegativeInfinity;
-                if (_chart.Window.Contains(points[n]))
+                if (_unbounded.Window.Contains(points[n]))
                 {
                     points[n].CopyTo(walker.Current.Position);
                     await walker.Evaluate(walker.Current);

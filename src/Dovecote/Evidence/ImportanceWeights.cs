@@ -34,7 +34,9 @@ internal sealed class ImportanceWeights
         if (largest > LogLargest)
         {
             var shrink = Math.Exp(LogLargest - largest);
-            (LogLargest, _sum, _squares) = (largest, _sum * shrink, _squares * shrink * shrink);
+            LogLargest = largest;
+            _sum = _sum * shrink;
+            _squares = _squares * shrink * shrink;
             foreach (ref var weight in CollectionsMarshal.AsSpan(_weights))
             {
                 weight *= shrink;
@@ -45,7 +47,8 @@ internal sealed class ImportanceWeights
         {
             var weight = Math.Exp(logWeight - LogLargest);
             _weights.Add(weight);
-            (_sum, _squares) = (_sum + weight, _squares + (weight * weight));
+            _sum = _sum + weight;
+            _squares = _squares + (weight * weight);
         }
     }
 }

@@ -4,10 +4,13 @@ namespace Dovecote;
 public sealed class ModelComparison
 {
     /// <summary>Two sound runs are this many standard errors apart about once in 370 pairs.</summary>
-    private const double MostTension = 3;
+    private const double MaxTension = 3;
 
-    private ModelComparison(IReadOnlyList<ComparedModel> models, IReadOnlyList<Disagreement> disagreements) =>
-        (Models, Disagreements) = (models, disagreements);
+    private ModelComparison(IReadOnlyList<ComparedModel> models, IReadOnlyList<Disagreement> disagreements)
+    {
+        Models = models;
+        Disagreements = disagreements;
+    }
 
     /// <summary>The models, most probable first.</summary>
     public IReadOnlyList<ComparedModel> Models { get; }
@@ -61,7 +64,7 @@ public sealed class ModelComparison
     private static IEnumerable<Disagreement> Disagreeing(ComparedRun[] runs) =>
         runs.SelectMany((first, i) => runs.Skip(i + 1)
                 .Select(second => new Disagreement(first.Name, second.Name, first.Evidence.Tension(second.Evidence))))
-            .Where(pair => pair.Tension > MostTension);
+            .Where(pair => pair.Tension > MaxTension);
 }
 
 /// <summary>A run to compare.</summary>
@@ -81,7 +84,8 @@ public sealed class ComparedModel
 {
     internal ComparedModel(string[] runs, Evidence[] bestFirst, int index)
     {
-        (Runs, Evidence) = (runs, bestFirst[index]);
+        Runs = runs;
+        Evidence = bestFirst[index];
         LogBayesFactor = index == 0
             ? default
             : new(Evidence.LogZ - bestFirst[0].LogZ, double.Hypot(Evidence.Error, bestFirst[0].Error));

@@ -3,6 +3,7 @@ namespace Dovecote;
 /// <summary>The diagnostic of Pareto-smoothed importance sampling (Vehtari et al. 2024).</summary>
 internal static class ParetoTail
 {
+    /// <summary>One weight in this many is sorted to find where the tail starts.</summary>
     private const int Stride = 16;
 
     /// <summary>

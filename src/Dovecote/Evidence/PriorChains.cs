@@ -5,11 +5,22 @@ namespace Dovecote;
 /// <summary>Draws by MCMC from a prior that is known only through its density.</summary>
 internal sealed class PriorChains
 {
+    public const string Stage = "exploring the prior";
+
+    /// <summary>Enough for R-hat to notice a prior with separate parts.</summary>
     private const int Chains = 32;
+
+    /// <summary>In all, 2,048 states to start draws from and to fit a mixture to.</summary>
     private const int KeptPerChain = 64;
+
+    /// <summary>Bounds the warm-up on a prior that is improper or hard to explore.</summary>
     private const int LongestWindow = 1024;
+
+    /// <summary>Each sweep roughly halves a draw's memory of the state that it starts from.</summary>
     private const int SweepsPerDraw = 8;
-    private const double MostRHat = 1.1;
+
+    /// <summary>The classic threshold: chains of 64 states exceed a tighter one by chance.</summary>
+    private const double MaxRHat = 1.1;
 
     private static readonly SliceSampler Explorer = new();
 
@@ -18,7 +29,9 @@ internal sealed class PriorChains
 
     private PriorChains(Model prior, double[] values)
     {
-        (Model, _values, Points) = (prior, values, new(prior.Dimension, values));
+        Model = prior;
+        _values = values;
+        Points = new(prior.Dimension, values);
         var kernel = Explorer.CreateKernel(prior.Space);
         kernel.Reset(_tuning = new double[kernel.TuningLength]);
         kernel.Learn(Points, _tuning);
@@ -33,7 +46,8 @@ internal sealed class PriorChains
     /// <summary>Runs chains over doubling windows until they agree. Collective, and the same on every rank.</summary>
     public static PriorChains Warm(RunContext context, Model model)
     {
-        var (prior, size) = (PriorOf(model), model.Dimension);
+        var prior = PriorOf(model);
+        var size = model.Dimension;
         var walkers = new ModelWalker[Chains];
         var streams = context.Streams(StreamPurpose.PriorDraw).SplitAt(-1);
         context.ForEach(Chains, chain =>
@@ -41,12 +55,13 @@ internal sealed class PriorChains
         PriorChains? latest = null;
         for (var window = 4; ; window *= 2)
         {
-            context.Report("exploring the prior", 0);
+            context.Report(Stage, 0);
             var kept = Math.Min(window, KeptPerChain);
             double[] values = new double[Chains * kept * size], heights = new double[Chains * kept];
             context.ForEach(Chains, async chain =>
             {
-                var (walker, kernel) = (walkers[chain], Explorer.CreateKernel(prior.Space));
+                var walker = walkers[chain];
+                var kernel = Explorer.CreateKernel(prior.Space);
                 var tuning = latest?._tuning ?? new double[kernel.TuningLength];
                 if (latest is null)
                 {
@@ -109,6 +124,6 @@ internal sealed class PriorChains
     private static bool IsMixed(double[] series)
     {
         double[] interleaved = [.. series.Select((_, n) => series[(n % Chains * KeptPerChain) + (n / Chains)])];
-        return Convergence.RHat(interleaved, Chains) is not > MostRHat;
+        return Convergence.RHat(interleaved, Chains) is not > MaxRHat;
     }
 }

@@ -6,10 +6,16 @@ namespace Dovecote;
 /// </summary>
 internal static class Refiner
 {
+    public const string Stage = "refining the evidence";
+
     /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
-    private const double MostTension = 4;
-    private const int FewestDraws = 16;
-    private const int MostDimensions = 1000;
+    private const double MaxTension = 4;
+
+    /// <summary>Fewer cannot give even a scale for each coordinate.</summary>
+    private const int MinDraws = 16;
+
+    /// <summary>Beyond this, the errors of a fit alone make the weights useless.</summary>
+    private const int MaxDimensions = 1000;
 
     /// <summary>The evaluations to allow after a run that made the given number.</summary>
     public static long Budget(long evaluations) => Math.Clamp(evaluations / 4, 6 * ImportanceSampler.Round, 1_000_000);
@@ -33,8 +39,8 @@ internal static class Refiner
     {
         var obstacle =
             sampler.Error == 0 ? "the sampler's estimate is exact"
-            : draws.Count < FewestDraws ? "there are too few draws to fit a mixture"
-            : model.Dimension > MostDimensions ? Text.Of($"it is not tried in more than {MostDimensions} dimensions")
+            : draws.Count < MinDraws ? "there are too few draws to fit a mixture"
+            : model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")
             : null;
         if (obstacle is not null)
         {
@@ -47,7 +53,8 @@ internal static class Refiner
         var sample = WeightedPoints.Thin(draws, weights, ImportanceSampler.Round, streams);
         var posterior =
             Integrate(context, new(model, sample), isNormalised ? sampler.LogZ : null, streams.Split(), budget);
-        var (estimate, refusal) = (posterior.Estimate, posterior.Refusal);
+        var estimate = posterior.Estimate;
+        var refusal = posterior.Refusal;
         if (!isNormalised)
         {
             // Samplers measure the evidence against the normalised prior, so the prior's own mass must be divided out.
@@ -68,10 +75,11 @@ internal static class Refiner
         };
     }
 
-    private static Refinement Integrate(RunContext context, Chart chart, double? logZ, RandomStream random, long budget)
+    private static Refinement Integrate(
+        RunContext context, UnboundedDraws unbounded, double? logZ, RandomStream random, long budget)
     {
-        var sampler = new ImportanceSampler(context, chart);
-        var (points, weights) = chart.Draws;
+        var sampler = new ImportanceSampler(context, unbounded);
+        var (points, weights) = unbounded.Draws;
         var proposal = MixtureFit.Fit(points, weights, random, perfectScore: sampler.MeanLogDensity - logZ);
         return sampler.Integrate(proposal, random.Split(), budget);
     }
@@ -89,7 +97,7 @@ internal static class Refiner
     private static (string? Refusal, bool Disagrees) Compare(RunContext context, Evidence refined, Evidence sampler)
     {
         var tension = refined.Tension(sampler);
-        if (tension > MostTension)
+        if (tension > MaxTension)
         {
             context.Warn(
                 $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +

@@ -34,14 +34,17 @@ public abstract record AdaptiveExplorer : Explorer
             StepSize is null or (> 0 and < double.PositiveInfinity),
             Text.Of($"The step size must be positive and finite, but is {StepSize}."));
         InvalidInputException.ThrowUnless(
-            Preconditioning != Preconditioning.Dense || space.Dimension <= Moments.MostDenseDimensions,
-            Text.Of($"A dense preconditioner allows at most {Moments.MostDenseDimensions} dimensions. ") +
+            Preconditioning != Preconditioning.Dense || space.Dimension <= Moments.MaxDenseDimensions,
+            Text.Of($"A dense preconditioner allows at most {Moments.MaxDenseDimensions} dimensions. ") +
             "Use a diagonal one.");
         return new AdaptiveKernel(this, CreateStepKernel(space), space);
     }
 
     /// <summary>The kernel to wrap, with its own buffers, for one chain.</summary>
     protected abstract StepKernel CreateStepKernel(Space space);
+
+    private protected string SpellAdaptive(string name, params (string Name, object? Value)[] settings) =>
+        Spell(name, [("StepSize", StepSize), ("Preconditioning", Preconditioning), .. settings]);
 }
 
 /// <summary>
@@ -71,5 +74,5 @@ public abstract class StepKernel
     /// <summary>
     /// Between -1 and 1: positive when the latest step could have been longer. Adaptation brings its mean to 0.
     /// </summary>
-    internal virtual double Slack(Walker walker) => walker.Trace.Acceptance - _targetAcceptance;
+    internal virtual double AcceptanceError(Walker walker) => walker.Trace.Acceptance - _targetAcceptance;
 }

@@ -6,9 +6,14 @@ namespace Dovecote.Explorers;
 /// </summary>
 internal sealed class AdaptiveKernel(AdaptiveExplorer explorer, StepKernel inner, Space space) : Kernel
 {
-    private const int LeastTrials = 12;
-    private const int MostTrials = 60;
-    private const int MostPasses = 12;
+    /// <summary>Dual averaging needs about ten trials to forget its start.</summary>
+    private const int MinTrials = 12;
+
+    /// <summary>Trials are not recorded, so they must stay a small share of a long round.</summary>
+    private const int MaxTrials = 60;
+
+    /// <summary>Bounds the calibration on a density for which no step size settles.</summary>
+    private const int MaxPasses = 12;
 
     /// <summary>A history of this many states counts for as much as the scales that it replaces.</summary>
     private const double StatesInOldScales = 4;
@@ -19,7 +24,7 @@ internal sealed class AdaptiveKernel(AdaptiveExplorer explorer, StepKernel inner
 
     private bool SeeksCorrelations =>
         explorer.Preconditioning is Preconditioning.Automatic or Preconditioning.Dense
-        && _size <= Moments.MostDenseDimensions;
+        && _size <= Moments.MaxDenseDimensions;
 
     private bool Preconditions => explorer.Preconditioning != Preconditioning.None;
 
@@ -55,13 +60,13 @@ internal sealed class AdaptiveKernel(AdaptiveExplorer explorer, StepKernel inner
         if (parts.StatesSeen == 0)
         {
             await (explorer.NeedsGradient
-                ? Approach.ByGradient(walker, parts, Preconditions)
-                : Approach.BySlices(walker, parts, Preconditions));
+                ? BurnIn.ByGradient(walker, parts, Preconditions)
+                : BurnIn.BySlices(walker, parts, Preconditions));
         }
 
-        var trials = inner.StepsPerTrial * Math.Clamp((int)parts.StatesSeen / 10, LeastTrials, MostTrials);
+        var trials = inner.StepsPerTrial * Math.Clamp((int)parts.StatesSeen / 10, MinTrials, MaxTrials);
         var settled = !(Preconditions && explorer.NeedsGradient);
-        for (var pass = 0; !settled && pass < MostPasses; pass++)
+        for (var pass = 0; !settled && pass < MaxPasses; pass++)
         {
             var balance = new GradientBalance(parts, walker);
             await Try(walker, parts, trials, balance);
@@ -112,7 +117,7 @@ internal sealed class AdaptiveKernel(AdaptiveExplorer explorer, StepKernel inner
         for (var trial = 0; trial < trials; trial++)
         {
             await inner.Advance(walker, explorer.StepSize ?? adaptation.Next, tuning.Preconditioner);
-            adaptation.Add(inner.Slack(walker));
+            adaptation.Add(inner.AcceptanceError(walker));
             if (balance is not null)
             {
                 await Phase.RequireGradient(walker);

@@ -17,6 +17,9 @@ public sealed record AutoMala : AdaptiveExplorer
     internal override Traced Traced => Traced.Step | Traced.Leapfrogs;
 
     /// <inheritdoc/>
+    public override string ToString() => SpellAdaptive("AutoMala", ("Repeats", Repeats));
+
+    /// <inheritdoc/>
     protected override StepKernel CreateStepKernel(Space space)
     {
         var repeats = Repeats ?? (int)Math.Ceiling(3 * Math.Cbrt(space.Dimension));
@@ -27,7 +30,7 @@ public sealed record AutoMala : AdaptiveExplorer
     private sealed class AutoMalaKernel(int dimension, int repeats) : StepKernel(0.5)
     {
         /// <summary>The search ends here in both directions of time, which keeps it reversible.</summary>
-        private const int MostDoublings = 60;
+        private const int MaxDoublings = 60;
 
         private readonly Phase _start = new(dimension);
         private Phase _proposal = new(dimension), _selected = new(dimension), _trial = new(dimension);
@@ -44,8 +47,10 @@ public sealed record AutoMala : AdaptiveExplorer
             for (var repeat = 0; repeat < repeats; repeat++)
             {
                 _start.Launch(walker, preconditioner);
-                var (a, b) = (walker.Random.NextExponential(), walker.Random.NextExponential());
-                var (least, most) = (Math.Min(a, b), Math.Max(a, b));
+                var a = walker.Random.NextExponential();
+                var b = walker.Random.NextExponential();
+                var least = Math.Min(a, b);
+                var most = Math.Max(a, b);
                 await SelectStep(walker, _start, stepSize, least, most);
                 var forward = _exponent;
                 (_proposal, _selected) = (_selected, _proposal);
@@ -57,13 +62,15 @@ public sealed record AutoMala : AdaptiveExplorer
 
                 MetropolisHastings.Accept(
                     walker, _proposal.Point, _exponent == forward ? logRatio : double.NegativeInfinity);
-                (acceptances, exponents) = (acceptances + walker.Trace.Acceptance, exponents + forward);
+                acceptances = acceptances + walker.Trace.Acceptance;
+                exponents = exponents + forward;
             }
 
-            (walker.Trace.Acceptance, _meanExponent) = (acceptances / repeats, exponents / repeats);
+            walker.Trace.Acceptance = acceptances / repeats;
+            _meanExponent = exponents / repeats;
         }
 
-        internal override double Slack(Walker walker) => Math.Clamp(_meanExponent / 2, -1, 1);
+        internal override double AcceptanceError(Walker walker) => Math.Clamp(_meanExponent / 2, -1, 1);
 
         /// <summary>
         /// Algorithm 2: doubles or halves the step until the energy error lies between two random bounds. The error's
@@ -75,7 +82,7 @@ public sealed record AutoMala : AdaptiveExplorer
             await _selected.Leapfrog(walker, from, step);
             if (Math.Abs(_selected.LogRatio(from)) >= least)
             {
-                while (Math.Abs(_selected.LogRatio(from)) > most && _exponent > -MostDoublings)
+                while (Math.Abs(_selected.LogRatio(from)) > most && _exponent > -MaxDoublings)
                 {
                     await _selected.Leapfrog(walker, from, Math.ScaleB(step, --_exponent));
                 }
@@ -83,7 +90,7 @@ public sealed record AutoMala : AdaptiveExplorer
                 return;
             }
 
-            for (; _exponent < MostDoublings; _exponent++)
+            for (; _exponent < MaxDoublings; _exponent++)
             {
                 // The first step that is too long is not taken, or the search back from it would stop elsewhere.
                 await _trial.Leapfrog(walker, from, Math.ScaleB(step, _exponent + 1));

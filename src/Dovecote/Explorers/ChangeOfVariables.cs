@@ -10,8 +10,11 @@ public sealed record ChangeOfVariables : Explorer
     private readonly Bijector[] _bijectors;
 
     /// <summary>Coordinates that no bijector covers stay as they are.</summary>
-    public ChangeOfVariables(Explorer inner, params IEnumerable<Bijector> bijectors) =>
-        (_inner, _bijectors) = (inner ?? throw new ArgumentNullException(nameof(inner)), [.. bijectors]);
+    public ChangeOfVariables(Explorer inner, params IEnumerable<Bijector> bijectors)
+    {
+        _inner = inner ?? throw new ArgumentNullException(nameof(inner));
+        _bijectors = [.. bijectors];
+    }
 
     /// <inheritdoc/>
     public override bool NeedsGradient => _inner.NeedsGradient;
@@ -171,7 +174,8 @@ public sealed record ChangeOfVariables : Explorer
             if (change.Inverse(_image.Position, _roundTrip) is not null)
             {
                 // Rounding has put the image on the edge of the range, from which there is no way back.
-                (point.LogDensity, point.HasGradient) = (double.NegativeInfinity, false);
+                point.LogDensity = double.NegativeInfinity;
+                point.HasGradient = false;
                 return;
             }
 
@@ -181,7 +185,8 @@ public sealed record ChangeOfVariables : Explorer
 
         private void Carry(Point image, double logJacobian, Point point)
         {
-            (point.LogDensity, point.HasGradient) = (image.LogDensity + logJacobian, image.HasGradient);
+            point.LogDensity = image.LogDensity + logJacobian;
+            point.HasGradient = image.HasGradient;
             if (!image.HasGradient)
             {
                 return;

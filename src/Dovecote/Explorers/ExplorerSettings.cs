@@ -8,7 +8,8 @@ internal static class ExplorerSettings
     public static Explorer Apply(Explorer explorer, string setting)
     {
         var words = setting.Split('=', 2, StringSplitOptions.TrimEntries);
-        var (key, value) = (words[0].ToLowerInvariant(), words.ElementAtOrDefault(1) ?? "");
+        var key = words[0].ToLowerInvariant();
+        var value = words.ElementAtOrDefault(1) ?? "";
         return (explorer, key) switch
         {
             (AdaptiveExplorer adaptive, "step") => adaptive with { StepSize = Number<double>("a number") },

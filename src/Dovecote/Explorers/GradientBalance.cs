@@ -17,7 +17,9 @@ internal sealed class GradientBalance
 
     public GradientBalance(StepTuning tuning, Walker walker)
     {
-        (_tuning, _space, _origin) = (tuning, walker.Space, [.. walker.Current.Position]);
+        _tuning = tuning;
+        _space = walker.Space;
+        _origin = [.. walker.Current.Position];
         _diagonal = new(tuning.Diagonal, _origin.Length);
         _dense = tuning.HasFactor ? new(tuning.Dense, _origin.Length) : null;
     }
@@ -40,7 +42,8 @@ internal sealed class GradientBalance
     {
         var wasDense = _tuning.IsDense;
         _tuning.IsDense = chooseShape ? _dense?.Misfit < DenseAdvantage * _diagonal.Misfit : wasDense;
-        var (diagonalSettled, denseSettled) = (_diagonal.Correct(), _dense?.Correct() == true);
+        var diagonalSettled = _diagonal.Correct();
+        var denseSettled = _dense?.Correct() == true;
         return _tuning.IsDense ? denseSettled && wasDense : diagonalSettled;
     }
 

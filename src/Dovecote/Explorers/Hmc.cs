@@ -18,6 +18,10 @@ public sealed record Hmc : AdaptiveExplorer
     internal override Traced Traced => Traced.Step | Traced.Leapfrogs | Traced.Trajectory;
 
     /// <inheritdoc/>
+    public override string ToString() =>
+        SpellAdaptive("Hmc", ("Leapfrogs", Leapfrogs), ("TargetAcceptance", TargetAcceptance));
+
+    /// <inheritdoc/>
     protected override StepKernel CreateStepKernel(Space space)
     {
         Limits.Require("The number of leapfrog steps", Leapfrogs ?? 1, 1, 1_000_000);
@@ -27,7 +31,8 @@ public sealed record Hmc : AdaptiveExplorer
     private sealed class HmcKernel(int dimension, int? leapfrogs, double targetAcceptance)
         : StepKernel(targetAcceptance)
     {
-        private const int MostLeapfrogs = 1024;
+        /// <summary>The cost of the deepest tree that NUTS builds by default.</summary>
+        private const int MaxLeapfrogs = 1024;
 
         private readonly Phase _start = new(dimension), _end = new(dimension);
 
@@ -37,19 +42,19 @@ public sealed record Hmc : AdaptiveExplorer
         {
             await Phase.RequireGradient(walker);
             var duration = Math.PI * (0.25 + (0.5 * walker.Random.NextDouble()));
-            var steps = leapfrogs ?? (int)Math.Min(Math.Ceiling(duration / stepSize), MostLeapfrogs);
+            var steps = leapfrogs ?? (int)Math.Min(Math.Ceiling(duration / stepSize), MaxLeapfrogs);
             _start.Launch(walker, preconditioner);
             var diverged = false;
             for (var step = 0; step < steps && !diverged; step++)
             {
                 await _end.Leapfrog(walker, step == 0 ? _start : _end, stepSize);
-                diverged = _end.LogRatio(_start) < -Phase.MostEnergyError;
+                diverged = _end.LogRatio(_start) < -Phase.MaxEnergyError;
             }
 
             var accepted = MetropolisHastings.Accept(walker, _end.Point, _end.LogRatio(_start));
             walker.Trace.Energy = (accepted ? _end : _start).Energy;
             walker.Trace.Divergent |= diverged;
-            walker.Trace.Saturated |= leapfrogs is null && steps == MostLeapfrogs;
+            walker.Trace.Saturated |= leapfrogs is null && steps == MaxLeapfrogs;
         }
     }
 }

@@ -12,6 +12,9 @@ public sealed record Mala : AdaptiveExplorer
     internal static StepKernel Probe(Space space) => new Mala().CreateStepKernel(space);
 
     /// <inheritdoc/>
+    public override string ToString() => SpellAdaptive("Mala", ("TargetAcceptance", TargetAcceptance));
+
+    /// <inheritdoc/>
     protected override StepKernel CreateStepKernel(Space space) => new MalaKernel(space.Dimension, TargetAcceptance);
 
     private sealed class MalaKernel(int dimension, double targetAcceptance) : StepKernel(targetAcceptance)

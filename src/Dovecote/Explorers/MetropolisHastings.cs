@@ -29,6 +29,9 @@ public sealed record MetropolisHastings(Proposal Proposal) : Explorer
     }
 
     /// <inheritdoc/>
+    public override string ToString() => Spell("MetropolisHastings", ("Proposal", "Dovecote.Explorers.Proposal"));
+
+    /// <inheritdoc/>
     public override Kernel CreateKernel(Space space) =>
         new ProposalKernel(
             Proposal ?? throw new InvalidInputException("Metropolis-Hastings needs a proposal."), space.Dimension);

@@ -129,7 +129,8 @@ public struct MoveBuilder
         public override void End()
         {
             Machine = default!;
-            (_nextFree, t_free) = (t_free, this);
+            _nextFree = t_free;
+            t_free = this;
             base.End();
         }
     }

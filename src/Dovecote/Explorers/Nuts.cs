@@ -20,6 +20,10 @@ public sealed record Nuts : AdaptiveExplorer
     internal override Traced Traced => Traced.Step | Traced.Leapfrogs | Traced.Trajectory | Traced.Tree;
 
     /// <inheritdoc/>
+    public override string ToString() =>
+        SpellAdaptive("Nuts", ("MaxDepth", MaxDepth), ("TargetAcceptance", TargetAcceptance));
+
+    /// <inheritdoc/>
     protected override StepKernel CreateStepKernel(Space space)
     {
         Limits.Require("The greatest tree depth", MaxDepth, 1, 20);
@@ -49,8 +53,13 @@ public sealed record Nuts : AdaptiveExplorer
             _earliest.CopyFrom(_start);
             _latest.CopyFrom(_start);
             _stack[0].Begin(_start.Momentum);
-            (_acceptances, _leaves, walker.Trace.Energy) = (0, 0, _start.Energy);
-            var (depth, logWeight, forward, open) = (0, 0.0, true, true);
+            _acceptances = 0;
+            _leaves = 0;
+            walker.Trace.Energy = _start.Energy;
+            var depth = 0;
+            var logWeight = 0.0;
+            var forward = true;
+            var open = true;
             while (open && depth < maxDepth)
             {
                 if (walker.Random.NextDouble() < 0.5)
@@ -72,11 +81,13 @@ public sealed record Nuts : AdaptiveExplorer
                     walker.Trace.Energy = _candidateEnergy;
                 }
 
-                (depth, logWeight) = (depth + 1, LogSpace.Add(logWeight, _branchLogWeight));
+                depth = depth + 1;
+                logWeight = LogSpace.Add(logWeight, _branchLogWeight);
                 open = _stack[0].TryJoin(_stack[1]);
             }
 
-            (walker.Trace.Acceptance, walker.Trace.TreeDepth) = (_acceptances / _leaves, depth);
+            walker.Trace.Acceptance = _acceptances / _leaves;
+            walker.Trace.TreeDepth = depth;
             walker.Trace.Saturated |= open && depth == maxDepth;
         }
 
@@ -85,14 +96,16 @@ public sealed record Nuts : AdaptiveExplorer
         /// </summary>
         private async Move GrowBranch(Walker walker, Phase end, double step, int leaves)
         {
-            var (top, logWeight) = (0, double.NegativeInfinity);
+            var top = 0;
+            var logWeight = double.NegativeInfinity;
             _branchLogWeight = double.NegativeInfinity;
             for (var leaf = 1; leaf <= leaves; leaf++)
             {
                 await end.Leapfrog(walker, end, step);
                 var logRatio = end.LogRatio(_start);
-                (_acceptances, _leaves) = (_acceptances + Math.Exp(Math.Min(0, logRatio)), _leaves + 1);
-                if (logRatio < -Phase.MostEnergyError)
+                _acceptances = _acceptances + Math.Exp(Math.Min(0, logRatio));
+                _leaves = _leaves + 1;
+                if (logRatio < -Phase.MaxEnergyError)
                 {
                     walker.Trace.Divergent = true;
                     return;
@@ -149,7 +162,8 @@ public sealed record Nuts : AdaptiveExplorer
                 || (IsStraight(_first, next._first, _sum, next._first)
                     && IsStraight(_last, next._last, _last, next._sum));
             Vectors.AddScaled(_sum, 1, next._sum, _sum);
-            (_last, next._last, _isLeaf) = (next._last, _last, false);
+            (_last, next._last) = (next._last, _last);
+            _isLeaf = false;
             return straight && Vectors.Dot(_first, _sum) > 0 && Vectors.Dot(_last, _sum) > 0;
         }
 

@@ -6,7 +6,7 @@ namespace Dovecote.Explorers;
 internal sealed class Phase(int dimension)
 {
     /// <summary>A rise in energy beyond which a trajectory has diverged.</summary>
-    public const double MostEnergyError = 1000;
+    public const double MaxEnergyError = 1000;
 
     private readonly double[] _force = new double[dimension];
     private Preconditioner _preconditioner;
@@ -26,14 +26,16 @@ internal sealed class Phase(int dimension)
     public void Launch(Walker walker, Preconditioner preconditioner)
     {
         walker.Random.FillNormal(Momentum);
-        (_preconditioner, _kinetic) = (preconditioner, 0.5 * Vectors.Dot(Momentum, Momentum));
+        _preconditioner = preconditioner;
+        _kinetic = 0.5 * Vectors.Dot(Momentum, Momentum);
         Point.CopyFrom(walker.Current);
         preconditioner.PullBack(Point.Gradient, _force);
     }
 
     public void CopyFrom(Phase other)
     {
-        (_preconditioner, _kinetic) = (other._preconditioner, other._kinetic);
+        _preconditioner = other._preconditioner;
+        _kinetic = other._kinetic;
         Point.CopyFrom(other.Point);
         other.Momentum.AsSpan().CopyTo(Momentum);
         other._force.AsSpan().CopyTo(_force);

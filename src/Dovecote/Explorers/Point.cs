@@ -30,8 +30,12 @@ public sealed class Point(int dimension)
     public void CopyFrom(Point other)
     {
         other.Position.AsSpan().CopyTo(Position);
-        (LogDensity, LogPrior, LogLikelihood) = (other.LogDensity, other.LogPrior, other.LogLikelihood);
-        (LogReference, Tilt, HasGradient) = (other.LogReference, other.Tilt, other.HasGradient);
+        LogDensity = other.LogDensity;
+        LogPrior = other.LogPrior;
+        LogLikelihood = other.LogLikelihood;
+        LogReference = other.LogReference;
+        Tilt = other.Tilt;
+        HasGradient = other.HasGradient;
         if (HasGradient)
         {
             other.Gradient.AsSpan().CopyTo(Gradient);
@@ -49,8 +53,11 @@ public sealed class Point(int dimension)
     {
         reader.ReadInto<double>(Position);
         var values = reader.ReadArray<double>();
-        (LogDensity, LogPrior, LogLikelihood, LogReference, Tilt) =
-            (values[0], values[1], values[2], values[3], values[4]);
+        LogDensity = values[0];
+        LogPrior = values[1];
+        LogLikelihood = values[2];
+        LogReference = values[3];
+        Tilt = values[4];
         var gradient = reader.ReadArray<double>();
         gradient.CopyTo(Gradient, 0);
         HasGradient = gradient.Length > 0;

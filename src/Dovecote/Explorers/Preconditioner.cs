@@ -9,7 +9,11 @@ public readonly struct Preconditioner
     private readonly bool _dense;
 
     /// <summary>The values are the diagonal or, if dense, a row-major lower triangular matrix.</summary>
-    internal Preconditioner(ArraySegment<double> values, bool dense) => (_values, _dense) = (values, dense);
+    internal Preconditioner(ArraySegment<double> values, bool dense)
+    {
+        _values = values;
+        _dense = dense;
+    }
 
     /// <summary>Writes origin + length * L * direction. The result may be the origin.</summary>
     public void Displace(

@@ -9,6 +9,9 @@ public sealed record RandomWalk : AdaptiveExplorer
     internal static StepKernel Probe(Space space) => new RandomWalk().CreateStepKernel(space);
 
     /// <inheritdoc/>
+    public override string ToString() => SpellAdaptive("RandomWalk", ("TargetAcceptance", TargetAcceptance));
+
+    /// <inheritdoc/>
     protected override StepKernel CreateStepKernel(Space space) =>
         new RandomWalkKernel(space.Dimension, TargetAcceptance ?? 0.234 + (0.206 / space.Dimension));
 

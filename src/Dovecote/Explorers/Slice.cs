@@ -9,7 +9,7 @@ namespace Dovecote.Explorers;
 internal sealed class Slice(int dimension)
 {
     /// <summary>Enough to shrink by 1e-40. Giving up after a fixed count is itself reversible.</summary>
-    private const int MostShrinks = 200;
+    private const int MaxShrinks = 200;
 
     private readonly Point _proposal = new(dimension);
 
@@ -19,16 +19,16 @@ internal sealed class Slice(int dimension)
     public double[] Direction { get; } = new double[dimension];
 
     /// <param name="walker">The chain to move.</param>
-    /// <param name="mostWidths">How many widths the bracket may step out to.</param>
-    public async Move Advance(Walker walker, int mostWidths = 1)
+    /// <param name="maxWidths">How many widths the bracket may step out to.</param>
+    public async Move Advance(Walker walker, int maxWidths = 1)
     {
         // The height is kept relative to the current density, whose size could otherwise swallow it.
         var drop = walker.IsFlat ? -1 : -walker.Random.NextExponential();
         var left = -walker.Random.NextOpen();
         var right = left + 1;
-        if (mostWidths > 1)
+        if (maxWidths > 1)
         {
-            var leftSteps = walker.Random.NextInt(mostWidths);
+            var leftSteps = walker.Random.NextInt(maxWidths);
             for (var steps = leftSteps; steps > 0; steps--, left--)
             {
                 await Evaluate(walker, left);
@@ -38,7 +38,7 @@ internal sealed class Slice(int dimension)
                 }
             }
 
-            for (var steps = mostWidths - 1 - leftSteps; steps > 0; steps--, right++)
+            for (var steps = maxWidths - 1 - leftSteps; steps > 0; steps--, right++)
             {
                 await Evaluate(walker, right);
                 if (!IsInside(walker, drop))
@@ -51,10 +51,11 @@ internal sealed class Slice(int dimension)
         if (!walker.Space.IsUnbounded)
         {
             var (from, to) = walker.Space.Chord(walker.Current.Position, Direction);
-            (left, right) = (double.MaxNative(left, from), double.MinNative(right, to));
+            left = double.MaxNative(left, from);
+            right = double.MinNative(right, to);
         }
 
-        for (var shrinks = 0; shrinks < MostShrinks; shrinks++)
+        for (var shrinks = 0; shrinks < MaxShrinks; shrinks++)
         {
             var t = left + ((right - left) * walker.Random.NextOpen());
             await Evaluate(walker, t);
@@ -66,8 +67,8 @@ internal sealed class Slice(int dimension)
 
             // The end on t's side moves to t. Arithmetic picks it, as a branch would be mispredicted half the time.
             var far = double.CopySign(double.PositiveInfinity, t);
-            (left, right) =
-                (double.MaxNative(left, double.MinNative(t, -far)), double.MinNative(right, double.MaxNative(t, -far)));
+            left = double.MaxNative(left, double.MinNative(t, -far));
+            right = double.MinNative(right, double.MaxNative(t, -far));
         }
     }
 

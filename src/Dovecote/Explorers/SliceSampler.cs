@@ -7,20 +7,27 @@ namespace Dovecote.Explorers;
 public sealed record SliceSampler : Explorer
 {
     /// <summary>Limits a step to this many coordinates, from a random one onwards, with no correlations.</summary>
-    internal int? MostAxes { get; init; }
+    internal int? MaxAxes { get; init; }
 
     /// <inheritdoc/>
-    public override Kernel CreateKernel(Space space) => new SliceKernel(space, MostAxes);
+    public override string ToString() => Spell("SliceSampler");
+
+    /// <inheritdoc/>
+    public override Kernel CreateKernel(Space space) => new SliceKernel(space, MaxAxes);
 
     /// <summary>
     /// The tuning is a scale for each coordinate, then the correlation's Cholesky factor (zero for none).
     /// </summary>
-    private sealed class SliceKernel(Space space, int? mostAxes) : Kernel
+    private sealed class SliceKernel(Space space, int? maxAxes) : Kernel
     {
         /// <summary>Bracket width in standard deviations: about twice a typical slice of a normal.</summary>
         private const double Width = 7;
+
+        /// <summary>Often enough to cross a tail, and rarely enough to add little to the cost.</summary>
         private const double ReachingChance = 0.125;
-        private const int MostReach = 256;
+
+        /// <summary>In ordinary brackets; shrinking back from it costs only its logarithm.</summary>
+        private const int MaxReach = 256;
 
         private readonly int _size = space.Dimension;
         private readonly bool _isFinite =
@@ -29,7 +36,7 @@ public sealed record SliceSampler : Explorer
 
         public override int TuningLength => _size + (IsDense ? _size * _size : 0);
 
-        private bool IsDense => mostAxes is null && _size <= Moments.MostDenseDimensions;
+        private bool IsDense => maxAxes is null && _size <= Moments.MaxDenseDimensions;
 
         public override void Reset(Span<double> tuning)
         {
@@ -56,7 +63,7 @@ public sealed record SliceSampler : Explorer
 
         public override async Move Advance(Walker walker, ArraySegment<double> tuning)
         {
-            var (first, count) = mostAxes < _size ? (walker.Random.NextInt(_size), mostAxes.Value) : (0, _size);
+            var (first, count) = maxAxes < _size ? (walker.Random.NextInt(_size), maxAxes.Value) : (0, _size);
             for (var i = first; i < first + count; i++)
             {
                 var axis = i < _size ? i : i - _size;
@@ -89,10 +96,10 @@ public sealed record SliceSampler : Explorer
             // points, where it may overflow. Stepping out stops at the edge of the slice.
             if (!_isFinite)
             {
-                return _slice.Advance(walker, MostReach);
+                return _slice.Advance(walker, MaxReach);
             }
 
-            Vectors.AddScaled(_slice.Direction, u * u * MostReach, _slice.Direction, _slice.Direction);
+            Vectors.AddScaled(_slice.Direction, u * u * MaxReach, _slice.Direction, _slice.Direction);
             return _slice.Advance(walker);
         }
     }

@@ -7,7 +7,11 @@ internal sealed class StepSizeAdaptation(double initial)
     /// The paper's 0.05 must find the scale too. <see cref="Search"/> does that, so this can be calmer.
     /// </summary>
     private const double Gamma = 0.15;
+
+    /// <summary>The paper's value, which damps the first trials.</summary>
     private const double T0 = 10;
+
+    /// <summary>The paper's value, by which the average forgets early step sizes.</summary>
     private const double Kappa = 0.75;
 
     /// <summary>Bounds the search on a density that refuses every step, or none.</summary>
@@ -15,7 +19,7 @@ internal sealed class StepSizeAdaptation(double initial)
 
     private readonly double _initial = initial;
     private int _count;
-    private double _slack;
+    private double _errorSum;
     private double _averageLog = Math.Log(initial);
 
     /// <summary>The step size to try next.</summary>
@@ -40,11 +44,12 @@ internal sealed class StepSizeAdaptation(double initial)
     }
 
     /// <summary>Takes in how far the latest acceptance was above its target.</summary>
-    public void Add(double slack)
+    public void Add(double acceptanceError)
     {
         _count++;
-        _slack += double.IsNaN(slack) ? 0 : slack;
-        Next = Math.Clamp(_initial * Math.Exp(Math.Sqrt(_count) / Gamma * _slack / (_count + T0)), Shortest, Longest);
+        _errorSum += double.IsNaN(acceptanceError) ? 0 : acceptanceError;
+        Next = Math.Clamp(
+            _initial * Math.Exp(Math.Sqrt(_count) / Gamma * _errorSum / (_count + T0)), Shortest, Longest);
         _averageLog += Math.Pow(_count, -Kappa) * (Math.Log(Next) - _averageLog);
     }
 }

@@ -8,7 +8,8 @@ public abstract class Walker
 
     private protected Walker(Space space, RandomStream random)
     {
-        (Space, Random) = (space, random);
+        Space = space;
+        Random = random;
         Current = new(space.Dimension);
     }
 

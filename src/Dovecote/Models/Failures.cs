@@ -13,10 +13,12 @@ internal static class Failures
     public static ModelFailureException At(Model model, ReadOnlySpan<double> z, string level, Exception error) =>
         new($"The model failed at {Point(model, z)} ({level}): {error.Message}", error);
 
-    public static ModelFailureException NotANumber(Model model, ReadOnlySpan<double> z, string level, double value) =>
+    public static ModelFailureException NotANumber(
+        Model model, ReadOnlySpan<double> z, string level, double value, Spelling spelling) =>
         new(double.IsNaN(value)
             ? $"The model returned NaN at {Point(model, z)} ({level}). " +
-              "Return -inf where a point is impossible, or pass --on-nan reject to count NaN as impossible."
+              "Return -inf where a point is impossible, " +
+              $"or pass {spelling.Of(SharedSettings.OnNaN, NaNPolicy.Reject)} to count NaN as impossible."
             : $"The model returned +inf at {Point(model, z)} ({level}). A log density must be finite or -inf.");
 
     /// <summary>A point as its user knows it, with digits enough to try it again.</summary>

@@ -30,6 +30,14 @@ public sealed partial class Model
             logLikelihood,
             options);
 
+    /// <summary>As the other transforms, but this one maps any number of points in a call, one row each.</summary>
+    public static Model FromBatchTransform(
+        int dimension, PointMap priorTransform, LogFunction logLikelihood, ModelOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(priorTransform);
+        return OnUnitCube(dimension, new BatchParametrisation(priorTransform), logLikelihood, options);
+    }
+
     /// <summary>A model whose prior is a log density and a sampler.</summary>
     /// <param name="dimension">The number of parameters.</param>
     /// <param name="logPrior">
@@ -86,7 +94,8 @@ public sealed partial class Model
             InvalidInputException.ThrowUnless(
                 from < to && double.IsFinite(to - from),
                 Text.Of($"The period of parameter {index} must be a finite interval, but is ({from}, {to})."));
-            (lower[index], upper[index]) = (from, to);
+            lower[index] = from;
+            upper[index] = to;
         }
 
         return new(lower, upper, options.Periodic.Select(periodic => periodic.Index));

@@ -9,7 +9,11 @@ public sealed partial class Model : Target
     internal Model(Space space, Reference prior, Parametrisation? map, LogFunction likelihood, ModelOptions options)
     {
         ArgumentNullException.ThrowIfNull(likelihood);
-        (Space, Prior, Map, Likelihood, Options) = (space, prior, map, likelihood, options);
+        Space = space;
+        Prior = prior;
+        Map = map;
+        Likelihood = likelihood;
+        Options = options;
         var parameters = options.Names ?? [.. Enumerable.Range(1, Dimension).Select(i => Text.Of($"x.{i}"))];
         InvalidInputException.ThrowUnless(
             options.Output is not null || parameters.Count == Dimension,
@@ -20,8 +24,9 @@ public sealed partial class Model : Target
         InvalidInputException.ThrowUnless(
             options.Initial is null || options.Initial.Count == Dimension,
             Text.Of($"The model has {Dimension} parameters but {options.Initial?.Count} initial values."));
+        Limits.Require("The number of threads that a model asks for", options.Threads ?? 1, 1, Limits.Threads);
         Names = [.. parameters, .. options.DerivedNames];
-        Draws.RequireUsableNames(Names);
+        ColumnNames.RequireUsable(Names);
     }
 
     /// <summary>The number of coordinates sampled.</summary>

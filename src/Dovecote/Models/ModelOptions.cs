@@ -1,7 +1,7 @@
 namespace Dovecote;
 
 /// <summary>Writes every column of a saved draw from the parameters, as Stan's generated quantities do.</summary>
-internal delegate void DrawWriter(ReadOnlySpan<double> x, RandomStream random, Span<double> draw);
+public delegate void DrawWriter(ReadOnlySpan<double> x, RandomStream random, Span<double> draw);
 
 /// <summary>A parameter whose two ends are joined, such as an angle.</summary>
 /// <param name="Index">The parameter's position, from 0.</param>
@@ -38,17 +38,19 @@ public sealed record ModelOptions
     /// <summary>
     /// Replaces the parameters and derived quantities in saved draws; <see cref="Names"/> names its columns.
     /// </summary>
-    internal DrawWriter? Output { get; init; }
+    public DrawWriter? Output { get; init; }
 
-    /// <summary>Entered on the calling thread for the length of each run.</summary>
-    internal Func<IDisposable>? RunScope { get; init; }
+    /// <summary>
+    /// Called on the thread that starts a run, as to attach it to another runtime. The run disposes of its result.
+    /// </summary>
+    public Func<IDisposable>? RunScope { get; init; }
 
     /// <summary>The threads that every run uses, whatever it asks for: one for each process behind the model.</summary>
-    internal int? Threads { get; init; }
+    public int? Threads { get; init; }
 
-    /// <summary>Disposed with the model.</summary>
-    internal IDisposable? Resource { get; init; }
+    /// <summary>What the model holds open, such as a library or a process. It is disposed of with the model.</summary>
+    public IDisposable? Resource { get; init; }
 
     /// <summary>What the adapter wants every run's user to know.</summary>
-    internal IReadOnlyList<string> Warnings { get; init; } = [];
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 }

@@ -5,35 +5,44 @@ internal sealed class Brackets(Space space)
 {
     /// <summary>In mean distances between live points: twice the range of evenly spread ones.</summary>
     private const double WidestAxis = 6;
+
+    /// <summary>Spans the contour from any point of it, as a typical difference is over a third of its width.</summary>
     private const double WidestDifference = 3;
 
     /// <summary>Evaluations a slice. Much below this, brackets are narrower than slices and chains crawl.</summary>
     private const double WantedCost = 2.5;
-    private const double LeastLeapRate = 0.02;
-    private const int MostLeaps = 4;
-    private const int MostPairs = 64;
+
+    /// <summary>Rarer successes do not repay an evaluation each.</summary>
+    private const double MinJumpRate = 0.02;
+
+    /// <summary>Costs under twice what a slice does.</summary>
+    private const int MaxJumps = 4;
+
+    /// <summary>Gives a spread to about 10%, which is all that a bracket needs.</summary>
+    private const int MaxPairs = 64;
 
     private readonly double[] _spreads = Space.Filled(space.Dimension, 1);
     private double _axis = WidestAxis;
-    private double _leapRate;
+    private double _jumpRate;
 
     /// <summary>The multiple of a difference of two live points.</summary>
     public double AlongDifference { get; private set; } = WidestDifference;
 
     /// <summary>
-    /// The leaps that follow a slice: some, once brackets are too narrow to cross modes, if they work.
+    /// The jumps that follow a slice: some, once brackets are too narrow to cross modes, if they work.
     /// </summary>
-    public int Leaps => AlongDifference < 1 && _leapRate > LeastLeapRate ? MostLeaps : 0;
+    public int ModeJumps => AlongDifference < 1 && _jumpRate > MinJumpRate ? MaxJumps : 0;
 
     /// <summary>A wide bracket spans the live points, however small the nearest mode is.</summary>
     public double AlongAxis(int axis, bool isWide) => _spreads[axis] * (isWide ? WidestAxis : _axis);
 
     public void Follow(PointSet live)
     {
-        var pairs = Math.Min(live.Count - 1, MostPairs);
+        var pairs = Math.Min(live.Count - 1, MaxPairs);
         for (var i = 0; i < _spreads.Length; i++)
         {
-            var (sum, period) = (0.0, space.IsPeriodic(i) ? space.Width(i) : double.PositiveInfinity);
+            var sum = 0.0;
+            var period = space.IsPeriodic(i) ? space.Width(i) : double.PositiveInfinity;
             for (long pair = 0; pair < pairs; pair++)
             {
                 var n = (int)(pair * (live.Count - 1) / pairs);
@@ -51,7 +60,7 @@ internal sealed class Brackets(Space space)
         AlongDifference = Tune(AlongDifference, report.Differences, WidestDifference);
 
         // Here and in Tune, the added trials damp what a small batch can change.
-        _leapRate += (report.Leaps.Total - (_leapRate * report.Leaps.Trials)) / (report.Leaps.Trials + 200);
+        _jumpRate += (report.ModeJumps.Total - (_jumpRate * report.ModeJumps.Trials)) / (report.ModeJumps.Trials + 200);
     }
 
     public void Save(BinaryWriter writer)
@@ -59,13 +68,15 @@ internal sealed class Brackets(Space space)
         writer.WriteArray<double>(_spreads);
         writer.Write(_axis);
         writer.Write(AlongDifference);
-        writer.Write(_leapRate);
+        writer.Write(_jumpRate);
     }
 
     public void Load(BinaryReader reader)
     {
         reader.ReadInto<double>(_spreads);
-        (_axis, AlongDifference, _leapRate) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
+        _axis = reader.ReadDouble();
+        AlongDifference = reader.ReadDouble();
+        _jumpRate = reader.ReadDouble();
     }
 
     /// <summary>

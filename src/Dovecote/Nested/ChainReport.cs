@@ -8,7 +8,11 @@ internal struct Rate
 
     public readonly double Mean => Total / Trials;
 
-    public void Add(double trials, double total) => (Trials, Total) = (Trials + trials, Total + total);
+    public void Add(double trials, double total)
+    {
+        Trials = Trials + trials;
+        Total = Total + total;
+    }
 }
 
 /// <summary>What chains report. It is all whole numbers, so sums over ranks are exact in any order.</summary>
@@ -20,8 +24,8 @@ internal struct ChainReport
     /// <summary>Evaluations for each slice along a difference.</summary>
     public Rate Differences;
 
-    /// <summary>Accepted leaps.</summary>
-    public Rate Leaps;
+    /// <summary>Accepted jumps.</summary>
+    public Rate ModeJumps;
 
     /// <summary>Coordinates that ended at least as far from their start as they were halfway.</summary>
     public Rate Drift;

@@ -7,7 +7,9 @@ namespace Dovecote;
 /// </remarks>
 internal static class DeadBirth
 {
+    /// <summary>What PolyChord writes for log 0.</summary>
     private const double LogZero = -1e30;
+
     private const double Impossible = -9e29;
     private const double SqueezedBelow = -1e28;
 
@@ -25,11 +27,13 @@ internal static class DeadBirth
             // These have no weight, and the model may give no values there, so they borrow the lowest point's.
             for (; impossible > 0; impossible--)
             {
-                (row[^2], row[^1]) = (Impossible, LogZero);
+                row[^2] = Impossible;
+                row[^1] = LogZero;
                 yield return row;
             }
 
-            (row[^2], row[^1]) = (Squeeze(point.Span[0]), Squeeze(point.Span[1]));
+            row[^2] = Squeeze(point.Span[0]);
+            row[^1] = Squeeze(point.Span[1]);
             yield return row;
         }
     }

@@ -6,7 +6,10 @@ namespace Dovecote;
 /// </summary>
 internal sealed class ModeFinder
 {
-    private const int MostLandmarks = 512;
+    /// <summary>The graph costs the square of this, and a mode with 2% of the mass still gets ten.</summary>
+    private const int MaxLandmarks = 512;
+
+    /// <summary>Above the log of the landmarks, which keeps one mode's graph connected.</summary>
     private const int Neighbours = 10;
 
     /// <summary>In radii of the larger part. Narrower gaps open by chance along a thin ridge.</summary>
@@ -23,16 +26,20 @@ internal sealed class ModeFinder
 
     private ModeFinder(Space space, PointSet landmarks)
     {
-        (_space, _landmarks, _columns) = (space, landmarks, Columns.Of(landmarks));
-        (_differences, _distances) = (new double[_columns[0].Length], new double[_columns[0].Length]);
+        _space = space;
+        _landmarks = landmarks;
+        _columns = Columns.Of(landmarks);
+        _differences = new double[_columns[0].Length];
+        _distances = new double[_columns[0].Length];
         _precisions = [.. _columns.Select(column => 1 / LocalScale(column))];
-        (_parents, _parts) = ([.. Enumerable.Range(0, landmarks.Count)], landmarks.Count);
+        _parents = [.. Enumerable.Range(0, landmarks.Count)];
+        _parts = landmarks.Count;
     }
 
     /// <summary>A number for each point, equal within a mode. The points are distinct.</summary>
     public static int[] Label(PointSet points, Space space, RandomStream random)
     {
-        var finder = new ModeFinder(space, WeightedPoints.Thin(points, null, MostLandmarks, random).Points);
+        var finder = new ModeFinder(space, WeightedPoints.Thin(points, null, MaxLandmarks, random).Points);
         finder.JoinNeighbours();
         for (var before = 0; finder._parts > 1 && finder._parts != before;)
         {
@@ -40,7 +47,8 @@ internal sealed class ModeFinder
             finder.CloseNarrowGaps();
         }
 
-        var (labels, nearest) = (new int[points.Count], new int[1]);
+        var labels = new int[points.Count];
+        var nearest = new int[1];
         for (var n = 0; finder._parts > 1 && n < labels.Length; n++)
         {
             finder.FindNearest(points[n], nearest);
@@ -81,7 +89,8 @@ internal sealed class ModeFinder
                 }
                 else if (_distances[other] < gaps[n])
                 {
-                    (gaps[n], strangers[n]) = (_distances[other], other);
+                    gaps[n] = _distances[other];
+                    strangers[n] = other;
                 }
             }
         }
@@ -97,7 +106,8 @@ internal sealed class ModeFinder
 
     private void Join(int first, int second)
     {
-        (first, second) = (Root(first), Root(second));
+        first = Root(first);
+        second = Root(second);
         _parts -= first == second ? 0 : 1;
         _parents[second] = first;
     }
@@ -148,7 +158,8 @@ internal sealed class ModeFinder
     private void FindNearest(ReadOnlySpan<double> point, int[] nearest)
     {
         Measure(point);
-        var (distances, limit) = (_distances, double.PositiveInfinity);
+        var distances = _distances;
+        var limit = double.PositiveInfinity;
         for (var n = 0; n < _parents.Length; n++)
         {
             if (n >= nearest.Length && !(distances[n] < limit))

@@ -25,13 +25,4 @@ public sealed record NestedOptions : RunOptions
     public bool Refine { get; init; } = true;
 
     internal int Batch => BatchSize ?? Math.Max(1, LivePoints / 5);
-
-    internal void Validate()
-    {
-        Limits.Require("The number of live points", LivePoints, 2, Limits.LivePoints);
-        Limits.Require("The number of repeats", Repeats, 1, 10_000);
-        Limits.Require("The batch size", Batch, 1, Limits.LivePoints);
-        InvalidInputException.ThrowUnless(
-            Precision is > 0 and < 1, Text.Of($"The precision must be above 0 and below 1, but is {Precision}."));
-    }
 }

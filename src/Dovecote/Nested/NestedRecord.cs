@@ -20,12 +20,15 @@ internal sealed class NestedRecord(RunContext context, int width)
     /// <summary>The draws from the reference that were impossible.</summary>
     public long Impossible { get; set; }
 
-    public void Bury(LivePoint point, int alive)
+    public void AddDeadPoint(LivePoint point, int alive)
     {
         if (context.Team.IsRoot)
         {
-            (_row[0], _row[1], _row[2], _row[3], _row[4]) =
-                (point.Tilt, point.Birth, alive, point.Family, point.LogReference);
+            _row[0] = point.Tilt;
+            _row[1] = point.Birth;
+            _row[2] = alive;
+            _row[3] = point.Family;
+            _row[4] = point.LogReference;
             point.Values.CopyTo(_row, Header);
             _dead.Append(_row);
         }
@@ -72,7 +75,8 @@ internal sealed class NestedRecord(RunContext context, int width)
     public double[] Values(int[] rising, List<LivePoint> live)
     {
         var values = new double[rising.Length * width];
-        var (n, taken) = (0, 0);
+        var n = 0;
+        var taken = 0;
         foreach (var point in Values(live))
         {
             if (taken < rising.Length && rising[taken] == n++)

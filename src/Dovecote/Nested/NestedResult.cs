@@ -37,17 +37,24 @@ public sealed class NestedResult : RunResult
     /// </summary>
     public long ImpossibleDraws { get; internal init; }
 
-    internal override string Method => "nested";
+    internal override Method Method => NestedMethod.Instance;
 }
 
 /// <summary>A part of the posterior that empty space separates from the rest.</summary>
 public sealed class Mode
 {
-    internal Mode(double mass, double[] mean) => (Mass, Mean) = (mass, mean);
+    internal Mode(double mass, double[] mean)
+    {
+        Mass = mass;
+        Mean = mean;
+    }
 
     /// <summary>The mode's share of the posterior.</summary>
     public double Mass { get; }
 
     /// <summary>The mean within the mode of each of <see cref="Draws.Names"/>.</summary>
     public IReadOnlyList<double> Mean { get; }
+
+    internal Fields ToFields(IEnumerable<string> names) =>
+        new() { { "mass", Mass }, { "mean", Fields.Of(names.Zip(Mean)) } };
 }

@@ -1,26 +1,31 @@
 namespace Dovecote;
 
 /// <summary>
-/// The loop of nested sampling: fill the population, kill its lowest batch, and breed from the survivors. Points die one
-/// at a time from a shrinking population, which makes the volumes right for batches and ties alike (Fowlie et al. 2021).
+/// The loop of nested sampling: fill the population, kill its lowest batch, and replace it, starting from the
+/// survivors. Points die one at a time from a shrinking population, which makes the volumes right for batches and ties
+/// alike (Fowlie et al. 2021).
 /// </summary>
 internal sealed class NestedRun : IResumable
 {
+    public const string DrawingStage = "drawing live points";
+
+    public const string SamplingStage = "nested sampling";
+
     /// <summary>
     /// Draws from the reference for each live point, after which chains fill a mostly impossible prior.
     /// </summary>
-    private const int MostDrawsPerPoint = 2000;
+    private const int MaxDrawsPerPoint = 2000;
 
     /// <summary>How far the population may grow to measure what lies above a plateau.</summary>
-    private const int MostGrowth = 8;
+    private const int MaxGrowth = 8;
 
     /// <summary>No interval of doubles is shorter.</summary>
-    private const double LeastLogVolumePerDimension = -750;
+    private const double MinLogVolumePerDimension = -750;
 
     private readonly RunContext _context;
     private readonly Model? _model;
     private readonly NestedOptions _options;
-    private readonly Breeder _breeder;
+    private readonly ConstrainedSampler _sampler;
     private readonly NestedRecord _record;
     private readonly LiveSet _live = new();
     private Stage _stage;
@@ -34,16 +39,22 @@ internal sealed class NestedRun : IResumable
 
     public NestedRun(RunContext context, Target target, NestedOptions options)
     {
-        (_context, _model, _options) = (context, target as Model, options);
+        _context = context;
+        _model = target as Model;
+        _options = options;
         var saved = context.Checkpoints.Saved;
-        _breeder = _model is null
-            ? new ReplicaBreeder(context, (ReplicaSource)target, options.Repeats)
-            : new ModelBreeder(context, _model, options, saved);
-        _record = new(context, _breeder.Width);
+        _sampler = _model is null
+            ? new ReplicaConstrainedSampler(context, (ReplicaSource)target, options.Repeats)
+            : new SliceConstrainedSampler(context, _model, options, saved);
+        _record = new(context, _sampler.Width);
         if (saved is not null)
         {
-            (_stage, _step, _record.Impossible) = ((Stage)saved.ReadInt32(), saved.ReadInt64(), saved.ReadInt64());
-            (_threshold, _logVolume, _logEvidence) = (saved.ReadDouble(), saved.ReadDouble(), saved.ReadDouble());
+            _stage = (Stage)saved.ReadInt32();
+            _step = saved.ReadInt64();
+            _record.Impossible = saved.ReadInt64();
+            _threshold = saved.ReadDouble();
+            _logVolume = saved.ReadDouble();
+            _logEvidence = saved.ReadDouble();
             _live.Load(saved);
         }
     }
@@ -84,7 +95,7 @@ internal sealed class NestedRun : IResumable
 
     public void Save(BinaryWriter writer)
     {
-        _breeder.Save(writer);
+        _sampler.Save(writer);
         writer.Write((int)_stage);
         writer.Write(_step);
         writer.Write(_record.Impossible);
@@ -97,7 +108,7 @@ internal sealed class NestedRun : IResumable
     private void Draw(RandomStream streams)
     {
         var drawn = new LivePoint[_options.Batch];
-        _breeder.Draw(streams.Split(), drawn);
+        _sampler.Draw(streams.Split(), drawn);
         var possible = new List<LivePoint>();
         Share(drawn);
         foreach (var point in drawn.TakeWhile(_ => _live.Count + possible.Count < Population))
@@ -122,10 +133,11 @@ internal sealed class NestedRun : IResumable
         }
 
         if (_live.Count == Population
-            || (_live.Count > 0 && _record.Impossible >= (long)MostDrawsPerPoint * Population))
+            || (_live.Count > 0 && _record.Impossible >= (long)MaxDrawsPerPoint * Population))
         {
-            _breeder.CheckDraws(_live.Points);
-            (_stage, _logVolume) = (Stage.Climbing, Quadrature.LogPossibleVolume(_live.Count, _record.Impossible));
+            _sampler.CheckDraws(_live.Points);
+            _stage = Stage.Climbing;
+            _logVolume = Quadrature.LogPossibleVolume(_live.Count, _record.Impossible);
         }
     }
 
@@ -133,21 +145,21 @@ internal sealed class NestedRun : IResumable
     {
         if (_live.Count < Population)
         {
-            Breed(Math.Min(_options.Batch, Population - _live.Count), streams);
+            SampleAbove(Math.Min(_options.Batch, Population - _live.Count), streams);
             return;
         }
 
-        var threshold = _breeder.Ceiling(_live.Points[^(_options.LivePoints + 1)].Tilt);
+        var threshold = _sampler.Ceiling(_live.Points[^(_options.LivePoints + 1)].Tilt);
         var dying = _live.UpTo(threshold);
-        var isBottomless = _logVolume < LeastLogVolumePerDimension * (_model?.Dimension ?? 1000);
+        var isBottomless = _logVolume < MinLogVolumePerDimension * (_model?.Dimension ?? 1000);
         if (LogRemaining() < Math.Log(_options.Precision) || isBottomless)
         {
             Stop(isBottomless);
         }
-        else if (_live.Count - dying < _options.LivePoints / 4.0 && _live.Count < MostGrowth * Population)
+        else if (_live.Count - dying < _options.LivePoints / 4.0 && _live.Count < MaxGrowth * Population)
         {
             // So few survivors would measure the volume above this plateau poorly, or miss it altogether.
-            Breed(_options.Batch, streams);
+            SampleAbove(_options.Batch, streams);
         }
         else if (dying == _live.Count)
         {
@@ -156,7 +168,7 @@ internal sealed class NestedRun : IResumable
         else
         {
             Kill(dying, threshold);
-            Breed(Math.Min(_options.Batch, Population - _live.Count), streams);
+            SampleAbove(Math.Min(_options.Batch, Population - _live.Count), streams);
         }
     }
 
@@ -165,14 +177,14 @@ internal sealed class NestedRun : IResumable
     /// </summary>
     private void KillBelowTopPlateau()
     {
-        var below = _live.Points.FindIndex(point => _breeder.Ceiling(point.Tilt) >= _live.Points[^1].Tilt);
+        var below = _live.Points.FindIndex(point => _sampler.Ceiling(point.Tilt) >= _live.Points[^1].Tilt);
         if (below == 0)
         {
             Stop(HasCollapsed());
             return;
         }
 
-        var threshold = _breeder.Ceiling(_live.Points[below - 1].Tilt);
+        var threshold = _sampler.Ceiling(_live.Points[below - 1].Tilt);
         Kill(_live.UpTo(threshold), threshold);
     }
 
@@ -183,22 +195,23 @@ internal sealed class NestedRun : IResumable
             var alive = _live.Count - i;
             _logEvidence = LogSpace.Add(_logEvidence, _live.Points[i].Tilt + _logVolume - Math.Log(alive + 1));
             _logVolume += Quadrature.LogShrinkage(alive);
-            _record.Bury(_live.Points[i], alive);
+            _record.AddDeadPoint(_live.Points[i], alive);
         }
 
         _live.Points.RemoveRange(0, count);
         _threshold = threshold;
     }
 
-    private void Breed(int count, RandomStream streams)
+    private void SampleAbove(int count, RandomStream streams)
     {
         var born = new LivePoint[count];
         int[] parents = [.. born.Select(_ => streams.NextInt(_live.Count))];
-        _breeder.Breed(streams.Split(), _live.Points, parents, _threshold, born);
+        _sampler.SampleAbove(streams.Split(), _live.Points, parents, _threshold, born);
         Share(born);
         for (var slot = 0; slot < count; slot++)
         {
-            (born[slot].Birth, born[slot].Family) = (_threshold, _live.Points[parents[slot]].Family);
+            born[slot].Birth = _threshold;
+            born[slot].Family = _live.Points[parents[slot]].Family;
         }
 
         _record.AddInsertions(_live.Insert(born, streams));
@@ -208,9 +221,9 @@ internal sealed class NestedRun : IResumable
     private void Share(LivePoint[] slots)
     {
         var team = _context.Team;
-        for (var slot = team.Rank; _options.Witness is { } witness && slot < slots.Length; slot += team.Size)
+        for (var slot = team.Rank; _options.StateObserver is { } observer && slot < slots.Length; slot += team.Size)
         {
-            witness(_step, slot, Checksum.Add(Checksum.Add(0, [slots[slot].Tilt]), slots[slot].Values));
+            observer(_step, slot, Checksum.Add(Checksum.Add(0, [slots[slot].Tilt]), slots[slot].Values));
         }
 
         var messages =
@@ -246,7 +259,7 @@ internal sealed class NestedRun : IResumable
     {
         if (_context.WantsProgress && _stage == Stage.Drawing)
         {
-            _context.Report("drawing live points", 0);
+            _context.Report(DrawingStage, 0);
         }
         else if (_context.WantsProgress && _live.Count > 1)
         {
@@ -255,11 +268,11 @@ internal sealed class NestedRun : IResumable
             var toBulk = Dimension / 2.0 * Math.Log(Math.Clamp(slope, 1, 1e30));
             var pastBulk = Math.Min(LogRemaining(), Math.Sqrt(Dimension)) - Math.Log(_options.Precision);
             _fraction = Math.Max(_fraction, -_logVolume / (toBulk + Math.Max(0.1, pastBulk) - _logVolume));
-            _context.Report("nested sampling", _fraction);
+            _context.Report(SamplingStage, _fraction);
         }
     }
 
-    private NestedSummary Summary() => new(_context, _model, _breeder, _record, _live.Points);
+    private NestedSummary Summary() => new(_context, _model, _sampler, _record, _live.Points);
 
     private NestedResult Conclude()
     {
@@ -276,7 +289,7 @@ internal sealed class NestedRun : IResumable
         if (_options.Refine)
         {
             var budget = Refiner.Budget(_context.Totals().Evaluations);
-            var prior = ((ModelBreeder)_breeder).Prior;
+            var prior = ((SliceConstrainedSampler)_sampler).Prior;
             result.Refinement =
                 Refiner.Run(_context, _model, draws, weights, result.SamplerEvidence!.Value, budget, prior);
         }

@@ -4,10 +4,15 @@ namespace Dovecote;
 /// Makes a result from a run's record and its present live points. Rank 0 does the work, and shares the figures.
 /// </summary>
 internal sealed class NestedSummary(
-    RunContext context, Model? model, Breeder breeder, NestedRecord record, List<LivePoint> live)
+    RunContext context, Model? model, ConstrainedSampler sampler, NestedRecord record, List<LivePoint> live)
 {
-    private const double LeastInsertionPValue = 0.001;
-    private const double MostInflation = 2;
+    /// <summary>One sound run in a thousand is warned of.</summary>
+    private const double MinInsertionPValue = 0.001;
+
+    /// <summary>
+    /// Below this the wider error is answer enough; above it, more repeats cost less than more points.
+    /// </summary>
+    private const double MaxInflation = 2;
 
     private static readonly string[] DeadStatistics = ["log_likelihood__", "birth__", "log_weight__", "log_volume__"];
 
@@ -41,11 +46,11 @@ internal sealed class NestedSummary(
         var shared = context.Team.Broadcast(writer =>
         {
             var (indexes, shares) =
-                WeightedPoints.Tally(WeightedPoints.Resample(_weights, MixtureFit.MostPoints, _random));
+                WeightedPoints.Tally(WeightedPoints.Resample(_weights, MixtureFit.MaxPoints, _random));
             writer.WriteArray<double>(record.Values(indexes, live));
             writer.WriteArray<double>(shares);
         });
-        return new(new(breeder.Width, shared.ReadArray<double>()), shared.ReadArray<double>());
+        return new(new(sampler.Width, shared.ReadArray<double>()), shared.ReadArray<double>());
     }
 
     private NestedResult Compute(NestedOptions options)
@@ -74,27 +79,30 @@ internal sealed class NestedSummary(
 
     private Draws DeadPoints(Death[] deaths, Quadrature quadrature, int[] picks)
     {
-        var row = new double[DeadStatistics.Length + breeder.Names.Count];
+        var row = new double[DeadStatistics.Length + sampler.Names.Count];
         var table = new Table("dead points", row.Length, null);
         var streams = context.Streams(StreamPurpose.SavedDraw);
         var draws = PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0);
         foreach (var draw in draws)
         {
             var n = table.Count;
-            (row[0], row[1]) = (deaths[n].Tilt, deaths[n].Birth);
-            (row[2], row[3]) = (quadrature.LogWeights[n], quadrature.LogVolumes[n]);
+            row[0] = deaths[n].Tilt;
+            row[1] = deaths[n].Birth;
+            row[2] = quadrature.LogWeights[n];
+            row[3] = quadrature.LogVolumes[n];
             draw.CopyTo(row.AsMemory(DeadStatistics.Length));
             table.Append(row);
         }
 
-        return new(table, 0, table.Count, DeadStatistics, breeder.Names);
+        return new(table, 0, table.Count, DeadStatistics, sampler.Names);
     }
 
     /// <summary>Shuffled, so that any stretch of the draws is a fair sample.</summary>
     private Draws EqualDraws(Draws dead, Death[] deaths, int[] picks)
     {
         int[] order = [.. picks];
-        var (table, row) = (new Table("draws", 1 + dead.Names.Count, null), new double[dead.Table.Width]);
+        var table = new Table("draws", 1 + dead.Names.Count, null);
+        var row = new double[dead.Table.Width];
         for (var i = 0; i < order.Length; i++)
         {
             var other = i + _random.NextInt(order.Length - i);
@@ -111,10 +119,12 @@ internal sealed class NestedSummary(
     {
         var (indexes, shares) = WeightedPoints.Tally(picks);
         var labels = ModeFinder.Label(new(space.Dimension, record.Values(indexes, live)), space, _random);
-        var (modes, row) = (new List<Mode>(), new double[dead.Width]);
+        var modes = new List<Mode>();
+        var row = new double[dead.Width];
         foreach (var label in labels.Distinct())
         {
-            var (mass, mean) = (0.0, new double[breeder.Names.Count]);
+            var mass = 0.0;
+            var mean = new double[sampler.Names.Count];
             for (var i = Array.IndexOf(labels, label); i >= 0; i = Array.IndexOf(labels, label, i + 1))
             {
                 dead.Read(indexes[i], row);
@@ -130,30 +140,31 @@ internal sealed class NestedSummary(
 
     private IEnumerable<string> Warnings(NestedOptions options, Quadrature quadrature, double pValue)
     {
-        if (pValue < LeastInsertionPValue)
+        var live = options.Spelling.Of(NestedMethod.Live);
+        var moreRepeats = Text.Of($"Raise {options.Spelling.Of(NestedMethod.Repeats)} above {options.Repeats}");
+        if (pValue < MinInsertionPValue)
         {
             yield return Text.Of($"The insertion-index test fails (p = {pValue:G2}): new points are not fair ") +
-                "draws above the threshold, so log Z is biased. " +
-                Text.Of($"Raise --repeats above {options.Repeats}, or check the sampler.");
+                $"draws above the threshold, so log Z is biased. {moreRepeats}, or check the sampler.";
         }
 
-        if (breeder.Warning is { } warning)
+        if (sampler.Warning is { } warning)
         {
             yield return warning;
         }
 
-        if (quadrature.Inflation > MostInflation)
+        if (quadrature.Inflation > MaxInflation)
         {
             yield return "New points take after their parents, which widens the error of log Z " +
-                Text.Of($"{quadrature.Inflation:F1} times. Raise --repeats above {options.Repeats}, ") +
-                "or --live if the posterior has separate modes.";
+                Text.Of($"{quadrature.Inflation:F1} times. {moreRepeats}, ") +
+                $"or {live} if the posterior has separate modes.";
         }
 
         if (model is not null && options.LivePoints < 2 * model.Dimension)
         {
             yield return Text.Of(
                 $"{options.LivePoints} live points are too few to outline {model.Dimension} dimensions. ") +
-                Text.Of($"Raise --live to {2 * model.Dimension} or more.");
+                Text.Of($"Raise {live} to {2 * model.Dimension} or more.");
         }
     }
 }

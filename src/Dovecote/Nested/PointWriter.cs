@@ -5,6 +5,7 @@ namespace Dovecote;
 /// </summary>
 internal static class PointWriter
 {
+    /// <summary>Large enough to repay a call into Python, and small enough for the cache.</summary>
     private const int BlockValues = 1 << 14;
 
     /// <summary>
@@ -24,7 +25,8 @@ internal static class PointWriter
         IEnumerable<ReadOnlyMemory<double>> Described(Model mapped)
         {
             var unmapped = new Model(mapped.Space, mapped.Prior, null, mapped.Likelihood, mapped.Options);
-            var (draw, random) = (new double[mapped.Names.Count], new RandomStream(0));
+            var draw = new double[mapped.Names.Count];
+            var random = new RandomStream(0);
             var n = 0;
             foreach (var x in Parameters(mapped, points))
             {
@@ -48,7 +50,8 @@ internal static class PointWriter
     private static IEnumerable<ReadOnlyMemory<double>> Parameters(
         Model model, IEnumerable<ReadOnlyMemory<double>> points)
     {
-        var (size, most) = (model.Dimension, Math.Max(1, BlockValues / model.Dimension));
+        var size = model.Dimension;
+        var most = Math.Max(1, BlockValues / model.Dimension);
         double[] z = new double[most * size], x = model.Map is null ? z : new double[most * size];
         using var source = points.GetEnumerator();
         for (var count = most; count == most;)

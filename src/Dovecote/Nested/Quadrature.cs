@@ -11,12 +11,14 @@ internal sealed class Quadrature
     {
         _deaths = deaths;
         var count = deaths.Length;
-        (LogVolumes, LogWeights) = (new double[count], new double[count]);
+        LogVolumes = new double[count];
+        LogWeights = new double[count];
         var possible = deaths.Count(death => double.IsNegativeInfinity(death.Birth));
         var logStart = LogPossibleVolume(possible, impossible);
 
         // Tilts are measured from the highest, so that values near -1e6 lose no digits of the weights.
-        var (top, logVolume) = (deaths[^1].Tilt, logStart);
+        var top = deaths[^1].Tilt;
+        var logVolume = logStart;
         for (var i = 0; i < count; i++)
         {
             var kept = Kept(i) * (i + 1 < count ? Kept(i + 1) : 0);
@@ -41,7 +43,8 @@ internal sealed class Quadrature
         var isFlat = deaths[0].Tilt == top && impossible == 0;
         var error = Math.Sqrt(variance + Math.Exp(2 * (logOmitted - logTotal)));
         Evidence = isFlat ? new(top, 0) : new(top + logTotal, error);
-        (Information, Inflation) = (Math.Max(0, Information), Math.Sqrt(byFamily / independent));
+        Information = Math.Max(0, Information);
+        Inflation = Math.Sqrt(byFamily / independent);
     }
 
     public Evidence Evidence { get; }
@@ -88,7 +91,8 @@ internal sealed class Quadrature
     {
         double[] tilts = [.. _deaths.Select(death => death.Tilt)], exposure = new double[_deaths.Length + 1];
         var families = new double[_deaths.Max(death => death.Family) + 1];
-        var (independent, later) = (0.0, 1.0);
+        var independent = 0.0;
+        var later = 1.0;
         for (var i = 0; i < _deaths.Length; i++)
         {
             var death = _deaths[i];
@@ -104,7 +108,8 @@ internal sealed class Quadrature
 
     private static int DeadBy(double[] tilts, double threshold)
     {
-        var (low, high) = (0, tilts.Length);
+        var low = 0;
+        var high = tilts.Length;
         while (low < high)
         {
             var middle = (low + high) / 2;

@@ -10,7 +10,7 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
 {
     private readonly int _size = walker.Space.Dimension;
     private readonly Slice _slice = new(walker.Space.Dimension);
-    private readonly Point _leap = new(walker.Space.Dimension);
+    private readonly Point _jump = new(walker.Space.Dimension);
     private readonly double[] _halfway = new double[walker.Space.Dimension];
     private readonly int[] _axes = [.. Enumerable.Range(0, walker.Space.Dimension)];
 
@@ -28,7 +28,8 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
         }
 
         var random = walker.Random;
-        var (turn, axes) = (random.NextInt(2), 0);
+        var turn = random.NextInt(2);
+        var axes = 0;
         for (var step = 0; step < steps; step++)
         {
             if (step == steps / 2)
@@ -52,18 +53,18 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             await _slice.Advance(walker);
             Report.Differences.Add(1, walker.Tally.Evaluations - before);
 
-            // One leap is always tried, to learn whether they work.
-            for (var leap = 0; leap < brackets.Leaps || Report.Leaps.Trials == 0; leap++)
+            // One jump is always tried, to learn whether they work.
+            for (var jump = 0; jump < brackets.ModeJumps || Report.ModeJumps.Trials == 0; jump++)
             {
                 // A whole difference carries a point from one mode to the same place in another (ter Braak 2006).
                 Difference(live, parent, 1);
-                Vectors.AddScaled(walker.Current.Position, 1, _slice.Direction, _leap.Position);
-                await walker.Evaluate(_leap);
-                var accepted = _leap.LogDensity - walker.Current.LogDensity > -random.NextExponential();
-                Report.Leaps.Add(1, accepted ? 1 : 0);
+                Vectors.AddScaled(walker.Current.Position, 1, _slice.Direction, _jump.Position);
+                await walker.Evaluate(_jump);
+                var accepted = _jump.LogDensity - walker.Current.LogDensity > -random.NextExponential();
+                Report.ModeJumps.Add(1, accepted ? 1 : 0);
                 if (accepted)
                 {
-                    walker.Current.CopyFrom(_leap);
+                    walker.Current.CopyFrom(_jump);
                 }
             }
         }
@@ -102,7 +103,8 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
     {
         for (var i = 0; i < _size; i++)
         {
-            var (end, half) = (Math.Abs(walker.Current.Position[i] - start[i]), Math.Abs(_halfway[i] - start[i]));
+            var end = Math.Abs(walker.Current.Position[i] - start[i]);
+            var half = Math.Abs(_halfway[i] - start[i]);
             Report.Drift.Add(1, end >= half ? 1 : 0);
         }
     }

@@ -8,7 +8,7 @@ internal sealed class Moments
     /// <summary>
     /// Above this, a dense matrix costs more than it saves and cannot be estimated from a round's points.
     /// </summary>
-    public const int MostDenseDimensions = 256;
+    public const int MaxDenseDimensions = 256;
 
     private readonly PointSet _points;
     private readonly Space _space;
@@ -16,7 +16,8 @@ internal sealed class Moments
     /// <summary>Periodic coordinates of <paramref name="space"/> are measured around their circular mean.</summary>
     public Moments(PointSet points, Space space)
     {
-        (_points, _space) = (points, space);
+        _points = points;
+        _space = space;
         Mean = points[0].ToArray();
         foreach (var i in space.Periodic)
         {
@@ -60,7 +61,7 @@ internal sealed class Moments
     public double[]? CorrelationFactor(bool evenIfWeak = false)
     {
         int size = Mean.Length, count = _points.Count;
-        if (size == 1 || size > MostDenseDimensions || count < 2 * size)
+        if (size == 1 || size > MaxDenseDimensions || count < 2 * size)
         {
             return null;
         }

@@ -5,7 +5,11 @@ public sealed class PointSet
 {
     private readonly double[] _values;
 
-    internal PointSet(int dimension, double[] values) => (Dimension, _values) = (dimension, values);
+    internal PointSet(int dimension, double[] values)
+    {
+        Dimension = dimension;
+        _values = values;
+    }
 
     /// <summary>The number of coordinates of each point.</summary>
     public int Dimension { get; }

@@ -84,12 +84,14 @@ internal static class Vectors
         lower = lower[..point.Length];
         upper = upper[..point.Length];
         direction = direction[..point.Length];
-        var (froms, tos) = (Vector256.Create(double.NegativeInfinity), Vector256.Create(double.PositiveInfinity));
+        var froms = Vector256.Create(double.NegativeInfinity);
+        var tos = Vector256.Create(double.PositiveInfinity);
         var i = 0;
         for (; i + Lanes <= point.Length; i += Lanes)
         {
             var rate = Vector256<double>.One / Load(direction, i);
-            var (down, up) = ((Load(lower, i) - Load(point, i)) * rate, (Load(upper, i) - Load(point, i)) * rate);
+            var down = (Load(lower, i) - Load(point, i)) * rate;
+            var up = (Load(upper, i) - Load(point, i)) * rate;
             froms = Vector256.MaxNative(froms, Vector256.MinNative(down, up));
             tos = Vector256.MinNative(tos, Vector256.MaxNative(down, up));
         }
@@ -99,7 +101,8 @@ internal static class Vectors
         for (; i < point.Length; i++)
         {
             var rate = 1 / direction[i];
-            var (down, up) = ((lower[i] - point[i]) * rate, (upper[i] - point[i]) * rate);
+            var down = (lower[i] - point[i]) * rate;
+            var up = (upper[i] - point[i]) * rate;
             from = double.MaxNative(from, double.MinNative(down, up));
             to = double.MinNative(to, double.MaxNative(down, up));
         }

@@ -29,7 +29,8 @@ internal sealed class SharedRows(Team team, int count, int width)
         {
             if (_filledHere[row])
             {
-                (free[0], _filledHere[row]) = (row, false);
+                free[0] = row;
+                _filledHere[row] = false;
                 Values.AsSpan(row * width, width).CopyTo(free[1..]);
                 free = free[(1 + width)..];
             }

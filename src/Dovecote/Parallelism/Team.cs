@@ -45,7 +45,8 @@ internal sealed class Team(Communicator? communicator)
     public Signals Signal(Signals raised)
     {
         var agreed = Size == 1 ? raised : _agreed;
-        (_agreed, _raised) = (Signals.None, raised & ~agreed);
+        _agreed = Signals.None;
+        _raised = raised & ~agreed;
         return agreed;
     }
 

@@ -9,8 +9,11 @@ namespace Dovecote;
 /// </summary>
 internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDisposable
 {
+    /// <summary>About what parking and waking a thread costs.</summary>
     private static readonly long SpinTicks = Clock.Ticks(100e-6);
-    private static readonly long LeastSharedTicks = Clock.Ticks(25e-6);
+
+    /// <summary>A shorter job loses more in the hand-over than it gains.</summary>
+    private static readonly long MinSharedTicks = Clock.Ticks(25e-6);
 
     private readonly List<Thread> _helpers = [];
     private readonly object _gate = new();
@@ -43,7 +46,7 @@ internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDispo
     {
         var started = threads == 1 ? 0 : Stopwatch.GetTimestamp();
         var done = count;
-        if (threads == 1 || count < 2 || (_ticksPerTask * count < LeastSharedTicks && !alwaysShare))
+        if (threads == 1 || count < 2 || (_ticksPerTask * count < MinSharedTicks && !alwaysShare))
         {
             for (var i = 0; i < count; i++)
             {
@@ -56,7 +59,8 @@ internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDispo
             done = Work();
         }
 
-        (_ownTasks, _allTasks) = (_ownTasks + done, _allTasks + count);
+        _ownTasks = _ownTasks + done;
+        _allTasks = _allTasks + count;
         var worked = threads == 1 ? 0 : Stopwatch.GetTimestamp();
         if (threads > 1 && done > 0)
         {
@@ -93,7 +97,8 @@ internal sealed class WorkerPool(int threads, bool alwaysShare = false) : IDispo
             _helpers[^1].Start();
         }
 
-        (_task, _unfinished) = (task, count);
+        _task = task;
+        _unfinished = count;
         Interlocked.Exchange(ref _cursor, (long)count << 32);
         WakeAll();
     }

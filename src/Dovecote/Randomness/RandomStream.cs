@@ -21,11 +21,15 @@ public sealed class RandomStream
     {
     }
 
-    private RandomStream(ulong state, ulong gamma) => (_state, _gamma) = (state, gamma);
+    private RandomStream(ulong state, ulong gamma)
+    {
+        _state = state;
+        _gamma = gamma;
+    }
 
     /// <summary>64 random bits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong NextUInt64() => Mix(_state += _gamma);
+    public ulong NextUInt64() => Checksum.Mix(_state += _gamma);
 
     /// <summary>Uniform on [0, 1).</summary>
     public double NextDouble() => (long)(NextUInt64() >> 11) * Ulp;
@@ -99,7 +103,8 @@ public sealed class RandomStream
     internal void BecomeSplit(RandomStream parent, long index)
     {
         var state = parent._state + (((2 * (ulong)index) + 1) * parent._gamma);
-        (_state, _gamma) = (Mix(state), MixGamma(state + parent._gamma));
+        _state = Checksum.Mix(state);
+        _gamma = MixGamma(state + parent._gamma);
     }
 
     internal void Save(BinaryWriter writer)
@@ -108,14 +113,10 @@ public sealed class RandomStream
         writer.Write(_gamma);
     }
 
-    internal void Load(BinaryReader reader) => (_state, _gamma) = (reader.ReadUInt64(), reader.ReadUInt64());
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static ulong Mix(ulong z)
+    internal void Load(BinaryReader reader)
     {
-        z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
-        z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
-        return z ^ (z >> 31);
+        _state = reader.ReadUInt64();
+        _gamma = reader.ReadUInt64();
     }
 
     private static ulong MixGamma(ulong z)

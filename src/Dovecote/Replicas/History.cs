@@ -7,9 +7,14 @@ namespace Dovecote;
 /// </summary>
 internal sealed class History
 {
-    private const int MostValues = 1 << 22;
-    private const int FewestPoints = 16;
-    private const int MostPoints = 1024;
+    /// <summary>Bounds memory, and checkpoints, at 32 MB.</summary>
+    private const int MaxValues = 1 << 22;
+
+    /// <summary>Fewer could not give a scale.</summary>
+    private const int MinPoints = 16;
+
+    /// <summary>Gives each scale to a few percent, which is all that tuning needs.</summary>
+    private const int MaxPoints = 1024;
 
     private readonly int _chains;
     private readonly int _dimension;
@@ -19,8 +24,9 @@ internal sealed class History
 
     public History(Team team, int chains, int dimension, long steps)
     {
-        var affordable = Math.Clamp(MostValues / Math.Max(1, (long)chains * dimension), FewestPoints, MostPoints);
-        (_chains, _dimension) = (chains, dimension);
+        var affordable = Math.Clamp(MaxValues / Math.Max(1, (long)chains * dimension), MinPoints, MaxPoints);
+        _chains = chains;
+        _dimension = dimension;
         _points = dimension == 0 ? 0 : (int)Math.Min(steps, 1L << BitOperations.Log2((ulong)affordable));
         _stride = steps / Math.Max(1, _points);
         _rows = new(team, _points * chains, dimension);

@@ -6,7 +6,7 @@ namespace Dovecote;
 internal sealed class ModelReplica(ModelWalker walker, Kernel kernel) : Replica(walker.Random)
 {
     /// <summary>After this many impossible draws in a row the state stays as it is, which is also invariant.</summary>
-    private const int MostReferenceDraws = 10_000;
+    private const int MaxReferenceDraws = 10_000;
 
     private readonly Point _draw = new(walker.Space.Dimension);
 
@@ -28,7 +28,8 @@ internal sealed class ModelReplica(ModelWalker walker, Kernel kernel) : Replica(
 
     public override async Move Tune(Level level, PointSet? history, ArraySegment<double> tuning)
     {
-        (walker.Level, walker.Current.HasGradient) = (level, false);
+        walker.Level = level;
+        walker.Current.HasGradient = false;
         if (!double.IsFinite(walker.Current.LogDensity))
         {
             await walker.Start(preferInitial: false);
@@ -62,7 +63,7 @@ internal sealed class ModelReplica(ModelWalker walker, Kernel kernel) : Replica(
         }
 
         // Redrawing impossible points measures their volume precisely, and keeps them from blocking every swap.
-        while (ReferenceDraws is { Kept: false, Made: < MostReferenceDraws })
+        while (ReferenceDraws is { Kept: false, Made: < MaxReferenceDraws })
         {
             await walker.Draw(_draw);
             ReferenceDraws = (ReferenceDraws.Made + 1, double.IsFinite(_draw.LogDensity));

@@ -12,6 +12,8 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
 {
     /// <summary>One call in this many is timed: reading the clock costs more than a cheap model.</summary>
     private const int TimingStride = 64;
+
+    /// <summary>Smaller values need no second look; stand-ins for -inf start at this size.</summary>
     private const double Extreme = 1e30;
 
     private readonly double[] _parameters = new double[model.Dimension];
@@ -24,6 +26,9 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     public Model Model => model;
 
     public Tally Tally { get; } = new();
+
+    /// <summary>How a failure names options.</summary>
+    public Spelling Spelling { get; init; } = Spelling.Flag;
 
     /// <summary>The distribution explored. Setting it rescores the current point without calling the model.</summary>
     public Level Level
@@ -61,8 +66,11 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Score(Point point, double logPrior, double logLikelihood)
     {
-        (point.LogPrior, point.LogLikelihood, point.HasGradient) = (logPrior, logLikelihood, false);
-        (point.LogReference, point.Tilt) = (logPrior, logLikelihood);
+        point.LogPrior = logPrior;
+        point.LogLikelihood = logLikelihood;
+        point.HasGradient = false;
+        point.LogReference = logPrior;
+        point.Tilt = logLikelihood;
         if (_level.Fitted is { } fitted && !double.IsNegativeInfinity(logLikelihood))
         {
             ScoreAgainst(fitted, point);
@@ -261,7 +269,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
 
         if (double.IsNaN(value) || double.IsPositiveInfinity(value))
         {
-            throw Failures.NotANumber(model, point.Position, _level.ToString(), value);
+            throw Failures.NotANumber(model, point.Position, _level.ToString(), value, Spelling);
         }
 
         Tally.Sentinels += IsSentinel(value) ? 1 : 0;

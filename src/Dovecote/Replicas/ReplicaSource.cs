@@ -5,8 +5,12 @@ public sealed class ReplicaSource : Target
 {
     private readonly Func<int, RandomStream, IReplica> _create;
 
-    internal ReplicaSource(Func<int, RandomStream, IReplica> create, bool threadSafe, IDisposable? resource = null) =>
-        (_create, IsThreadSafe, Resource) = (create, threadSafe, resource);
+    internal ReplicaSource(Func<int, RandomStream, IReplica> create, bool threadSafe, IDisposable? resource = null)
+    {
+        _create = create;
+        IsThreadSafe = threadSafe;
+        Resource = resource;
+    }
 
     internal override bool IsThreadSafe { get; }
 

@@ -22,35 +22,51 @@ internal interface IResumable
 /// <summary>Decides when to checkpoint, and adds to a sampler's state what identifies the run.</summary>
 internal sealed class Checkpoints
 {
+    /// <summary>Allows for the rounding of another maths library, and for no change of model or data.</summary>
+    private const double SignatureTolerance = 1e-9;
+
     /// <summary>
     /// Snapshots summarise all the draws, so a run pays for one only when it has been going for a while.
     /// </summary>
     private static readonly long SnapshotTicks = Clock.Ticks(3);
 
     private readonly RunContext _context;
-    private readonly string _identity;
-    private readonly double[] _signature;
     private readonly List<Table> _tables = [];
-    private readonly Dictionary<string, byte[]> _savedTables = [];
+    private readonly Dictionary<string, byte[]> _savedTables;
+
+    /// <summary>What the checkpoint that was resumed holds. A section that nothing writes again is passed on.</summary>
+    private readonly Dictionary<string, byte[]> _sections;
+
+    private readonly OrderedDictionary<string, Action<BinaryWriter>> _writers = [];
     private long _lastSave = Stopwatch.GetTimestamp();
     private long _nextSnapshot = Stopwatch.GetTimestamp() + SnapshotTicks;
     private bool _enabled;
 
-    public Checkpoints(RunContext context, string identity, double[] signature)
+    public Checkpoints(RunContext context, RunIdentity identity, double[] signature)
     {
-        (_context, _identity, _signature) = (context, identity, signature);
+        _context = context;
         var store = context.Options.Store;
         var shared = context.Team.Broadcast(writer =>
         {
-            writer.Write(identity);
+            identity.Save(writer);
             writer.Write(store?.KeepsCheckpoints == true);
-            writer.WriteArray<byte>(store?.LoadCheckpoint(warning => context.Warn(warning, urgent: true)));
+            var stored = store?.LoadCheckpoint(warning => context.Warn(warning, urgent: true));
+            CheckpointFormat.WriteNamed(writer, stored is null ? [] : CheckpointFormat.Unpack(stored));
         });
-        var rootIdentity = shared.ReadString();
-        InvalidInputException.ThrowUnless(
-            rootIdentity == identity, $"Ranks must start the same run, but have ({rootIdentity}) and ({identity}).");
+        if (identity.Difference(shared, context.Options.Spelling) is var (first, mine))
+        {
+            throw new InvalidInputException($"Ranks must start the same run, but one has {first} and another {mine}.");
+        }
+
         _enabled = shared.ReadBoolean();
-        Saved = shared.ReadArray<byte>() is { Length: > 0 } state ? ReadHeader(State.Unpack(state)) : null;
+        _sections = CheckpointFormat.ReadNamed(shared);
+        KeepIdentity(identity);
+        KeepSignature(signature);
+        KeepTotals();
+        var tables = Keep(CheckpointFormat.Tables, writer => CheckpointFormat.WriteNamed(
+            writer, _tables.ToDictionary(table => table.Name, table => State.Pack(table.Save))));
+        _savedTables = tables is null ? [] : CheckpointFormat.ReadNamed(tables);
+        Saved = Section(CheckpointFormat.Sampler);
     }
 
     /// <summary>The sampler's state, on every rank, when the run is being resumed. Tables restore themselves.</summary>
@@ -60,6 +76,17 @@ internal sealed class Checkpoints
     public Tally Earlier { get; } = new();
 
     public Timing EarlierTiming { get; private set; }
+
+    /// <summary>
+    /// Adds a section to every later checkpoint, and returns what the one that was resumed holds for it, if anything.
+    /// </summary>
+    /// <param name="name">Part of the format: it may never change.</param>
+    /// <param name="save">Collective. Only rank 0's writer is kept.</param>
+    public BinaryReader? Keep(string name, Action<BinaryWriter> save)
+    {
+        _writers[name] = save;
+        return Section(name);
+    }
 
     /// <summary>Turns checkpoints off for replicas that cannot be saved, and says so at once.</summary>
     public void Disable()
@@ -129,64 +156,78 @@ internal sealed class Checkpoints
         }
     }
 
+    private BinaryReader? Section(string name) =>
+        _sections.TryGetValue(name, out var bytes) ? State.Unpack(bytes) : null;
+
     private void Save(IResumable sampler)
     {
-        var totals = _context.Totals();
-        var timing = _context.Timing(totals);
-        var state = State.Pack(writer =>
+        var sections = new Dictionary<string, byte[]>(_sections);
+        foreach (var (name, save) in _writers)
         {
-            writer.Write(_identity);
-            writer.WriteArray<double>(_signature);
-            writer.Write(Fingerprint.Current);
-            writer.WriteArray<long>(totals.ToArray());
-            writer.WriteArray([timing.Total, timing.Model, timing.Waiting]);
-            writer.WriteStrings(_context.Warnings);
-            writer.Write(_tables.Count);
-            foreach (var table in _tables)
-            {
-                writer.Write(table.Name);
-                writer.WriteArray<byte>(State.Pack(table.Save));
-            }
+            sections[name] = State.Pack(save);
+        }
 
-            sampler.Save(writer);
-        });
+        sections[CheckpointFormat.Sampler] = State.Pack(sampler.Save);
         if (_context.Team.IsRoot)
         {
-            _context.Options.Store!.SaveCheckpoint(state);
+            _context.Options.Store!.SaveCheckpoint(CheckpointFormat.Pack(sections));
         }
 
         _lastSave = Stopwatch.GetTimestamp();
     }
 
-    private BinaryReader ReadHeader(BinaryReader reader)
+    private void KeepIdentity(RunIdentity identity)
     {
-        var identity = reader.ReadString();
+        if (Keep(CheckpointFormat.Identity, identity.Save) is { } saved
+            && identity.Difference(saved, _context.Options.Spelling) is var (theirs, ours))
+        {
+            throw new InvalidInputException(
+                $"The checkpoint is of another run: it has {theirs}, and this run has {ours}.");
+        }
+    }
+
+    private void KeepSignature(double[] signature)
+    {
+        var saved = Keep(CheckpointFormat.Signature, writer =>
+        {
+            writer.WriteArray<double>(signature);
+            writer.Write(Fingerprint.Current);
+        });
+        if (saved is null)
+        {
+            return;
+        }
+
+        var earlier = saved.ReadArray<double>();
         InvalidInputException.ThrowUnless(
-            identity == _identity,
-            $"The checkpoint is of another run: it has ({identity}), and this run has ({_identity}).");
-        var signature = reader.ReadArray<double>();
-        InvalidInputException.ThrowUnless(
-            signature.Length == _signature.Length
-            && signature.Zip(_signature)
-            .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * (1 + Math.Abs(pair.First))),
+            earlier.Length == signature.Length
+            && earlier.Zip(signature).All(pair => Preflight.Agree(pair.First, pair.Second, SignatureTolerance)),
             "The model or its data has changed since the checkpoint: it gives other values at the same points. " +
             "Restore the original, or start a new run.");
-        if (reader.ReadString() != Fingerprint.Current)
+        if (saved.ReadString() != Fingerprint.Current)
         {
             _context.Warn(
                 "This run was resumed on another instruction set or maths library. The result is valid, but may not " +
                 "equal that of an uninterrupted run.");
         }
+    }
 
-        Earlier.Add(reader.ReadArray<long>());
-        var seconds = reader.ReadArray<double>();
-        EarlierTiming = new(seconds[0], seconds[1], seconds[2]);
-        Array.ForEach(reader.ReadStrings(), warning => _context.Warn(warning));
-        for (var tables = reader.ReadInt32(); tables > 0; tables--)
+    private void KeepTotals()
+    {
+        var saved = Keep(CheckpointFormat.Totals, writer =>
         {
-            _savedTables[reader.ReadString()] = reader.ReadArray<byte>();
+            var totals = _context.Totals();
+            var timing = _context.Timing(totals);
+            writer.WriteArray<long>(totals.ToArray());
+            writer.WriteArray([timing.Total, timing.Model, timing.Waiting]);
+            writer.WriteStrings(_context.Warnings);
+        });
+        if (saved is not null)
+        {
+            Earlier.Add(saved.ReadArray<long>());
+            var seconds = saved.ReadArray<double>();
+            EarlierTiming = new(seconds[0], seconds[1], seconds[2]);
+            Array.ForEach(saved.ReadStrings(), warning => _context.Warn(warning));
         }
-
-        return reader;
     }
 }

@@ -8,7 +8,10 @@ namespace Dovecote;
 /// </summary>
 internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
 {
-    private const int MostCoordinates = 200;
+    /// <summary>Bounds the cost of the check; these are spread over all the coordinates.</summary>
+    private const int MaxCoordinates = 200;
+
+    /// <summary>With the ratio below, the steps span twelve powers of ten.</summary>
     private const int Steps = 20;
 
     /// <summary>Not a power of two, so that the rounding errors of neighbouring steps are unrelated.</summary>
@@ -16,7 +19,11 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
 
     /// <summary>Wide enough for the approximate derivatives of special functions and ODE solvers.</summary>
     private const double Tolerance = 0.05;
+
+    /// <summary>Differences that agree this well have found the derivative.</summary>
     private const double Convergence = 1e-3;
+
+    /// <summary>The rounding of a sum of many terms, in single and in double precision.</summary>
     private const double SingleRounding = 1e-6, DoubleRounding = 1e-12;
 
     private readonly Model _model = walker.Model;
@@ -28,7 +35,7 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
     public void Run(IReadOnlyList<Point> points)
     {
         var gradients = points.Select(Differentiate).ToArray();
-        var checkedCount = Math.Min(_model.Dimension, MostCoordinates);
+        var checkedCount = Math.Min(_model.Dimension, MaxCoordinates);
         for (var k = 0; k < checkedCount; k++)
         {
             var i = (int)((long)k * (_model.Dimension - 1) / Math.Max(1, checkedCount - 1));
@@ -44,7 +51,7 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
                     Text.Of($"Entry {i + 1} of {Subject} is wrong: the model gave {given:G6}, ") +
                     "but finite differences give " +
                     Text.Of($"{found:G6}, at {Failures.Point(_model, point.Position)}. Fix it, ") +
-                    "or use --explorer slice.");
+                    $"or use {walker.Spelling.Of(Explorer.Setting, "slice")}.");
             }
         }
     }
@@ -75,7 +82,8 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
     {
         double? found = null;
         var step = 1e-3 * (point.Position[i] == 0 ? 1 : Math.Abs(point.Position[i]));
-        var (previous, origin) = (double.NaN, Arguments(point)[i]);
+        var previous = double.NaN;
+        var origin = Arguments(point)[i];
         for (var k = 0; k < Steps; k++, step /= StepRatio)
         {
             var (ahead, run) = Slope(point, i, step, origin);

@@ -7,13 +7,16 @@ namespace Dovecote;
 /// </summary>
 internal static class Preflight
 {
+    /// <summary>Enough for a majority, and few enough for a costly model.</summary>
     private const int Points = 4;
+
+    /// <summary>A model that is nearly always impossible is left to the sampler, which tries far longer.</summary>
     private const int Attempts = 32;
 
     /// <summary>Returns the log posterior at the points tried, by which a resumed run recognises its model.</summary>
-    public static double[] Run(Model model, RandomStream random, NaNPolicy onNaN)
+    public static double[] Run(Model model, RandomStream random, NaNPolicy onNaN, Spelling spelling = Spelling.Flag)
     {
-        var walker = new ModelWalker(model, random, onNaN, queue: null);
+        var walker = new ModelWalker(model, random, onNaN, queue: null) { Spelling = spelling };
         var points = PossiblePoints(walker);
         RequireRepeatable(walker, points);
         if (points.Count > 0)
@@ -31,14 +34,16 @@ internal static class Preflight
     {
         if (model is { HasGradient: true } && chosen?.NeedsGradient != false)
         {
-            CheckGradient(model, context.Streams(StreamPurpose.Preflight), context.Options.OnNaN);
+            CheckGradient(
+                model, context.Streams(StreamPurpose.Preflight), context.Options.OnNaN, context.Options.Spelling);
         }
     }
 
     /// <summary>Throws if a gradient is surely wrong. Returns the number of points at which it was checked.</summary>
-    public static int CheckGradient(Model model, RandomStream random, NaNPolicy onNaN)
+    public static int CheckGradient(
+        Model model, RandomStream random, NaNPolicy onNaN, Spelling spelling = Spelling.Flag)
     {
-        var walker = new ModelWalker(model, random, onNaN, queue: null);
+        var walker = new ModelWalker(model, random, onNaN, queue: null) { Spelling = spelling };
         var points = PossiblePoints(walker);
         if (points.Count > 0)
         {

@@ -3,8 +3,11 @@ namespace Dovecote;
 /// <summary>Draws of the parameters from the prior, to show beside the posterior.</summary>
 internal static class PriorSample
 {
-    private const int MostDraws = 1000;
-    private const int MostValues = 1 << 20;
+    /// <summary>Enough to draw a density.</summary>
+    private const int MaxDraws = 1000;
+
+    /// <summary>Bounds the table at 8 MB for a model with many columns.</summary>
+    private const int MaxValues = 1 << 20;
 
     /// <summary>Null off rank 0, and where there is no prior to draw from. Call it once in a run.</summary>
     public static Draws? Draw(RunContext context, Target target)
@@ -36,7 +39,8 @@ internal static class PriorSample
 
     private static void Fill(Table table, Model model, RandomStream random)
     {
-        var (size, count) = (model.Dimension, Math.Clamp(MostValues / table.Width, 1, MostDraws));
+        var size = model.Dimension;
+        var count = Math.Clamp(MaxValues / table.Width, 1, MaxDraws);
         double[] z = new double[count * size], rows = new double[count * table.Width];
         for (var i = 0; i < count; i++)
         {

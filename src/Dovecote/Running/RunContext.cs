@@ -9,6 +9,7 @@ namespace Dovecote;
 /// </summary>
 internal sealed class RunContext : IDisposable
 {
+    /// <summary>As often as an eye can follow.</summary>
     private static readonly long ProgressTicks = Clock.Ticks(0.1);
 
     private readonly WorkerPool _pool;
@@ -24,13 +25,18 @@ internal sealed class RunContext : IDisposable
 
     private RunContext(Target target, RunOptions options, Team team)
     {
-        (Options, Team) = (options, team);
+        Options = options;
+        Team = team;
         _queue = target is Model { IsBatched: true } ? new() : null;
         Threads = target.IsThreadSafe && _queue is null ? (target as Model)?.Options.Threads ?? options.Threads : 1;
 
         // A run that is being compared with a serial one must really use its threads.
-        _pool = new(Threads, alwaysShare: options.Witness is not null);
-        _runOwned = local => _task!(Team.Rank + (local * Team.Size));
+        _pool = new(Threads, alwaysShare: options is not { StateObserver: null, TaskObserver: null });
+        _runOwned = local =>
+        {
+            options.TaskObserver?.Invoke();
+            _task!(Team.Rank + (local * Team.Size));
+        };
     }
 
     public RunOptions Options { get; }
@@ -50,19 +56,16 @@ internal sealed class RunContext : IDisposable
     /// <summary>Runs a sampler on every rank, then completes its result and hands it to the store.</summary>
     /// <param name="target">What is sampled.</param>
     /// <param name="options">The user's settings.</param>
-    /// <param name="identity">
-    /// The method and each setting that a resumed run may not change, in words for the user.
-    /// </param>
+    /// <param name="identity">What a resumed run may not change, besides the options that all methods share.</param>
     /// <param name="sample">The algorithm. It fills in what is particular to its result.</param>
     public static TResult Execute<TResult>(
-        Target target, RunOptions options, string identity, Func<RunContext, TResult> sample)
+        Target target, RunOptions options, RunIdentity identity, Func<RunContext, TResult> sample)
         where TResult : RunResult
     {
         ArgumentNullException.ThrowIfNull(target);
         var team = new Team(options.Communicator);
         return team.Together(() =>
         {
-            Limits.Require("The number of threads", options.Threads, 1, Limits.Threads);
             using var scope = (target as Model)?.Options.RunScope?.Invoke();
             using var context = new RunContext(target, options, team);
             context.Prepare(target, identity);
@@ -83,7 +86,7 @@ internal sealed class RunContext : IDisposable
     /// </summary>
     public ModelWalker CreateWalker(Model model, RandomStream random)
     {
-        var walker = new ModelWalker(model, random, Options.OnNaN, _queue);
+        var walker = new ModelWalker(model, random, Options.OnNaN, _queue) { Spelling = Options.Spelling };
         Count(walker.Tally);
         return walker;
     }
@@ -179,16 +182,20 @@ internal sealed class RunContext : IDisposable
     public void Publish(RunResult result, bool isComplete)
     {
         var totals = Totals();
-        (result.Seed, result.IsComplete, result.Fingerprint) = (Options.Seed, isComplete, Fingerprint.Current);
-        (result.Evaluations, result.Rejections, result.Timing) =
-            (totals.Evaluations, totals.Rejections, Timing(totals));
+        result.Seed = Options.Seed;
+        result.IsComplete = isComplete;
+        result.Fingerprint = Fingerprint.Current;
+        result.Evaluations = totals.Evaluations;
+        result.Rejections = totals.Rejections;
+        result.Timing = Timing(totals);
         _clock.Stop();
         var shared = Team.Broadcast(writer =>
         {
             writer.Write(Digest(result));
             writer.WriteStrings([.. _warnings, .. result.Warnings, .. CountWarnings(totals)]);
         });
-        (result.Digest, result.Warnings) = (shared.ReadString(), shared.ReadStrings());
+        result.Digest = shared.ReadString();
+        result.Warnings = shared.ReadStrings();
         if (Team.IsRoot)
         {
             Checkpoints.FlushTables();
@@ -228,7 +235,7 @@ internal sealed class RunContext : IDisposable
         return Text.Of($"{hash:x16}");
     }
 
-    private static IEnumerable<string> CountWarnings(Tally totals)
+    private IEnumerable<string> CountWarnings(Tally totals)
     {
         if (totals.NaNs > 0)
         {
@@ -249,15 +256,18 @@ internal sealed class RunContext : IDisposable
             yield return Text.Of($"The gradient was NaN or infinite at {totals.BadGradients} points ") +
                 "where the density is finite. " +
                 "Gradient explorers cannot enter or leave such points, so the draws may miss a region. " +
-                "Fix the gradient, or use --explorer slice.";
+                $"Fix the gradient, or use {Options.Spelling.Of(Explorer.Setting, "slice")}.";
         }
     }
 
-    private void Prepare(Target target, string identity)
+    private void Prepare(Target target, RunIdentity identity)
     {
         var model = target as Model;
-        var signature = model is null ? [] : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN);
-        Checkpoints = new(this, Text.Of($"{identity}, seed {Options.Seed}, on NaN {Options.OnNaN}"), signature);
+        var signature = model is null
+            ? []
+            : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN, Options.Spelling);
+        identity.With(RunSettings.Seed, Options.Seed).With(RunSettings.OnNaN, Options.OnNaN);
+        Checkpoints = new(this, identity, signature);
         foreach (var warning in model?.Options.Warnings ?? ((ReplicaSource)target).Warnings)
         {
             Warn(warning, urgent: true);

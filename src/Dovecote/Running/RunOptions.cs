@@ -1,15 +1,5 @@
 namespace Dovecote;
 
-/// <summary>What a NaN from the model means.</summary>
-public enum NaNPolicy
-{
-    /// <summary>The run stops and names the point.</summary>
-    Fail,
-
-    /// <summary>The point is impossible; the result says how many there were.</summary>
-    Reject,
-}
-
 /// <summary>Settings that every method shares.</summary>
 public abstract record RunOptions
 {
@@ -49,5 +39,11 @@ public abstract record RunOptions
     /// <summary>
     /// Called on a task's own rank after each step with (step, task, hash of its state), to compare runs.
     /// </summary>
-    internal Action<long, int, ulong>? Witness { get; init; }
+    internal Action<long, int, ulong>? StateObserver { get; init; }
+
+    /// <summary>Called before each task, on the thread that does it. Every job is then shared, however short.</summary>
+    internal Action? TaskObserver { get; init; }
+
+    /// <summary>How messages name options.</summary>
+    internal Spelling Spelling { get; init; }
 }

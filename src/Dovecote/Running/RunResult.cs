@@ -68,8 +68,7 @@ public abstract class RunResult
     /// <summary>A hash of the draws and estimates: equal digests mean equal results.</summary>
     public string Digest { get; internal set; } = "";
 
-    /// <summary>The method as the command names it: pt, nested or mcmc.</summary>
-    internal abstract string Method { get; }
+    internal abstract Method Method { get; }
 
     internal long Seed { get; set; }
 
@@ -78,4 +77,7 @@ public abstract class RunResult
 
     /// <summary>The instruction set and maths library, on which identical output depends.</summary>
     internal string Fingerprint { get; set; } = "";
+
+    /// <summary>What the method adds to one parameter's entry in the summary.</summary>
+    internal virtual Fields FieldsOf(string parameter) => [];
 }

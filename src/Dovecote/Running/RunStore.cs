@@ -14,9 +14,9 @@ public abstract class RunStore
     internal abstract string TablePath(string name);
 
     /// <summary>The newest whole checkpoint, or null to start afresh.</summary>
-    internal abstract byte[]? LoadCheckpoint(Action<string> warn);
+    internal abstract StoredCheckpoint? LoadCheckpoint(Action<string> warn);
 
-    internal abstract void SaveCheckpoint(byte[] state);
+    internal abstract void SaveCheckpoint(StoredCheckpoint checkpoint);
 
     /// <summary>Takes the final result, and before that snapshots of a long or interrupted run.</summary>
     internal abstract void Publish(RunResult result);

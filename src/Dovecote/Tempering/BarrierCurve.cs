@@ -12,7 +12,7 @@ namespace Dovecote;
 internal sealed class BarrierCurve
 {
     /// <summary>Keeps the curve strictly increasing where no swap was ever refused.</summary>
-    private const double LeastRejection = 1e-6;
+    private const double MinRejection = 1e-6;
 
     private readonly IReadOnlyList<double> _betas;
     private readonly double _knee;
@@ -29,7 +29,7 @@ internal sealed class BarrierCurve
         var cumulative = new double[betas.Count];
         for (var rung = 1; rung < cumulative.Length; rung++)
         {
-            cumulative[rung] = _total += Math.Max(LeastRejection, 1 - acceptance[rung - 1]);
+            cumulative[rung] = _total += Math.Max(MinRejection, 1 - acceptance[rung - 1]);
         }
 
         double[] places = [.. betas.Select(Place)];

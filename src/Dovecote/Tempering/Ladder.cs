@@ -29,7 +29,8 @@ internal sealed class Ladder
     /// </param>
     public Ladder(Leg[] legs, bool priorNeedsMcmc)
     {
-        (Legs, PriorNeedsMcmc) = (legs, priorNeedsMcmc);
+        Legs = legs;
+        PriorNeedsMcmc = priorNeedsMcmc;
         Level At(Leg leg, int rung) =>
             priorNeedsMcmc && leg.Fitted is null && leg.Betas[rung] == 0
                 ? Level.WholePrior

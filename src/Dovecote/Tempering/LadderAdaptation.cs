@@ -5,8 +5,11 @@ namespace Dovecote;
 /// <summary>Chooses each round's ladder: its references, how many chains each leg gets, and their betas.</summary>
 internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
 {
+    /// <summary>Enough to measure a barrier, from which the number is then set.</summary>
     private const int StartingChains = 10;
-    private const int MostAutomaticPairs = 2000;
+
+    /// <summary>Bounds the ladder when swaps fail whatever its length.</summary>
+    private const int MaxAutomaticPairs = 2000;
 
     /// <summary>Earlier rounds have too few scans to count chains by, or to fit a reference to.</summary>
     private const int FirstTrustedRound = 4;
@@ -84,7 +87,8 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
     /// <summary>The count settles: it changes only when it is clearly wrong.</summary>
     private static int AutomaticPairs(LegSummary leg)
     {
-        var (needed, present) = (Math.Min(MostAutomaticPairs, PairsNeeded(leg)), leg.SwapAcceptance.Count);
+        var needed = Math.Min(MaxAutomaticPairs, PairsNeeded(leg));
+        var present = leg.SwapAcceptance.Count;
         return Math.Abs(needed - present) > Math.Max(1, 0.1 * needed) ? needed : present;
     }
 

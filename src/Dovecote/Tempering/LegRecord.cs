@@ -22,8 +22,8 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
         for (var rung = 0; rung < _accepted.Length; rung++)
         {
             var pair = ladder.PairAbove(leg, rung);
-            var (right, left) =
-                (reports.Rightwards(positions.ReplicaOn[pair]), reports.Leftwards(positions.ReplicaOn[pair + 1]));
+            var right = reports.Rightwards(positions.ReplicaOn[pair]);
+            var left = reports.Leftwards(positions.ReplicaOn[pair + 1]);
             var (upwards, downwards) = leg == 0 ? (right, left) : (left, right);
             _accepted[rung] += acceptance[pair];
             _stones.Add(scan, rung, upwards, downwards);

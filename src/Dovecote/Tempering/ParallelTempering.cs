@@ -6,11 +6,6 @@ public static class ParallelTempering
     /// <summary>Samples a target and estimates its evidence.</summary>
     /// <exception cref="InvalidInputException">An option cannot be used, or a checkpoint is of another run.</exception>
     /// <exception cref="ModelFailureException">The model or a replica failed.</exception>
-    public static TemperingResult Run(Target target, TemperingOptions? options = null)
-    {
-        ArgumentNullException.ThrowIfNull(target);
-        var plan = new TemperingPlan(target, options ?? new());
-        return RunContext.Execute(
-            target, plan.Options, plan.Identity, context => new TemperingRun(context, plan).Sample());
-    }
+    public static TemperingResult Run(Target target, TemperingOptions? options = null) =>
+        TemperingMethod.Instance.Run(target, options);
 }

@@ -8,7 +8,8 @@ internal sealed class Positions
 
     private Positions(int[] chainOf)
     {
-        (_chainOf, _replicaOn) = (chainOf, new int[chainOf.Length]);
+        _chainOf = chainOf;
+        _replicaOn = new int[chainOf.Length];
         for (var replica = 0; replica < chainOf.Length; replica++)
         {
             _replicaOn[chainOf[replica]] = replica;
@@ -28,7 +29,8 @@ internal sealed class Positions
     public void Swap(int pair)
     {
         (_replicaOn[pair], _replicaOn[pair + 1]) = (_replicaOn[pair + 1], _replicaOn[pair]);
-        (_chainOf[_replicaOn[pair]], _chainOf[_replicaOn[pair + 1]]) = (pair, pair + 1);
+        _chainOf[_replicaOn[pair]] = pair;
+        _chainOf[_replicaOn[pair + 1]] = pair + 1;
     }
 
     /// <summary>

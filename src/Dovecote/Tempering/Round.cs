@@ -7,11 +7,13 @@ internal sealed class Round
 {
     private readonly double[] _acceptance;
 
-    public Round(Team team, int number, Ladder ladder, Positions positions, int dimension, Journeys? earlier)
+    public Round(Team team, int number, Ladder ladder, Positions positions, int dimension, IndexProcess? earlier)
     {
-        (Number, Ladder, Positions) = (number, ladder, positions);
+        Number = number;
+        Ladder = ladder;
+        Positions = positions;
         Legs = [.. ladder.Legs.Select((_, leg) => new LegRecord(ladder, leg, Scans))];
-        Journeys = new(ladder, Scans, earlier);
+        IndexProcess = new(ladder, Scans, earlier);
         History = new(team, ladder.Chains, dimension, Scans);
         Reports = new(ladder.Chains);
         _acceptance = new double[ladder.Chains - 1];
@@ -37,7 +39,7 @@ internal sealed class Round
 
     public LegRecord[] Legs { get; }
 
-    public Journeys Journeys { get; }
+    public IndexProcess IndexProcess { get; }
 
     public History History { get; }
 
@@ -48,7 +50,7 @@ internal sealed class Round
             Scan = reader.ReadInt64(),
         };
         Array.ForEach(round.Legs, leg => leg.Load(reader));
-        round.Journeys.Load(reader);
+        round.IndexProcess.Load(reader);
         round.History.Load(reader);
         return round;
     }
@@ -61,7 +63,7 @@ internal sealed class Round
         Positions.Save(writer);
         writer.Write(Scan);
         Array.ForEach(Legs, leg => leg.Save(writer));
-        Journeys.Save(writer);
+        IndexProcess.Save(writer);
         History.Save(writer);
     }
 
@@ -90,15 +92,15 @@ internal sealed class Round
             }
         }
 
-        Journeys.Record(Positions);
+        IndexProcess.Record(Positions);
         Scan++;
     }
 
     public RoundSummary Summarise(long evaluations, double seconds) => new()
     {
         Number = Number,
-        Legs = [.. Legs.Select((leg, i) => leg.Summarise(Journeys.Restarts[i]))],
-        RoundTrips = Journeys.RoundTrips,
+        Legs = [.. Legs.Select((leg, i) => leg.Summarise(IndexProcess.Restarts[i]))],
+        RoundTrips = IndexProcess.RoundTrips,
         Evaluations = evaluations,
         Seconds = seconds,
     };

@@ -7,7 +7,8 @@ namespace Dovecote;
 /// </summary>
 internal sealed class SteppingStones(int pairs, long scans)
 {
-    private const int MostBatches = 64;
+    /// <summary>Enough for a variance and its autocorrelation, while each batch is still long.</summary>
+    private const int MaxBatches = 64;
 
     /// <summary>
     /// Where the bridge lies between the lower chain (0) and the upper (1). Plain stepping stones are 1, and fail when
@@ -15,11 +16,11 @@ internal sealed class SteppingStones(int pairs, long scans)
     /// </summary>
     private const double UpwardShare = 0.75;
 
-    private readonly int _batches = (int)Math.Min(scans, MostBatches);
+    private readonly int _batches = (int)Math.Min(scans, MaxBatches);
 
     /// <summary>The log of the summed weights, by pair, then side (towards the target first), then batch.</summary>
     private readonly double[] _logSums =
-        Space.Filled(2 * pairs * (int)Math.Min(scans, MostBatches), double.NegativeInfinity);
+        Space.Filled(2 * pairs * (int)Math.Min(scans, MaxBatches), double.NegativeInfinity);
     private long _drawsMade;
     private long _drawsKept;
 
@@ -35,8 +36,11 @@ internal sealed class SteppingStones(int pairs, long scans)
     }
 
     /// <summary>Counts draws from the reference: the share that is possible is the first stone.</summary>
-    public void AddReferenceDraws((int Made, int Kept) draws) =>
-        (_drawsMade, _drawsKept) = (_drawsMade + draws.Made, _drawsKept + draws.Kept);
+    public void AddReferenceDraws((int Made, int Kept) draws)
+    {
+        _drawsMade = _drawsMade + draws.Made;
+        _drawsKept = _drawsKept + draws.Kept;
+    }
 
     /// <summary>Null if some pair had no overlap at all.</summary>
     public Evidence? Estimate()
@@ -46,7 +50,8 @@ internal sealed class SteppingStones(int pairs, long scans)
         for (var side = 0; side < logRatios.Length; side++)
         {
             var sums = _logSums.AsSpan(side * _batches, _batches);
-            var (sign, total) = (side % 2 == 0 ? 1 : -1, LogSpace.Sum(sums));
+            var sign = side % 2 == 0 ? 1 : -1;
+            var total = LogSpace.Sum(sums);
             logRatios[side] = sign * total;
             for (var batch = 0; batch < _batches; batch++)
             {
@@ -70,7 +75,8 @@ internal sealed class SteppingStones(int pairs, long scans)
     public void Load(BinaryReader reader)
     {
         reader.ReadInto<double>(_logSums);
-        (_drawsMade, _drawsKept) = (reader.ReadInt64(), reader.ReadInt64());
+        _drawsMade = reader.ReadInt64();
+        _drawsKept = reader.ReadInt64();
     }
 
     /// <summary>Of a centred series. Batches are not trusted to be better than independent.</summary>

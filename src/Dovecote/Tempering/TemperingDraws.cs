@@ -36,7 +36,8 @@ internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, bool
         ensemble.Describe(index, round.Step, row[1..]);
         if (!wide.IsEmpty)
         {
-            (wide[0], wide[1]) = (chain, round.Ladder[chain].Beta);
+            wide[0] = chain;
+            wide[1] = round.Ladder[chain].Beta;
             row.CopyTo(wide[2..]);
         }
     }

@@ -5,14 +5,18 @@ namespace Dovecote;
 /// <summary>The user's options, checked, with their defaults settled for one target.</summary>
 internal sealed class TemperingPlan
 {
+    /// <summary>A thousand draws in the last round.</summary>
     private const int DefaultRounds = 10;
+
+    /// <summary>So many that the goal, and not this, ends the run.</summary>
     private const int RoundsWithGoal = 30;
 
     private readonly bool _hasGoal;
 
     public TemperingPlan(Target target, TemperingOptions options)
     {
-        (Options, Model) = (options, target as Model);
+        Options = options;
+        Model = target as Model;
         Betas = options.Betas is null ? null : [.. options.Betas.Order()];
         _hasGoal =
             options.TargetEss is not null || options.TargetError is not null || options.MaxEvaluations is not null;
@@ -21,7 +25,7 @@ internal sealed class TemperingPlan
         Variational = options.Variational ?? (wantsFit ? VariationalFamily.Gaussian : VariationalFamily.None);
         HasFixedLeg = !options.VariationalOnly && !(options is { Variational: null, Chains: 2 } && wantsFit);
         Validate();
-        Explorer = Model is null ? null : Explorer.For(Model, options.Explorer);
+        Explorer = Model is null ? null : Explorer.For(Model, options.Explorer, options.Spelling);
         Sampled = Model is not null && (Explorer!.NeedsGradient || HasVariationalLeg) ? Model.Unbounded() : target;
     }
 
@@ -51,20 +55,6 @@ internal sealed class TemperingPlan
 
     public bool IsBareDensity => Model?.Prior.Kind == ReferenceKind.Absent;
 
-    /// <summary>What a resumed run may not change.</summary>
-    public string Identity
-    {
-        get
-        {
-            var ladder = Betas is null
-                ? Text.Of($"chains {(object?)Options.Chains ?? "auto"}")
-                : "betas " + string.Join(' ', Betas.Select(beta => Text.Of($"{beta:R}")));
-            return Text.Of($"pt, {ladder}, explorer {Explorer?.Identity ?? "own"}, variational {Variational}")
-                + Text.Of($"{(HasFixedLeg ? "" : " alone")}, swap interval {Options.SwapInterval}")
-                + (Options.KeepAllChains ? ", all chains kept" : "");
-        }
-    }
-
     /// <summary>
     /// The share of the scans that is done. A goal may be met in any round, so only the present one is counted on.
     /// </summary>
@@ -76,17 +66,13 @@ internal sealed class TemperingPlan
 
     private void Validate()
     {
+        var minChains = HasFixedLeg && HasVariationalLeg ? 3 : 2;
+        var ladder = Options.Spelling.Of(Betas is null ? TemperingMethod.Chains : TemperingMethod.Betas);
         Limits.Require(
-            "The number of chains",
+            $"The number of chains that {ladder} gives",
             Betas?.Length ?? Options.Chains ?? 3,
-            HasFixedLeg && HasVariationalLeg ? 3 : 2,
+            minChains,
             Limits.Chains);
-        Limits.Require("The number of rounds", Rounds, 1, Limits.Rounds);
-        Limits.Require("The swap interval", Options.SwapInterval, 1, 1_000_000);
-        Require(Options.TargetEss is null or > 0, "The effective sample size to stop at must be positive.");
-        Require(Options.TargetError is null or > 0, "The evidence error to stop at must be positive.");
-        Require(Options.MaxEvaluations is null or > 0, "The evaluation budget must be positive.");
-        Require(Enum.IsDefined(Variational), "The variational family is not one of those defined.");
         Require(
             HasFixedLeg || HasVariationalLeg, "With the fixed leg dropped and no variational family, no leg is left.");
         Require(

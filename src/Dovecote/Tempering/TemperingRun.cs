@@ -7,6 +7,8 @@ namespace Dovecote;
 /// </summary>
 internal sealed class TemperingRun : IResumable
 {
+    public const string Stage = "round";
+
     /// <summary>Unrecorded steps that let replicas settle after the ladder has changed shape under them.</summary>
     private const int SettlingSteps = 10;
 
@@ -26,7 +28,8 @@ internal sealed class TemperingRun : IResumable
 
     public TemperingRun(RunContext context, TemperingPlan plan)
     {
-        (_context, _plan) = (context, plan);
+        _context = context;
+        _plan = plan;
         _ensemble = new(context, plan.Sampled, plan.Explorer);
         _adaptation = new(context, plan);
         _priorDraws = new(() => PriorSample.Draw(context, plan.Model ?? plan.Sampled));
@@ -108,7 +111,7 @@ internal sealed class TemperingRun : IResumable
             if (_round.IsOver || _context.WantsProgress)
             {
                 _context.Report(
-                    Text.Of($"round {_round.Number}"), _plan.Fraction(_round), _round.IsOver ? _finished[^1] : null);
+                    Text.Of($"{Stage} {_round.Number}"), _plan.Fraction(_round), _round.IsOver ? _finished[^1] : null);
             }
 
             _context.Checkpoints.Reach(this, save: _round.IsOver);
@@ -117,12 +120,13 @@ internal sealed class TemperingRun : IResumable
 
     private async Move Explore(int index)
     {
-        var (replica, chain) = (_ensemble[index], _round.Positions.ChainOf[index]);
+        var replica = _ensemble[index];
+        var chain = _round.Positions.ChainOf[index];
         await replica.Explore(_round.Ladder[chain], Tuning(_tunings, chain), _plan.Options.SwapInterval);
         _round.Reports.Write(index, replica, _round.Ladder, chain);
         _round.History.Record(_round.Scan, chain, replica.Position);
         _draws.Record(_round, index, chain);
-        _ensemble.Witness(index, _round.Step);
+        _ensemble.ReportState(index, _round.Step);
     }
 
     private void Adapt()
@@ -135,7 +139,7 @@ internal sealed class TemperingRun : IResumable
             ladder,
             old.Positions.MovedTo(ladder, old.Ladder),
             _ensemble.Dimension,
-            old.Journeys);
+            old.IndexProcess);
         Tune(
             old.History,
             predecessors,
@@ -147,13 +151,16 @@ internal sealed class TemperingRun : IResumable
     /// </summary>
     private void Tune(History? history, int[] predecessors, bool settle)
     {
-        var (started, chains) = (_ensemble.Count, _round.Ladder.Chains);
+        var started = _ensemble.Count;
+        var chains = _round.Ladder.Chains;
         _ensemble.Resize(chains, generation: _round.Number - 1);
         var byReplica = new double[chains * _tuningLength];
         _context.ForEach(chains, async index =>
         {
-            var (replica, chain) = (_ensemble[index], _round.Positions.ChainOf[index]);
-            var (level, tuning) = (_round.Ladder[chain], Tuning(byReplica, index));
+            var replica = _ensemble[index];
+            var chain = _round.Positions.ChainOf[index];
+            var level = _round.Ladder[chain];
+            var tuning = Tuning(byReplica, index);
             Tuning(_tunings, predecessors[chain]).CopyTo(tuning);
             await (index < started ? Move.Done : replica.Start(level, _plan.HasReference));
             await replica.Tune(level, history?.Of(predecessors[chain]), tuning);
@@ -177,7 +184,7 @@ internal sealed class TemperingRun : IResumable
         Draws = _draws.Target(_finished),
         AllChains = _draws.AllChains(_finished),
         PriorDraws = _priorDraws.Value,
-        ReplicaPaths = _round.Journeys.Paths(),
+        ReplicaPaths = _round.IndexProcess.Paths(),
     };
 
     private void Refine(TemperingResult result)

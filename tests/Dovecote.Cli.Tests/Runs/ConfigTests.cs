@@ -48,17 +48,17 @@ public sealed class ConfigTests : CommandTest
     {
         string[] ofPrograms = ["Communicator", "Store", "Cancellation", "Progress", "Statistics"];
         string[] candidates = ["7", "0.25", "true", "slice", "reject", "0.5,1"];
-        foreach (var method in Method.All)
+        foreach (var method in MethodCatalogue.All)
         {
-            var defaults = OptionsOf(method, new([]));
-            var variants = method.AllSettings.SelectMany(setting => candidates.Select(word =>
+            var defaults = method.OptionsFrom(new([]));
+            var variants = Common.AllOf(method).SelectMany(setting => candidates.Select(word =>
             {
                 var settings = new Settings([]);
                 RunOptions? options = null;
                 Record.Exception(() =>
                 {
                     settings.Set(setting, [word]);
-                    options = OptionsOf(method, settings);
+                    options = method.OptionsFrom(settings);
                 });
                 return options ?? defaults;
             })).ToList();
@@ -69,7 +69,4 @@ public sealed class ConfigTests : CommandTest
                     variants, options => !Equals(property.GetValue(options), property.GetValue(defaults))));
         }
     }
-
-    private static RunOptions OptionsOf(Method method, Settings settings) =>
-        Common.Apply(method.Options(settings), settings, null);
 }

@@ -7,7 +7,7 @@ public sealed class FixtureTests : CommandTest
 {
     private static readonly string Fixtures = Repository.PathOf("tests/fixtures/v1");
 
-    /// <summary>Each folder, the digest that the release itself reaches from it, and the flags that extend it.</summary>
+    /// <summary>Each folder, the digest that the release reaches from it, and the flags that extend it.</summary>
     public static TheoryData<string, string, string> Resumptions =>
     [
         .. File.ReadLines($"{Fixtures}/digests.txt").Select(line => $"{line} ".Split(' ', 3))
@@ -65,6 +65,9 @@ public sealed class FixtureTests : CommandTest
         }
     }
 
-    private void Copy(string folder) =>
+    private void Copy(string folder)
+    {
+        Directory.CreateDirectory(Temp["run"]);
         new Child("cp", "-R", $"{Fixtures}/{folder}/.", $"{Fixtures}/models/.", Temp["run"]).Succeed();
+    }
 }

@@ -29,8 +29,10 @@ internal static class Ridge
     /// <summary>
     /// Its values never change, but its pace can: from call RIDGE_SLOW it says "slow" and dawdles, and from call
     /// RIDGE_STOP it waits to be killed. So a test can catch a run at a known depth, however loaded the machine is.
+    /// With RIDGE_THREADS it dawdles until a second thread calls it, and then says "shared".
     /// </summary>
     private const string C = """
+        #include <pthread.h>
         #include <stdatomic.h>
         #include <stdio.h>
         #include <stdlib.h>
@@ -38,6 +40,8 @@ internal static class Ridge
 
         static atomic_long calls;
         static long slow, stop, fail;
+        static pthread_t loader;
+        static atomic_int is_shared;
 
         static long variable(const char *name) { return getenv(name) ? atol(getenv(name)) : 1L << 60; }
 
@@ -45,6 +49,8 @@ internal static class Ridge
 
         int dovecote_dimension(void *model) {
             slow = variable("RIDGE_SLOW"), stop = variable("RIDGE_STOP"), fail = variable("RIDGE_FAIL");
+            loader = pthread_self();
+            is_shared = !getenv("RIDGE_THREADS");
             if (getenv("RIDGE_CHATTER")) puts("chatter");
             return 2;
         }
@@ -52,7 +58,8 @@ internal static class Ridge
         int dovecote_log_likelihood(void *model, const double *x, double *out) {
             long call = ++calls;
             if (call == slow) fputs("slow\n", stderr);
-            if (call >= slow) usleep(20);
+            if (!pthread_equal(loader, pthread_self()) && !atomic_exchange(&is_shared, 1)) fputs("shared\n", stderr);
+            if (call >= slow || !is_shared) usleep(20);
             if (call >= stop) sleep(600);
             double a = x[0] - x[1], b = x[0] + x[1] - 1.0;
             *out = -200.0 * (a * a) - 50.0 * (b * b);

@@ -24,7 +24,11 @@ public sealed class SameBitsTests : CommandTest
 
         foreach (var threads in (string[])["1", "2", "5"])
         {
-            Sample(method, threads, "--threads", threads).Succeed();
+            var run = Sample(method, threads, "--threads", threads) with
+            {
+                Variables = new() { ["RIDGE_THREADS"] = "1" },
+            };
+            Assert.Equal(threads != "1", run.Succeed().Error.Contains("shared\n", StringComparison.Ordinal));
             AssertSameRun("csharp", threads);
         }
 

@@ -11,6 +11,7 @@ public sealed class RDumpTests : DataTest
     public void A_dump_becomes_json(string text, string json) => Assert.Equal(json, Read("a.data.R", text));
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void What_R_itself_dumps_is_read()
     {
         const string Script = """

@@ -13,8 +13,8 @@ public sealed class CheckpointFileTests : IDisposable
     public CheckpointFileTests()
     {
         var files = new CheckpointFiles(_temp.Path);
-        files.Save(Older);
-        files.Save(Newer);
+        files.Save(new(CheckpointFormat.Version, Older));
+        files.Save(new(CheckpointFormat.Version, Newer));
     }
 
     private string Newest => _temp[RunFiles.Checkpoint];
@@ -50,7 +50,7 @@ public sealed class CheckpointFileTests : IDisposable
         var files = new CheckpointFiles(_temp.Path);
         files.Load(_warnings.Add);
 
-        files.Save([99]);
+        files.Save(new(CheckpointFormat.Version, [99]));
         File.WriteAllText(Newest, "damaged again");
 
         Assert.Equal(Older, Load());
@@ -77,11 +77,14 @@ public sealed class CheckpointFileTests : IDisposable
     public void A_later_format_is_named_and_not_taken_for_damage()
     {
         var bytes = File.ReadAllBytes(Newest);
-        bytes[8] = 2;
+        bytes[8] = 99;
         BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(^8), ContentHash.Of(bytes.AsSpan(..^8)));
         File.WriteAllBytes(Newest, bytes);
 
-        Assert.Contains("format version 2", Assert.Throws<InvalidInputException>(Load).Message);
+        var stored = new CheckpointFiles(_temp.Path).Load(_warnings.Add)!;
+
+        var refusal = Assert.Throws<InvalidInputException>(() => CheckpointFormat.Unpack(stored));
+        Assert.Contains("format version 99", refusal.Message);
     }
 
     [Fact]
@@ -94,5 +97,5 @@ public sealed class CheckpointFileTests : IDisposable
         Assert.Equal(2, Directory.GetFiles(_temp.Path).Length);
     }
 
-    private byte[]? Load() => new CheckpointFiles(_temp.Path).Load(_warnings.Add);
+    private byte[]? Load() => new CheckpointFiles(_temp.Path).Load(_warnings.Add)?.State;
 }

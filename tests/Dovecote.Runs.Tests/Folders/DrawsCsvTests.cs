@@ -34,6 +34,7 @@ public sealed class DrawsCsvTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Pandas_reads_awkward_names_as_text_and_values_that_are_not_finite()
     {
         var result = RunAwkwardModel();
@@ -51,6 +52,7 @@ public sealed class DrawsCsvTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_posterior_package_of_R_reads_them_too()
     {
         var result = RunAwkwardModel();

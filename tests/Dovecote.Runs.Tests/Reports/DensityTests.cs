@@ -3,6 +3,7 @@ namespace Dovecote.Runs.Tests;
 /// <summary>
 /// Runs the page's estimators under node, on evenly spread quantiles, so that there is no sampling error.
 /// </summary>
+[Trait("Speed", "Slow")]
 public sealed class DensityTests
 {
     [Fact]

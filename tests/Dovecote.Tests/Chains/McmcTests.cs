@@ -123,7 +123,7 @@ public class McmcTests
 
         Assert.Throws<OperationCanceledException>(() =>
             Mcmc.Run(Normal,
-                stored with { Cancellation = cancellation.Token, Witness = (_, _, _) => cancellation.Cancel() }));
+                stored with { Cancellation = cancellation.Token, StateObserver = (_, _, _) => cancellation.Cancel() }));
 
         Assert.Equal(Mcmc.Run(Normal, Brief).Digest, Mcmc.Run(Normal, stored).Digest);
         Assert.Equal(
@@ -143,7 +143,7 @@ public class McmcTests
         {
             Threads = 2,
             Progress = reports.Add,
-            Witness = (step, chain, hash) => steps[(step, chain)] = hash,
+            StateObserver = (step, chain, hash) => steps[(step, chain)] = hash,
         });
 
         Assert.Equal(("warm-up", "sampling", 1), (reports[0].Stage, reports[^1].Stage, reports[^1].Fraction));
@@ -161,7 +161,7 @@ public class McmcTests
             Explorer = new RandomWalk(),
             Chains = 1,
             Draws = last,
-            Witness = (step, _, _) =>
+            StateObserver = (step, _, _) =>
             {
                 if (step is first or last)
                 {
@@ -185,10 +185,10 @@ public class McmcTests
     }
 
     [Theory]
-    [InlineData(0, 1, 1, 1, "number of chains")]
-    [InlineData(1, -1, 1, 1, "warm-up steps")]
-    [InlineData(1, 1, 0, 1, "number of draws")]
-    [InlineData(1, 1, 1, 0, "thinning interval")]
+    [InlineData(0, 1, 1, 1, "Chains must be")]
+    [InlineData(1, -1, 1, 1, "Warmup must be")]
+    [InlineData(1, 1, 0, 1, "Draws must be")]
+    [InlineData(1, 1, 1, 0, "Thin must be")]
     public void An_impossible_count_is_refused(int chains, int warmup, int draws, int thin, string expected)
     {
         var options = new McmcOptions { Chains = chains, Warmup = warmup, Draws = draws, Thin = thin };

@@ -54,7 +54,7 @@ public class WarningTests
     [Fact]
     public void Few_effective_draws_are_flagged() =>
         AssertWarns(
-            Mcmc.Run(Normal, new() { Explorer = new Mala(), Chains = 1, Draws = 60, Thin = 5 }), "Use more --draws");
+            Mcmc.Run(Normal, new() { Explorer = new Mala(), Chains = 1, Draws = 60, Thin = 5 }), "Use more Draws");
 
     [Fact]
     public void Chains_too_short_to_judge_are_flagged() =>

@@ -21,8 +21,8 @@ public class RecoveryTests
         Assert.Empty(run.Warnings);
         foreach (var (parameter, scale) in run.Draws.Names.Zip(scales))
         {
-            AssertExpectation(0, run.Draws[parameter].Select(x => x / scale), chains: 4, mostError: 0.04);
-            AssertExpectation(1, run.Draws[parameter].Select(x => x * x / (scale * scale)), chains: 4, mostError: 0.06);
+            AssertExpectation(0, run.Draws[parameter].Select(x => x / scale), chains: 4, maxError: 0.04);
+            AssertExpectation(1, run.Draws[parameter].Select(x => x * x / (scale * scale)), chains: 4, maxError: 0.06);
         }
     }
 
@@ -33,10 +33,10 @@ public class RecoveryTests
         var run = ParallelTempering.Run(Densities.Bare(10, Densities.Funnel), new() { Rounds = 14, Refine = false });
 
         var logVariances = run.Draws["x.1"];
-        AssertExpectation(0, logVariances, chains: 1, mostError: 0.3);
-        AssertExpectation(9, logVariances.Select(v => v * v), chains: 1, mostError: 1.2);
+        AssertExpectation(0, logVariances, chains: 1, maxError: 0.3);
+        AssertExpectation(9, logVariances.Select(v => v * v), chains: 1, maxError: 1.2);
         AssertExpectation(
-            StandardNormal.Cdf(-1.5), logVariances.Select(v => v < -4.5 ? 1.0 : 0), chains: 1, mostError: 0.025);
+            StandardNormal.Cdf(-1.5), logVariances.Select(v => v < -4.5 ? 1.0 : 0), chains: 1, maxError: 0.025);
     }
 
     [Theory]
@@ -51,7 +51,7 @@ public class RecoveryTests
 
         var run = ParallelTempering.Run(model, new() { Rounds = 12, Chains = 16, Refine = false });
 
-        AssertExpectation(0.8, run.Draws.Rows().Select(x => x.Sum() > 0 ? 1.0 : 0), chains: 1, mostError: 0.04);
+        AssertExpectation(0.8, run.Draws.Rows().Select(x => x.Sum() > 0 ? 1.0 : 0), chains: 1, maxError: 0.04);
         AssertEvidence(hasPrior ? -20 * Math.Log(3) : 10 * Math.Log(Math.Tau), run.Evidence, 0.1);
     }
 
@@ -85,8 +85,8 @@ public class RecoveryTests
 
         var run = Mcmc.Run(model, new() { Explorer = Explorer.FromName(name) });
 
-        AssertExpectation(1, run.Draws["x.1"].Select(x => Math.Pow((x - 1000) / 1e-9, 2)), chains: 4, mostError: 0.12);
-        AssertExpectation(1, run.Draws["x.2"].Select(x => Math.Pow((x - 1000) / 1e3, 2)), chains: 4, mostError: 0.12);
+        AssertExpectation(1, run.Draws["x.1"].Select(x => Math.Pow((x - 1000) / 1e-9, 2)), chains: 4, maxError: 0.12);
+        AssertExpectation(1, run.Draws["x.2"].Select(x => Math.Pow((x - 1000) / 1e3, 2)), chains: 4, maxError: 0.12);
     }
 
     [Theory]
@@ -158,12 +158,12 @@ public class RecoveryTests
     }
 
     /// <summary>Within four and a half Monte Carlo errors, which must themselves be no larger than stated.</summary>
-    private static void AssertExpectation(double exact, IEnumerable<double> values, int chains, double mostError)
+    private static void AssertExpectation(double exact, IEnumerable<double> values, int chains, double maxError)
     {
         double[] all = [.. values];
         var (mean, sd) = MathNet.Numerics.Statistics.ArrayStatistics.MeanStandardDeviation(all);
         var error = sd / Math.Sqrt(Convergence.MeanEss(all, chains));
-        Assert.InRange(error, 0, mostError);
+        Assert.InRange(error, 0, maxError);
         Assert.InRange(mean, exact - (4.5 * error), exact + (4.5 * error));
     }
 }

@@ -18,7 +18,7 @@ public class SameBitsTests
         }),
         ["changed"] = new ChangeOfVariables(new Nuts(), Bijector.Affine(1, 2, shift: 1, scale: 3)),
         ["mixture"] = new RandomMixture((1, new Mala()), (2, new SliceSampler())),
-        ["default"] = Explorer.For(Densities.Bare(Dimension, Density), null),
+        ["default"] = Explorer.For(Densities.Bare(Dimension, Density), null, Spelling.Property),
     };
 
     public static TheoryData<string> Names => [.. All.Keys];
@@ -57,7 +57,7 @@ public class SameBitsTests
                 Chains = 2,
                 Warmup = 50,
                 Draws = allocated.Length - 50,
-                Witness = (step, chain, _) =>
+                StateObserver = (step, chain, _) =>
                     allocated[step] = chain == 0 ? GC.GetAllocatedBytesForCurrentThread() : allocated[step],
             });
 
@@ -72,7 +72,7 @@ public class SameBitsTests
         using var store = new InterruptingStore(checkpointsPerLife: 5);
         var expected = Outcome(run(model, options));
 
-        Assert.Equal(expected, Outcome(run(model, options with { Threads = 5 })));
+        Assert.Equal(expected, Outcome(ManyThreads.Run(5, options, shared => run(model, shared))));
         Assert.Equal(expected, Outcome(run(Densities.Batched(Dimension, Density), options)));
         Assert.Equal(expected,
             Outcome(ThreadRanks.Run(4, rank => run(model, options with { Communicator = rank, Threads = 2 }))[0]));

@@ -62,7 +62,7 @@ public class NestedEvidenceTests
         foreach (var (quadrant, exact)
             in new[] { ((1, 1), 0.341), ((-1, 1), 0.215), ((-1, -1), 0.159), ((1, -1), 0.285) })
         {
-            // Leaps do not quite undo a mode's drift, which doubles the variance.
+            // ModeJumps do not quite undo a mode's drift, which doubles the variance.
             Assert.Equal(exact, masses[quadrant], 4 * Math.Sqrt(2 * exact * (1 - exact) / run.EffectiveSize));
         }
     }

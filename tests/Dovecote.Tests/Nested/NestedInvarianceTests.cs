@@ -16,8 +16,8 @@ public class NestedInvarianceTests
     {
         var expected = Everything(NestedSampling.Run(Named(kind), Tiny));
 
-        Assert.Equal(expected, Everything(NestedSampling.Run(Named(kind), Tiny with { Threads = 2 })));
-        Assert.Equal(expected, Everything(NestedSampling.Run(Named(kind), Tiny with { Threads = 5 })));
+        Assert.Equal(expected, Everything(ManyThreads.Run(2, Tiny, o => NestedSampling.Run(Named(kind), o))));
+        Assert.Equal(expected, Everything(ManyThreads.Run(5, Tiny, o => NestedSampling.Run(Named(kind), o))));
         Assert.Equal(expected, Everything(NestedSampling.Run(Named(kind, batched: true), Tiny)));
         Assert.NotEqual(expected, Everything(NestedSampling.Run(Named(kind), Tiny with { Seed = 2 })));
     }
@@ -86,7 +86,8 @@ public class NestedInvarianceTests
         (long, int, ulong)[] Witnessed(int size)
         {
             var seen = new ConcurrentBag<(long, int, ulong)>();
-            var options = Tiny with { Refine = false, Witness = (step, task, hash) => seen.Add((step, task, hash)) };
+            var options =
+                Tiny with { Refine = false, StateObserver = (step, task, hash) => seen.Add((step, task, hash)) };
             var run = ThreadRanks.Run(
                 size, ranks => NestedSampling.Run(Named("cube"), options with { Communicator = ranks }))[0];
             Assert.Equal(run.DeadPoints.Count, seen.Count);

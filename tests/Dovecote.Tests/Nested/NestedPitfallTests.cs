@@ -98,13 +98,14 @@ public class NestedPitfallTests
     {
         var run = NestedSampling.Run(Peak(30, 0.05), Small with { Repeats = 1, Refine = false });
 
-        Assert.Contains(run.Warnings, warning => warning.Contains("--repeats"));
+        Assert.Contains(run.Warnings, warning => warning.Contains("Repeats"));
     }
 
     [Fact]
     public void Too_few_live_points_for_the_dimension_are_flagged() =>
         Assert.Contains(
-            NestedSampling.Run(Peak(4, 0.1), new() { LivePoints = 2 }).Warnings, warning => warning.Contains("--live"));
+            NestedSampling.Run(Peak(4, 0.1), new() { LivePoints = 2 }).Warnings,
+            warning => warning.Contains("LivePoints"));
 
     [Fact]
     public void A_posterior_of_width_one_in_a_trillion_is_found()
@@ -174,11 +175,11 @@ public class NestedPitfallTests
     }
 
     [Theory]
-    [InlineData(1, 5, 0.001, 10, "live points")]
-    [InlineData(100, 0, 0.001, 10, "repeats")]
-    [InlineData(100, 5, 0, 10, "precision")]
-    [InlineData(100, 5, double.NaN, 10, "precision")]
-    [InlineData(100, 5, 0.001, 0, "batch size")]
+    [InlineData(1, 5, 0.001, 10, "LivePoints")]
+    [InlineData(100, 0, 0.001, 10, "Repeats")]
+    [InlineData(100, 5, 0, 10, "Precision")]
+    [InlineData(100, 5, double.NaN, 10, "Precision")]
+    [InlineData(100, 5, 0.001, 0, "BatchSize")]
     public void Bad_settings_are_named(int live, int repeats, double precision, int batch, string name)
     {
         var options =

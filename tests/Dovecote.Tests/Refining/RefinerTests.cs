@@ -31,10 +31,11 @@ public class RefinerTests
         var refinement = Within(TwoModes, context =>
         {
             var random = new RandomStream(1);
-            var chart = new Chart(TwoModes, WeightedPoints.Thin(Sample(0.2), null, ImportanceSampler.Round, random));
+            var unbounded =
+                new UnboundedDraws(TwoModes, WeightedPoints.Thin(Sample(0.2), null, ImportanceSampler.Round, random));
             return new()
             {
-                Refinement = new ImportanceSampler(context, chart)
+                Refinement = new ImportanceSampler(context, unbounded)
                 .Integrate(MixtureFit.Fit(Sample(0), null, random), random, Budget)
             };
         }).Refinement!;
@@ -139,5 +140,5 @@ public class RefinerTests
         });
 
     private static NestedResult Within(Model model, Func<RunContext, NestedResult> work) =>
-        RunContext.Execute(model, new NestedOptions(), "refinement", work);
+        RunContext.Execute(model, new NestedOptions(), new(NestedMethod.Instance), work);
 }

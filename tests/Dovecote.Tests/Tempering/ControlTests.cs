@@ -25,7 +25,7 @@ public class ControlTests
         var warning = Assert.Single(ParallelTempering.Run(Sharp).Warnings, warning => warning.Contains("too few"));
 
         var advised =
-            int.Parse(System.Text.RegularExpressions.Regex.Match(warning, @"--chains (\d+)").Groups[1].Value, null);
+            int.Parse(System.Text.RegularExpressions.Regex.Match(warning, @"Chains = (\d+)").Groups[1].Value, null);
         var better = ParallelTempering.Run(Sharp, new() { Chains = advised });
         Assert.InRange(better.SwapAcceptance.Average(), 0.45, 0.65);
     }
@@ -94,14 +94,14 @@ public class ControlTests
     {
         (TemperingOptions Options, string Cause)[] cases =
         [
-            (new() { Chains = 1 }, "number of chains"),
-            (new() { Chains = int.MaxValue }, "number of chains"),
-            (new() { Rounds = 0 }, "number of rounds"),
-            (new() { Threads = 0 }, "number of threads"),
+            (new() { Chains = 1 }, "Chains must be"),
+            (new() { Chains = int.MaxValue }, "Chains must be"),
+            (new() { Rounds = 0 }, "Rounds must be"),
+            (new() { Threads = 0 }, "Threads must be"),
             (new() { Betas = [0.1, 0.5] }, "include 1"),
-            (new() { Betas = [double.NaN, 1] }, "between 0 and 1"),
+            (new() { Betas = [double.NaN, 1] }, "Betas must be a finite number"),
             (new() { Betas = [0, 0.5, 1], Variational = VariationalFamily.Full }, "variational"),
-            (new() { TargetEss = -1 }, "must be positive"),
+            (new() { TargetEss = -1 }, "TargetEss must be more than 0"),
         ];
 
         Assert.All(

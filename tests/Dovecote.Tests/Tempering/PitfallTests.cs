@@ -170,7 +170,7 @@ public class PitfallTests
         var lenient = Unrefined with { OnNaN = NaNPolicy.Reject };
 
         Assert.Contains(
-            "--on-nan reject", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(nan)).Message);
+            "OnNaN = NaNPolicy.Reject", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(nan)).Message);
         Assert.Contains(
             "+inf", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(infinite, lenient)).Message);
         var run = ParallelTempering.Run(nan, lenient);

@@ -57,10 +57,10 @@ internal static class Problems
         });
 
     /// <summary>Within four of its own standard errors, which must themselves be no larger than stated.</summary>
-    public static void AssertEvidence(double exact, Evidence? estimate, double mostError)
+    public static void AssertEvidence(double exact, Evidence? estimate, double maxError)
     {
         var (logZ, error) = Assert.NotNull(estimate);
-        Assert.InRange(error, 0, mostError);
+        Assert.InRange(error, 0, maxError);
         Assert.InRange(logZ - exact, (-4 * error) - 1e-9, (4 * error) + 1e-9);
     }
 

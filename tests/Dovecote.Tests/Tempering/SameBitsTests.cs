@@ -26,7 +26,8 @@ public class SameBitsTests
         Assert.All(
             [2, 5],
             threads =>
-                Assert.Equal(expected, Essence(ParallelTempering.Run(target(), options with { Threads = threads }))));
+                Assert.Equal(
+                    expected, Essence(ManyThreads.Run(threads, options, o => ParallelTempering.Run(target(), o)))));
         Assert.All([2, 3, 4], ranks =>
         {
             var results = ThreadRanks.Run(
@@ -117,7 +118,7 @@ public class SameBitsTests
         {
             Communicator = rank,
             Cancellation = rank.Rank == 2 ? cancellation.Token : default,
-            Witness = (step, _, _) => (step == 100 ? cancellation : null)?.Cancel(),
+            StateObserver = (step, _, _) => (step == 100 ? cancellation : null)?.Cancel(),
         }));
 
         Assert.All(ranks, rank => Assert.ThrowsAny<OperationCanceledException>(() => rank.GetAwaiter().GetResult()));
@@ -154,7 +155,7 @@ public class SameBitsTests
             "has changed",
             Assert.Throws<InvalidInputException>(() => ParallelTempering.Run(ScaledNormal(2), options)).Message);
         Assert.Contains(
-            "chains 12",
+            "Chains = 12",
             Assert.Throws<InvalidInputException>(
                 () => ParallelTempering.Run(Coin, options with { Chains = 12 })).Message);
         Assert.Contains(
@@ -179,7 +180,7 @@ public class SameBitsTests
             Rounds = 15,
             Chains = 4,
             Refine = false,
-            Witness = (step, replica, _) =>
+            StateObserver = (step, replica, _) =>
             {
                 if (replica == 0 && (step == first || step == last))
                 {

@@ -1,4 +1,4 @@
-// Reads the data that ReportData.cs wrote, and draws the figures. The method's own script defines drawMethod.
+// Reads the data that ReportData.cs wrote, and draws the figures. A method's own script may define drawMethod.
 "use strict";
 
 function unpack(sample, parameterCount) {
@@ -59,5 +59,5 @@ function readRun() {
     drawMarginals(run);
     drawPairs(run);
   }
-  drawMethod(run);
+  globalThis.drawMethod?.(run);
 }

@@ -6,7 +6,7 @@ public sealed class Hypergeometric(double draws, double successes, double failur
 {
     private static (double[], double[]) Table(double successes, double failures, double draws)
     {
-        Require.Count(draws, Math.Min(MostPoints, successes + failures));
+        Require.Count(draws, Math.Min(MaxPoints, successes + failures));
         return Tabulate(
             Math.Max(0, draws - failures),
             Math.Min(draws, successes),

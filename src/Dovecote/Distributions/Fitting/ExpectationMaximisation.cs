@@ -7,10 +7,17 @@ internal sealed class ExpectationMaximisation<T>(
     Func<double[], T> fit,
     Func<T, double[], double> logDensity)
 {
+    /// <summary>EM finds local optima, so several starts are tried briefly and the best goes on.</summary>
     private const int Starts = 8;
+
+    /// <summary>Enough to tell a good start from a poor one.</summary>
     private const int TrialSteps = 20;
-    private const int MostSteps = 2000;
-    private const int MostComponents = 1000;
+
+    /// <summary>EM can crawl for ever along a flat direction.</summary>
+    private const int MaxSteps = 2000;
+
+    /// <summary>Far above real use; refuses a typing slip.</summary>
+    private const int MaxComponents = 1000;
 
     /// <summary>The gain in mean log-likelihood at which the fit has settled.</summary>
     private const double Tolerance = 1e-10;
@@ -22,7 +29,7 @@ internal sealed class ExpectationMaximisation<T>(
     /// <summary>Gives each start a few steps, then finishes the best one that does not collapse.</summary>
     public (T[] Components, double[] Weights) Best(int components, RandomStream random)
     {
-        Limits.Require("The number of components", components, 1, Math.Min(MostComponents, points.Count));
+        Limits.Require("The number of components", components, 1, Math.Min(MaxComponents, points.Count));
 
         // Values that the family cannot take should be reported as such, not as a collapse.
         fit(_weights);
@@ -30,7 +37,7 @@ internal sealed class ExpectationMaximisation<T>(
             .Select(_ => Improve(Seed(components, random), TrialSteps))
             .OfType<Estimate>()
             .OrderByDescending(trial => trial.LogLikelihood)
-            .Select(trial => Improve(trial.Shares, MostSteps))
+            .Select(trial => Improve(trial.Shares, MaxSteps))
             .FirstOrDefault(estimate => estimate is not null)
             ?? throw new InvalidInputException(
                 Text.Of($"The sample cannot support {components} components. Ask for fewer."));
@@ -63,8 +70,8 @@ internal sealed class ExpectationMaximisation<T>(
     {
         try
         {
-            var fewestPoints = shares.Min(own => Math.Pow(own.Sum(), 2) / Vectors.Dot(own, own));
-            return fewestPoints >= _variances.Length + 1 ? [.. shares.Select(fit)] : null;
+            var minPoints = shares.Min(own => Math.Pow(own.Sum(), 2) / Vectors.Dot(own, own));
+            return minPoints >= _variances.Length + 1 ? [.. shares.Select(fit)] : null;
         }
         catch (InvalidInputException)
         {

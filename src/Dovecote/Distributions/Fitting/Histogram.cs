@@ -5,7 +5,8 @@ namespace Dovecote.Distributions;
 /// </summary>
 public sealed class Histogram : Family
 {
-    private const int MostBins = 1_000_000;
+    /// <summary>Far above real use; refuses a typing slip.</summary>
+    private const int MaxBins = 1_000_000;
 
     private readonly double[] _edges;
     private readonly double[] _probabilities;
@@ -13,8 +14,12 @@ public sealed class Histogram : Family
 
     /// <summary>From rising edges, and a count or weight for each bin between them.</summary>
     public Histogram(IReadOnlyList<double> edges, IReadOnlyList<double> counts)
-        : base(RequireEdges(edges, counts.Count)[0], edges[^1]) =>
-        (_edges, _probabilities, _bins) = ([.. edges], Require.Weights(counts, counts.Count), new(counts));
+        : base(RequireEdges(edges, counts.Count)[0], edges[^1])
+    {
+        _edges = [.. edges];
+        _probabilities = Require.Weights(counts, counts.Count);
+        _bins = new(counts);
+    }
 
     /// <summary>The edges of the bins, which are one more than the bins.</summary>
     public IReadOnlyList<double> Edges => _edges;
@@ -44,7 +49,7 @@ public sealed class Histogram : Family
     {
         var sample = new WeightedSample(values, weights).RequireSpread();
         var count = bins ?? (int)Math.Ceiling((2 * Math.Cbrt(sample.EffectiveSize)) - 1e-9);
-        Limits.Require("The number of bins", count, 1, MostBins);
+        Limits.Require("The number of bins", count, 1, MaxBins);
         double least = sample.Values.Min(), most = sample.Values.Max();
         double[] edges = [.. Enumerable.Range(0, count).Select(i => least + (i * ((most - least) / count))), most];
         var counts = new double[count];

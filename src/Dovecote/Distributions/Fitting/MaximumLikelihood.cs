@@ -10,7 +10,8 @@ namespace Dovecote.Distributions;
 /// </summary>
 public static class MaximumLikelihood
 {
-    private const int MostSteps = 10_000;
+    /// <summary>Ends the search on a likelihood that has no maximum.</summary>
+    private const int MaxSteps = 10_000;
 
     /// <summary>Fits a normal distribution.</summary>
     public static Normal Normal(IReadOnlyList<double> values, IReadOnlyList<double>? weights = null)
@@ -126,7 +127,7 @@ public static class MaximumLikelihood
             for (var search = 0; search < 3; search++)
             {
                 var steps = best.Map(x => (0.1 * x) + Math.CopySign(0.01, x));
-                best = NelderMeadSimplex.Minimum(loss, best, steps, 1e-13, MostSteps).MinimizingPoint;
+                best = NelderMeadSimplex.Minimum(loss, best, steps, 1e-13, MaxSteps).MinimizingPoint;
             }
 
             return family(best.ToArray());
@@ -201,7 +202,7 @@ public static class MaximumLikelihood
         for (var reach = 1.0; reach < 100; reach *= 2)
         {
             if (OfLog(-reach) * OfLog(reach) <= 0
-                && Brent.TryFindRoot(OfLog, -reach, reach, 1e-13, MostSteps, out var root))
+                && Brent.TryFindRoot(OfLog, -reach, reach, 1e-13, MaxSteps, out var root))
             {
                 return guess * Math.Exp(root);
             }

@@ -94,7 +94,8 @@ public sealed class Dirichlet : JointDistribution
             for (var i = 0; i < _breaks.Length; i++)
             {
                 var (taken, left) = Break(i, z[i]);
-                (x[i], stick) = (stick * taken, stick * left);
+                x[i] = stick * taken;
+                stick = stick * left;
             }
 
             x[^1] = stick;

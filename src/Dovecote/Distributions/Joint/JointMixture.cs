@@ -6,7 +6,7 @@ public sealed class JointMixture : JointDistribution
     /// <summary>
     /// The samplers' own mixture, which has a gradient, keeps a term for each component on the stack.
     /// </summary>
-    private const int MostWithGradient = 4096;
+    private const int MaxWithGradient = 4096;
 
     private readonly JointDistribution[] _components;
     private readonly double[] _weights;
@@ -15,7 +15,8 @@ public sealed class JointMixture : JointDistribution
     /// <summary>Mixes components in proportion to their weights, or equally.</summary>
     public JointMixture(IReadOnlyList<JointDistribution> components, IReadOnlyList<double>? weights = null)
     {
-        (_components, _weights) = ([.. components], Require.Weights(weights, components.Count));
+        _components = [.. components];
+        _weights = Require.Weights(weights, components.Count);
         _choice = new(_weights);
         InvalidInputException.ThrowUnless(
             components.All(part => part.Dimension == Dimension),
@@ -38,7 +39,7 @@ public sealed class JointMixture : JointDistribution
     internal override bool FillsSpace => _components.All(part => part.FillsSpace);
 
     internal override LogFunction Density =>
-        _components.Length <= MostWithGradient && _components.All(part => part is EllipticalDistribution)
+        _components.Length <= MaxWithGradient && _components.All(part => part is EllipticalDistribution)
             ? new EllipticalMixture(_weights, [.. _components.Select(part => ((EllipticalDistribution)part).Shape)])
             : base.Density;
 

@@ -9,8 +9,12 @@ internal sealed class ContinuousInverse
 {
     /// <summary>The pieces cover log odds from -16 to 16, which leaves 1e-7 in each tail.</summary>
     private const int Pieces = 16;
+
+    /// <summary>The Chebyshev terms of a first guess, which iteration then corrects.</summary>
     private const int Terms = 18;
-    private const int MostSteps = 200;
+
+    /// <summary>More than bisection alone needs to reach the last bit.</summary>
+    private const int MaxSteps = 200;
 
     /// <summary>The error allowed in a piece, as a share of the smaller tail.</summary>
     private const double Tolerance = 1e-11;
@@ -32,12 +36,15 @@ internal sealed class ContinuousInverse
 
     public ContinuousInverse(Distribution distribution)
     {
-        (_distribution, _lower, _upper) = (distribution, distribution.Lower, distribution.Upper);
+        _distribution = distribution;
+        _lower = distribution.Lower;
+        _upper = distribution.Upper;
         _unreachable = (distribution.Cdf(Math.BitIncrement(_lower)), distribution.Survival(Math.BitDecrement(_upper)));
         if (double.IsInfinity(_lower) && double.IsInfinity(_upper))
         {
             double Rough(double p) => Squeeze(Solve(Tails.FromBelow(p), 0));
-            (_centre, _scale) = (Rough(0.5), Math.Max(Rough(0.75) - Rough(0.25), 1e-300));
+            _centre = Rough(0.5);
+            _scale = Math.Max(Rough(0.75) - Rough(0.25), 1e-300);
         }
 
         for (var i = 0; i <= Pieces; i++)
@@ -116,7 +123,7 @@ internal sealed class ContinuousInverse
         // Beyond this bracket, exponentials leave the range of a double.
         double low = -745, high = 745, logWanted = Math.Log(wanted.Smaller);
         double lastStep = double.PositiveInfinity, stepBefore = lastStep;
-        for (var i = 0; i < MostSteps; i++)
+        for (var i = 0; i < MaxSteps; i++)
         {
             var x = Squeeze(y);
             var tails = _distribution.TailsOf(x);

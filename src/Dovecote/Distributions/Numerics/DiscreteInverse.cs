@@ -5,7 +5,10 @@ namespace Dovecote.Distributions;
 /// </summary>
 internal sealed class DiscreteInverse
 {
+    /// <summary>Quantiles this rare are searched for, not tabulated.</summary>
     private const double TailBeyondTable = 1e-9;
+
+    /// <summary>A wider distribution is tabulated at every few values, to bound memory and set-up.</summary>
     private const int LongestTable = 4096;
 
     private readonly Distribution _distribution;
@@ -63,7 +66,8 @@ internal sealed class DiscreteInverse
 
         for (var reach = 1.0; double.IsFinite(high) && !_distribution.TailsOf(high).Reaches(wanted); reach *= 2)
         {
-            (low, high) = (high, high + reach);
+            low = high;
+            high = high + reach;
         }
 
         return Bisect(wanted, low, high);

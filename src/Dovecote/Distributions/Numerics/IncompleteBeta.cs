@@ -5,7 +5,10 @@ namespace Dovecote.Distributions;
 /// <summary>The beta distribution. A point is given as x and y = 1 - x, so that both ends keep their digits.</summary>
 internal readonly struct IncompleteBeta(double a, double b)
 {
-    private const int MostTerms = 1_000_000;
+    /// <summary>
+    /// The terms needed grow with the root of the parameters; this only ends a fraction that diverges.
+    /// </summary>
+    private const int MaxTerms = 1_000_000;
 
     private readonly double _logPeak = (0.5 * Math.Log(a / (a + b) * b)) - Constants.LogSqrt2Pi
         + Elementary.StirlingError(a + b) - Elementary.StirlingError(a) - Elementary.StirlingError(b);
@@ -32,7 +35,7 @@ internal readonly struct IncompleteBeta(double a, double b)
     {
         var gap = (a * y) - (b * x) + 1;
         var fraction = new ContinuedFraction(a * gap / (a + 1));
-        for (var n = 1; n < MostTerms && !fraction.HasConverged; n++)
+        for (var n = 1; n < MaxTerms && !fraction.HasConverged; n++)
         {
             var odd = a + ((2 * n) - 1);
             var shared = n * (b - n) * x / odd;

@@ -9,7 +9,9 @@ internal readonly struct IncompleteGamma(double shape)
 {
     /// <summary>Above this the series are long, and one term of the asymptotic expansion is exact enough.</summary>
     private const double LargeShape = 1e6;
-    private const int MostTerms = 20_000;
+
+    /// <summary>The terms needed grow with the root of the shape; this only ends a series that diverges.</summary>
+    private const int MaxTerms = 20_000;
 
     private readonly double _logPeak = (0.5 * Math.Log(shape)) - Constants.LogSqrt2Pi - Elementary.StirlingError(shape);
 
@@ -28,7 +30,7 @@ internal readonly struct IncompleteGamma(double shape)
     private double Series(double x)
     {
         double term = 1 / shape, sum = term;
-        for (var n = 1; n < MostTerms && term > 1e-17 * sum; n++)
+        for (var n = 1; n < MaxTerms && term > 1e-17 * sum; n++)
         {
             sum += term *= x / (shape + n);
         }
@@ -40,7 +42,7 @@ internal readonly struct IncompleteGamma(double shape)
     private double Fraction(double x)
     {
         var fraction = new ContinuedFraction(x - shape + 1);
-        for (var n = 1; n < MostTerms && !fraction.HasConverged; n++)
+        for (var n = 1; n < MaxTerms && !fraction.HasConverged; n++)
         {
             fraction.Add(n * (shape - n), x - shape + 1 + (2 * n));
         }

@@ -3,7 +3,8 @@ namespace Dovecote.Distributions;
 /// <summary>Tanh-sinh quadrature (Takahasi and Mori 1974), which copes with peaks and poles at the ends.</summary>
 internal static class Quadrature
 {
-    private const int MostAtoms = 1_000_000;
+    /// <summary>A sum over more values than this would take seconds.</summary>
+    private const int MaxAtoms = 1_000_000;
 
     /// <summary>Nodes reach to within 1e-23 of the ends: enough for a bounded integrand.</summary>
     private static readonly (Tails Point, double Weight)[] Near = Nodes(1.0 / 32, 3.5);
@@ -41,10 +42,11 @@ internal static class Quadrature
     private static double? SumOverAtoms(Distribution distribution, Func<double, double> function)
     {
         double first = distribution.Quantile(1e-20), last = distribution.UpperQuantile(1e-20), sum = 0, mass = 0;
-        for (var i = 0; i <= last - first && last - first < MostAtoms; i++)
+        for (var i = 0; i <= last - first && last - first < MaxAtoms; i++)
         {
             var probability = Math.Exp(distribution.LogDensity(first + i));
-            (sum, mass) = (sum + (probability * function(first + i)), mass + probability);
+            sum = sum + (probability * function(first + i));
+            mass = mass + probability;
         }
 
         return Math.Abs(mass - 1) < 1e-9 ? sum : null;

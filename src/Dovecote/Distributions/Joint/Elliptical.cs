@@ -1,0 +1,143 @@
+using MathNet.Numerics;
+
+namespace Dovecote;
+
+/// <summary>A multivariate Student-t distribution; with infinite degrees of freedom, a normal one.</summary>
+internal sealed class Elliptical
+{
+    /// <summary>The inverse of diag(scales) * factor: rows that whiten a deviation. Null when diagonal.</summary>
+    private readonly double[]? _whitening;
+    private readonly double[] _precisions;
+    private readonly double _logNormaliser;
+
+    /// <param name="centre">The location.</param>
+    /// <param name="scales">Each coordinate's scale, all positive.</param>
+    /// <param name="factor">
+    /// The row-major lower Cholesky factor of the shape after scaling, or null for the identity.
+    /// </param>
+    /// <param name="degrees">The degrees of freedom.</param>
+    public Elliptical(double[] centre, double[] scales, double[]? factor, double degrees)
+    {
+        Centre = centre;
+        Scales = scales;
+        Factor = factor;
+        Degrees = degrees;
+        var size = centre.Length;
+        _precisions = [.. scales.Select(scale => 1 / scale)];
+        _whitening = factor is null ? null : Invert(factor, scales);
+        var logVolume = Enumerable.Range(0, size).Sum(i => Math.Log(scales[i] * (factor?[(i * size) + i] ?? 1)));
+        _logNormaliser = -logVolume + (double.IsFinite(degrees)
+            ? SpecialFunctions.GammaLn((degrees + size) / 2) - SpecialFunctions.GammaLn(degrees / 2)
+              - (size / 2.0 * Math.Log(degrees * Math.PI))
+            : -size * Constants.LogSqrt2Pi);
+    }
+
+    public double[] Centre { get; }
+
+    public double[] Scales { get; }
+
+    public double[]? Factor { get; }
+
+    public double Degrees { get; }
+
+    public static Elliptical Load(BinaryReader reader) =>
+        new(
+            reader.ReadArray<double>(),
+            reader.ReadArray<double>(),
+            reader.ReadArray<double>() is { Length: > 0 } factor ? factor : null,
+            reader.ReadDouble());
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteArray<double>(Centre);
+        writer.WriteArray<double>(Scales);
+        writer.WriteArray<double>(Factor);
+        writer.Write(Degrees);
+    }
+
+    /// <summary>The squared Mahalanobis distance from the centre.</summary>
+    public double Distance(ReadOnlySpan<double> x)
+    {
+        var sum = 0.0;
+        if (_whitening is null)
+        {
+            for (var i = 0; i < x.Length; i++)
+            {
+                var score = (x[i] - Centre[i]) * _precisions[i];
+                sum += score * score;
+            }
+
+            return sum;
+        }
+
+        // Dense shapes are small enough for the stack.
+        Span<double> deviation = stackalloc double[x.Length];
+        Vectors.AddScaled(x, -1, Centre, deviation);
+        for (var i = 0; i < x.Length; i++)
+        {
+            var score = Vectors.Dot(_whitening.AsSpan(i * x.Length, i + 1), deviation);
+            sum += score * score;
+        }
+
+        return sum;
+    }
+
+    /// <summary>The log density at a given <see cref="Distance"/>.</summary>
+    public double LogDensity(double distance) =>
+        _logNormaliser - (double.IsFinite(Degrees)
+            ? (Degrees + Centre.Length) / 2 * Math.Log(1 + (distance / Degrees))
+            : distance / 2);
+
+    /// <summary>Adds a multiple of the log density's gradient.</summary>
+    public void AddGradient(ReadOnlySpan<double> x, double weight, Span<double> gradient)
+    {
+        weight *= double.IsFinite(Degrees) ? (Degrees + x.Length) / (Degrees + Distance(x)) : 1;
+        using var deviation = new Scratch(x.Length);
+        Vectors.AddScaled(x, -1, Centre, deviation.Span);
+        for (var i = 0; i < x.Length; i++)
+        {
+            if (_whitening is null)
+            {
+                gradient[i] -= weight * deviation.Span[i] * _precisions[i] * _precisions[i];
+                continue;
+            }
+
+            var row = _whitening.AsSpan(i * x.Length, i + 1);
+            Vectors.AddScaled(gradient[..row.Length], -weight * Vectors.Dot(row, deviation.Span), row, gradient);
+        }
+    }
+
+    public void Draw(RandomStream random, Span<double> x)
+    {
+        for (var i = 0; i < x.Length; i++)
+        {
+            x[i] = random.NextNormal();
+        }
+
+        var spread = double.IsFinite(Degrees) ? Math.Sqrt(Degrees / (2 * random.NextGamma(Degrees / 2))) : 1;
+        for (var i = x.Length - 1; i >= 0; i--)
+        {
+            var score = Factor is null ? x[i] : Vectors.Dot(Factor.AsSpan(i * x.Length, i + 1), x);
+            x[i] = Centre[i] + (spread * Scales[i] * score);
+        }
+    }
+
+    private static double[] Invert(double[] factor, double[] scales)
+    {
+        var size = scales.Length;
+        var inverse = new double[size * size];
+        for (var i = 0; i < size; i++)
+        {
+            var row = inverse.AsSpan(i * size, i + 1);
+            var pivot = factor[(i * size) + i];
+            row[i] = 1 / (scales[i] * pivot);
+            for (var j = 0; j < i; j++)
+            {
+                Vectors.AddScaled(
+                    row[..(j + 1)], -factor[(i * size) + j] / pivot, inverse.AsSpan(j * size, j + 1), row);
+            }
+        }
+
+        return inverse;
+    }
+}

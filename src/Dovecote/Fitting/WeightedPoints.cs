@@ -1,0 +1,69 @@
+namespace Dovecote;
+
+/// <summary>A sample small enough to work on many times, with weights that sum to 1.</summary>
+internal sealed record WeightedPoints(PointSet Points, double[] Weights)
+{
+    /// <summary>At most <paramref name="most"/> of the points, in order. Null weights are equal ones.</summary>
+    public static WeightedPoints Thin(PointSet points, double[]? weights, int most, RandomStream random)
+    {
+        weights ??= Space.Filled(points.Count, 1);
+        if (points.Count <= most)
+        {
+            var total = weights.Sum();
+            return new(points, [.. weights.Select(weight => weight / total)]);
+        }
+
+        var (indexes, shares) = Tally(Resample(weights, most, random));
+        var values = new double[indexes.Length * points.Dimension];
+        for (var i = 0; i < indexes.Length; i++)
+        {
+            points[indexes[i]].CopyTo(values.AsSpan(i * points.Dimension));
+        }
+
+        return new(new(points.Dimension, values), shares);
+    }
+
+    /// <summary>The distinct values among rising picks, and the share of the picks that each has.</summary>
+    public static (int[] Indexes, double[] Shares) Tally(int[] picks)
+    {
+        var indexes = new int[picks.Length];
+        var shares = new double[picks.Length];
+        var count = 0;
+        for (int i = 0, first = 0; i < picks.Length; i++)
+        {
+            if (i + 1 == picks.Length || picks[i + 1] != picks[i])
+            {
+                indexes[count] = picks[i];
+                shares[count] = (i + 1.0 - first) / picks.Length;
+                first = i + 1;
+                count = count + 1;
+            }
+        }
+
+        return (indexes[..count], shares[..count]);
+    }
+
+    /// <summary>Systematic resampling (Kitagawa 1996): rising indexes, each as often as its weight deserves.</summary>
+    public static int[] Resample(double[] weights, int count, RandomStream random)
+    {
+        var picks = new int[count];
+        var spacing = weights.Sum() / count;
+        var offset = random.NextOpen();
+        var n = 0;
+        var reached = weights[0];
+        for (var i = 0; i < count; i++)
+        {
+            while (reached < (i + offset) * spacing && n < weights.Length - 1)
+            {
+                reached += weights[++n];
+            }
+
+            picks[i] = n;
+        }
+
+        return picks;
+    }
+
+    /// <summary>Kish's effective sample size.</summary>
+    public static double EffectiveSize(double[] weights) => Math.Pow(weights.Sum(), 2) / Vectors.Dot(weights, weights);
+}

@@ -1,0 +1,135 @@
+using System.Diagnostics;
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>The points for one call of a vectorised model, and the walkers that wait for them.</summary>
+/// <remarks>
+/// A thousand walkers do not fit in the cache, so each is touched only when it pauses and when it resumes.
+/// </remarks>
+internal sealed class Batch(bool gradient)
+{
+    private readonly List<(ModelWalker Walker, Point Point)> _requests = [];
+    private double[] _points = [];
+    private double[] _parameters = [];
+    private double[] _priors = [];
+    private double[] _likelihoods = [];
+    private double[] _priorSlopes = [];
+    private double[] _likelihoodSlopes = [];
+
+    public int Count => _requests.Count;
+
+    public void Add(ModelWalker walker, Point point)
+    {
+        var size = point.Position.Length;
+        if (Count == _priors.Length)
+        {
+            var room = Math.Max(16, 2 * Count);
+            Array.Resize(ref _points, room * size);
+            _parameters = new double[room * size];
+            _priors = new double[room];
+            _likelihoods = new double[room];
+            (_priorSlopes, _likelihoodSlopes) = gradient
+                ? (new double[room * size], new double[room * size])
+                : ([], []);
+        }
+
+        point.Position.AsSpan().CopyTo(_points.AsSpan(Count * size));
+        _requests.Add((walker, point));
+    }
+
+    /// <summary>Calls the model, resumes the walkers, and is then empty.</summary>
+    public void Serve()
+    {
+        if (Count == 0)
+        {
+            return;
+        }
+
+        var model = _requests[0].Walker.Model;
+        var size = model.Dimension;
+        var slopes = gradient ? model.Dimension : 0;
+        Span<double> priors = _priors.AsSpan(0, Count), x = model.Map is null ? _points : _parameters;
+        try
+        {
+            var started = Stopwatch.GetTimestamp();
+            Call(model.Prior, _points.AsSpan(0, Count * size), priors, _priorSlopes.AsSpan(0, Count * slopes));
+            if (PackPossible(priors, size) is > 0 and var possible)
+            {
+                x = x[..(possible * size)];
+                model.Map?.MapBatch(_points.AsSpan(0, x.Length), x, possible);
+                Call(
+                    model.Likelihood,
+                    x,
+                    _likelihoods.AsSpan(0, possible),
+                    _likelihoodSlopes.AsSpan(0, possible * slopes));
+            }
+
+            _requests[0].Walker.Tally.ModelTicks += Clock.Since(started);
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw Blame(error);
+        }
+
+        for (int i = 0, packed = 0; i < Count; i++)
+        {
+            var (walker, point) = _requests[i];
+            if (double.IsFinite(walker.Check(priors[i], point)))
+            {
+                if (gradient)
+                {
+                    _priorSlopes.AsSpan(i * size, size).CopyTo(point.Gradient);
+                    _likelihoodSlopes.AsSpan(packed * size, size).CopyTo(walker.LikelihoodGradient);
+                }
+
+                walker.Complete(point, priors[i], _likelihoods[packed], x.Slice(packed * size, size), gradient);
+                packed++;
+            }
+            else
+            {
+                walker.Reject(point);
+            }
+
+            walker.Pause.End();
+        }
+
+        _requests.Clear();
+    }
+
+    /// <summary>Moves the points inside the prior to the front, and counts them.</summary>
+    private int PackPossible(ReadOnlySpan<double> priors, int size)
+    {
+        var kept = 0;
+        for (var i = 0; i < priors.Length; i++)
+        {
+            if (double.IsFinite(priors[i]) && !ModelWalker.IsSentinel(priors[i]) && kept++ < i)
+            {
+                _points.AsSpan(i * size, size).CopyTo(_points.AsSpan((kept - 1) * size));
+            }
+        }
+
+        return kept;
+    }
+
+    /// <summary>One at a time, the point at fault names itself.</summary>
+    private ModelFailureException Blame(Exception error)
+    {
+        _requests.ForEach(request => request.Walker.Call(request.Point, gradient));
+        return new(
+            Text.Of($"The model failed on a batch of {Count} points, though on none of them alone: {error.Message}"),
+            error);
+    }
+
+    private void Call(LogFunction function, ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
+    {
+        if (gradient)
+        {
+            function.DifferentiateBatch(points, values, gradients);
+        }
+        else
+        {
+            function.EvaluateBatch(points, values);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+namespace Dovecote;
+
+/// <summary>Draws of a run, read on demand from where they were streamed.</summary>
+/// <remarks>
+/// With several chains, rows go round the chains in turn: row i belongs to chain i mod <see cref="Chains"/>.
+/// </remarks>
+public sealed class Draws
+{
+    /// <summary>Each row of the table holds the statistics, then the named values.</summary>
+    internal Draws(
+        Table table,
+        long first,
+        long count,
+        IReadOnlyList<string> statistics,
+        IReadOnlyList<string> names,
+        int chains = 1)
+    {
+        Table = table;
+        First = first;
+        Count = count;
+        Statistics = statistics;
+        Names = names;
+        Chains = chains;
+    }
+
+    /// <summary>The parameters and derived quantities.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The sampler's own columns, such as <c>lp__</c>. Their names end in two underscores.</summary>
+    public IReadOnlyList<string> Statistics { get; }
+
+    /// <summary>The number of draws, over all chains.</summary>
+    public long Count { get; }
+
+    /// <summary>The number of chains.</summary>
+    public int Chains { get; }
+
+    internal static Draws Empty => new(new("draws", 1, null), 0, 0, [], []);
+
+    internal Table Table { get; }
+
+    /// <summary>The table's row at which these draws start.</summary>
+    internal long First { get; }
+
+    /// <summary>Every draw of one parameter or statistic.</summary>
+    public double[] this[string name]
+    {
+        get
+        {
+            List<string> columns = [.. Statistics, .. Names];
+            var column = columns.IndexOf(name);
+            return column >= 0
+                ? [.. WholeRows().Select(row => row.Span[column])]
+                : throw new KeyNotFoundException($"The draws have no column '{name}'.{Text.Suggest(name, columns)}");
+        }
+    }
+
+    /// <summary>Each draw in turn, one value for each of <see cref="Names"/>.</summary>
+    public IEnumerable<double[]> Rows() => WholeRows().Select(row => row.Span[Statistics.Count..].ToArray());
+
+    /// <summary>Statistics and values together. Each row is valid until the next is asked for.</summary>
+    internal IEnumerable<ReadOnlyMemory<double>> WholeRows() => Table.Rows(First, Count);
+}
