@@ -5,34 +5,32 @@ namespace Dovecote.Benchmarks;
 /// </summary>
 internal static class EvidenceBenchmark
 {
-    public const string Usage = "evidence [--data FOLDER] [--seeds N] [--problems NAME,NAME,...] [--method nested|pt]";
+    public const string Usage =
+        $"evidence [--data FOLDER] [--seeds N] [--first N] [--problems NAME,NAME,...] {MethodFlags.Usage}";
 
     public static int Run(string[] arguments)
     {
         var flags = new Flags(arguments, Usage);
         var seeds = flags.Count("--seeds", 20);
-        Func<Model, int, RunResult> method = (flags["--method"] ?? "nested") switch
-        {
-            "nested" => (model, seed) => NestedSampling.Run(model, new() { Seed = seed }),
-            "pt" => (model, seed) => ParallelTempering.Run(model, new() { Seed = seed }),
-            _ => throw new InvalidInputException("--method must be nested or pt."),
-        };
+        var method = new MethodFlags(flags);
         var problems = flags["--problems"]?.Split(',').Select(Problems.Named).ToArray() ?? Problems.All;
         Model[] models = [.. problems.Select(problem => problem.Create(flags["--data"]))];
 
         Console.WriteLine(
             "| Problem | RMSE | Claimed error | Covered | Refined | Sampler's RMSE | Its error | " +
-            "Warned | Evaluations | Seconds |");
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|");
+            "Within 0.05 | Means covered | Warned | Evaluations | Seconds |");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|");
         var results = new Dictionary<string, RunResult[]>();
         foreach (var (problem, model) in problems.Zip(models))
         {
-            results[problem.Name] = [.. Enumerable.Range(1, seeds).Select(seed => method(model, seed))];
+            results[problem.Name] = [.. method.Each(flags.Count("--first", 1), seeds, seed => method.Run(model, seed))];
             Console.WriteLine(Row(problem, results[problem.Name]));
         }
 
         var covered = problems.Sum(problem => Covered(problem, results[problem.Name]));
         Console.WriteLine(Text.Of($"\n95% intervals cover in {covered} of {seeds * problems.Count} runs."));
+        var means = problems.Average(problem => MeansCovered(problem, results[problem.Name]));
+        Console.WriteLine(Text.Of($"Those for posterior means cover in {means:0.0%}."));
         foreach (var finding in Findings(results))
         {
             Console.WriteLine(finding);
@@ -45,8 +43,8 @@ internal static class EvidenceBenchmark
     {
         string Accuracy(Func<RunResult, Evidence?> estimate)
         {
-            var rmse = Math.Sqrt(runs.Average(run => Math.Pow(estimate(run)!.Value.LogZ - problem.LogZ, 2)));
-            return Text.Of($"{rmse:F4} | {runs.Average(run => estimate(run)!.Value.Error):F4}");
+            var rmse = Math.Sqrt(runs.Average(run => Math.Pow((estimate(run)?.LogZ ?? double.NaN) - problem.LogZ, 2)));
+            return Text.Of($"{rmse:F4} | {runs.Average(run => estimate(run)?.Error):F4}");
         }
 
         string[] cells =
@@ -56,15 +54,30 @@ internal static class EvidenceBenchmark
             Text.Of($"{Covered(problem, runs)}/{runs.Length}"),
             Text.Of($"{runs.Count(run => run.Refinement?.Accepted == true)}"),
             Accuracy(run => run.SamplerEvidence),
+            Text.Of($"{runs.Count(run => run.Evidence?.LogZ - problem.LogZ is >= -0.05 and <= 0.05)}"),
+            Text.Of($"{MeansCovered(problem, runs):0%}"),
             Text.Of($"{runs.Count(run => run.Warnings.Count > 0)}"),
-            Text.Of($"{runs.Average(run => run.Evaluations) / 1e6:F3} M"),
+            Text.Of($"{runs.Average(run => run.Evaluations) / 1e3:N1} k"),
             Text.Of($"{runs.Average(run => run.Timing.Total):F3}"),
         ];
         return $"| {string.Join(" | ", cells)} |";
     }
 
     private static int Covered(Problem problem, RunResult[] runs) =>
-        runs.Count(run => run.Evidence!.Value.Tension(new(problem.LogZ, 0)) <= 1.96);
+        runs.Count(run => run.Evidence?.Tension(new(problem.LogZ, 0)) <= 1.96);
+
+    /// <summary>Where no exact mean is known, that of the other seeds stands in, with its own error.</summary>
+    private static double MeansCovered(Problem problem, RunResult[] runs) =>
+        runs[0].Draws.Names.Index().Average(column => runs.Average(run =>
+        {
+            var own = run.Parameters[column.Item];
+            var (others, spread) = MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(
+                runs.Where(other => other != run).Select(other => other.Parameters[column.Item].Mean));
+            var truth = problem.Means is { } means
+                ? new(means[Math.Min(column.Index, means.Length - 1)], 0)
+                : new Evidence(others, spread / Math.Sqrt(runs.Length - 1));
+            return truth.Tension(new(own.Mean, own.Sd / Math.Sqrt(own.Ess))) <= 1.96 ? 1 : 0;
+        }));
 
     /// <summary>The posterior quantities whose exact values are known, as means and spreads over the seeds.</summary>
     private static IEnumerable<string> Findings(Dictionary<string, RunResult[]> results)

@@ -7,34 +7,38 @@ namespace Dovecote.Benchmarks;
 /// <param name="Name">What the command line calls it.</param>
 /// <param name="LogZ">The exact log evidence.</param>
 /// <param name="Create">Makes the model, given the folder of data files if it needs one.</param>
-internal sealed record Problem(string Name, double LogZ, Func<string?, Model> Create);
+internal sealed record Problem(string Name, double LogZ, Func<string?, Model> Create)
+{
+    /// <summary>The exact posterior means, where they are known. The last stands for any further parameters.</summary>
+    public double[]? Means { get; init; }
+}
 
 /// <summary>The twelve reference problems.</summary>
-internal static class Problems
+internal static partial class Problems
 {
     public static IReadOnlyList<Problem> All { get; } =
     [
         new("bernoulli", -6.20456, _ =>
-            Model.FromTransform(1, null, p => (2 * Math.Log(p[0])) + (8 * Math.Log(1 - p[0])))),
-        new("coin", -11.87944, _ => Coin()),
-        new("gaussian", 0, _ => Box(10, -5, 5, Gaussian)),
+            Model.FromTransform(1, null, p => (2 * Math.Log(p[0])) + (8 * Math.Log(1 - p[0])))) { Means = [0.25] },
+        new("coin", -11.87944, _ => Coin()) { Means = [0.5 / Constants.Ln2] },
+        new("gaussian", 0, _ => Box(10, -5, 5, Gaussian)) { Means = [0] },
         new("slab_spike", -4.62818, _ =>
-            Box(1, -100, 100, x => LogSpace.Add(LogNormal(x[0], 50), LogNormal(x[0], 0.01)))),
+            Box(1, -100, 100, x => LogSpace.Add(LogNormal(x[0], 50), LogNormal(x[0], 0.01)))) { Means = [0] },
         new("himmelblau", -4.60517, _ => Box(2, -5, 5, Himmelblau)),
         new("rosenbrock", -9.4145, _ => Box(4, -5, 5, Rosenbrock)),
         new("shell", -5.73106, _ =>
             Model.FromTransform(5, null, x => LogNormal(Math.Sqrt(Vectors.Dot(x, x)) - 0.25, 0.01))),
-        new("eggbox", -15.057, _ => Box(10, 0, 10 * Math.PI, Eggbox)),
-        new("rastrigin", -23.2630, _ => Box(10, -5.12, 5.12, Rastrigin)),
+        new("eggbox", -15.057, _ => Box(10, 0, 10 * Math.PI, Eggbox)) { Means = [5 * Math.PI] },
+        new("rastrigin", -23.2630, _ => Box(10, -5.12, 5.12, Rastrigin)) { Means = [0] },
         new("turtles_h0", -156.4786, folder => Turtles(folder, withClutches: false)),
         new("turtles_h1", -156.720, folder => Turtles(folder, withClutches: true)),
         new("coal", -176.8661, Coal),
     ];
 
     public static Problem Named(string name) =>
-        All.FirstOrDefault(problem => problem.Name == name)
+        All.Concat(Further).FirstOrDefault(problem => problem.Name == name)
         ?? throw new InvalidInputException(
-            $"There is no problem '{name}'.{Text.Suggest(name, All.Select(problem => problem.Name))}");
+            $"There is no problem '{name}'.{Text.Suggest(name, All.Concat(Further).Select(problem => problem.Name))}");
 
     private static Model Box(int dimension, double lower, double upper, LogDensityFunction logLikelihood) =>
         Model.FromTransform(

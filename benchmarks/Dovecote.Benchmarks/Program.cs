@@ -6,8 +6,10 @@ try
     return args switch
     {
         ["evidence", .. var rest] => EvidenceBenchmark.Run(rest),
+        ["modes", .. var rest] => ModesBenchmark.Run(rest),
         ["speed", .. var rest] => SpeedBenchmark.Run(rest),
-        _ => throw new InvalidInputException($"Usage: {EvidenceBenchmark.Usage}\n       {SpeedBenchmark.Usage}"),
+        _ => throw new InvalidInputException(
+            $"Usage: {EvidenceBenchmark.Usage}\n       {ModesBenchmark.Usage}\n       {SpeedBenchmark.Usage}"),
     };
 }
 catch (InvalidInputException error)

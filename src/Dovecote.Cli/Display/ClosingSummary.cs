@@ -22,6 +22,9 @@ internal static class ClosingSummary
         [
             .. EvidenceFacts(result),
             .. facts,
+            .. Mode.Facts(result.Modes),
+            .. result.SearchInWords is { } search ? [("search", search)] : ((string, string)[])[],
+            .. result.Notes.Select(note => ("note", note)),
             ("work", Text.Of($"{result.Draws.Count:N0} draws from {result.Evaluations:N0} evaluations")),
             ("time", Text.Of($"{Duration(timing.Total)}: model {timing.Model / total:0%}, ") +
                 Text.Of($"waiting {timing.Waiting / total:0%}, Dovecote {timing.Overhead / total:0%}")),

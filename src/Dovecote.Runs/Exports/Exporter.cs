@@ -73,6 +73,7 @@ public static class Exporter
         {
             attributes["log_evidence"] = evidence.LogZ;
             attributes["log_evidence_error"] = evidence.Error;
+            attributes["log_evidence_is_lower_bound"] = run.IsLowerBound ? 1L : 0L;
         }
 
         if (run.Warnings.Count > 0)

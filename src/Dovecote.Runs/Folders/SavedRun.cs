@@ -77,6 +77,11 @@ public sealed class SavedRun
     /// <summary>For nested sampling, the weighted draws: see <see cref="NestedResult.DeadPoints"/>.</summary>
     public Draws? DeadPoints => _deadPoints.Value;
 
+    /// <summary>The first release did not write the field, though the same was true of its unfinished runs.</summary>
+    internal bool IsLowerBound => Summary.TryGetProperty("log_evidence_is_lower_bound", out var flag)
+        ? flag.ValueKind == JsonValueKind.True
+        : !IsComplete && Method == NestedMethod.Instance.Name;
+
     /// <summary>The text of run.toml; null for a run that C# started.</summary>
     internal string? SettingsText => File.Exists(In(RunFiles.Settings)) ? TextFile.Read(In(RunFiles.Settings)) : null;
 

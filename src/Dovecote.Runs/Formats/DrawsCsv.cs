@@ -16,6 +16,11 @@ internal static class DrawsCsv
             writer.WriteLine("# incomplete: the run was still going, or was interrupted");
         }
 
+        if (run.IsLowerBound)
+        {
+            writer.WriteLine("# log Z is only a lower bound so far, and these draws are not yet from the posterior");
+        }
+
         string[] chain = draws.Chains > 1 && !draws.Statistics.Contains(ChainColumn) ? [ChainColumn] : [];
         string[] columns = [.. draws.Statistics, .. chain, .. draws.Names];
         writer.WriteLine(string.Join(',', columns.Select(Field)));

@@ -36,9 +36,12 @@ internal static class SummaryJson
         json.WriteBoolean("complete", result.IsComplete);
         json.WriteNumber("seed", result.Seed);
         json.Estimate("log_evidence", result.Evidence);
+        json.WriteBoolean("log_evidence_is_lower_bound", result.IsLowerBound);
         json.Estimate("sampler_log_evidence", result.SamplerEvidence);
         WriteRefinement(json, result.Refinement);
+        json.Write(new Fields { { "search", result.Search?.ToFields() }, { "search_in_words", result.SearchInWords } });
         json.Strings("warnings", result.Warnings);
+        json.Strings("notes", result.Notes);
         json.WriteString("digest", result.Digest);
         json.WriteString("fingerprint", result.Fingerprint);
         json.WriteNumber("draws", result.Draws.Count);
@@ -64,6 +67,7 @@ internal static class SummaryJson
         json.Group("refinement", () =>
         {
             json.WriteBoolean("accepted", refinement.Accepted);
+            json.WriteBoolean("gave_draws", refinement.GaveDraws);
             json.WriteString("refusal", refinement.Refusal);
             json.Estimate("log_evidence", refinement.Estimate);
             json.Real("ess", refinement.EffectiveSize);

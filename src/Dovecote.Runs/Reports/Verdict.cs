@@ -17,7 +17,13 @@ internal static class Verdict
             html.Append("<li>").Append(Html.EncodeLines(warning)).Append("</li>\n");
         }
 
-        html.Append("</ul></section>\n<dl>");
+        html.Append("</ul>");
+        foreach (var note in Notes(run))
+        {
+            html.Append("<p class=\"source\">").Append(Html.EncodeLines(note)).Append("</p>\n");
+        }
+
+        html.Append("</section>\n<dl>");
         foreach (var fact in Facts(run))
         {
             html.Append(fact);
@@ -38,8 +44,26 @@ internal static class Verdict
         _ => (
             "sound",
             "This run passed every check.",
-            "Nothing needs changing. No check can reveal a mode that was never visited; a run with another seed may."),
+            run.Summary.TryGetProperty("search", out var search) && search.ValueKind != JsonValueKind.Null
+                ? "Nothing needs changing."
+                : "Nothing needs changing. No check can reveal a mode that was never visited; a run with another seed may."),
     };
+
+    private static IEnumerable<string> Notes(SavedRun run)
+    {
+        if (run.Summary.TryGetProperty("search_in_words", out var words) && words.GetString() is { } search)
+        {
+            yield return $"Search: {search}.";
+        }
+
+        if (run.Summary.TryGetProperty("notes", out var notes))
+        {
+            foreach (var note in notes.EnumerateArray())
+            {
+                yield return note.GetString()!;
+            }
+        }
+    }
 
     private static string EvidenceOf(SavedRun run)
     {
@@ -49,6 +73,12 @@ internal static class Verdict
                 ? Headline(
                     "is not estimated", "For the evidence, use the method <code>pt</code> or <code>nested</code>.")
                 : Headline("is withheld", "The evidence is not defined for this run.");
+        }
+
+        if (run.IsLowerBound)
+        {
+            return Headline(
+                $"\u2265 {Signed(evidence)}", "Only a lower bound: the evidence gathered so far, which may yet rise by far.");
         }
 
         var refinement = run.Summary.GetProperty("refinement");

@@ -76,7 +76,8 @@ internal sealed class McmcRun : IResumable
         _context.StopClock();
         if (_plan is { Model: { } model, Options.Warmup: > 0 })
         {
-            PriorTail.Check(_context, model, _warmup.States()!, areScores: _plan.Sampled != model);
+            var states = WeightedPoints.Thin(_warmup.States()!, null, int.MaxValue, new(0));
+            PriorTail.Check(_context, model, new UnboundedDraws((Model)_plan.Sampled, states).Draws);
         }
 
         var result = Result();

@@ -3,7 +3,8 @@ namespace Dovecote;
 /// <summary>Summarises draws in bounded memory.</summary>
 /// <remarks>
 /// Means and standard deviations use every draw. So does the rest, up to a cap. Beyond it, quantiles and R-hat come
-/// from evenly thinned chains, and effective sizes from batch means over every draw.
+/// from evenly thinned chains, and effective sizes from batch means over every draw. Shuffled draws are all held, a few
+/// columns at a time, and judged by their <see cref="Kinship"/>.
 /// </remarks>
 internal static class DrawSummary
 {
@@ -27,7 +28,8 @@ internal static class DrawSummary
     private static readonly double[] Probabilities = [0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975];
 
     public static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws) =>
-        Of(draws, Math.Clamp(ValuesHeld * Groups / Math.Max(1, draws.Names.Count), MinDrawsHeld, MaxDrawsHeld));
+        Of(draws, draws.Kinship?.Families.Length
+            ?? Math.Clamp(ValuesHeld * Groups / Math.Max(1, draws.Names.Count), MinDrawsHeld, MaxDrawsHeld));
 
     internal static IReadOnlyDictionary<string, ParameterSummary> Of(Draws draws, int cap)
     {
@@ -46,7 +48,8 @@ internal static class DrawSummary
             var batched = thinning.Stride > 1 ? ReadBatches(draws, columns, thinning) : null;
             for (var i = 0; i < group.Length; i++)
             {
-                summaries[draws.Names[group[i]]] = Summarise(columns[i], batched?[i], thinning.Chains, ranks);
+                summaries[draws.Names[group[i]]] =
+                    Summarise(columns[i], batched?[i], draws.Kinship, thinning.Chains, ranks);
             }
         }
 
@@ -91,7 +94,8 @@ internal static class DrawSummary
         return batched;
     }
 
-    private static ParameterSummary Summarise(Column column, BatchedColumn? batched, int chains, NormalRanks ranks)
+    private static ParameterSummary Summarise(
+        Column column, BatchedColumn? batched, Kinship? kinship, int chains, NormalRanks ranks)
     {
         if (column.HasNaN)
         {
@@ -100,14 +104,18 @@ internal static class DrawSummary
         }
 
         var order = new OrderStatistics(column.Held);
-        var halves = ChainSet.Halves(column.Held, chains);
+        var halves = ChainSet.Halves(kinship?.Unshuffle(column.Held) ?? column.Held, chains);
         var scores = halves.Map(ranks.Of);
+        double AtMostByFamily(double ess, Converter<double, double> quantity) =>
+            kinship?.EffectiveSize(Array.ConvertAll(column.Held, quantity)) is { } size && size < ess ? size : ess;
+        double low = order.Quantile(0.05), high = order.Quantile(0.95);
+        var tailEss = batched?.TailEss ?? Convergence.TailEss(halves, order);
         return new()
         {
             Mean = column.Moments.Mean,
             Sd = Math.Sqrt(column.Moments.Variance),
-            Ess = batched?.BulkEss ?? scores.Ess(),
-            TailEss = batched?.TailEss ?? Convergence.TailEss(halves, order),
+            Ess = AtMostByFamily(batched?.BulkEss ?? scores.Ess(), x => x),
+            TailEss = AtMostByFamily(AtMostByFamily(tailEss, x => x <= low ? 1 : 0), x => x <= high ? 1 : 0),
             RHat = Convergence.RHat(halves, scores, order, ranks),
             Quantiles = Probabilities.ToDictionary(p => p, order.Quantile),
         };

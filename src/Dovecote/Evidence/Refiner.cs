@@ -1,113 +1,143 @@
 namespace Dovecote;
 
 /// <summary>
-/// A sampler finds all the mass but measures it roughly; importance sampling is precise but can miss mass. So a mixture
-/// fitted to the draws gives a second estimate, which stands only if its weights are sound and the two agree.
+/// Integrates a posterior by adaptive importance sampling, starting from a mixture fitted to a sampler's draws and from
+/// the peaks of a search. Every method is collective.
 /// </summary>
-internal static class Refiner
+internal sealed class Refiner
 {
     public const string Stage = "refining the evidence";
 
-    /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
-    private const double MaxTension = 4;
+    /// <summary>Too few evaluations to learn anything from.</summary>
+    public const int MinBudget = 8192;
 
-    /// <summary>Fewer cannot give even a scale for each coordinate.</summary>
-    private const int MinDraws = 16;
+    /// <summary>The most workers kept busy, and the size of a vectorised model's batch.</summary>
+    private const int Batch = 512;
 
-    /// <summary>Beyond this, the errors of a fit alone make the weights useless.</summary>
-    private const int MaxDimensions = 1000;
+    /// <summary>The proposal starts near the truth, so there is little to gain from short rounds and many fits.</summary>
+    private const int MinRound = 4096;
 
-    /// <summary>The evaluations to allow after a run that made the given number.</summary>
-    public static long Budget(long evaluations) => Math.Clamp(evaluations / 4, 6 * ImportanceSampler.Round, 1_000_000);
+    /// <summary>The error of fewer weights can look small by chance, and the tails have not yet been traced.</summary>
+    private const int MinDraws = 4 * MinRound;
 
-    /// <summary>Collective. On cancellation it throws without a checkpoint, so save one first.</summary>
+    /// <summary>No Bayes factor needs more, and below it unseen tails matter as much as the variance.</summary>
+    private const double FinestError = 0.003;
+
+    /// <summary>What will do once the finest has proved slow to reach.</summary>
+    private const double CoarsestError = 0.007;
+
+    /// <summary>A larger error at the end of the budget is worth going on for.</summary>
+    private const double PoorError = 0.015;
+
+    /// <summary>How many budgets it may then take.</summary>
+    private const int MaxExtension = 4;
+
+    /// <summary>Weights with a lower share of effective draws, after several fits, will not come right.</summary>
+    private const double MinEfficiency = 0.001;
+
+    /// <summary>Bounds the draws that are held at 256 MB.</summary>
+    private const int MaxValues = 1 << 25;
+
+    /// <summary>The sampler's draws that are weighed: enough to measure a share of 1%.</summary>
+    private const int DrawsWeighed = 1024;
+
+    /// <summary>A small share is corrected for; a larger one means that the mixture is wrong.</summary>
+    private const double MaxUnreached = 0.03;
+
+    private readonly RunContext _context;
+    private readonly PointEvaluator _evaluator;
+    private readonly AdaptiveSampler _sampler;
+    private readonly WeightedPoints _weighed;
+
     /// <param name="context">The run.</param>
-    /// <param name="model">The model, with a prior of any kind.</param>
-    /// <param name="draws">Posterior points in the model's space, the same on every rank.</param>
-    /// <param name="weights">Their weights, or null for equal ones.</param>
-    /// <param name="sampler">The sampler's own estimate.</param>
-    /// <param name="budget">The most evaluations of the likelihood.</param>
-    /// <param name="prior">For a prior known only by its density, a sample of it if the run has one.</param>
-    public static Refinement Run(
+    /// <param name="model">The model to integrate.</param>
+    /// <param name="draws">A sampler's draws, in unbounded coordinates.</param>
+    /// <param name="fit">A mixture fitted to them.</param>
+    /// <param name="peaks">Components at the peaks of a search.</param>
+    /// <param name="random">Its own stream.</param>
+    public Refiner(
         RunContext context,
         Model model,
-        PointSet draws,
-        double[]? weights,
-        Evidence sampler,
-        long budget,
-        PriorChains? prior = null)
+        WeightedPoints draws,
+        BentMixture fit,
+        IReadOnlyList<(double Weight, Component Shape)> peaks,
+        RandomStream random)
     {
-        var obstacle =
-            sampler.Error == 0 ? "the sampler's estimate is exact"
-            : draws.Count < MinDraws ? "there are too few draws to fit a mixture"
-            : model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")
-            : null;
-        if (obstacle is not null)
+        _context = context;
+        _evaluator = new(context, model, Batch, survivesFailures: true);
+        _sampler = new(_evaluator, new(new(context, model, random.Split())), random.Split(), MinRound);
+        _weighed = WeightedPoints.Thin(draws.Points, draws.Weights, DrawsWeighed, random);
+        for (var n = 0; n < draws.Points.Count; n++)
         {
-            return new() { Refusal = Sentence(obstacle), ParetoK = double.NaN };
+            _evaluator.Include(draws.Points[n]);
         }
 
-        var before = context.Totals().Evaluations;
-        var streams = context.Streams(StreamPurpose.Refinement);
-        var isNormalised = model.Prior.Kind != ReferenceKind.DensityOnly;
-        var sample = WeightedPoints.Thin(draws, weights, ImportanceSampler.Round, streams);
-        var posterior =
-            Integrate(context, new(model, sample), isNormalised ? sampler.LogZ : null, streams.Split(), budget);
-        var estimate = posterior.Estimate;
-        var refusal = posterior.Refusal;
-        if (!isNormalised)
+        _sampler.Seed([.. fit.Weights.Zip(fit.Components)], 1);
+        _sampler.Seed(peaks, 0.5);
+    }
+
+    public ImportanceEstimate Weights { get; private set; } = null!;
+
+    public BentMixture Mixture => _sampler.Fit.Mixture;
+
+    /// <summary>Null while every weight is zero.</summary>
+    public Evidence? Estimate { get; private set; }
+
+    /// <summary>Why the estimate cannot be trusted, as a clause; null if it can.</summary>
+    public string? Fault { get; private set; }
+
+    public PointEvaluator Evaluator => _evaluator;
+
+    /// <summary>The evaluations to allow after a run that made the given number.</summary>
+    public static long Budget(long evaluations) => Math.Clamp(evaluations / 4, 6 * MinRound, 1_000_000);
+
+    /// <param name="budget">The evaluations after which a fair error will do.</param>
+    /// <param name="limit">The most evaluations; at least half of <see cref="MinBudget"/>.</param>
+    public void Run(long budget, long limit)
+    {
+        limit = Math.Min(Math.Min(limit, MaxExtension * budget), MaxValues / _evaluator.Model.Dimension) - DrawsWeighed;
+        do
         {
-            // Samplers measure the evidence against the normalised prior, so the prior's own mass must be divided out.
-            (estimate, refusal) = refusal is null
-                ? OverPriorMass(context, estimate!.Value, prior ?? PriorChains.Warm(context, model), streams, budget)
-                : (null, refusal);
+            _context.ReportIfWanted(Stage, 1);
+            _sampler.Step(limit);
+        }
+        while (Math.Max(_sampler.Draws, _sampler.Spent) < limit && !IsDone(budget));
+
+        Weights = _sampler.Estimate();
+        var unreached = Unreached();
+        Fault = Weights.Fault
+            ?? (unreached > MaxUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws") : null);
+        var (logZ, error) = Weights.Evidence;
+        Estimate = !double.IsFinite(logZ) ? null
+            : Fault is null ? new(logZ - Math.Log(1 - unreached), double.Hypot(error, unreached))
+            : Weights.Evidence;
+    }
+
+    private bool IsDone(long budget)
+    {
+        if (_sampler.Draws < MinDraws)
+        {
+            return false;
         }
 
-        (refusal, var disagrees) = refusal is null ? Compare(context, estimate!.Value, sampler) : (refusal, false);
-        return new()
-        {
-            Estimate = estimate,
-            Disagrees = disagrees,
-            Refusal = refusal is null ? null : Sentence(refusal),
-            EffectiveSize = posterior.EffectiveSize,
-            ParetoK = posterior.ParetoK,
-            Evaluations = context.Totals().Evaluations - before,
-        };
+        // Returns diminish, so the longer it takes, the larger the error that will do.
+        var wanted = _sampler.Spent >= budget
+            ? PoorError
+            : Math.Clamp(FinestError * _sampler.Draws / (2 * MinDraws), FinestError, CoarsestError);
+        var estimate = _sampler.Estimate();
+        var isHopeless = _sampler.Spent >= Math.Min(budget, 4 * MinDraws)
+            && estimate.EffectiveSize < MinEfficiency * estimate.Count;
+        return isHopeless || (estimate.Mean.Error < wanted && estimate.Evidence.Error < wanted && estimate.Fault is null);
     }
 
-    private static Refinement Integrate(
-        RunContext context, UnboundedDraws unbounded, double? logZ, RandomStream random, long budget)
+    /// <summary>
+    /// The posterior mass where weights are larger than any that a fresh draw had. Weights cannot show what they never
+    /// met, but the sampler's own draws do.
+    /// </summary>
+    private double Unreached()
     {
-        var sampler = new ImportanceSampler(context, unbounded);
-        var (points, weights) = unbounded.Draws;
-        var proposal = MixtureFit.Fit(points, weights, random, perfectScore: sampler.MeanLogDensity - logZ);
-        return sampler.Integrate(proposal, random.Split(), budget);
+        var logWeights = _evaluator.Evaluate(_weighed.Points.Count, new(0), 0, (n, _, place) => _weighed.Points[n].TryCopyTo(place))
+            .LogWeights(_sampler.Proposal);
+        return _weighed.Weights.Where((_, n) => logWeights[n] > Weights.LogLargest).Sum();
     }
-
-    private static (Evidence?, string?) OverPriorMass(
-        RunContext context, Evidence integral, PriorChains prior, RandomStream random, long budget)
-    {
-        var sample = WeightedPoints.Thin(prior.Points, null, ImportanceSampler.Round, random);
-        var mass = Integrate(context, new(prior.Model, sample), null, random, budget);
-        return mass is { Refusal: null, Estimate: var (logMass, error) }
-            ? (new(integral.LogZ - logMass, double.Hypot(integral.Error, error)), null)
-            : (null, $"for the prior, {mass.Refusal}");
-    }
-
-    private static (string? Refusal, bool Disagrees) Compare(RunContext context, Evidence refined, Evidence sampler)
-    {
-        var tension = refined.Tension(sampler);
-        if (tension > MaxTension)
-        {
-            context.Warn(
-                $"The sampler's log Z ({sampler}) and that from importance sampling ({refined}) disagree, so one is " +
-                "wrong by more than its error. The sampler's is reported, with an error wide enough for both. " +
-                "Run again with more live points and repeats, or more rounds.");
-            return (Text.Of($"it disagrees with the sampler's by {tension:F1} standard errors"), true);
-        }
-
-        return (refined.Error < sampler.Error ? null : "it is no more precise than the sampler's", false);
-    }
-
-    private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";
 }

@@ -11,10 +11,14 @@ namespace Dovecote;
 /// <param name="points">The points, as <see cref="Columns"/>; they may be refilled between evaluations.</param>
 internal sealed class MixtureDensity(double[][] points)
 {
+    /// <summary>Vectors in flight at once: each subtraction waits for the one before, so one would idle.</summary>
+    private const int Unrolled = 4;
+
     private readonly int _length = points[0].Length;
-    private readonly Vector256<double>[] _scores = new Vector256<double>[points.Length];
+    private readonly Vector256<double>[] _scores = new Vector256<double>[Unrolled * points.Length];
     private readonly double[] _nearest = new double[points[0].Length];
     private readonly double[] _sums = new double[points[0].Length];
+
     private double _logHighestPeak;
 
     /// <summary>For each component, each point's squared Mahalanobis distance.</summary>
@@ -30,7 +34,9 @@ internal sealed class MixtureDensity(double[][] points)
     /// </summary>
     public static int Degrees(int dimension) => 6 - (dimension % 2);
 
-    public void Evaluate(EllipticalMixture mixture)
+    /// <param name="mixture">The mixture.</param>
+    /// <param name="pointsFor">The points as one component sees them, where that differs.</param>
+    public void Evaluate(EllipticalMixture mixture, Func<int, double[][]>? pointsFor = null)
     {
         var logPeaks = new double[mixture.Weights.Length];
         _logHighestPeak = double.NegativeInfinity;
@@ -50,7 +56,7 @@ internal sealed class MixtureDensity(double[][] points)
                 Distances.Add(new double[_length]);
             }
 
-            Measure(mixture.Components[k], Distances[k]);
+            Measure(mixture.Components[k], pointsFor?.Invoke(k) ?? points, Distances[k]);
             TakeRoots(Distances[k], Math.Exp((_logHighestPeak - logPeaks[k]) / Power), Shares[k]);
         }
 
@@ -62,40 +68,56 @@ internal sealed class MixtureDensity(double[][] points)
         _logHighestPeak - (Power * Math.Log(_nearest[point])) + Math.Log(_sums[point]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Measure(Elliptical component, double[] distances)
+    private void Measure(Elliptical component, double[][] columns, double[] distances)
     {
-        var centre = component.Centre;
         var factor = component.Factor;
         var scores = _scores;
-        var size = scores.Length;
-        Span<double> precisions = stackalloc double[factor is null ? 0 : size];
-        for (var i = 0; i < precisions.Length; i++)
-        {
-            precisions[i] = 1 / factor![(i * size) + i];
-        }
-
+        var size = points.Length;
         var sums = distances.Lanes();
-        for (var n = 0; n < sums.Length; n++)
+        for (var first = 0; first < sums.Length; first += Unrolled)
         {
-            var sum = Vector256<double>.Zero;
-            for (var i = 0; i < scores.Length; i++)
+            // The last vectors may be measured twice.
+            int second = Math.Min(first + 1, sums.Length - 1), third = Math.Min(first + 2, sums.Length - 1);
+            var fourth = Math.Min(first + 3, sums.Length - 1);
+            Vector256<double> sumA = default, sumB = default, sumC = default, sumD = default;
+            for (var i = 0; i < size; i++)
             {
-                var score = (points[i].Lanes()[n] - Vector256.Create(centre[i])) / component.Scales[i];
+                var column = columns[i].Lanes();
+                var centre = Vector256.Create(component.Centre[i]);
+                var scale = Vector256.Create(component.Scales[i]);
+                var a = (column[first] - centre) / scale;
+                var b = (column[second] - centre) / scale;
+                var c = (column[third] - centre) / scale;
+                var d = (column[fourth] - centre) / scale;
                 if (factor is not null)
                 {
-                    var row = factor.AsSpan(i * size, i);
-                    for (var j = 0; j < row.Length; j++)
+                    ref var earlier = ref scores[0];
+                    foreach (var entry in factor.AsSpan(i * size, i))
                     {
-                        score -= scores[j] * row[j];
+                        a -= earlier * entry;
+                        b -= Unsafe.Add(ref earlier, 1) * entry;
+                        c -= Unsafe.Add(ref earlier, 2) * entry;
+                        d -= Unsafe.Add(ref earlier, 3) * entry;
+                        earlier = ref Unsafe.Add(ref earlier, Unrolled);
                     }
 
-                    scores[i] = score *= precisions[i];
+                    var precision = 1 / factor[(i * size) + i];
+                    earlier = a *= precision;
+                    Unsafe.Add(ref earlier, 1) = b *= precision;
+                    Unsafe.Add(ref earlier, 2) = c *= precision;
+                    Unsafe.Add(ref earlier, 3) = d *= precision;
                 }
 
-                sum += score * score;
+                sumA += a * a;
+                sumB += b * b;
+                sumC += c * c;
+                sumD += d * d;
             }
 
-            sums[n] = sum;
+            sums[first] = sumA;
+            sums[second] = sumB;
+            sums[third] = sumC;
+            sums[fourth] = sumD;
         }
     }
 

@@ -3,6 +3,16 @@ namespace Dovecote;
 /// <summary>A sample small enough to work on many times, with weights that sum to 1.</summary>
 internal sealed record WeightedPoints(PointSet Points, double[] Weights)
 {
+    public static WeightedPoints Load(BinaryReader reader) =>
+        new(new(reader.ReadInt32(), reader.ReadArray<double>()), reader.ReadArray<double>());
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(Points.Dimension);
+        writer.WriteArray(Points.Values);
+        writer.WriteArray<double>(Weights);
+    }
+
     /// <summary>At most <paramref name="most"/> of the points, in order. Null weights are equal ones.</summary>
     public static WeightedPoints Thin(PointSet points, double[]? weights, int most, RandomStream random)
     {
@@ -62,6 +72,38 @@ internal sealed record WeightedPoints(PointSet Points, double[] Weights)
         }
 
         return picks;
+    }
+
+    /// <summary>
+    /// Lowers the largest weights to one level, until the effective size reaches a wanted one or all are equal (Koblents
+    /// and Míguez 2015). The sample is then biased towards its proposal, but no longer rests on a few points.
+    /// </summary>
+    public static void ClipTo(double[] weights, double size)
+    {
+        if (EffectiveSize(weights) >= size)
+        {
+            return;
+        }
+
+        double[] sorted = [.. weights.Where(weight => weight > 0)];
+        Array.Sort(sorted);
+        double level = sorted[0], sum = 0, squares = 0;
+        for (var i = 0; i < sorted.Length; i++)
+        {
+            // Sums are kept relative to the level, since the weights may span hundreds of powers of ten.
+            var shrink = i == 0 ? 0 : sorted[i - 1] / sorted[i];
+            sum *= shrink;
+            squares *= shrink * shrink;
+            var above = sorted.Length - i;
+            level = Math.Pow(sum + above, 2) / (squares + above) >= size ? sorted[i] : level;
+            sum++;
+            squares++;
+        }
+
+        foreach (ref var weight in weights.AsSpan())
+        {
+            weight = Math.Min(weight / level, 1);
+        }
     }
 
     /// <summary>Kish's effective sample size.</summary>

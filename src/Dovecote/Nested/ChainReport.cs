@@ -1,20 +1,5 @@
 namespace Dovecote;
 
-/// <summary>A total over some trials.</summary>
-internal struct Rate
-{
-    public double Trials;
-    public double Total;
-
-    public readonly double Mean => Total / Trials;
-
-    public void Add(double trials, double total)
-    {
-        Trials = Trials + trials;
-        Total = Total + total;
-    }
-}
-
 /// <summary>What chains report. It is all whole numbers, so sums over ranks are exact in any order.</summary>
 internal struct ChainReport
 {

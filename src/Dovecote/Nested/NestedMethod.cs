@@ -7,8 +7,6 @@ internal sealed class NestedMethod()
     /// <summary>Far above real use; refuses a typing slip.</summary>
     private const int MaxRepeats = 10_000;
 
-    private const int ModesShown = 8;
-
     public static NestedMethod Instance { get; } = new();
 
     public static Setting<int?> Live { get; } =
@@ -19,10 +17,13 @@ internal sealed class NestedMethod()
         Setting.Integer("repeats", "Slice steps per dimension for each new point.", 1, MaxRepeats).Bind(
             Defaults, nameof(Defaults.Repeats), o => o.Repeats, (o, n) => o with { Repeats = n!.Value });
 
-    public override IEnumerable<Setting> Settings => [Live, Repeats, Precision, Batch, NoRefine];
+    public override IEnumerable<Setting> Settings => [Live, Repeats, Precision, Batch, Search, NoRefine];
 
     public override IEnumerable<string> Stages =>
-        [FittedReference.Stage, PriorChains.Stage, NestedRun.DrawingStage, NestedRun.SamplingStage, Refiner.Stage];
+        [
+        FittedReference.Stage, PriorChains.Stage, NestedRun.DrawingStage, NestedRun.SamplingStage,
+        PeakSearch.Stage, Refiner.Stage,
+    ];
 
     public override RunOptions Briefest => new NestedOptions { LivePoints = 50 };
 
@@ -48,6 +49,9 @@ internal sealed class NestedMethod()
             Limits.LivePoints)
         .Bind(Defaults, nameof(Defaults.BatchSize), o => o.BatchSize, (o, n) => o with { BatchSize = n });
 
+    private static Setting<int?> Search { get; } =
+        SharedSettings.Search.Bind(Defaults, nameof(Defaults.Search), o => o.Search, (o, n) => o with { Search = n });
+
     private static Setting<bool> NoRefine { get; } = SharedSettings.NoRefine.Bind(
         Defaults, nameof(Defaults.Refine), o => !o.Refine, (o, off) => o with { Refine = !off });
 
@@ -67,11 +71,5 @@ internal sealed class NestedMethod()
         yield return (
             "information", Text.Of($"{result.Information:F2} nats; effective sample size {result.EffectiveSize:N0}"));
         yield return ("insertion test", Text.Of($"p = {result.InsertionPValue:G2}"));
-        if (result.Modes.Count > 1)
-        {
-            var masses = string.Join(", ", result.Modes.Take(ModesShown).Select(mode => Text.Of($"{mode.Mass:F3}")));
-            var more = result.Modes.Count > ModesShown ? ", ..." : "";
-            yield return ("modes", Text.Of($"{result.Modes.Count}, with masses {masses}{more}"));
-        }
     }
 }

@@ -21,6 +21,12 @@ public sealed record NestedOptions : RunOptions
     /// </summary>
     public int? BatchSize { get; init; }
 
+    /// <summary>
+    /// The most climbs in the search for peaks; 0 turns it off. By default it ends once little can be unseen, and costs
+    /// no more than the sampler did.
+    /// </summary>
+    public int? Search { get; init; }
+
     /// <summary>Refines the evidence by importance sampling. The default is true.</summary>
     public bool Refine { get; init; } = true;
 

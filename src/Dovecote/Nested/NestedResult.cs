@@ -23,8 +23,12 @@ public sealed class NestedResult : RunResult
     /// </summary>
     public IReadOnlyList<double> InsertionIndexes { get; internal init; } = [];
 
-    /// <summary>The separated modes, heaviest first. Empty for replicas that explore themselves.</summary>
-    public IReadOnlyList<Mode> Modes { get; internal init; } = [];
+    /// <inheritdoc cref="RunResult.Modes"/>
+    public new IReadOnlyList<Mode> Modes
+    {
+        get => base.Modes;
+        internal init => base.Modes = value;
+    }
 
     /// <summary>
     /// The weighted posterior draws, by rising likelihood. Their statistics are <c>log_likelihood__</c>, <c>birth__</c>
@@ -38,23 +42,4 @@ public sealed class NestedResult : RunResult
     public long ImpossibleDraws { get; internal init; }
 
     internal override Method Method => NestedMethod.Instance;
-}
-
-/// <summary>A part of the posterior that empty space separates from the rest.</summary>
-public sealed class Mode
-{
-    internal Mode(double mass, double[] mean)
-    {
-        Mass = mass;
-        Mean = mean;
-    }
-
-    /// <summary>The mode's share of the posterior.</summary>
-    public double Mass { get; }
-
-    /// <summary>The mean within the mode of each of <see cref="Draws.Names"/>.</summary>
-    public IReadOnlyList<double> Mean { get; }
-
-    internal Fields ToFields(IEnumerable<string> names) =>
-        new() { { "mass", Mass }, { "mean", Fields.Of(names.Zip(Mean)) } };
 }

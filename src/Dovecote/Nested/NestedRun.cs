@@ -91,7 +91,8 @@ internal sealed class NestedRun : IResumable
         return Conclude();
     }
 
-    public RunResult? Snapshot() => _stage == Stage.Drawing ? null : Summary().Result(_options);
+    public RunResult? Snapshot() =>
+        _stage == Stage.Drawing ? null : Summary().Result(_options, _stage == Stage.Done);
 
     public void Save(BinaryWriter writer)
     {
@@ -277,23 +278,22 @@ internal sealed class NestedRun : IResumable
     private NestedResult Conclude()
     {
         var summary = Summary();
-        var result = summary.Result(_options);
+        var result = summary.Result(_options, isFinished: true);
         if (_model is null)
         {
+            result.WhyNoSearch = Crosscheck.OpaqueReplicas;
             return result;
         }
 
-        var (draws, weights) = summary.Posterior();
-        PriorTail.Check(_context, _model, draws, areScores: false);
         result.PriorDraws = PriorSample.Draw(_context, _model);
-        if (_options.Refine)
+        var output = new SamplerOutput(_model, _model, summary.Posterior())
         {
-            var budget = Refiner.Budget(_context.Totals().Evaluations);
-            var prior = ((SliceConstrainedSampler)_sampler).Prior;
-            result.Refinement =
-                Refiner.Run(_context, _model, draws, weights, result.SamplerEvidence!.Value, budget, prior);
-        }
-
+            Search = _options.Search,
+            Refines = _options.Refine,
+            Prior = ((SliceConstrainedSampler)_sampler).Prior,
+            OwnOutputs = "The dead points",
+        };
+        new Crosscheck(_context, output, result).Run();
         return result;
     }
 }

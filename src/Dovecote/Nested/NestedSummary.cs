@@ -14,15 +14,19 @@ internal sealed class NestedSummary(
     /// </summary>
     private const double MaxInflation = 2;
 
+    private const string Unfinished =
+        "The run has not finished, so its log Z is only a lower bound, perhaps by thousands, and its draws are not " +
+        "yet from the posterior. Wait for it, or resume it.";
+
     private static readonly string[] DeadStatistics = ["log_likelihood__", "birth__", "log_weight__", "log_volume__"];
 
     private readonly RandomStream _random = context.Streams(StreamPurpose.Resampling);
     private double[] _weights = [];
 
     /// <summary>Collective.</summary>
-    public NestedResult Result(NestedOptions options)
+    public NestedResult Result(NestedOptions options, bool isFinished)
     {
-        var mine = context.Team.IsRoot ? Compute(options) : null;
+        var mine = context.Team.IsRoot ? Compute(options, isFinished) : null;
         var figures = context.Team.Broadcast(writer =>
         {
             var (logZ, error) = mine!.SamplerEvidence!.Value;
@@ -53,7 +57,7 @@ internal sealed class NestedSummary(
         return new(new(sampler.Width, shared.ReadArray<double>()), shared.ReadArray<double>());
     }
 
-    private NestedResult Compute(NestedOptions options)
+    private NestedResult Compute(NestedOptions options, bool isFinished)
     {
         var deaths = record.Deaths(live);
         var quadrature = new Quadrature(deaths, record.Impossible);
@@ -73,7 +77,8 @@ internal sealed class NestedSummary(
             DeadPoints = dead,
             Draws = EqualDraws(dead, deaths, picks),
             Modes = model is null ? [] : Modes(model.Space, picks, dead.Table),
-            Warnings = [.. Warnings(options, quadrature, pValue)],
+            IsLowerBound = !isFinished,
+            Warnings = [.. isFinished ? [] : (string[])[Unfinished], .. Warnings(options, quadrature, pValue)],
         };
     }
 
@@ -112,30 +117,19 @@ internal sealed class NestedSummary(
             table.Append(row.AsSpan(DeadStatistics.Length - 1));
         }
 
-        return new(table, 0, table.Count, ["lp__"], dead.Names);
+        var volumes = new VolumeNoise([.. deaths.Select(death => death.Alive)], order);
+        return new(table, 0, table.Count, ["lp__"], dead.Names)
+        {
+            Kinship = new([.. order.Select(n => deaths[n].Family)], volumes.Variance),
+        };
     }
 
     private Mode[] Modes(Space space, int[] picks, Table dead)
     {
         var (indexes, shares) = WeightedPoints.Tally(picks);
         var labels = ModeFinder.Label(new(space.Dimension, record.Values(indexes, live)), space, _random);
-        var modes = new List<Mode>();
-        var row = new double[dead.Width];
-        foreach (var label in labels.Distinct())
-        {
-            var mass = 0.0;
-            var mean = new double[sampler.Names.Count];
-            for (var i = Array.IndexOf(labels, label); i >= 0; i = Array.IndexOf(labels, label, i + 1))
-            {
-                dead.Read(indexes[i], row);
-                Vectors.AddScaled(mean, shares[i], row.AsSpan(DeadStatistics.Length), mean);
-                mass += shares[i];
-            }
-
-            modes.Add(new(Math.Round(mass * picks.Length) / picks.Length, [.. mean.Select(sum => sum / mass)]));
-        }
-
-        return [.. modes.OrderByDescending(mode => mode.Mass)];
+        var rows = indexes.Select(index => dead.Rows(index, 1).First()[DeadStatistics.Length..]);
+        return Mode.Of(rows, labels, [.. shares.Select(share => Math.Round(share * picks.Length))]);
     }
 
     private IEnumerable<string> Warnings(NestedOptions options, Quadrature quadrature, double pValue)

@@ -22,11 +22,11 @@ internal static class Columns
         return columns;
     }
 
-    public static void Fill(double[][] columns, PointSet points)
+    public static void Fill(double[][] columns, PointSet points, int first = 0)
     {
         for (int n = 0, count = points.Count; n < columns[0].Length; n++)
         {
-            var point = points[n < count ? n : 0];
+            var point = points[first + n < count ? first + n : 0];
             for (var i = 0; i < point.Length; i++)
             {
                 columns[i][n] = point[i];

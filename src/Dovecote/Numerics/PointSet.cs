@@ -17,6 +17,9 @@ public sealed class PointSet
     /// <summary>The number of points.</summary>
     public int Count => _values.Length / Dimension;
 
+    /// <summary>The points end to end.</summary>
+    internal ReadOnlySpan<double> Values => _values;
+
     /// <summary>One point.</summary>
     public ReadOnlySpan<double> this[int index] => _values.AsSpan(index * Dimension, Dimension);
 }

@@ -77,6 +77,16 @@ public sealed class Space
     internal (double From, double To) Chord(ReadOnlySpan<double> z, ReadOnlySpan<double> direction) =>
         Vectors.Chord(_lowerWalls, z, _upperWalls, direction);
 
+    /// <summary>The shortest step from one point to another, which may cross the end of a period.</summary>
+    internal void Displacement(ReadOnlySpan<double> from, ReadOnlySpan<double> to, Span<double> step)
+    {
+        Vectors.AddScaled(to, -1, from, step);
+        foreach (var i in _periodic)
+        {
+            step[i] -= Width(i) * Math.Round(step[i] / Width(i));
+        }
+    }
+
     /// <summary>Brings periodic coordinates back into their interval.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Wrap(Span<double> z)

@@ -31,6 +31,16 @@ internal static class Vectors
         return sum;
     }
 
+    public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
+
+    public static void Scale(Span<double> values, double scale)
+    {
+        foreach (ref var value in values)
+        {
+            value *= scale;
+        }
+    }
+
     /// <summary>result = origin + scale * direction; result may be origin.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(
@@ -131,6 +141,29 @@ internal static class Vectors
 
             row[i] = Math.Sqrt(pivot);
             row[(i + 1)..].Clear();
+        }
+
+        return true;
+    }
+
+    /// <summary>Solves a system, in place, given the lower half of its symmetric matrix; false if that is not positive.</summary>
+    public static bool TrySolve(Span<double> matrix, Span<double> values)
+    {
+        var size = values.Length;
+        if (!TryCholesky(matrix, size))
+        {
+            return false;
+        }
+
+        for (var i = 0; i < size; i++)
+        {
+            values[i] = (values[i] - Dot(matrix.Slice(i * size, i), values)) / matrix[(i * size) + i];
+        }
+
+        for (var i = size - 1; i >= 0; i--)
+        {
+            values[i] /= matrix[(i * size) + i];
+            AddScaled(values[..i], -values[i], matrix.Slice(i * size, i), values);
         }
 
         return true;

@@ -15,6 +15,13 @@ internal static class SharedSettings
             Opposite = "refine",
         };
 
+    public static Setting<int?> Search { get; } =
+        Setting.Integer(
+            "search", "The most climbs in the search for peaks; 0 turns it off. [default: by the run's size]", 0) with
+        {
+            MayChangeOnResume = true,
+        };
+
     public static Setting<double?> TargetEss { get; } =
         Setting.Positive("target-ess", "Goal: stop when every parameter has this effective sample size.", "N") with
         {

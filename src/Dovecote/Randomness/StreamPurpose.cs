@@ -15,4 +15,7 @@ internal enum StreamPurpose
     PriorDraw = 7,
     Replacement = 8,
     Resampling = 9,
+    Search = 10,
+    Importance = 11,
+    Modes = 12,
 }

@@ -67,6 +67,11 @@ internal sealed class Batch(bool gradient)
 
             _requests[0].Walker.Tally.ModelTicks += Clock.Since(started);
         }
+        catch (Exception error) when (Failures.IsModels(error) && _requests[0].Walker.SurvivesFailures)
+        {
+            ServeSingly();
+            return;
+        }
         catch (Exception error) when (Failures.IsModels(error))
         {
             throw Blame(error);
@@ -110,6 +115,18 @@ internal sealed class Batch(bool gradient)
         }
 
         return kept;
+    }
+
+    /// <summary>Only the points at fault then fail, as they would for a scalar model.</summary>
+    private void ServeSingly()
+    {
+        foreach (var (walker, point) in _requests)
+        {
+            walker.CallAndSurvive(point, gradient);
+            walker.Pause.End();
+        }
+
+        _requests.Clear();
     }
 
     /// <summary>One at a time, the point at fault names itself.</summary>

@@ -30,6 +30,14 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     /// <summary>How a failure names options.</summary>
     public Spelling Spelling { get; init; } = Spelling.Flag;
 
+    /// <summary>
+    /// Whether a failure makes its point impossible, and does not end the run: for stages that go where no sampler would.
+    /// </summary>
+    public bool SurvivesFailures { get; init; }
+
+    /// <summary>The latest failure that was survived, in words, until its owner clears it.</summary>
+    public string? SurvivedFailure { get; set; }
+
     /// <summary>The distribution explored. Setting it rescores the current point without calling the model.</summary>
     public Level Level
     {
@@ -177,6 +185,19 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         Complete(point, logPrior, logLikelihood, _map is null ? point.Position : _parameters, gradient);
     }
 
+    internal void CallAndSurvive(Point point, bool gradient)
+    {
+        try
+        {
+            Call(point, gradient);
+        }
+        catch (ModelFailureException failure)
+        {
+            SurvivedFailure = failure.Message;
+            Complete(point, 0, double.NegativeInfinity, [], gradient: false);
+        }
+    }
+
     private static void ScoreAgainst(Reference fitted, Point point)
     {
         point.LogReference = fitted.Evaluate(point.Position);
@@ -231,7 +252,15 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
             return new(Pause);
         }
 
-        Call(point, gradient);
+        if (SurvivesFailures)
+        {
+            CallAndSurvive(point, gradient);
+        }
+        else
+        {
+            Call(point, gradient);
+        }
+
         return Move.Done;
     }
 
@@ -255,7 +284,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         point.HasGradient = true;
 
         // An overflow far out on a diverging trajectory is no fault of the model.
-        var isOrdinary = point.LogDensity > Current.LogDensity - 50;
+        var isOrdinary = !SurvivesFailures && point.LogDensity > Current.LogDensity - 50;
         Tally.BadGradients += isOrdinary && !double.IsFinite(Vectors.Dot(point.Gradient, point.Gradient)) ? 1 : 0;
     }
 
@@ -269,7 +298,9 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
 
         if (double.IsNaN(value) || double.IsPositiveInfinity(value))
         {
-            throw Failures.NotANumber(model, point.Position, _level.ToString(), value, Spelling);
+            var failure = Failures.NotANumber(model, point.Position, _level.ToString(), value, Spelling);
+            SurvivedFailure = SurvivesFailures ? failure.Message : throw failure;
+            return double.NegativeInfinity;
         }
 
         Tally.Sentinels += IsSentinel(value) ? 1 : 0;

@@ -5,6 +5,16 @@ namespace Dovecote;
 /// <summary>The bytes of a checkpoint, with the version of their layout.</summary>
 internal sealed record StoredCheckpoint(int Version, byte[] State);
 
+/// <summary>A set of algorithms. The numbers are stored.</summary>
+internal enum Edition
+{
+    /// <summary>No search, and a refinement from one fit.</summary>
+    First = 1,
+
+    /// <summary>A search, and an adaptive refinement that may replace the draws.</summary>
+    Searching = 2,
+}
+
 /// <summary>
 /// A checkpoint is a list of named sections, so that a new stage adds one and disturbs no other. This is the one
 /// place that knows of older layouts: each is migrated here, and the rest of the code sees only today's.
@@ -21,6 +31,9 @@ internal static partial class CheckpointFormat
 
     /// <summary>The counts, times and warnings so far.</summary>
     public const string Totals = "totals";
+
+    /// <summary>Which algorithms the run began with, and so goes on with.</summary>
+    public const string Edition = "edition";
 
     public const string Tables = "tables";
 
@@ -59,6 +72,7 @@ internal static partial class CheckpointFormat
         return new()
         {
             [Identity] = State.Pack(writer => RunIdentity.Write(writer, IdentityOfVersion1(identity))),
+            [Edition] = State.Pack(writer => writer.Write((int)Dovecote.Edition.First)),
             [Signature] = Take(() => (reader.ReadArray<double>(), reader.ReadString())),
             [Totals] = Take(() => (reader.ReadArray<long>(), reader.ReadArray<double>(), reader.ReadStrings())),
             [Tables] = Take(() => ReadNamed(reader)),

@@ -63,6 +63,8 @@ internal sealed class Checkpoints
         KeepIdentity(identity);
         KeepSignature(signature);
         KeepTotals();
+        Edition = (Edition?)Keep(CheckpointFormat.Edition, writer => writer.Write((int)Edition))?.ReadInt32()
+            ?? Edition.Searching;
         var tables = Keep(CheckpointFormat.Tables, writer => CheckpointFormat.WriteNamed(
             writer, _tables.ToDictionary(table => table.Name, table => State.Pack(table.Save))));
         _savedTables = tables is null ? [] : CheckpointFormat.ReadNamed(tables);
@@ -71,6 +73,8 @@ internal sealed class Checkpoints
 
     /// <summary>The sampler's state, on every rank, when the run is being resumed. Tables restore themselves.</summary>
     public BinaryReader? Saved { get; }
+
+    public Edition Edition { get; }
 
     /// <summary>The counts of the run before it was resumed.</summary>
     public Tally Earlier { get; } = new();
@@ -108,6 +112,7 @@ internal sealed class Checkpoints
     public void Reach(IResumable sampler, bool save = false)
     {
         var options = _context.Options;
+        _context.Watch?.CheckAtTimes();
         var due = _enabled && _context.Team.IsRoot && Stopwatch.GetElapsedTime(_lastSave) >= options.CheckpointInterval;
         var signals = _context.Team.Signal(
             (due ? Signals.Checkpoint : 0) | (options.Cancellation.IsCancellationRequested ? Signals.Cancel : 0));

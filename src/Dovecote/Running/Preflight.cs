@@ -13,18 +13,18 @@ internal static class Preflight
     /// <summary>A model that is nearly always impossible is left to the sampler, which tries far longer.</summary>
     private const int Attempts = 32;
 
-    /// <summary>Returns the log posterior at the points tried, by which a resumed run recognises its model.</summary>
-    public static double[] Run(Model model, RandomStream random, NaNPolicy onNaN, Spelling spelling = Spelling.Flag)
+    /// <summary>Returns the points tried, by whose log posterior a resumed run recognises its model.</summary>
+    public static List<Point> Run(Model model, RandomStream random, NaNPolicy onNaN, Spelling spelling = Spelling.Flag)
     {
         var walker = new ModelWalker(model, random, onNaN, queue: null) { Spelling = spelling };
         var points = PossiblePoints(walker);
-        RequireRepeatable(walker, points);
+        RequireRepeatable(model, points);
         if (points.Count > 0)
         {
             model.Describe(points[0].Position, random, new double[model.Names.Count]);
         }
 
-        return [.. points.Select(point => point.LogDensity)];
+        return points;
     }
 
     /// <summary>
@@ -79,13 +79,12 @@ internal static class Preflight
     }
 
     /// <summary>Evaluates the points again in reverse order; a vectorised model gets them as one batch.</summary>
-    private static void RequireRepeatable(ModelWalker first, List<Point> points)
+    public static void RequireRepeatable(Model model, List<Point> points)
     {
-        var model = first.Model;
         var queue = model.IsBatched ? new BatchQueue() : null;
         var again = Enumerable.Reverse(points).Select(point =>
         {
-            var walker = new ModelWalker(model, first.Random, NaNPolicy.Reject, queue);
+            var walker = new ModelWalker(model, new(0), NaNPolicy.Reject, queue);
             walker.Current.CopyFrom(point);
             _ = walker.Evaluate(walker.Current);
             return (Before: point.LogDensity, walker.Current);

@@ -27,4 +27,7 @@ public sealed class Refinement
 
     /// <summary>Whether the weights are sound, and yet the estimate is far from the sampler's.</summary>
     internal bool Disagrees { get; init; }
+
+    /// <summary>Whether the result's draws are resampled from the refinement, in place of the sampler's.</summary>
+    internal bool GaveDraws { get; set; }
 }

@@ -47,6 +47,9 @@ internal sealed class RunContext : IDisposable
 
     public Checkpoints Checkpoints { get; private set; } = null!;
 
+    /// <summary>Null for replicas that explore themselves.</summary>
+    public DriftWatch? Watch { get; private set; }
+
     /// <summary>Whether <see cref="Report"/> would be heard now; ask before wording a report in a hot loop.</summary>
     public bool WantsProgress =>
         Options.Progress is not null && Team.IsRoot && Stopwatch.GetTimestamp() >= _nextProgress;
@@ -70,6 +73,7 @@ internal sealed class RunContext : IDisposable
             using var context = new RunContext(target, options, team);
             context.Prepare(target, identity);
             var result = sample(context);
+            context.Watch?.Check();
             context.Publish(result, isComplete: true);
             return result;
         });
@@ -84,9 +88,13 @@ internal sealed class RunContext : IDisposable
     /// A walker whose evaluations are counted and, for a vectorised model, batched. Use it only inside
     /// <see cref="ForEach"/>.
     /// </summary>
-    public ModelWalker CreateWalker(Model model, RandomStream random)
+    public ModelWalker CreateWalker(Model model, RandomStream random, bool survivesFailures = false)
     {
-        var walker = new ModelWalker(model, random, Options.OnNaN, _queue) { Spelling = Options.Spelling };
+        var walker = new ModelWalker(model, random, Options.OnNaN, _queue)
+        {
+            Spelling = Options.Spelling,
+            SurvivesFailures = survivesFailures,
+        };
         Count(walker.Tally);
         return walker;
     }
@@ -166,6 +174,14 @@ internal sealed class RunContext : IDisposable
         progress(new() { Stage = stage, Fraction = Math.Clamp(fraction, 0, 1), Remaining = remaining, Round = round });
     }
 
+    public void ReportIfWanted(string stage, double fraction)
+    {
+        if (WantsProgress)
+        {
+            Report(stage, fraction);
+        }
+    }
+
     /// <summary>Ends the sampling time, before the draws are summarised.</summary>
     public void StopClock() => _clock.Stop();
 
@@ -193,9 +209,11 @@ internal sealed class RunContext : IDisposable
         {
             writer.Write(Digest(result));
             writer.WriteStrings([.. _warnings, .. result.Warnings, .. CountWarnings(totals)]);
+            writer.WriteStrings(result.Notes);
         });
         result.Digest = shared.ReadString();
         result.Warnings = shared.ReadStrings();
+        result.Notes = shared.ReadStrings();
         if (Team.IsRoot)
         {
             Checkpoints.FlushTables();
@@ -263,11 +281,14 @@ internal sealed class RunContext : IDisposable
     private void Prepare(Target target, RunIdentity identity)
     {
         var model = target as Model;
-        var signature = model is null
+        var points = model is null
             ? []
             : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN, Options.Spelling);
         identity.With(RunSettings.Seed, Options.Seed).With(RunSettings.OnNaN, Options.OnNaN);
-        Checkpoints = new(this, identity, signature);
+        Checkpoints = new(this, identity, [.. points.Select(point => point.LogDensity)]);
+
+        // The value nearest to zero shows the smallest drift.
+        Watch = points.Count == 0 ? null : new(model!, points.MinBy(point => Math.Abs(point.LogDensity))!);
         foreach (var warning in model?.Options.Warnings ?? ((ReplicaSource)target).Warnings)
         {
             Warn(warning, urgent: true);

@@ -22,15 +22,14 @@ public abstract class RunResult
     }
 
     /// <summary>
-    /// The best estimate of log Z: the refined one if it was accepted, else the sampler's, with a wider error if the two
-    /// disagree. Null where log Z is not defined.
+    /// The best estimate of log Z: the refined one if it was accepted, else the sampler's, with a wider error if the
+    /// refinement or the search casts doubt on it. Null where log Z is not defined.
     /// </summary>
-    public Evidence? Evidence => Refinement switch
-    {
-        { Accepted: true } => Refinement.Estimate,
-        { Disagrees: true, Estimate: { } rival } => SamplerEvidence?.InDoubtAgainst(rival),
-        _ => SamplerEvidence,
-    };
+    public Evidence? Evidence =>
+        Refinement is { Accepted: true } ? Refinement.Estimate
+        : (Refinement is { Disagrees: true } ? Refinement.Estimate : Rival) is { } rival
+            ? SamplerEvidence?.InDoubtAgainst(rival)
+        : SamplerEvidence;
 
     /// <summary>The sampler's own estimate of log Z.</summary>
     public Evidence? SamplerEvidence { get; internal set; }
@@ -38,8 +37,24 @@ public abstract class RunResult
     /// <summary>The importance-sampling refinement, if one was tried.</summary>
     public Refinement? Refinement { get; internal set; }
 
+    /// <summary>What the search for peaks found; null if there was none.</summary>
+    public SearchSummary? Search { get; internal set; }
+
+    /// <summary>
+    /// The separated modes, heaviest first. Empty for plain MCMC, and for replicas that explore themselves.
+    /// </summary>
+    public IReadOnlyList<Mode> Modes { get; internal set; } = [];
+
     /// <summary>Equally weighted posterior draws. Under MPI, only rank 0 has them.</summary>
-    public Draws Draws { get; internal set; } = Draws.Empty;
+    public Draws Draws
+    {
+        get;
+        internal set
+        {
+            field = value;
+            _parameters = null;
+        }
+    } = Draws.Empty;
 
     /// <summary>Draws from the prior, where the model has one that can be drawn from.</summary>
     public Draws? PriorDraws { get; internal set; }
@@ -52,7 +67,7 @@ public abstract class RunResult
     }
 
     /// <summary>
-    /// Likelihood evaluations, refinement included; for replicas that explore themselves, exploration steps.
+    /// Likelihood evaluations, search and refinement included; for replicas that explore themselves, exploration steps.
     /// </summary>
     public long Evaluations { get; internal set; }
 
@@ -65,12 +80,27 @@ public abstract class RunResult
     /// <summary>Reasons not to trust a number, each with what to change.</summary>
     public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
+    /// <summary>What a reader of the outputs should know, though it casts no doubt on the answer.</summary>
+    public IReadOnlyList<string> Notes { get; internal set; } = [];
+
     /// <summary>A hash of the draws and estimates: equal digests mean equal results.</summary>
     public string Digest { get; internal set; } = "";
 
     internal abstract Method Method { get; }
 
     internal long Seed { get; set; }
+
+    /// <summary>What log Z would be with the peaks that the search found and nothing else has weighed.</summary>
+    internal Evidence? Rival { get; set; }
+
+    /// <summary>Whether the evidence is only that gathered so far.</summary>
+    internal bool IsLowerBound { get; init; }
+
+    /// <summary>Why <see cref="Search"/> is null, as a clause, for a method that has a search.</summary>
+    internal string? WhyNoSearch { get; set; }
+
+    /// <summary>What was searched and found, in one line; null for a method that has no search.</summary>
+    internal string? SearchInWords => Search?.ToString() ?? (WhyNoSearch is null ? null : $"none: {WhyNoSearch}");
 
     /// <summary>False for a snapshot of a run that is still going or was interrupted.</summary>
     internal bool IsComplete { get; set; }

@@ -39,6 +39,9 @@ public sealed class Draws
 
     internal Table Table { get; }
 
+    /// <summary>Null where the draws are in the order of their chains.</summary>
+    internal Kinship? Kinship { get; init; }
+
     /// <summary>The table's row at which these draws start.</summary>
     internal long First { get; }
 

@@ -36,13 +36,13 @@ internal sealed class TemperingMethod() : Method<TemperingOptions, TemperingResu
     public override IEnumerable<Setting> Settings =>
     [
         Chains, Rounds, Kernel, Variational, Family, VariationalOnly, Betas, SwapInterval,
-        TargetEss, TargetError, MaxEvaluations, AllChains, NoRefine,
+        TargetEss, TargetError, MaxEvaluations, AllChains, Search, NoRefine,
     ];
 
     public override IEnumerable<Setting[]> Alternatives => [[Chains, Betas]];
 
     public override IEnumerable<string> Stages =>
-        [FittedReference.Stage, TemperingRun.Stage, PriorChains.Stage, Refiner.Stage];
+        [FittedReference.Stage, TemperingRun.Stage, PeakSearch.Stage, PriorChains.Stage, Refiner.Stage];
 
     public override (string Step, string Task) Nouns => ("scan", "replica");
 
@@ -52,6 +52,7 @@ internal sealed class TemperingMethod() : Method<TemperingOptions, TemperingResu
     [
         .. RoundFields.Shared.Select(entry =>
             (entry.Name, (Func<TemperingResult, object?>)(result => entry.Value(result.Rounds[^1])))),
+        ("modes", result => result.Modes.Select(mode => mode.ToFields(result.Draws.Names))),
         ("rounds", result => result.Rounds.Select(RoundFields.Of)),
     ];
 
@@ -111,6 +112,9 @@ internal sealed class TemperingMethod() : Method<TemperingOptions, TemperingResu
     private static Setting<bool> AllChains { get; } =
         Setting.Switch("all-chains", "Also write the draws of every chain, to all_chains.csv.").Bind(
             Defaults, nameof(Defaults.KeepAllChains), o => o.KeepAllChains, (o, all) => o with { KeepAllChains = all });
+
+    private static Setting<int?> Search { get; } =
+        SharedSettings.Search.Bind(Defaults, nameof(Defaults.Search), o => o.Search, (o, n) => o with { Search = n });
 
     private static Setting<bool> NoRefine { get; } = SharedSettings.NoRefine.Bind(
         Defaults, nameof(Defaults.Refine), o => !o.Refine, (o, off) => o with { Refine = !off });

@@ -63,6 +63,12 @@ public sealed record TemperingOptions : RunOptions
     /// <summary>Also keeps the draws of every chain, in <see cref="TemperingResult.AllChains"/>.</summary>
     public bool KeepAllChains { get; init; }
 
+    /// <summary>
+    /// The most climbs in the search for peaks; 0 turns it off. By default it ends once little can be unseen, and costs
+    /// no more than the sampler did.
+    /// </summary>
+    public int? Search { get; init; }
+
     /// <summary>Refines the evidence by importance sampling. The default is true.</summary>
     public bool Refine { get; init; } = true;
 }

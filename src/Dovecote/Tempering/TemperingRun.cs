@@ -69,10 +69,11 @@ internal sealed class TemperingRun : IResumable
         }
 
         var result = Result();
-        Refine(result);
+        result.Warnings = _context.Team.IsRoot ? [.. TemperingWarnings.Of(_plan, result)] : [];
+        Conclude(result);
         _context.StopClock();
         result.Warnings = _context.Team.IsRoot
-            ? [.. TemperingWarnings.Of(_plan, result), .. stopping.Shortfalls(_finished[^1], result.Draws)]
+            ? [.. result.Warnings, .. stopping.Shortfalls(_finished[^1], result.Draws)]
             : [];
         return result;
     }
@@ -187,25 +188,21 @@ internal sealed class TemperingRun : IResumable
         ReplicaPaths = _round.IndexProcess.Paths(),
     };
 
-    private void Refine(TemperingResult result)
+    private void Conclude(TemperingResult result)
     {
         if (_plan.Model is not { } model || _round.History.Of(_round.Ladder.Target) is not { } points)
         {
+            result.WhyNoSearch = Crosscheck.OpaqueReplicas;
             return;
         }
 
-        PriorTail.Check(_context, model, points, areScores: _plan.Sampled != model);
-        if (_plan.Options.Refine && result.SamplerEvidence is { } evidence)
+        var output = new SamplerOutput(model, (Model)_plan.Sampled, new(points, Space.Filled(points.Count, 1)))
         {
-            var spent = _finished[^1].Evaluations;
-            var budget = Math.Min(Refiner.Budget(spent), (_plan.Options.MaxEvaluations ?? long.MaxValue) - spent);
-            result.Refinement = budget < 2 * ImportanceSampler.Round
-                ? new()
-                {
-                    Refusal = "The refinement was not tried: the evaluation budget is spent.",
-                    ParetoK = double.NaN,
-                }
-                : Refiner.Run(_context, (Model)_plan.Sampled, points, null, evidence, budget);
-        }
+            Search = _plan.Options.Search,
+            Refines = _plan.Options.Refine && _plan.HasReference,
+            MaxEvaluations = _plan.Options.MaxEvaluations ?? long.MaxValue,
+            OwnOutputs = "The chains",
+        };
+        new Crosscheck(_context, output, result).Run();
     }
 }

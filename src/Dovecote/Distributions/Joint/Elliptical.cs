@@ -25,8 +25,8 @@ internal sealed class Elliptical
         var size = centre.Length;
         _precisions = [.. scales.Select(scale => 1 / scale)];
         _whitening = factor is null ? null : Invert(factor, scales);
-        var logVolume = Enumerable.Range(0, size).Sum(i => Math.Log(scales[i] * (factor?[(i * size) + i] ?? 1)));
-        _logNormaliser = -logVolume + (double.IsFinite(degrees)
+        LogVolume = Enumerable.Range(0, size).Sum(i => Math.Log(scales[i] * (factor?[(i * size) + i] ?? 1)));
+        _logNormaliser = -LogVolume + (double.IsFinite(degrees)
             ? SpecialFunctions.GammaLn((degrees + size) / 2) - SpecialFunctions.GammaLn(degrees / 2)
               - (size / 2.0 * Math.Log(degrees * Math.PI))
             : -size * Constants.LogSqrt2Pi);
@@ -39,6 +39,30 @@ internal sealed class Elliptical
     public double[]? Factor { get; }
 
     public double Degrees { get; }
+
+    /// <summary>The log determinant of the matrix A that takes standard scores to deviations from the centre.</summary>
+    public double LogVolume { get; }
+
+    /// <summary>The distribution whose matrix A has these columns, and is lower triangular.</summary>
+    public static Elliptical FromColumns(double[] centre, IReadOnlyList<double[]> columns, double degrees)
+    {
+        var size = centre.Length;
+        var scales = new double[size];
+        var factor = new double[size * size];
+        for (var i = 0; i < size; i++)
+        {
+            var row = factor.AsSpan(i * size, i + 1);
+            for (var j = 0; j <= i; j++)
+            {
+                row[j] = columns[j][i] / columns[i][i];
+            }
+
+            scales[i] = columns[i][i] * Vectors.Norm(row);
+            Vectors.Scale(row, columns[i][i] / scales[i]);
+        }
+
+        return new(centre, scales, factor, degrees);
+    }
 
     public static Elliptical Load(BinaryReader reader) =>
         new(
@@ -53,6 +77,97 @@ internal sealed class Elliptical
         writer.WriteArray<double>(Scales);
         writer.WriteArray<double>(Factor);
         writer.Write(Degrees);
+    }
+
+    /// <summary>The distribution of x when its standard scores under this one follow <paramref name="inner"/>.</summary>
+    public Elliptical Compose(Elliptical inner)
+    {
+        double[] centre = [.. inner.Centre];
+        Colour(centre);
+        Vectors.AddScaled(centre, 1, Centre, centre);
+        if (inner.Factor is null && Factor is null)
+        {
+            return new(centre, [.. Scales.Zip(inner.Scales, (outer, own) => outer * own)], null, Degrees);
+        }
+
+        var columns = Columns.Create(centre.Length, centre.Length);
+        for (var j = 0; j < columns.Length; j++)
+        {
+            columns[j][j] = 1;
+            inner.Colour(columns[j]);
+            Colour(columns[j]);
+        }
+
+        return FromColumns(centre, columns, Degrees);
+    }
+
+    /// <summary>The same shape, wider by a factor.</summary>
+    public Elliptical Widened(double factor) => new(Centre, [.. Scales.Select(scale => factor * scale)], Factor, Degrees);
+
+    /// <summary>Multiplies by the inverse of A, in place: a deviation becomes standard scores.</summary>
+    public void Whiten(Span<double> values)
+    {
+        for (var i = values.Length - 1; i >= 0; i--)
+        {
+            values[i] = _whitening is null
+                ? values[i] * _precisions[i]
+                : Vectors.Dot(_whitening.AsSpan(i * values.Length, i + 1), values);
+        }
+    }
+
+    /// <summary>The standard scores of points that are stored as <see cref="Columns"/>.</summary>
+    public double[][] Whiten(double[][] points)
+    {
+        var size = points.Length;
+        var scores = Columns.Create(size, points[0].Length);
+        for (var i = 0; i < size; i++)
+        {
+            Columns.Standardise(points[i], Centre[i], _precisions[i], scores[i]);
+            if (Factor is not null)
+            {
+                for (var j = 0; j < i; j++)
+                {
+                    Vectors.AddScaled(scores[i], -Factor[(i * size) + j], scores[j], scores[i]);
+                }
+
+                Columns.Standardise(scores[i], 0, 1 / Factor[(i * size) + i], scores[i]);
+            }
+        }
+
+        return scores;
+    }
+
+    /// <summary>Multiplies by A, in place: standard scores become a deviation.</summary>
+    public void Colour(Span<double> values)
+    {
+        for (var i = values.Length - 1; i >= 0; i--)
+        {
+            values[i] =
+                Scales[i] * (Factor is null ? values[i] : Vectors.Dot(Factor.AsSpan(i * values.Length, i + 1), values));
+        }
+    }
+
+    /// <summary>Multiplies by the transpose of A, in place: a gradient becomes one with respect to the scores.</summary>
+    public void PullBack(Span<double> values)
+    {
+        for (var i = 0; i < values.Length; i++)
+        {
+            var scaled = values[i] * Scales[i];
+            values[i] = Factor is null ? scaled : 0;
+            if (Factor is not null)
+            {
+                Vectors.AddScaled(values[..(i + 1)], scaled, Factor.AsSpan(i * values.Length, i + 1), values);
+            }
+        }
+    }
+
+    /// <summary>The squared Mahalanobis distance from the centre, the short way round any period.</summary>
+    public double Distance(ReadOnlySpan<double> x, Space space)
+    {
+        using var scores = new Scratch(x.Length);
+        space.Displacement(Centre, x, scores.Span);
+        Whiten(scores.Span);
+        return Vectors.Dot(scores.Span, scores.Span);
     }
 
     /// <summary>The squared Mahalanobis distance from the centre.</summary>
@@ -82,7 +197,7 @@ internal sealed class Elliptical
         return sum;
     }
 
-    /// <summary>The log density at a given <see cref="Distance"/>.</summary>
+    /// <summary>The log density at a given <see cref="Distance(ReadOnlySpan{double})"/>.</summary>
     public double LogDensity(double distance) =>
         _logNormaliser - (double.IsFinite(Degrees)
             ? (Degrees + Centre.Length) / 2 * Math.Log(1 + (distance / Degrees))

@@ -17,14 +17,20 @@ internal static class PointWriter
     /// <param name="matters">
     /// Whether a failure at a point ends the run. Far out in the prior it only leaves NaN.
     /// </param>
+    /// <param name="derives">False leaves the derived quantities unwritten.</param>
     public static IEnumerable<ReadOnlyMemory<double>> Describe(
-        Model? model, IEnumerable<ReadOnlyMemory<double>> points, RandomStream streams, Func<int, bool> matters)
+        Model? model,
+        IEnumerable<ReadOnlyMemory<double>> points,
+        RandomStream streams,
+        Func<int, bool> matters,
+        bool derives = true)
     {
         return model is null ? points : Described(model);
 
         IEnumerable<ReadOnlyMemory<double>> Described(Model mapped)
         {
-            var unmapped = new Model(mapped.Space, mapped.Prior, null, mapped.Likelihood, mapped.Options);
+            var options = derives ? mapped.Options : mapped.Options with { Derived = null, DerivedNames = [] };
+            var unmapped = new Model(mapped.Space, mapped.Prior, null, mapped.Likelihood, options);
             var draw = new double[mapped.Names.Count];
             var random = new RandomStream(0);
             var n = 0;

@@ -1,0 +1,35 @@
+namespace Dovecote.Benchmarks;
+
+/// <summary>The method that a benchmark runs, with its defaults but for any options that were given.</summary>
+internal sealed class MethodFlags
+{
+    public const string Usage = "[--method NAME] [--options NAME=VALUE,...] [--jobs N]";
+
+    private readonly Method _method;
+    private readonly RunOptions _options;
+    private readonly int _jobs;
+
+    public MethodFlags(Flags flags)
+    {
+        _method = MethodCatalogue.Find(flags["--method"] ?? "nested") is { EstimatesEvidence: true } method
+            ? method
+            : throw new InvalidInputException("--method must name a method that estimates the evidence.");
+        _options = _method.OptionsFrom(new Settings([.. _method.Settings]));
+        foreach (var pair in flags["--options"]?.Split(',').Select(option => option.Split('=')) ?? [])
+        {
+            var setting = _method.Settings.FirstOrDefault(setting => setting.Name == pair[0])
+                ?? throw new InvalidInputException($"{_method.Name} has no option '{pair[0]}'.");
+            setting.Check(pair[1..], pair[0]);
+            _options = (RunOptions)setting.Write!(_options, pair[1..]);
+        }
+
+        _jobs = flags.Count("--jobs", 1);
+    }
+
+    public RunResult Run(Model model, long seed) => _method.Run(model, _options with { Seed = seed });
+
+    /// <summary>Does independent runs side by side, and keeps their order.</summary>
+    public IEnumerable<T> Each<T>(int first, int count, Func<int, T> run) =>
+        System.Collections.Concurrent.Partitioner.Create([.. Enumerable.Range(first, count)], loadBalance: true)
+            .AsParallel().AsOrdered().WithDegreeOfParallelism(_jobs).Select(run);
+}

@@ -1,0 +1,88 @@
+namespace Dovecote;
+
+/// <summary>
+/// What follows a sampler. A search looks for peaks that the sampler has missed, a refinement weighs them together with
+/// what it has found, and the result takes its evidence, draws and modes from whichever deserves them. Collective.
+/// </summary>
+internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunResult result)
+{
+    public const string OpaqueReplicas = "replicas that explore themselves cannot be evaluated at a point";
+
+    /// <summary>A search that leaves less unseen does what a sampler's long run is for: it finds the modes.</summary>
+    private const double ThoroughShare = 0.02;
+
+    /// <summary>A log-likelihood that is constant and lower than this is a penalty, and no model's true value.</summary>
+    private const double HighestPenalty = -100;
+
+    /// <summary>What nested sampling would try, by default, if the penalty were -inf.</summary>
+    private const long DrawsBeyondPenalty = 1_000_000;
+
+    private readonly long _spent = context.Totals().Evaluations;
+
+    /// <summary>The sampler's log Z, where it is on the scale of the peaks' masses.</summary>
+    private double? LogMass => output.Model.Prior.Kind == ReferenceKind.DensityOnly ? null : result.SamplerEvidence?.LogZ;
+
+    private bool SawOnlyPenalty => result.SamplerEvidence is { Error: 0, LogZ: < HighestPenalty };
+
+    /// <summary>The result's warnings so far must be those of the sampler's own diagnostics.</summary>
+    public void Run()
+    {
+        if (context.Checkpoints.Edition == Edition.First && output.Search is null or 0)
+        {
+            PriorTail.Check(context, output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws);
+            result.WhyNoSearch =
+                $"the run was begun by a release that had none; {context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
+            result.Refinement = SingleFitRefiner.After(context, output, result.SamplerEvidence, _spent);
+            return;
+        }
+
+        var search = Search();
+        var draws = new SamplerDraws(context, output);
+        var isThorough = result.Search?.UnseenShare < ThoroughShare;
+        var opinion = output.Refines ? new SecondOpinion(context, output, result, draws) : null;
+        opinion?.Form(search?.Maxima.Seeds(LogMass) ?? [], _spent, isThorough);
+        if (opinion?.Posterior is null)
+        {
+            result.Modes = draws.Modes(result.Modes);
+            MissedPeaks.Check(context, search, draws.Sample, LogMass, result, output.Refines);
+        }
+
+        PriorTail.Check(context, output.Model, opinion?.Posterior ?? draws.Sample);
+        if (SawOnlyPenalty && result.Evidence == result.SamplerEvidence)
+        {
+            context.Warn(
+                Text.Of($"The log-likelihood was {result.SamplerEvidence!.Value.LogZ:G6} at every point tried. ") +
+                "If that is a penalty, the allowed region was never found, and the result is only the prior. " +
+                "Return -inf outside that region, or narrow the prior.");
+        }
+    }
+
+    private PeakSearch? Search()
+    {
+        var left = (output.MaxEvaluations - _spent) / (output.Refines ? 2 : 1);
+        result.WhyNoSearch =
+            output.Search == 0 ? "it was turned off"
+            : output.Model.Dimension > PeakSearch.MaxDimensions
+                ? Text.Of($"it is not tried in more than {PeakSearch.MaxDimensions} dimensions")
+            : null;
+        if (result.WhyNoSearch is not null)
+        {
+            return null;
+        }
+
+        var search = new PeakSearch(context, output.Model);
+        if (SawOnlyPenalty && output.Search is null)
+        {
+            search.Extend(long.MaxValue, Math.Min(left, DrawsBeyondPenalty), () => search.HasLeftPlateau);
+        }
+
+        // Countless peaks that together weigh less than what the sampler has found are the sampler's job.
+        search.Extend(
+            output.Search,
+            output.Search is null ? Math.Min(left, search.Evaluations + _spent) : left,
+            () => output.Search is null && search.IsCountless && !(search.LogMass > LogMass + 1));
+        result.Search = search.Climbs == 0 ? null : search.Summarise(context);
+        result.WhyNoSearch = search.Climbs == 0 ? "the run's size or budget left no room for a climb" : null;
+        return search;
+    }
+}

@@ -1,0 +1,145 @@
+namespace Dovecote;
+
+/// <summary>
+/// Refines a sampler's result, and decides between the two. An importance estimate can miss mass but can hardly invent
+/// it, since it is unbiased and positive. So one that is higher than the sampler's wins, and one that is lower wins
+/// only over a sampler that doubts itself. Collective.
+/// </summary>
+internal sealed class SecondOpinion(RunContext context, SamplerOutput output, RunResult result, SamplerDraws draws)
+{
+    /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
+    private const double MaxTension = 4;
+
+    /// <summary>By Markov's inequality, even unsound weights are too high by this many nats once in 50 at most.</summary>
+    private const double MaxExcess = 4;
+
+    /// <summary>Failures at fewer of the points cannot move log Z by as much as its error.</summary>
+    private const double MaxFailing = 0.001;
+
+    /// <summary>More draws would only repeat the refinement's points.</summary>
+    private const int MaxDraws = 1 << 17;
+
+    private readonly RandomStream _random = context.Streams(StreamPurpose.Importance);
+
+    /// <summary>The refined posterior in unbounded coordinates; null unless its weights are sound and believed.</summary>
+    public WeightedPoints? Posterior { get; private set; }
+
+    /// <param name="peaks">Components at the search's peaks.</param>
+    /// <param name="spent">The sampler's evaluations.</param>
+    /// <param name="isThorough">Whether the search has left little unseen.</param>
+    public void Form(List<(double Weight, Component Shape)> peaks, long spent, bool isThorough)
+    {
+        var before = context.Totals().Evaluations;
+        var sampler = result.SamplerEvidence;
+        var obstacle =
+            output.MaxEvaluations - before < Refiner.MinBudget ? "the evaluation budget is spent"
+            : sampler is { Error: 0 } && result.Search?.Peaks.Any(peak => peak.Height > sampler.Value.LogZ) != true
+                ? "the sampler's estimate is exact"
+            : draws.Obstacle;
+        if (obstacle is not null || (sampler is null && !isThorough))
+        {
+            result.Refinement = sampler is null ? null : new() { Refusal = Sentence(obstacle!), ParetoK = double.NaN };
+            return;
+        }
+
+        var refiner = new Refiner(context, output.Model, draws.Sample, draws.Fit, peaks, _random.Split());
+        var (estimate, fault) = Integrate(refiner, Refiner.Budget(spent), output.MaxEvaluations - before);
+        var hasDoubts = context.Team.Broadcast(writer => writer.Write(result.Warnings.Count > 0)).ReadBoolean();
+        var rise = estimate?.LogZ - sampler?.LogZ;
+        var tension = estimate is { } own && sampler is { } other ? own.Tension(other) : 0;
+        var differs = tension > MaxTension;
+        var disagrees = differs && (fault is null ? rise < 0 && !(hasDoubts && isThorough) : rise > MaxExcess);
+        var refusal = fault
+            ?? (disagrees ? Text.Of($"it is lower than the sampler's by {tension:F1} standard errors")
+                : !differs && estimate?.Error >= sampler?.Error ? "it is no more precise than the sampler's"
+                : null);
+        result.Refinement = new()
+        {
+            Estimate = estimate,
+            Disagrees = disagrees,
+            Refusal = refusal is null ? null : Sentence(refusal),
+            EffectiveSize = refiner.Weights.EffectiveSize,
+            ParetoK = refiner.Weights.ParetoK,
+            Evaluations = context.Totals().Evaluations - before,
+        };
+        if (disagrees)
+        {
+            context.Warn(
+                $"The sampler's log Z ({sampler}) and that from importance sampling ({estimate}) disagree, so one is " +
+                "wrong by more than its error. The sampler's is reported, with an error wide enough for both. " +
+                "Run again with more live points and repeats, or more rounds.");
+        }
+        else if (fault is null)
+        {
+            Adopt(refiner, differs ? rise : null, hasDoubts && isThorough && refusal is null);
+        }
+
+        if (refiner.Evaluator.Failures > MaxFailing * refiner.Evaluator.Evaluations)
+        {
+            context.Warn(
+                Text.Of($"The model failed at {refiner.Evaluator.Failures:N0} of the refinement's points, which were ") +
+                "counted as impossible. Check that they are, and return -inf for them. The first failure: " +
+                refiner.Evaluator.FirstFailure);
+        }
+    }
+
+    private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";
+
+    /// <summary>Samplers measure the evidence against the normalised prior, so a density's own mass is divided out.</summary>
+    private (Evidence? Estimate, string? Fault) Integrate(Refiner refiner, long budget, long limit)
+    {
+        var isNormalised = output.Model.Prior.Kind != ReferenceKind.DensityOnly;
+        refiner.Run(budget, limit);
+        if (isNormalised || refiner.Fault is not null)
+        {
+            return (isNormalised ? refiner.Estimate : null, refiner.Fault);
+        }
+
+        var prior = output.Prior ?? PriorChains.Warm(context, output.Model);
+        var sample = new UnboundedDraws(prior.Model, WeightedPoints.Thin(prior.Points, null, MixtureFit.MaxPoints, _random)).Draws;
+        var mass = new Refiner(context, prior.Model, sample, SamplerDraws.FitTo(sample, _random), [], _random.Split());
+        mass.Run(budget, long.MaxValue);
+        return (mass.Fault, mass.Estimate, refiner.Estimate) is (null, var (logMass, first), var (logZ, second))
+            ? (new(logZ - logMass, double.Hypot(first, second)), null)
+            : (null, $"for the prior, {mass.Fault}");
+    }
+
+    /// <summary>Takes the modes from the refinement, and the draws too if the sampler's are the worse.</summary>
+    /// <param name="refiner">With sound weights.</param>
+    /// <param name="rise">How far the refined log Z is above the sampler's, if they differ.</param>
+    /// <param name="overrulesDoubts">Whether the sampler has warnings that the search and the refinement answer.</param>
+    private void Adopt(Refiner refiner, double? rise, bool overrulesDoubts)
+    {
+        Resampling? resampled = null;
+        string? reason = null;
+        if (context.Team.IsRoot)
+        {
+            var withPrior = output.Sampled.Space.IsUnbounded;
+            var count = (int)Math.Min(result.Draws.Count, MaxDraws);
+            resampled = new(context, refiner.Weights, refiner.Mixture, count, withPrior);
+            result.Modes = resampled.Modes;
+            reason = rise > 0 ? Text.Of($"lack about {1 - Math.Exp(-rise.Value):0%} of the mass")
+                : rise < 0 ? "overstate the evidence"
+                : DrawComparison.Difference(result, draws.Sample, resampled)
+                    ?? (overrulesDoubts ? "failed the sampler's own checks" : null);
+        }
+
+        var shared = context.Team.Broadcast(writer =>
+        {
+            writer.Write(reason is not null);
+            resampled!.Sample.Save(writer);
+        });
+        result.Refinement!.GaveDraws = shared.ReadBoolean();
+        Posterior = WeightedPoints.Load(shared);
+        if (reason is not null)
+        {
+            result.Draws = resampled!.Draws;
+            result.Notes =
+            [
+                $"{output.OwnOutputs} {reason}, so the draws are resampled from the refinement instead.",
+                .. overrulesDoubts ? result.Warnings.Select(warning => $"Of the sampler alone: {warning}") : [],
+            ];
+            result.Warnings = overrulesDoubts ? [] : result.Warnings;
+        }
+    }
+}

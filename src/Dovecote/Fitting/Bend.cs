@@ -1,0 +1,41 @@
+namespace Dovecote;
+
+/// <summary>
+/// A quadratic shear, which keeps volumes: a point moves along <paramref name="Shift"/> by a parabola in its score s
+/// along <paramref name="Axis"/>. The shift leaves s as it is, so the inverse is the opposite shift.
+/// </summary>
+/// <param name="Axis">s is its product with the point, less <paramref name="Offset"/>.</param>
+/// <param name="Offset">The mean of that product.</param>
+/// <param name="Skew">The parabola is s² - skew s - 1, which has no mean and no trend.</param>
+/// <param name="Shift">The move for each unit of the parabola.</param>
+internal sealed record Bend(double[] Axis, double Offset, double Skew, double[] Shift)
+{
+    /// <summary>Bends a point if the sign is 1, and straightens it if -1.</summary>
+    public void Apply(Span<double> place, int sign)
+    {
+        var score = Vectors.Dot(Axis, place) - Offset;
+        Vectors.AddScaled(place, sign * ((score * (score - Skew)) - 1), Shift, place);
+    }
+
+    /// <summary>Straightens points that are stored as <see cref="Columns"/>.</summary>
+    public void Straighten(double[][] columns)
+    {
+        using var scratch = new Scratch(columns[0].Length);
+        var parabola = scratch.Span;
+        parabola.Fill(-Offset);
+        for (var i = 0; i < columns.Length; i++)
+        {
+            Vectors.AddScaled(parabola, Axis[i], columns[i], parabola);
+        }
+
+        foreach (ref var score in parabola)
+        {
+            score = (score * (score - Skew)) - 1;
+        }
+
+        for (var i = 0; i < columns.Length; i++)
+        {
+            Vectors.AddScaled(columns[i], -Shift[i], parabola, columns[i]);
+        }
+    }
+}

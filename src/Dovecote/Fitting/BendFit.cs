@@ -1,0 +1,197 @@
+namespace Dovecote;
+
+/// <summary>
+/// Finds the bend that best straightens weighted points: the axis whose square predicts the most of some other
+/// direction, however the cloud is turned. This is projection pursuit (Friedman and Stuetzle 1981) on third moments.
+/// </summary>
+internal sealed class BendFit
+{
+    /// <summary>Each step costs as much as a covariance, and the next fit starts from where this one ends.</summary>
+    private const int NewtonSteps = 3;
+
+    /// <summary>Power iteration only has to come near enough for those steps.</summary>
+    private const int PowerSteps = 4;
+
+    /// <summary>A smaller gain in log density for each point does not repay the cost of the bend.</summary>
+    private const double MinGain = 0.02;
+
+    /// <summary>A bend has two numbers for each dimension, and chance gains half a nat in all for each; this is thrice that.</summary>
+    private const double ChanceGain = 3;
+
+    private readonly Elliptical _frame;
+    private readonly double[][] _scores;
+    private readonly double[] _weights;
+    private readonly double[] _product;
+    private readonly int _size;
+
+    private BendFit(double[][] points, double[] weights, Elliptical frame)
+    {
+        _frame = frame;
+        _size = points.Length;
+        _scores = frame.Whiten(points);
+        _weights = [.. weights];
+        Vectors.Scale(_weights, 1 / weights.Sum());
+        _product = new double[weights.Length];
+    }
+
+    /// <summary>Null if no bend gains more than chance would.</summary>
+    /// <param name="points">As <see cref="Columns"/>.</param>
+    /// <param name="weights">One for each point.</param>
+    /// <param name="earlier">A bend to start from.</param>
+    public static Bend? Find(double[][] points, double[] weights, Bend? earlier)
+    {
+        var frame = new ComponentFit(points).Estimate(weights, double.MaxValue, [.. points.Select(column => column[0])]);
+        if (frame.Factor is null)
+        {
+            return null;
+        }
+
+        var fit = new BendFit(points, weights, frame);
+        double[] start = [.. earlier?.Axis ?? []];
+        if (earlier is not null)
+        {
+            frame.PullBack(start);
+        }
+
+        var best = fit.Judge(earlier is null ? fit.Guess() : start);
+        var chance = ChanceGain * points.Length / WeightedPoints.EffectiveSize(weights);
+        for (var step = 0; step < NewtonSteps && best.Gain > (MinGain + chance) / 4; step++)
+        {
+            if (fit.Refine(best) is not { } axis || fit.Judge(axis) is var next && !(next.Gain > best.Gain))
+            {
+                break;
+            }
+
+            best = next;
+        }
+
+        return best.Gain > MinGain + chance ? fit.ToBend(best) : null;
+    }
+
+    /// <summary>Alternates between the axis and the direction that it predicts, from the most outlying point.</summary>
+    private double[] Guess()
+    {
+        var distances = new double[_weights.Length];
+        Array.ForEach(_scores, column => Columns.AddSquares(column, distances));
+        var across = Combine(Lean(distances, null));
+        var farthest = distances.Index().MaxBy(point => point.Item * Math.Sqrt(_weights[point.Index])).Index;
+        double[] axis = [.. _scores.Select(column => column[farthest])];
+        for (var step = 0; step < PowerSteps; step++)
+        {
+            // The shift must be at right angles to the axis, or the iteration would find a skew and not a bend.
+            axis = Lean(Combine(axis), across);
+            var along = Combine(Unit(axis));
+            var shift = Lean(along, along);
+            Vectors.AddScaled(shift, -Vectors.Dot(shift, axis), axis, shift);
+            across = Combine(Unit(shift));
+        }
+
+        return axis;
+    }
+
+    private Trial Judge(double[] axis)
+    {
+        var along = Combine(Unit(axis));
+        var skew = Vectors.Dot(Lean(along, along), axis);
+        double[] parabola = [.. along.Select(score => (score * (score - skew)) - 1)];
+        Columns.Multiply(_weights, parabola, _product);
+        var variance = Vectors.Dot(_product, parabola);
+        var shift = Lean(parabola, null);
+        Vectors.AddScaled(shift, -Vectors.Dot(shift, axis), axis, shift);
+        var explained = Vectors.Dot(shift, shift) / variance;
+        Vectors.Scale(shift, 1 / variance);
+        return new(axis, along, skew, shift, -0.5 * Math.Log(Math.Max(1e-12, 1 - explained)));
+    }
+
+    /// <summary>
+    /// A Gauss-Newton step. To first order the square of a turned axis is the present score times another, so the
+    /// shifted direction is regressed on all such products.
+    /// </summary>
+    private double[]? Refine(Trial trial)
+    {
+        var target = Combine(trial.Shift);
+        var products = Columns.Create(_size, _weights.Length);
+        var trends = Lean(trial.Along, trial.Along);
+        double[] gram = new double[_size * _size], slopes = new double[_size];
+        for (var i = 0; i < _size; i++)
+        {
+            for (var n = 0; n < target.Length; n++)
+            {
+                products[i][n] = (trial.Along[n] * (_scores[i][n] - trends[i])) - trial.Axis[i];
+            }
+
+            Columns.Multiply(_weights, products[i], _product);
+            slopes[i] = Vectors.Dot(_product, target);
+            for (var j = 0; j <= i; j++)
+            {
+                gram[(i * _size) + j] = Vectors.Dot(_product, products[j]);
+            }
+        }
+
+        if (!Vectors.TrySolve(gram, slopes))
+        {
+            return null;
+        }
+
+        Vectors.AddScaled(trial.Axis, 1 / Vectors.Dot(slopes, trial.Axis), slopes, slopes);
+        return slopes;
+    }
+
+    private Bend ToBend(Trial trial)
+    {
+        double[] axis = new double[_size], unit = new double[_size];
+        for (var i = 0; i < _size; i++)
+        {
+            Array.Clear(unit);
+            unit[i] = 1;
+            _frame.Whiten(unit);
+            axis[i] = Vectors.Dot(trial.Axis, unit);
+        }
+
+        _frame.Colour(trial.Shift);
+
+        // Rounding must not let the shift change the score, or the shear would not keep volumes.
+        Vectors.AddScaled(trial.Shift, -Vectors.Dot(trial.Shift, axis), Coloured(trial.Axis), trial.Shift);
+        return new(axis, Vectors.Dot(axis, _frame.Centre), trial.Skew, trial.Shift);
+    }
+
+    private double[] Coloured(double[] scores)
+    {
+        double[] deviation = [.. scores];
+        _frame.Colour(deviation);
+        return deviation;
+    }
+
+    private static double[] Unit(double[] direction)
+    {
+        Vectors.Scale(direction, 1 / Math.Max(1e-300, Vectors.Norm(direction)));
+        return direction;
+    }
+
+    /// <summary>Each point's product with a direction.</summary>
+    private double[] Combine(double[] direction)
+    {
+        var projection = new double[_weights.Length];
+        for (var i = 0; i < _size; i++)
+        {
+            Vectors.AddScaled(projection, direction[i], _scores[i], projection);
+        }
+
+        return projection;
+    }
+
+    /// <summary>The mean of the points, each times one or two values of its own.</summary>
+    private double[] Lean(double[] first, double[]? second)
+    {
+        Columns.Multiply(_weights, first, _product);
+        if (second is not null)
+        {
+            Columns.Multiply(_product, second, _product);
+        }
+
+        return [.. _scores.Select(column => Vectors.Dot(_product, column))];
+    }
+
+    /// <summary>A bend in the points' standard scores, with its gain in log density for each point.</summary>
+    private sealed record Trial(double[] Axis, double[] Along, double Skew, double[] Shift, double Gain);
+}

@@ -1,0 +1,60 @@
+namespace Dovecote;
+
+/// <summary>
+/// A Student-t distribution, perhaps bent. A bend follows a curved ridge beyond the points that it was fitted to, where
+/// straight components would leave the ridge at a tangent and never find its tail.
+/// </summary>
+/// <param name="Shape">The distribution of the straightened point.</param>
+/// <param name="Bends">Undone in this order to straighten a point.</param>
+internal sealed record Component(Elliptical Shape, Bend[] Bends)
+{
+    public Component(Elliptical shape)
+        : this(shape, [])
+    {
+    }
+
+    public Component Widened(double factor) => this with { Shape = Shape.Widened(factor) };
+
+    /// <summary>Writes a point as the one of its images, round any periods, that is nearest to the centre.</summary>
+    public void Unwrap(ReadOnlySpan<double> place, Space space, Span<double> image)
+    {
+        place.CopyTo(image);
+        foreach (var i in space.Periodic)
+        {
+            image[i] -= space.Width(i) * Math.Round((place[i] - Shape.Centre[i]) / space.Width(i));
+        }
+    }
+
+    /// <summary>The squared Mahalanobis distance of the straightened point.</summary>
+    public double Distance(ReadOnlySpan<double> place, Space space)
+    {
+        using var straight = new Scratch(place.Length);
+        Unwrap(place, space, straight.Span);
+        foreach (var bend in Bends)
+        {
+            bend.Apply(straight.Span, -1);
+        }
+
+        return Shape.Distance(straight.Span);
+    }
+
+    /// <summary>False if the draw is void, as it lies over half a period from the centre.</summary>
+    public bool TryDraw(RandomStream random, Space space, Span<double> place)
+    {
+        Shape.Draw(random, place);
+        for (var b = Bends.Length - 1; b >= 0; b--)
+        {
+            Bends[b].Apply(place, 1);
+        }
+
+        foreach (var i in space.Periodic)
+        {
+            if (!(Math.Abs(place[i] - Shape.Centre[i]) < space.Width(i) / 2))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

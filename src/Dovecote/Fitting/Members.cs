@@ -1,0 +1,162 @@
+namespace Dovecote;
+
+/// <summary>
+/// The weighted points for which one component of a mixture is responsible. Estimates are made in the component's own
+/// standard scores and shrunk towards no correlation, which there means towards the shape that it has already.
+/// </summary>
+internal sealed class Members
+{
+    /// <summary>Enough for a patch of a shell; more would be fitted to what the first have left as noise.</summary>
+    private const int MaxBends = 4;
+
+    private readonly double[][] _points;
+    private readonly double[] _weights;
+    private Component _component;
+
+    /// <param name="component">Their component.</param>
+    /// <param name="space">Knows the periods.</param>
+    /// <param name="points">All the points.</param>
+    /// <param name="members">The index and the weight of each member; there is at least one.</param>
+    public Members(Component component, Space space, PointSet points, List<(int Index, double Weight)> members)
+    {
+        _component = component;
+        var places = new double[members.Count * points.Dimension];
+        _weights = new double[Columns.Padded(members.Count)];
+        for (var n = 0; n < members.Count; n++)
+        {
+            component.Unwrap(points[members[n].Index], space, places.AsSpan(n * points.Dimension, points.Dimension));
+            _weights[n] = members[n].Weight;
+        }
+
+        _points = Columns.Of(new(points.Dimension, places));
+        Vectors.Scale(_weights, 1 / _weights.Max());
+        WeightedPoints.ClipTo(_weights, MinCount(points.Dimension));
+        Count = WeightedPoints.EffectiveSize(_weights);
+    }
+
+    /// <summary>The effective number of members.</summary>
+    public double Count { get; }
+
+    /// <summary>The effective number of points from which a component can learn its centre and scales.</summary>
+    public static int MinCount(int dimension) => 12 + (2 * dimension);
+
+    /// <summary>One step of EM for a Student-t (Peel and McLachlan 2000), with its bends fitted again if asked.</summary>
+    public Component Refit(bool bends)
+    {
+        var straight = Straightened();
+        var scores = _component.Shape.Whiten(straight);
+        var discounted = Distances(scores);
+        for (var n = 0; n < discounted.Length; n++)
+        {
+            discounted[n] = _weights[n] / (_component.Shape.Degrees + discounted[n]);
+        }
+
+        if (bends && FitBends(discounted) is var fitted && fitted.Length + _component.Bends.Length > 0)
+        {
+            _component = _component with { Bends = fitted };
+            scores = _component.Shape.Whiten(Straightened());
+        }
+
+        return _component = _component with { Shape = _component.Shape.Compose(Estimate(new(scores), discounted)) };
+    }
+
+    /// <summary>
+    /// The better of two cuts in two: each half with its share, and the gain in log density for each point. A normal
+    /// distribution loses 0.19 by any such cut. Null if no cut leaves enough points on both sides.
+    /// </summary>
+    public (double Gain, (double Share, Component Component)[] Halves)? Cut()
+    {
+        var straight = Straightened();
+        var scores = _component.Shape.Whiten(straight);
+        var distances = Distances(scores);
+        var fit = new ComponentFit(scores);
+        var whole = Estimate(fit, _weights);
+        double[][] cuts =
+        [
+            new ComponentFit(straight).Cut(_component.Shape, _weights, distances),
+            SkewCut(scores, distances),
+        ];
+        return cuts.Select(cut => Halve(fit, cut, whole)).MaxBy(result => result?.Gain ?? double.NegativeInfinity);
+    }
+
+    private static double[] Distances(double[][] scores)
+    {
+        var distances = new double[scores[0].Length];
+        Array.ForEach(scores, column => Columns.AddSquares(column, distances));
+        return distances;
+    }
+
+    private Elliptical Estimate(ComponentFit fit, double[] weights) =>
+        fit.Estimate(weights, WeightedPoints.EffectiveSize(weights), new double[_points.Length]);
+
+    private double[][] Copy() => Array.ConvertAll(_points, double[] (column) => [.. column]);
+
+    private double[][] Straightened()
+    {
+        var straight = _component.Bends.Length == 0 ? _points : Copy();
+        Array.ForEach(_component.Bends, bend => bend.Straighten(straight));
+        return straight;
+    }
+
+    /// <summary>Each earlier bend is fitted again in turn, and then one more is sought.</summary>
+    private Bend[] FitBends(double[] weights)
+    {
+        var straight = Copy();
+        List<Bend> bends = [];
+        foreach (var earlier in _component.Bends.Append(null).Take(Math.Min(MaxBends, _points.Length)))
+        {
+            if (BendFit.Find(straight, weights, earlier) is { } bend)
+            {
+                bend.Straighten(straight);
+                bends.Add(bend);
+            }
+        }
+
+        return [.. bends];
+    }
+
+    private (double Gain, (double Share, Component Component)[] Halves)? Halve(
+        ComponentFit fit, double[] cut, Elliptical whole)
+    {
+        var gain = whole.LogVolume;
+        var halves = new (double, Component)[2];
+        for (var side = 0; side < 2; side++)
+        {
+            double[] weights = [.. _weights.Select((weight, n) => cut[n] < 0 == (side == 0) ? weight : 0)];
+            if (!(WeightedPoints.EffectiveSize(weights) >= MinCount(_points.Length)))
+            {
+                return null;
+            }
+
+            var share = fit.Sum(weights) / fit.Sum(_weights);
+            var half = Estimate(fit, weights);
+            gain += share * (Math.Log(share) - half.LogVolume);
+            halves[side] = (share, _component with { Shape = _component.Shape.Compose(half) });
+        }
+
+        return (gain, halves);
+    }
+
+    /// <summary>Across the most skewed direction, which power iteration on the third moments finds.</summary>
+    private double[] SkewCut(double[][] scores, double[] distances)
+    {
+        double[] along = new double[distances.Length], squares = [.. distances], product = new double[along.Length];
+        for (var step = 0; step < 4; step++)
+        {
+            Columns.Multiply(_weights, squares, product);
+            Vectors.AddScaled(product, -product.Sum() / _weights.Sum(), _weights, product);
+            double[] direction = [.. scores.Select(column => Vectors.Dot(product, column))];
+            var length = Math.Max(1e-300, Vectors.Norm(direction));
+            Array.Clear(along);
+            for (var i = 0; i < direction.Length; i++)
+            {
+                Vectors.AddScaled(along, direction[i] / length, scores[i], along);
+            }
+
+            Columns.Standardise(along, Vectors.Dot(_weights, along) / _weights.Sum(), 1, along);
+            Columns.Multiply(along, along, squares);
+        }
+
+        return along;
+    }
+}

@@ -1,0 +1,27 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>
+/// Evaluates one point again from time to time, to notice a model that starts to drift after the preflight. The times
+/// double, so that this costs only the logarithm of the run.
+/// </summary>
+/// <param name="model">The user's model.</param>
+/// <param name="point">A point as the preflight evaluated it.</param>
+internal sealed class DriftWatch(Model model, Point point)
+{
+    /// <summary>A short run is checked only at its end.</summary>
+    private const int FirstTime = 16;
+
+    private long _steps;
+
+    public void CheckAtTimes()
+    {
+        if (++_steps >= FirstTime && long.IsPow2(_steps))
+        {
+            Check();
+        }
+    }
+
+    public void Check() => Preflight.RequireRepeatable(model, [point]);
+}

@@ -1,0 +1,78 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>Where climbs start: at draws from the prior, or from a wide reference if it cannot be drawn from.</summary>
+/// <param name="model">In unbounded coordinates.</param>
+internal sealed class SearchStarts(Model model)
+{
+    /// <summary>
+    /// Nothing is known of a bare density's scale, so the radius is log-uniform: from the unit, to 100 times it.
+    /// </summary>
+    private const double MaxRadius = 100;
+
+    /// <summary>A start that is impossible or on the plateau is drawn again, so often.</summary>
+    private const int MaxDraws = 32;
+
+    private readonly Dictionary<double, int> _levels = [];
+    private int _starts;
+
+    /// <summary>A peak already found. Half the wide starts lie around it, in its own units.</summary>
+    public Elliptical? Around { get; set; }
+
+    /// <summary>
+    /// A log-likelihood that most starts have had, as a penalty outside an allowed region gives. No slope leads off it.
+    /// </summary>
+    public double? Plateau { get; private set; }
+
+    public bool IsPrior => model.Prior.Kind == ReferenceKind.Exact;
+
+    /// <summary>Call between batches, in order, with each climb's first log-likelihood.</summary>
+    public void Note(double logLikelihood)
+    {
+        if (double.IsFinite(logLikelihood))
+        {
+            var count = _levels[logLikelihood] = _levels.GetValueOrDefault(logLikelihood) + 1;
+            Plateau = 2 * count > ++_starts && count > 2 ? logLikelihood : Plateau;
+        }
+    }
+
+    /// <summary>Leaves the probe at a start, or at a point that <see cref="IsUseful"/> refuses.</summary>
+    public async Move Draw(Probe probe, bool preferInitial)
+    {
+        var place = new double[model.Dimension];
+        for (var draw = 0; draw < MaxDraws; draw++)
+        {
+            if (!(preferInitial && draw == 0 && model.TryGetInitial(place)))
+            {
+                Draw(probe.Random, place);
+            }
+
+            await probe.At(place);
+            if (IsUseful(probe) || probe.IsSpent || probe.Failure is not null)
+            {
+                return;
+            }
+        }
+    }
+
+    public bool IsUseful(Probe probe) => double.IsFinite(probe.Value) && probe.Last.LogLikelihood != Plateau;
+
+    private void Draw(RandomStream random, double[] place)
+    {
+        model.Prior.Draw(random, place);
+        if (IsPrior)
+        {
+            return;
+        }
+
+        var around = random.NextInt(2) == 0 ? Around : null;
+        var radius = Math.Pow(MaxRadius, random.NextDouble());
+        for (var i = 0; i < place.Length; i++)
+        {
+            var centre = around?.Centre[i] ?? model.Options.Initial?[i] ?? 0;
+            var unit = around?.Scales[i] ?? 1;
+            place[i] = model.Space.IsPeriodic(i) ? place[i] : centre + (radius * unit * random.NextNormal());
+        }
+    }
+}
