@@ -68,6 +68,7 @@ internal static class SummaryJson
         {
             json.WriteBoolean("accepted", refinement.Accepted);
             json.WriteBoolean("gave_draws", refinement.GaveDraws);
+            json.Strings("answered_warnings", refinement.AnsweredWarnings);
             json.WriteString("refusal", refinement.Refusal);
             json.Estimate("log_evidence", refinement.Estimate);
             json.Real("ess", refinement.EffectiveSize);

@@ -17,6 +17,15 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
     /// <summary>What nested sampling would try, by default, if the penalty were -inf.</summary>
     private const long DrawsBeyondPenalty = 1_000_000;
 
+    /// <summary>
+    /// A search ends after about 3,000 climbs, which miss a basin of 1/1000 one time in twenty. Where climbs are cheap it
+    /// makes this many, which miss it one time in a hundred.
+    /// </summary>
+    private const int SpareClimbs = 4608;
+
+    /// <summary>The share of the sampler's evaluations within which those climbs count as cheap.</summary>
+    private const double SpareShare = 0.15;
+
     private readonly long _spent = context.Totals().Evaluations;
 
     /// <summary>The sampler's log Z, where it is on the scale of the peaks' masses.</summary>
@@ -36,8 +45,8 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
             return;
         }
 
-        var search = Search();
         var draws = new SamplerDraws(context, output);
+        var search = Search(draws.Sample);
         var isThorough = result.Search?.UnseenShare < ThoroughShare;
         var opinion = output.Refines ? new SecondOpinion(context, output, result, draws) : null;
         opinion?.Form(search?.Maxima.Seeds(LogMass) ?? [], _spent, isThorough);
@@ -57,7 +66,7 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         }
     }
 
-    private PeakSearch? Search()
+    private PeakSearch? Search(WeightedPoints draws)
     {
         var left = (output.MaxEvaluations - _spent) / (output.Refines ? 2 : 1);
         result.WhyNoSearch =
@@ -76,11 +85,18 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
             search.Extend(long.MaxValue, Math.Min(left, DrawsBeyondPenalty), () => search.HasLeftPlateau);
         }
 
-        // Countless peaks that together weigh less than what the sampler has found are the sampler's job.
-        search.Extend(
-            output.Search,
-            output.Search is null ? Math.Min(left, search.Evaluations + _spent) : left,
-            () => output.Search is null && search.IsCountless && !(search.LogMass > LogMass + 1));
+        // Countless peaks are the sampler's job, for as long as it has missed none that is heavy.
+        bool IsHopeless() => search.IsFutile || (search.IsCountless && MissedPeaks.Of(search, draws, LogMass) is []);
+        if (output.Search is { } climbs)
+        {
+            search.Extend(climbs, left, () => false);
+        }
+        else
+        {
+            search.Extend(null, Math.Min(left, search.Evaluations + _spent), IsHopeless);
+            search.Extend(SpareClimbs, Math.Min(left, (long)(SpareShare * _spent)), IsHopeless);
+        }
+
         result.Search = search.Climbs == 0 ? null : search.Summarise(context);
         result.WhyNoSearch = search.Climbs == 0 ? "the run's size or budget left no room for a climb" : null;
         return search;

@@ -17,6 +17,9 @@ internal sealed class Refiner
     /// <summary>The proposal starts near the truth, so there is little to gain from short rounds and many fits.</summary>
     private const int MinRound = 4096;
 
+    /// <summary>Likewise; and for a cheap model the fits would cost more than the sampler did.</summary>
+    private const double Growth = 0.5;
+
     /// <summary>The error of fewer weights can look small by chance, and the tails have not yet been traced.</summary>
     private const int MinDraws = 4 * MinRound;
 
@@ -65,7 +68,7 @@ internal sealed class Refiner
     {
         _context = context;
         _evaluator = new(context, model, Batch, survivesFailures: true);
-        _sampler = new(_evaluator, new(new(context, model, random.Split())), random.Split(), MinRound);
+        _sampler = new(_evaluator, new(new(context, model, random.Split())), random.Split(), MinRound, Growth);
         _weighed = WeightedPoints.Thin(draws.Points, draws.Weights, DrawsWeighed, random);
         for (var n = 0; n < draws.Points.Count; n++)
         {
@@ -78,7 +81,7 @@ internal sealed class Refiner
 
     public ImportanceEstimate Weights { get; private set; } = null!;
 
-    public BentMixture Mixture => _sampler.Fit.Mixture;
+    public ComponentGroups? Modes => field ??= _sampler.Groups(Weights);
 
     /// <summary>Null while every weight is zero.</summary>
     public Evidence? Estimate { get; private set; }
@@ -98,7 +101,7 @@ internal sealed class Refiner
         limit = Math.Min(Math.Min(limit, MaxExtension * budget), MaxValues / _evaluator.Model.Dimension) - DrawsWeighed;
         do
         {
-            _context.ReportIfWanted(Stage, 1);
+            _context.ReportStage(Stage, 1);
             _sampler.Step(limit);
         }
         while (Math.Max(_sampler.Draws, _sampler.Spent) < limit && !IsDone(budget));

@@ -3,7 +3,7 @@ namespace Dovecote;
 /// <summary>
 /// Refines a sampler's result, and decides between the two. An importance estimate can miss mass but can hardly invent
 /// it, since it is unbiased and positive. So one that is higher than the sampler's wins, and one that is lower wins
-/// only over a sampler that doubts itself. Collective.
+/// only after a thorough search; even then a doubt is left, unless the sampler has failed its own checks. Collective.
 /// </summary>
 internal sealed class SecondOpinion(RunContext context, SamplerOutput output, RunResult result, SamplerDraws draws)
 {
@@ -15,6 +15,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
 
     /// <summary>Failures at fewer of the points cannot move log Z by as much as its error.</summary>
     private const double MaxFailing = 0.001;
+
+    /// <summary>Where an unfinished search and a sampler have seen more modes than this, there may be any number.</summary>
+    private const int ManyModes = 8;
 
     /// <summary>More draws would only repeat the refinement's points.</summary>
     private const int MaxDraws = 1 << 17;
@@ -48,9 +51,16 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         var rise = estimate?.LogZ - sampler?.LogZ;
         var tension = estimate is { } own && sampler is { } other ? own.Tension(other) : 0;
         var differs = tension > MaxTension;
+
+        // Draws that have settled in a few of countless modes give no sign of the rest, though the sampler counts them.
+        if (fault is null && !isThorough && rise < 0 && (hasDoubts || 2 * tension > MaxTension) && refiner.Modes?.Count > ManyModes)
+        {
+            fault = "the posterior has more modes than the mixture is sure to hold";
+        }
+
         var disagrees = differs && (fault is null ? rise < 0 && !(hasDoubts && isThorough) : rise > MaxExcess);
         var refusal = fault
-            ?? (disagrees ? Text.Of($"it is lower than the sampler's by {tension:F1} standard errors")
+            ?? (disagrees && !isThorough ? Text.Of($"it is lower than the sampler's by {tension:F1} standard errors")
                 : !differs && estimate?.Error >= sampler?.Error ? "it is no more precise than the sampler's"
                 : null);
         result.Refinement = new()
@@ -66,10 +76,11 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         {
             context.Warn(
                 $"The sampler's log Z ({sampler}) and that from importance sampling ({estimate}) disagree, so one is " +
-                "wrong by more than its error. The sampler's is reported, with an error wide enough for both. " +
-                "Run again with more live points and repeats, or more rounds.");
+                $"wrong by more than its error. The {(refusal is null ? "latter" : "sampler's")} is reported, with an " +
+                "error wide enough for both. Run again with more live points and repeats, or more rounds.");
         }
-        else if (fault is null)
+
+        if (refusal is null || (fault is null && !disagrees))
         {
             Adopt(refiner, differs ? rise : null, hasDoubts && isThorough && refusal is null);
         }
@@ -116,9 +127,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         {
             var withPrior = output.Sampled.Space.IsUnbounded;
             var count = (int)Math.Min(result.Draws.Count, MaxDraws);
-            resampled = new(context, refiner.Weights, refiner.Mixture, count, withPrior);
+            resampled = new(context, refiner.Weights, refiner.Modes, count, withPrior);
             result.Modes = resampled.Modes;
-            reason = rise > 0 ? Text.Of($"lack about {1 - Math.Exp(-rise.Value):0%} of the mass")
+            reason = rise > 0 ? $"lack {MissedPeaks.Share(rise.Value)} of the mass"
                 : rise < 0 ? "overstate the evidence"
                 : DrawComparison.Difference(result, draws.Sample, resampled)
                     ?? (overrulesDoubts ? "failed the sampler's own checks" : null);
@@ -134,11 +145,8 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         if (reason is not null)
         {
             result.Draws = resampled!.Draws;
-            result.Notes =
-            [
-                $"{output.OwnOutputs} {reason}, so the draws are resampled from the refinement instead.",
-                .. overrulesDoubts ? result.Warnings.Select(warning => $"Of the sampler alone: {warning}") : [],
-            ];
+            result.Notes = [$"{output.OwnOutputs} {reason}, so the draws are resampled from the refinement instead."];
+            result.Refinement.AnsweredWarnings = overrulesDoubts ? result.Warnings : [];
             result.Warnings = overrulesDoubts ? [] : result.Warnings;
         }
     }

@@ -292,7 +292,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     {
         if (double.IsNaN(value) && onNaN == NaNPolicy.Reject)
         {
-            Tally.NaNs++;
+            Tally.NaNs += SurvivesFailures ? 0 : 1;
             return double.NegativeInfinity;
         }
 
@@ -303,7 +303,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
             return double.NegativeInfinity;
         }
 
-        Tally.Sentinels += IsSentinel(value) ? 1 : 0;
+        Tally.Sentinels += IsSentinel(value) && !SurvivesFailures ? 1 : 0;
         return IsSentinel(value) ? double.NegativeInfinity : value;
     }
 }

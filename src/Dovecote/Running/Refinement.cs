@@ -25,9 +25,12 @@ public sealed class Refinement
     /// <summary>The evaluations spent.</summary>
     public long Evaluations { get; internal init; }
 
-    /// <summary>Whether the weights are sound, and yet the estimate is far from the sampler's.</summary>
+    /// <summary>Whether the estimate is far from the sampler's, and neither is surely the wrong one.</summary>
     internal bool Disagrees { get; init; }
 
     /// <summary>Whether the result's draws are resampled from the refinement, in place of the sampler's.</summary>
     internal bool GaveDraws { get; set; }
+
+    /// <summary>The sampler's warnings about its own estimate and draws, of which the result uses neither.</summary>
+    internal IReadOnlyList<string> AnsweredWarnings { get; set; } = [];
 }

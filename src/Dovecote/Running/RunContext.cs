@@ -22,6 +22,7 @@ internal sealed class RunContext : IDisposable
     private Func<int, Move>? _task;
     private (double Fraction, TimeSpan Time)? _progressOrigin;
     private long _nextProgress;
+    private string? _stage;
 
     private RunContext(Target target, RunOptions options, Team team)
     {
@@ -168,15 +169,17 @@ internal sealed class RunContext : IDisposable
         }
 
         _nextProgress = Stopwatch.GetTimestamp() + ProgressTicks;
+        _stage = stage;
         var (from, since) = _progressOrigin ??= (fraction, _clock.Elapsed);
         var seconds = (_clock.Elapsed - since).TotalSeconds * (1 - fraction) / (fraction - from);
         TimeSpan? remaining = fraction > from && seconds is >= 0 and < 1e9 ? TimeSpan.FromSeconds(seconds) : null;
         progress(new() { Stage = stage, Fraction = Math.Clamp(fraction, 0, 1), Remaining = remaining, Round = round });
     }
 
-    public void ReportIfWanted(string stage, double fraction)
+    /// <summary>Reports the start of a stage at once, and the rest of it as often as is wanted.</summary>
+    public void ReportStage(string stage, double fraction)
     {
-        if (WantsProgress)
+        if (WantsProgress || stage != _stage)
         {
             Report(stage, fraction);
         }

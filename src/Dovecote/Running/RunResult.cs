@@ -23,13 +23,15 @@ public abstract class RunResult
 
     /// <summary>
     /// The best estimate of log Z: the refined one if it was accepted, else the sampler's, with a wider error if the
-    /// refinement or the search casts doubt on it. Null where log Z is not defined.
+    /// other, or the search, casts doubt on it. Null where log Z is not defined.
     /// </summary>
-    public Evidence? Evidence =>
-        Refinement is { Accepted: true } ? Refinement.Estimate
-        : (Refinement is { Disagrees: true } ? Refinement.Estimate : Rival) is { } rival
-            ? SamplerEvidence?.InDoubtAgainst(rival)
-        : SamplerEvidence;
+    public Evidence? Evidence => Refinement switch
+    {
+        { Accepted: true, Disagrees: true } => Refinement.Estimate?.InDoubtAgainst(SamplerEvidence!.Value),
+        { Accepted: true } => Refinement.Estimate,
+        { Disagrees: true, Estimate: { } refined } => SamplerEvidence?.InDoubtAgainst(refined),
+        _ => Rival is { } rival ? SamplerEvidence?.InDoubtAgainst(rival) : SamplerEvidence,
+    };
 
     /// <summary>The sampler's own estimate of log Z.</summary>
     public Evidence? SamplerEvidence { get; internal set; }

@@ -36,7 +36,7 @@ public sealed class SearchSummary
     {
         var source = StartsFromPrior ? "the prior" : "a wide reference";
         var missed = IsCountless ? "there are too many to find them all"
-            : UnseenShare >= 1 ? "that is too few climbs to rule out any other"
+            : UnseenShare >= 1 ? "any other could have been missed"
             : Text.Of($"one whose basin is under {100 * UnseenShare:G2}% of it could have been missed");
         return $"{Counted(Climbs, "climb")} from {source} found {Counted(Peaks.Count, "peak")}; {missed}"
             + (Failures == 0 ? "" : $"; the model failed in {Counted(Failures, "climb")}");

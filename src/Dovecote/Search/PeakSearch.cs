@@ -23,7 +23,10 @@ internal sealed class PeakSearch
     /// <summary>The most workers kept busy, and the size of a vectorised model's batch.</summary>
     private const int MaxBatch = 256;
 
-    /// <summary>With this many peaks, of which a third of the climbs found a new one, peaks are countless.</summary>
+    /// <summary>
+    /// With this many peaks, of which a third of the climbs found a new one, peaks are countless.
+    /// With twice as many, they are in any case.
+    /// </summary>
     private const int ManyPeaks = 64;
 
     /// <summary>Bounds the cost of comparing each step with the known maxima. Beyond it, only heavy ones are kept.</summary>
@@ -82,7 +85,10 @@ internal sealed class PeakSearch
     public double UnseenShare =>
         Math.Min(1, MathNet.Numerics.Distributions.Gamma.InvCDF(Singletons + 1, 1, 0.95) / Climbs);
 
-    public bool IsCountless => Peaks.Length >= ManyPeaks && 3 * Singletons > Climbs;
+    public bool IsCountless => Peaks.Length >= (3 * Singletons > Climbs ? ManyPeaks : 2 * ManyPeaks);
+
+    /// <summary>Whether most climbs never reach a top, as in a funnel, so that more would settle nothing.</summary>
+    public bool IsFutile => Climbs >= ManyPeaks / 2 && 2 * _unresolved > Climbs;
 
     private long Singletons => _unresolved + Peaks.Count(peak => peak.Climbs == 1);
 
@@ -114,7 +120,7 @@ internal sealed class PeakSearch
 
     private void RunBatch(int count, long maxEvaluations)
     {
-        _context.ReportIfWanted(Stage, 1);
+        _context.ReportStage(Stage, 1);
         _known.RankAttractors();
         var isFirst = Climbs == 0;
         var ends = _climbers.Run(count, maxEvaluations, async (task, climb, writer) =>

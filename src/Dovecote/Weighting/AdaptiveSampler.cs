@@ -9,12 +9,11 @@ namespace Dovecote;
 /// <param name="tracer">Follows the tails.</param>
 /// <param name="streams">Split for each round.</param>
 /// <param name="minRound">The fewest draws in a round.</param>
-internal sealed class AdaptiveSampler(PointEvaluator evaluator, TailTracer tracer, RandomStream streams, int minRound)
+/// <param name="growth">Each round adds this share to the draws, so the fits cost only the logarithm of the run.</param>
+internal sealed class AdaptiveSampler(
+    PointEvaluator evaluator, TailTracer tracer, RandomStream streams, int minRound, double growth)
 {
-    /// <summary>Each round adds this share to the draws so far, so the fits cost only the logarithm of the run.</summary>
-    private const double Growth = 0.2;
-
-    /// <summary>The rounds that a fit learns from. At this growth they hold two thirds of all the draws.</summary>
+    /// <summary>The rounds that a fit learns from. At a growth of a fifth they hold two thirds of all the draws.</summary>
     private const int RoundsFitted = 6;
 
     /// <summary>Bounds the cost of a fit, which for a cheap model rivals that of the draws.</summary>
@@ -40,6 +39,9 @@ internal sealed class AdaptiveSampler(PointEvaluator evaluator, TailTracer trace
 
     /// <summary>And this share of the draws besides, so that a long run follows them farther.</summary>
     private const double TracingShare = 0.4;
+
+    /// <summary>Leaves every component some points on its bridges.</summary>
+    private const int PointsGrouped = 1 << 14;
 
     /// <summary>Steps in the sequence that allots draws to components: any stretch of it is evenly spread.</summary>
     private static readonly double GoldenRatio = (Math.Sqrt(5) - 1) / 2;
@@ -105,6 +107,18 @@ internal sealed class AdaptiveSampler(PointEvaluator evaluator, TailTracer trace
 
     public ImportanceEstimate Estimate() => ImportanceEstimate.Of(_rounds[_firstCounted..]);
 
+    /// <summary>The fit's modes; null if there is no fit. Bridges have little weight, so no point is thinned away.</summary>
+    public ComponentGroups? Groups(ImportanceEstimate estimate)
+    {
+        var weights = estimate.Weights();
+        var first = Math.Max(0, weights.Length - PointsGrouped);
+        var latest = estimate.Pick([.. Enumerable.Range(first, weights.Length - first)]);
+        double[] heights = [.. latest.LogPriors.Zip(latest.LogLikelihoods, (prior, likelihood) => prior + likelihood)];
+        return _fit.Count == 0 || weights.Length == 0
+            ? null
+            : new(_fit.Mixture, Model.Space, new(latest.Points, weights[first..]), heights);
+    }
+
     /// <summary>Makes some more draws. <see cref="Spent"/> must be below the limit, and will not pass it.</summary>
     public void Step(long maxEvaluations)
     {
@@ -139,7 +153,7 @@ internal sealed class AdaptiveSampler(PointEvaluator evaluator, TailTracer trace
 
         // Each component needs enough effective draws to be fitted, from weights of which a fifth may be effective.
         var needed = 5 * Members.MinCount(Model.Dimension) * Math.Max(3, Math.Pow(_fit.Count, 0.75));
-        _roundSize = InBatches(Math.Max(Math.Max(minRound, needed), Growth * _drawsCounted));
+        _roundSize = InBatches(Math.Max(Math.Max(minRound, needed), growth * _drawsCounted));
         _rounds.Add(new(Propose()));
     }
 

@@ -3,7 +3,7 @@ namespace Dovecote;
 /// <summary>Equally weighted draws and modes from the weighted points of importance sampling. For rank 0.</summary>
 internal sealed class Resampling
 {
-    /// <summary>Gives each mode's mass to 0.005 even if the points were in no order, and shows every bridge.</summary>
+    /// <summary>Gives each mode's mass to 0.005 even if the points were in no order.</summary>
     private const int MinPoints = 1 << 13;
 
     /// <summary>Enough for each mode's mean, where fewer draws are wanted.</summary>
@@ -13,10 +13,10 @@ internal sealed class Resampling
 
     /// <param name="context">The run.</param>
     /// <param name="estimate">With at least one weight.</param>
-    /// <param name="mixture">The fit that the proposal was made from.</param>
+    /// <param name="groups">The modes of the proposal, unless it is the prior.</param>
     /// <param name="count">The draws wanted.</param>
     /// <param name="withPrior">Whether lp__ includes the prior in unbounded coordinates.</param>
-    public Resampling(RunContext context, ImportanceEstimate estimate, BentMixture? mixture, int count, bool withPrior)
+    public Resampling(RunContext context, ImportanceEstimate estimate, ComponentGroups? groups, int count, bool withPrior)
     {
         var model = estimate.Model;
         var random = context.Streams(StreamPurpose.Modes).SplitAt(-1);
@@ -26,7 +26,7 @@ internal sealed class Resampling
         // Resampling within modes, in turn, gives each its share of the draws to within one.
         var (sources, shares) = WeightedPoints.Tally(WeightedPoints.Resample(weights, Math.Max(MinPoints, 4 * described), random));
         var pool = estimate.Pick(sources);
-        _groups = mixture is null ? null : Groups(estimate, mixture, weights);
+        _groups = groups;
         var labels = Label(pool.Points);
         int[] byMode = [.. Enumerable.Range(0, sources.Length).OrderBy(n => labels[n])];
         var picks = Array.ConvertAll(
@@ -68,13 +68,4 @@ internal sealed class Resampling
 
     /// <summary>A number for each point in unbounded coordinates, equal within a mode.</summary>
     public int[] Label(PointSet points) => _groups?.Label(points) ?? new int[points.Count];
-
-    /// <summary>Bridges have little weight, so they are sought among the latest points as they were drawn.</summary>
-    private static ComponentGroups Groups(ImportanceEstimate estimate, BentMixture mixture, double[] weights)
-    {
-        var first = Math.Max(0, weights.Length - MinPoints);
-        var latest = estimate.Pick([.. Enumerable.Range(first, weights.Length - first)]);
-        double[] heights = [.. latest.LogPriors.Zip(latest.LogLikelihoods, (prior, likelihood) => prior + likelihood)];
-        return new(mixture, estimate.Model.Space, new(latest.Points, weights[first..]), heights);
-    }
 }

@@ -26,32 +26,28 @@ public class RefinerTests
     }
 
     [Fact]
-    public void A_mixture_that_misses_a_mode_is_refused_though_its_weights_look_sound()
-    {
-        var refinement = Within(TwoModes, context =>
+    public void A_mixture_that_misses_a_mode_is_refused_though_its_weights_look_sound() =>
+        Within(TwoModes, context =>
         {
             var random = new RandomStream(1);
-            var unbounded =
-                new UnboundedDraws(TwoModes, WeightedPoints.Thin(Sample(0.2), null, ImportanceSampler.Round, random));
-            return new()
-            {
-                Refinement = new ImportanceSampler(context, unbounded)
-                .Integrate(MixtureFit.Fit(Sample(0), null, random), random, Budget)
-            };
-        }).Refinement!;
+            var near = WeightedPoints.Thin(Sample(0), null, MixtureFit.MaxPoints, random);
+            var both = WeightedPoints.Thin(Sample(0.2), null, MixtureFit.MaxPoints, random);
+            var refiner = new Refiner(context, TwoModes, both, SamplerDraws.FitTo(near, random), [], random);
 
-        Assert.True(refinement.EffectiveSize > 10_000 && refinement.ParetoK < 0.7);
-        AssertEvidence(Math.Log(0.8), refinement.Estimate, 0.005);
-        Assert.Contains("misses 20% of the draws", refinement.Refusal);
-        Assert.False(refinement.Accepted);
-    }
+            refiner.Run(Budget, Budget);
+
+            Assert.Null(refiner.Weights.Fault);
+            AssertEvidence(Math.Log(0.8), refiner.Estimate, 0.005);
+            Assert.Contains("misses 20% of the draws", refiner.Fault);
+            return new();
+        });
 
     [Fact]
     public void Draws_that_miss_a_mode_disagree_with_the_sampler_which_stands_with_a_warning()
     {
         var run = Refine(TwoModes, Sample(0), new(0, 0.03));
 
-        Assert.Contains("disagrees", run.Refinement!.Refusal);
+        Assert.Contains("lower than the sampler's", run.Refinement!.Refusal);
         Assert.Equal(new Evidence(0, 0.03), run.SamplerEvidence);
         Assert.Equal(0, run.Evidence!.Value.LogZ);
         var gap = run.Refinement.Estimate!.Value.LogZ;
@@ -59,29 +55,31 @@ public class RefinerTests
         Assert.Contains("disagree", Assert.Single(run.Warnings));
     }
 
+    [Fact]
+    public void A_sampler_that_is_far_too_low_is_overruled()
+    {
+        var run = Refine(TwoModes, Sample(0.2), new(-2, 0.03));
+
+        AssertEvidence(0, run.Evidence, 0.005);
+        Assert.Empty(run.Warnings);
+        Assert.Contains("lack about 86% of the mass", Assert.Single(run.Notes));
+    }
+
     [Theory]
-    [InlineData(-2)]
-    [InlineData(0.3)]
-    public void A_sampler_that_is_far_out_gets_an_error_that_reaches_the_truth(double mistake)
+    [InlineData(0, 0.3)]
+    [InlineData(500, 0)]
+    public void A_sampler_that_is_far_too_high_is_overruled_only_after_a_search_and_leaves_a_doubt(int climbs, double kept)
     {
-        var (logZ, error) = Refine(TwoModes, Sample(0.2), new(mistake, 0.03)).Evidence!.Value;
+        var run = Refine(TwoModes, Sample(0.2), new(0.3, 0.03), climbs);
 
-        Assert.Equal(mistake, logZ);
-        Assert.InRange(Math.Abs(mistake) / error, 1, 1.96);
+        Assert.Equal(kept, run.Evidence!.Value.LogZ, 0.02);
+        Assert.InRange(0.3 / run.Evidence.Value.Error, 1, 1.96);
+        Assert.Contains("disagree", Assert.Single(run.Warnings));
     }
 
     [Fact]
-    public void An_estimate_with_unsound_weights_does_not_widen_the_samplers_error() =>
-        Assert.Equal(new Evidence(3, 0.01), Refine(Cauchy, Sample(0), new(3, 0.01)).Evidence);
-
-    [Fact]
-    public void A_tail_far_heavier_than_the_mixtures_is_refused()
-    {
-        var refinement = Refine(Cauchy, Sample(0), new(0, 0.2)).Refinement!;
-
-        Assert.True(refinement.ParetoK > 0.7);
-        Assert.Contains("Pareto k", refinement.Refusal);
-    }
+    public void Tails_far_heavier_than_the_draws_show_are_followed() =>
+        Assert.InRange(Refine(Cauchy, Sample(0), new(0, 0.2)).Evidence!.Value.Tension(new(0, 0)), 0, 4);
 
     [Fact]
     public void Countless_modes_are_given_up_on_early()
@@ -91,8 +89,8 @@ public class RefinerTests
 
         var run = NestedSampling.Run(eggbox, new() { LivePoints = 100 });
 
-        Assert.Contains("effective size", run.Refinement!.Refusal);
-        Assert.InRange(run.Refinement.Evaluations, 1, 5 * ImportanceSampler.Round);
+        Assert.False(run.Refinement!.Accepted);
+        Assert.InRange(run.Refinement.Evaluations, 1, run.Evaluations / 3);
         Assert.Equal(run.SamplerEvidence, run.Evidence);
     }
 
@@ -131,12 +129,29 @@ public class RefinerTests
             .Select(i => random.NextNormal() + (i / 2 % 10 < 10 * farShare ? 300 : 0))]);
     }
 
-    private static NestedResult Refine(Model model, PointSet draws, Evidence sampler) =>
-        Within(model, context => new()
+    private static NestedResult Refine(Model model, PointSet draws, Evidence sampler, int climbs = 0) =>
+        Within(model, context =>
         {
-            SamplerEvidence = sampler,
-            Refinement = Refiner.Run(
-            context, model, draws, null, sampler, Budget)
+            var table = new Table("draws", 1 + draws.Dimension, null);
+            for (var n = 0; n < draws.Count; n++)
+            {
+                table.Append([0, .. draws[n]]);
+            }
+
+            var result = new NestedResult
+            {
+                SamplerEvidence = sampler,
+                Draws = new(table, 0, table.Count, ["lp__"], model.Names),
+            };
+            var output = new SamplerOutput(model, model, WeightedPoints.Thin(draws, null, draws.Count, new(1)))
+            {
+                Search = climbs,
+                Refines = true,
+                OwnOutputs = "The draws",
+                MaxEvaluations = 4 * Budget,
+            };
+            new Crosscheck(context, output, result).Run();
+            return result;
         });
 
     private static NestedResult Within(Model model, Func<RunContext, NestedResult> work) =>
