@@ -20,6 +20,7 @@ internal static partial class Problems
         new("loggamma10", 0, _ => Model.FromTransform(10, null, LogGamma)),
         new("loggamma30", 0, _ => Model.FromTransform(30, null, LogGamma)),
         new("funnel200", 0, _ => Model.FromDensity(200, Funnel)),
+        .. Planets.Problems,
     ];
 
     /// <summary>Round normal densities in the unit cube, each centred on its diagonal.</summary>

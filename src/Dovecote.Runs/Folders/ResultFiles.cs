@@ -27,6 +27,11 @@ internal static class ResultFiles
             DeadBirthFiles.Write(folder, nested);
         }
 
+        if (result is ImportanceResult importance)
+        {
+            DrawsCsv.Write(In(RunFiles.WeightedPoints), importance.WeightedPoints, result);
+        }
+
         AtomicFile.Write(In(RunFiles.Summary), stream => SummaryJson.Write(stream, result));
         Exporter.Write(folder, result);
     }

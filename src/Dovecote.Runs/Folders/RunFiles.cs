@@ -13,6 +13,7 @@ internal static class RunFiles
     public const string Summary = "summary.json";
     public const string Draws = "draws.csv";
     public const string AllChains = "all_chains.csv";
+    public const string WeightedPoints = "weighted_points.csv";
     public const string DeadBirth = "run_dead-birth.txt";
     public const string ParameterNames = "run.paramnames";
 
@@ -34,7 +35,7 @@ internal static class RunFiles
     /// <summary>Files that hold work. A folder with any of them is never given to a new run.</summary>
     public static IEnumerable<string> Results =>
     [
-        Summary, Draws, AllChains, DeadBirth, ParameterNames, Checkpoint, PreviousCheckpoint,
+        Summary, Draws, AllChains, WeightedPoints, DeadBirth, ParameterNames, Checkpoint, PreviousCheckpoint,
         "posterior.nc", "posterior.json", "report.html", "diagnostics.json",
     ];
 

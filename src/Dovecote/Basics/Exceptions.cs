@@ -17,3 +17,6 @@ public sealed class InvalidInputException(string message, Exception? innerExcept
         }
     }
 }
+
+/// <summary>A fault of the disk that comes up inside a call to the model, and is none of the model's.</summary>
+internal sealed class StoreFailureException(IOException cause) : IOException(cause.Message, cause);

@@ -18,11 +18,12 @@ internal static class PriorTail
     /// <summary>The share of the posterior that must press against an end for it to matter.</summary>
     private const double MinShare = 0.01;
 
-    /// <summary>Warns if the posterior presses against such an end.</summary>
-    /// <param name="context">The run.</param>
-    /// <param name="model">The user's model.</param>
-    /// <param name="posterior">In the space of <see cref="Model.Unbounded"/>.</param>
-    public static void Check(RunContext context, Model model, WeightedPoints posterior)
+    /// <inheritdoc cref="Warnings"/>
+    public static void Check(RunContext context, Model model, WeightedPoints posterior) =>
+        Warnings(model, posterior).ToList().ForEach(warning => context.Warn(warning));
+
+    /// <summary>Warns if a posterior, in the space of <see cref="Model.Unbounded"/>, presses against such an end.</summary>
+    public static IEnumerable<string> Warnings(Model model, WeightedPoints posterior)
     {
         foreach (var i in Enumerable.Range(0, model.Map is null ? 0 : model.Dimension).Where(model.Space.IsBounded))
         {
@@ -30,10 +31,10 @@ internal static class PriorTail
             {
                 if (Outermost(posterior, i, side) is { } scores && HasRunOut(model, scores, i, side))
                 {
-                    context.Warn(
+                    yield return
                         $"The posterior of {model.Names[Math.Min(i, model.Names.Count - 1)]} lies in the " +
                         Text.Of($"{(side > 0 ? "top" : "bottom")} {Math.Max(Tail(scores[i]), LastAbove):0e0} of its prior, ") +
-                        "where the prior's quantiles run out, so it may be cut off. Widen or move that prior.");
+                        "where the prior's quantiles run out, so it may be cut off. Widen or move that prior.";
                 }
             }
         }

@@ -140,7 +140,7 @@ internal sealed class Refiner
     private double Unreached()
     {
         var logWeights = _evaluator.Evaluate(_weighed.Points.Count, new(0), 0, (n, _, place) => _weighed.Points[n].TryCopyTo(place))
-            .LogWeights(_sampler.Proposal);
+            .LogWeights(_sampler.Latest.Proposal);
         return _weighed.Weights.Where((_, n) => logWeights[n] > Weights.LogLargest).Sum();
     }
 }

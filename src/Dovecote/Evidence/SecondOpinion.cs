@@ -13,14 +13,8 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
     /// <summary>By Markov's inequality, even unsound weights are too high by this many nats once in 50 at most.</summary>
     private const double MaxExcess = 4;
 
-    /// <summary>Failures at fewer of the points cannot move log Z by as much as its error.</summary>
-    private const double MaxFailing = 0.001;
-
     /// <summary>Where an unfinished search and a sampler have seen more modes than this, there may be any number.</summary>
     private const int ManyModes = 8;
-
-    /// <summary>More draws would only repeat the refinement's points.</summary>
-    private const int MaxDraws = 1 << 17;
 
     private readonly RandomStream _random = context.Streams(StreamPurpose.Importance);
 
@@ -85,12 +79,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
             Adopt(refiner, differs ? rise : null, hasDoubts && isThorough && refusal is null);
         }
 
-        if (refiner.Evaluator.Failures > MaxFailing * refiner.Evaluator.Evaluations)
+        foreach (var warning in refiner.Evaluator.Warnings)
         {
-            context.Warn(
-                Text.Of($"The model failed at {refiner.Evaluator.Failures:N0} of the refinement's points, which were ") +
-                "counted as impossible. Check that they are, and return -inf for them. The first failure: " +
-                refiner.Evaluator.FirstFailure);
+            context.Warn(warning);
         }
     }
 
@@ -106,13 +97,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
             return (isNormalised ? refiner.Estimate : null, refiner.Fault);
         }
 
-        var prior = output.Prior ?? PriorChains.Warm(context, output.Model);
-        var sample = new UnboundedDraws(prior.Model, WeightedPoints.Thin(prior.Points, null, MixtureFit.MaxPoints, _random)).Draws;
-        var mass = new Refiner(context, prior.Model, sample, SamplerDraws.FitTo(sample, _random), [], _random.Split());
-        mass.Run(budget, long.MaxValue);
-        return (mass.Fault, mass.Estimate, refiner.Estimate) is (null, var (logMass, first), var (logZ, second))
-            ? (new(logZ - logMass, double.Hypot(first, second)), null)
-            : (null, $"for the prior, {mass.Fault}");
+        var mass = context.Uncounted(() =>
+            PriorMass.Of(context, output.Prior ?? PriorChains.Warm(context, output.Model), _random, budget));
+        return (mass.Normalise(refiner.Estimate), mass.Fault);
     }
 
     /// <summary>Takes the modes from the refinement, and the draws too if the sampler's are the worse.</summary>
@@ -126,7 +113,7 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         if (context.Team.IsRoot)
         {
             var withPrior = output.Sampled.Space.IsUnbounded;
-            var count = (int)Math.Min(result.Draws.Count, MaxDraws);
+            var count = (int)Math.Min(result.Draws.Count, Resampling.MaxDraws);
             resampled = new(context, refiner.Weights, refiner.Modes, count, withPrior);
             result.Modes = resampled.Modes;
             reason = rise > 0 ? $"lack {MissedPeaks.Share(rise.Value)} of the mass"

@@ -7,6 +7,7 @@ internal static class MethodCatalogue
     [
         TemperingMethod.Instance,
         NestedMethod.Instance,
+        ImportanceMethod.Instance,
         McmcMethod.Instance,
     ];
 

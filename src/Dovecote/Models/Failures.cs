@@ -8,7 +8,8 @@ internal static class Failures
     /// <summary>
     /// Whether an exception from the user's code is a failure, and not an interruption or a known misuse.
     /// </summary>
-    public static bool IsModels(Exception error) => error is not (OperationCanceledException or InvalidInputException);
+    public static bool IsModels(Exception error) =>
+        error is not (OperationCanceledException or InvalidInputException or StoreFailureException);
 
     public static ModelFailureException At(Model model, ReadOnlySpan<double> z, string level, Exception error) =>
         new($"The model failed at {Point(model, z)} ({level}): {error.Message}", error);

@@ -59,7 +59,7 @@ internal sealed class Batch(bool gradient)
                 x = x[..(possible * size)];
                 model.Map?.MapBatch(_points.AsSpan(0, x.Length), x, possible);
                 Call(
-                    model.Likelihood,
+                    _requests[0].Walker.Likelihood,
                     x,
                     _likelihoods.AsSpan(0, possible),
                     _likelihoodSlopes.AsSpan(0, possible * slopes));

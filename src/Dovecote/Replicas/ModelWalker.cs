@@ -20,10 +20,13 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     private readonly double[] _fittedGradient = new double[model.Dimension];
     private readonly Reference? _prior = model.Prior.IsFlat ? null : model.Prior;
     private readonly Parametrisation? _map = model.Map;
-    private readonly LogFunction _likelihood = model.Likelihood;
+    
     private Level _level = Level.Tempered(1);
 
     public Model Model => model;
+
+    /// <summary>The model's, or a guard around it.</summary>
+    public LogFunction Likelihood { get; init; } = model.Likelihood;
 
     public Tally Tally { get; } = new();
 
@@ -226,7 +229,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
         {
             _map?.Map(z, _parameters);
             var x = _map is null ? z : _parameters;
-            return gradient ? _likelihood.Differentiate(x, LikelihoodGradient) : _likelihood.Evaluate(x);
+            return gradient ? Likelihood.Differentiate(x, LikelihoodGradient) : Likelihood.Evaluate(x);
         }
         catch (Exception error) when (Failures.IsModels(error))
         {

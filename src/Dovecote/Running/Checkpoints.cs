@@ -30,6 +30,9 @@ internal sealed class Checkpoints
     /// </summary>
     private static readonly long SnapshotTicks = Clock.Ticks(3);
 
+    /// <summary>A start that fails sooner leaves its folder as it was, and loses little.</summary>
+    private static readonly TimeSpan LongestUnsaved = TimeSpan.FromSeconds(2);
+
     private readonly RunContext _context;
     private readonly List<Table> _tables = [];
     private readonly Dictionary<string, byte[]> _savedTables;
@@ -39,8 +42,15 @@ internal sealed class Checkpoints
 
     private readonly OrderedDictionary<string, Action<BinaryWriter>> _writers = [];
     private long _lastSave = Stopwatch.GetTimestamp();
+    private long _lastSync = Stopwatch.GetTimestamp();
     private long _nextSnapshot = Stopwatch.GetTimestamp() + SnapshotTicks;
+    private readonly ulong _signature;
     private bool _enabled;
+    private bool _replays;
+    private Journal? _journal;
+
+    /// <summary>A checkpoint from which the run starts again, until a better one is saved. Only rank 0 has it.</summary>
+    private StoredCheckpoint? _start;
 
     public Checkpoints(RunContext context, RunIdentity identity, double[] signature)
     {
@@ -62,6 +72,7 @@ internal sealed class Checkpoints
         _sections = CheckpointFormat.ReadNamed(shared);
         KeepIdentity(identity);
         KeepSignature(signature);
+        _signature = Checksum.Add(0, signature);
         KeepTotals();
         Edition = (Edition?)Keep(CheckpointFormat.Edition, writer => writer.Write((int)Edition))?.ReadInt32()
             ?? Edition.Searching;
@@ -90,6 +101,45 @@ internal sealed class Checkpoints
     {
         _writers[name] = save;
         return Section(name);
+    }
+
+    /// <summary>Null where no checkpoints are kept. Collective.</summary>
+    /// <param name="replays">Whether the sampler saves no state, so that the journal must hold the whole run.</param>
+    public Journal? OpenJournal(bool replays)
+    {
+        _replays = replays;
+        if (!_enabled)
+        {
+            return null;
+        }
+
+        var team = _context.Team;
+        var stem = team.Broadcast(writer => writer.Write(Path.ChangeExtension(_context.Options.Store!.TablePath("journal"), null)));
+        _context.Own(_journal = new(stem.ReadString(), _signature, team) { Written = OnJournalWritten });
+        var start = _sections.Count == 0 ? Pack(null) : null;
+        _start = team.IsRoot ? start : null;
+        return _journal;
+    }
+
+    /// <summary>Runs a sampler, and sees that what it has paid for is on disk when it ends or is stopped.</summary>
+    public T Keeping<T>(Func<T> sample)
+    {
+        try
+        {
+            var result = sample();
+            Secure();
+            return result;
+        }
+        catch (OperationCanceledException)
+        {
+            Secure();
+            throw;
+        }
+        catch (ModelFailureException)
+        {
+            _journal?.Write();
+            throw;
+        }
     }
 
     /// <summary>Turns checkpoints off for replicas that cannot be saved, and says so at once.</summary>
@@ -164,7 +214,7 @@ internal sealed class Checkpoints
     private BinaryReader? Section(string name) =>
         _sections.TryGetValue(name, out var bytes) ? State.Unpack(bytes) : null;
 
-    private void Save(IResumable sampler)
+    private StoredCheckpoint Pack(IResumable? sampler)
     {
         var sections = new Dictionary<string, byte[]>(_sections);
         foreach (var (name, save) in _writers)
@@ -172,13 +222,62 @@ internal sealed class Checkpoints
             sections[name] = State.Pack(save);
         }
 
-        sections[CheckpointFormat.Sampler] = State.Pack(sampler.Save);
-        if (_context.Team.IsRoot)
+        if (sampler is not null)
         {
-            _context.Options.Store!.SaveCheckpoint(CheckpointFormat.Pack(sections));
+            sections[CheckpointFormat.Sampler] = State.Pack(sampler.Save);
         }
 
+        return CheckpointFormat.Pack(sections);
+    }
+
+    private void Save(IResumable sampler)
+    {
+        var checkpoint = Pack(sampler);
+        _start = null;
+        _journal?.Write();
+        if (_context.Team.IsRoot)
+        {
+            _context.Options.Store!.SaveCheckpoint(checkpoint);
+        }
+
+        if (_journal is { IsReplaying: false } && !_replays)
+        {
+            _journal.Clear();
+        }
+
+        _journal?.IsReplaying = false;
         _lastSave = Stopwatch.GetTimestamp();
+    }
+
+    /// <summary>Within a long step, the journal does what a checkpoint would.</summary>
+    private void OnJournalWritten()
+    {
+        var interval = _context.Options.CheckpointInterval;
+        if (_start is not null && Stopwatch.GetElapsedTime(_lastSave) >= (interval < LongestUnsaved ? interval : LongestUnsaved))
+        {
+            SaveStart();
+        }
+
+        if (Stopwatch.GetElapsedTime(_lastSync) >= interval)
+        {
+            _journal!.Sync();
+            _lastSync = Stopwatch.GetTimestamp();
+        }
+    }
+
+    private void Secure()
+    {
+        _journal?.Write();
+        _journal?.Sync();
+        SaveStart();
+    }
+
+    private void SaveStart()
+    {
+        if (Interlocked.Exchange(ref _start, null) is { } start)
+        {
+            _context.Options.Store!.SaveCheckpoint(start);
+        }
     }
 
     private void KeepIdentity(RunIdentity identity)
@@ -223,7 +322,9 @@ internal sealed class Checkpoints
         {
             var totals = _context.Totals();
             var timing = _context.Timing(totals);
-            writer.WriteArray<long>(totals.ToArray());
+            
+            // A replay counts its evaluations again.
+            writer.WriteArray<long>((_replays ? new() { ModelTicks = totals.ModelTicks } : totals).ToArray());
             writer.WriteArray([timing.Total, timing.Model, timing.Waiting]);
             writer.WriteStrings(_context.Warnings);
         });

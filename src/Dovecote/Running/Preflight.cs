@@ -1,6 +1,13 @@
+using System.Diagnostics;
 using Dovecote.Explorers;
 
 namespace Dovecote;
+
+/// <summary>What a preflight has learnt.</summary>
+/// <param name="Points">By their log posterior a resumed run recognises its model.</param>
+/// <param name="Evaluations">Those that it made.</param>
+/// <param name="IsCostly">Whether the model is slow enough to keep a journal of. No result depends on this.</param>
+internal sealed record Trial(List<Point> Points, long Evaluations, bool IsCostly);
 
 /// <summary>
 /// Tries a model on a few reference draws before a run, so that a broken one fails in its first second.
@@ -13,18 +20,26 @@ internal static class Preflight
     /// <summary>A model that is nearly always impossible is left to the sampler, which tries far longer.</summary>
     private const int Attempts = 32;
 
-    /// <summary>Returns the points tried, by whose log posterior a resumed run recognises its model.</summary>
-    public static List<Point> Run(Model model, RandomStream random, NaNPolicy onNaN, Spelling spelling = Spelling.Flag)
+    /// <summary>A journal adds a few thousandths to this, and a step of a cheaper model lasts only a second or so.</summary>
+    private static readonly TimeSpan CostlyCall = TimeSpan.FromMicroseconds(50);
+
+    /// <summary>A vectorised model's time for a few points is mostly that of the call itself.</summary>
+    private static readonly TimeSpan CostlyBatch = TimeSpan.FromMilliseconds(1);
+
+    public static Trial Run(Model model, RandomStream random, NaNPolicy onNaN, Spelling spelling = Spelling.Flag)
     {
         var walker = new ModelWalker(model, random, onNaN, queue: null) { Spelling = spelling };
         var points = PossiblePoints(walker);
-        RequireRepeatable(model, points);
+        var time = RequireRepeatable(model, points);
         if (points.Count > 0)
         {
             model.Describe(points[0].Position, random, new double[model.Names.Count]);
         }
 
-        return points;
+        return new(
+            points,
+            walker.Tally.Evaluations + points.Count,
+            points.Count > 0 && time > (model.IsBatched ? CostlyBatch : CostlyCall));
     }
 
     /// <summary>
@@ -78,18 +93,26 @@ internal static class Preflight
         return points;
     }
 
-    /// <summary>Evaluates the points again in reverse order; a vectorised model gets them as one batch.</summary>
-    public static void RequireRepeatable(Model model, List<Point> points)
+    /// <summary>
+    /// Evaluates the points again in reverse order; a vectorised model gets them as one batch. Returns the time of the
+    /// quickest call.
+    /// </summary>
+    public static TimeSpan RequireRepeatable(Model model, List<Point> points)
     {
         var queue = model.IsBatched ? new BatchQueue() : null;
+        var quickest = TimeSpan.MaxValue;
         var again = Enumerable.Reverse(points).Select(point =>
         {
             var walker = new ModelWalker(model, new(0), NaNPolicy.Reject, queue);
             walker.Current.CopyFrom(point);
+            var started = Stopwatch.GetTimestamp();
             _ = walker.Evaluate(walker.Current);
+            quickest = TimeSpan.FromTicks(Math.Min(quickest.Ticks, Stopwatch.GetElapsedTime(started).Ticks));
             return (Before: point.LogDensity, walker.Current);
         }).ToList();
+        var queued = Stopwatch.GetTimestamp();
         queue?.Drain();
+        quickest = queue is null ? quickest : Stopwatch.GetElapsedTime(queued);
 
         // Vectorised libraries round differently with the size of a batch; single precision shows in the sixth digit.
         var tolerance = model.IsBatched ? 1e-5 : 1e-10;
@@ -104,5 +127,7 @@ internal static class Preflight
                     "fix its random seed, and do not change data between calls or mix the rows of a batch.");
             }
         }
+
+        return quickest;
     }
 }

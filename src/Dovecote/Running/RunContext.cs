@@ -23,6 +23,8 @@ internal sealed class RunContext : IDisposable
     private (double Fraction, TimeSpan Time)? _progressOrigin;
     private long _nextProgress;
     private string? _stage;
+    private GuardedLikelihood? _guarded;
+    private bool _isCounting = true;
 
     private RunContext(Target target, RunOptions options, Team team)
     {
@@ -48,6 +50,9 @@ internal sealed class RunContext : IDisposable
 
     public Checkpoints Checkpoints { get; private set; } = null!;
 
+    /// <summary>The evaluations before the run, which its counts leave out.</summary>
+    public long PreflightEvaluations { get; private set; }
+
     /// <summary>Null for replicas that explore themselves.</summary>
     public DriftWatch? Watch { get; private set; }
 
@@ -62,8 +67,9 @@ internal sealed class RunContext : IDisposable
     /// <param name="options">The user's settings.</param>
     /// <param name="identity">What a resumed run may not change, besides the options that all methods share.</param>
     /// <param name="sample">The algorithm. It fills in what is particular to its result.</param>
+    /// <param name="replays">Whether it saves no state, and resumes by repeating itself from the journal.</param>
     public static TResult Execute<TResult>(
-        Target target, RunOptions options, RunIdentity identity, Func<RunContext, TResult> sample)
+        Target target, RunOptions options, RunIdentity identity, Func<RunContext, TResult> sample, bool replays = false)
         where TResult : RunResult
     {
         ArgumentNullException.ThrowIfNull(target);
@@ -72,8 +78,8 @@ internal sealed class RunContext : IDisposable
         {
             using var scope = (target as Model)?.Options.RunScope?.Invoke();
             using var context = new RunContext(target, options, team);
-            context.Prepare(target, identity);
-            var result = sample(context);
+            context.Prepare(target, identity, replays);
+            var result = context.Checkpoints.Keeping(() => sample(context));
             context.Watch?.Check();
             context.Publish(result, isComplete: true);
             return result;
@@ -95,9 +101,19 @@ internal sealed class RunContext : IDisposable
         {
             Spelling = Options.Spelling,
             SurvivesFailures = survivesFailures,
+            Likelihood = _guarded?.Inner == model.Likelihood ? _guarded : model.Likelihood,
         };
-        Count(walker.Tally);
+        Count(_isCounting ? walker.Tally : new());
         return walker;
+    }
+
+    /// <summary>Does work whose walkers evaluate only the prior, and leaves them out of the run's counts.</summary>
+    public T Uncounted<T>(Func<T> work)
+    {
+        _isCounting = false;
+        var result = work();
+        _isCounting = true;
+        return result;
     }
 
     /// <summary>Adds a tally to this run's totals.</summary>
@@ -281,14 +297,21 @@ internal sealed class RunContext : IDisposable
         }
     }
 
-    private void Prepare(Target target, RunIdentity identity)
+    private void Prepare(Target target, RunIdentity identity, bool replays)
     {
         var model = target as Model;
-        var points = model is null
-            ? []
+        var trial = model is null
+            ? new([], 0, IsCostly: false)
             : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN, Options.Spelling);
+        var points = trial.Points;
+        PreflightEvaluations = trial.Evaluations;
         identity.With(RunSettings.Seed, Options.Seed).With(RunSettings.OnNaN, Options.OnNaN);
         Checkpoints = new(this, identity, [.. points.Select(point => point.LogDensity)]);
+
+        if (Team.Broadcast(writer => writer.Write(replays || trial.IsCostly)).ReadBoolean())
+        {
+            _guarded = new(model!.Likelihood, Checkpoints.OpenJournal(replays), Options.Cancellation);
+        }
 
         // The value nearest to zero shows the smallest drift.
         Watch = points.Count == 0 ? null : new(model!, points.MinBy(point => Math.Abs(point.LogDensity))!);

@@ -32,7 +32,7 @@ internal sealed class KnownMaxima(Space space)
         return _maxima.Count - 1;
     }
 
-    public void CountClimb(int maximum) => _climbs[maximum]++;
+    public void CountClimbs(int maximum, int count) => _climbs[maximum] += count;
 
     /// <summary>Call between batches, so that all the climbs of one see the same.</summary>
     public void RankAttractors() =>

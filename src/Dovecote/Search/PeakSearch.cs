@@ -38,6 +38,12 @@ internal sealed class PeakSearch
     /// <summary>Maxima this many widths apart along an axis are measured at once; nearer ones may be the same.</summary>
     private const double DistinctWidths = 10;
 
+    /// <summary>Each batch of hops starts from what the last has found, so they are small.</summary>
+    private const int HopBatch = 16;
+
+    /// <summary>Hops start from peaks within this many nats of the heaviest.</summary>
+    private const double MaxHopShortfall = 5;
+
     private readonly RunContext _context;
     private readonly Climbers _climbers;
     private readonly SearchStarts _starts;
@@ -45,6 +51,9 @@ internal sealed class PeakSearch
 
     /// <summary>Climbs that ended at no maximum that is kept, though they may have been on the way to one.</summary>
     private long _unresolved;
+
+    /// <summary>What each climb of the present batch adds to the counts: 1, or 0 for a hop.</summary>
+    private int _worth;
 
     public PeakSearch(RunContext context, Model model)
     {
@@ -65,6 +74,11 @@ internal sealed class PeakSearch
     public double LogMass { get; private set; } = double.NegativeInfinity;
 
     public long Climbs { get; private set; }
+
+    public long Hops { get; private set; }
+
+    /// <summary>Whether many climbs find a peak of their own, so that draws alone will not find them all.</summary>
+    public bool IsRugged => Peaks.Count(peak => peak.Climbs == 1) is >= 3 and var alone && 8 * alone > Climbs;
 
     public long Evaluations => _climbers.Evaluations;
 
@@ -100,15 +114,13 @@ internal sealed class PeakSearch
     {
         while ((maxClimbs is null ? !(UnseenShare < WantedUnseenShare) : Climbs < maxClimbs) && !isEnough())
         {
-            // A batch may spend thrice the usual cost of its climbs before any is cut short.
-            var left = maxEvaluations - Evaluations;
-            var affordable = Climbs == 0 ? FirstBatch : left / (3 * (1 + (Evaluations / Climbs)));
             var count = (int)Math.Min(
-                Math.Clamp(Climbs, FirstBatch, MaxBatch), Math.Min(affordable, (maxClimbs ?? long.MaxValue) - Climbs));
+                Math.Clamp(Climbs, FirstBatch, MaxBatch),
+                Math.Min(Affordable(maxEvaluations), (maxClimbs ?? long.MaxValue) - Climbs));
             var before = Climbs;
-            if (count > 0 && left >= count)
+            if (count > 0)
             {
-                RunBatch(count, maxEvaluations);
+                RunBatch(count, maxEvaluations, hops: false);
             }
 
             if (Climbs == before)
@@ -118,7 +130,38 @@ internal sealed class PeakSearch
         }
     }
 
-    private void RunBatch(int count, long maxEvaluations)
+    /// <summary>
+    /// Climbs from heavy peaks with a few coordinates drawn afresh (Wales and Doye 1997). Where peaks are countless, few
+    /// draws lead to a heavy one, but its rivals often share most of its coordinates. Hops say nothing of basins.
+    /// </summary>
+    /// <param name="maxHops">In all.</param>
+    /// <param name="maxEvaluations">In all. It is never passed.</param>
+    public void Hop(long maxHops, long maxEvaluations)
+    {
+        for (var before = -1L; Hops > before && Peaks.Length > 0;)
+        {
+            before = Hops;
+            var count = (int)Math.Min(Math.Min(HopBatch, maxHops - Hops), Affordable(maxEvaluations));
+            if (count > 0)
+            {
+                RunBatch(count, maxEvaluations, hops: true);
+            }
+        }
+    }
+
+    /// <summary>A batch may spend thrice the usual cost of its climbs before any is cut short.</summary>
+    private long Affordable(long maxEvaluations) => Climbs == 0
+        ? Math.Min(FirstBatch, maxEvaluations - Evaluations)
+        : (maxEvaluations - Evaluations) / (3 * (1 + (Evaluations / (Climbs + Hops))));
+
+    /// <summary>One of the heaviest peaks, the heaviest most often.</summary>
+    private LocalMaximum HopOrigin(RandomStream random)
+    {
+        var heavy = Peaks.Count(peak => peak.LogMass >= Peaks[0].LogMass - MaxHopShortfall);
+        return Peaks[(int)(heavy * Math.Pow(random.NextDouble(), 2))].Top;
+    }
+
+    private void RunBatch(int count, long maxEvaluations, bool hops)
     {
         _context.ReportStage(Stage, 1);
         _known.RankAttractors();
@@ -126,7 +169,9 @@ internal sealed class PeakSearch
         var ends = _climbers.Run(count, maxEvaluations, async (task, climb, writer) =>
         {
             var probe = climb.Probe;
-            await _starts.Draw(probe, preferInitial: isFirst && task == 0 && !_starts.IsPrior);
+            await (hops
+                ? _starts.Hop(probe, HopOrigin(probe.Random).Place)
+                : _starts.Draw(probe, preferInitial: isFirst && task == 0 && !_starts.IsPrior));
             writer.Write(probe.Last.LogLikelihood);
             var isUseful = _starts.IsUseful(probe);
             await (isUseful ? climb.Run(_known) : Move.Done);
@@ -143,6 +188,7 @@ internal sealed class PeakSearch
             }
         });
 
+        _worth = hops ? 0 : 1;
         List<LocalMaximum> candidates = [];
         Array.ForEach(ends, reader => Record(reader, candidates));
         candidates = [.. candidates.OrderByDescending(candidate => candidate.Height)];
@@ -158,24 +204,26 @@ internal sealed class PeakSearch
 
     private void Record(BinaryReader reader, List<LocalMaximum> candidates)
     {
-        _starts.Note(reader.ReadDouble());
+        var first = reader.ReadDouble();
+        _starts.Note(_worth == 0 ? double.NaN : first);
         var end = (ClimbEnd)reader.ReadInt32();
         var reached = reader.ReadInt32();
         var failure = reader.ReadString();
-        Climbs += end == ClimbEnd.Spent ? 0 : 1;
+        Climbs += end == ClimbEnd.Spent ? 0 : _worth;
+        Hops += end == ClimbEnd.Spent ? 0 : 1 - _worth;
         switch (end)
         {
             case ClimbEnd.Known:
-                _known.CountClimb(reached);
+                _known.CountClimbs(reached, _worth);
                 break;
             case ClimbEnd.New:
                 candidates.Add(LocalMaximum.Load(reader));
                 break;
             case ClimbEnd.Unfinished:
-                _unresolved++;
+                _unresolved += _worth;
                 break;
             case ClimbEnd.Failed:
-                Failures++;
+                Failures += _worth;
                 FirstFailure ??= failure;
                 break;
         }
@@ -198,11 +246,11 @@ internal sealed class PeakSearch
             }
             else if (_known.All.Count < MaxMaxima)
             {
-                _known.CountClimb(_known.Add(candidate));
+                _known.CountClimbs(_known.Add(candidate), _worth);
             }
             else
             {
-                _unresolved++;
+                _unresolved += _worth;
             }
         }
 
@@ -217,7 +265,7 @@ internal sealed class PeakSearch
         foreach (var maximum in fits.Select(LocalMaximum.Load).Where(maximum => !TryCount(maximum)))
         {
             var index = _known.Add(maximum);
-            _known.CountClimb(index);
+            _known.CountClimbs(index, _worth);
             pairs.AddRange(_known.Neighbours(index).Take(NeighboursTested).Select(neighbour => (index, neighbour)));
         }
 
@@ -251,7 +299,7 @@ internal sealed class PeakSearch
         var holder = _known.Holder(end.Place, end.Height);
         if (holder >= 0)
         {
-            _known.CountClimb(holder);
+            _known.CountClimbs(holder, _worth);
         }
 
         return holder >= 0;

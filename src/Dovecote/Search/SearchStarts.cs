@@ -56,6 +56,17 @@ internal sealed class SearchStarts(Model model)
         }
     }
 
+    /// <summary>Leaves the probe at a peak with some neighbouring coordinates, most often one, drawn afresh.</summary>
+    public Move Hop(Probe probe, double[] peak)
+    {
+        double[] fresh = new double[peak.Length], place = [.. peak];
+        Draw(probe.Random, fresh);
+        var count = (int)Math.Pow(1 + (peak.Length / 2.0), probe.Random.NextDouble());
+        var first = probe.Random.NextInt(peak.Length - count + 1);
+        fresh.AsSpan(first, count).CopyTo(place.AsSpan(first));
+        return probe.At(place);
+    }
+
     public bool IsUseful(Probe probe) => double.IsFinite(probe.Value) && probe.Last.LogLikelihood != Plateau;
 
     private void Draw(RandomStream random, double[] place)

@@ -72,7 +72,7 @@ internal sealed class AdaptiveSampler(
 
     public GrowingMixture Fit => _fit;
 
-    public DefensiveMixture Proposal => _rounds[^1].Proposal;
+    public ImportanceRound Latest => _rounds[^1];
 
     /// <summary>Whether the next <see cref="Step"/> starts a round.</summary>
     public bool IsBetweenRounds => _rounds.Count == 0 || _rounds[^1].Count >= _roundSize;
@@ -83,10 +83,10 @@ internal sealed class AdaptiveSampler(
     public void StartTempering() => Beta = 0;
 
     /// <summary>
-    /// Adds components for mass that the proposal may lack, with a share of the draws. Earlier rounds then no longer
-    /// count, and tempering ends.
+    /// Adds components for mass that the proposal may lack, with a share of the draws. If it restarts, earlier rounds
+    /// no longer count, and tempering ends.
     /// </summary>
-    public void Seed(IReadOnlyList<(double Weight, Component Shape)> components, double share)
+    public void Seed(IReadOnlyList<(double Weight, Component Shape)> components, double share, bool restarts = true)
     {
         if (components.Count > 0)
         {
@@ -99,11 +99,23 @@ internal sealed class AdaptiveSampler(
             evaluator.Include(shape.Shape.Centre);
         }
 
+        if (!restarts)
+        {
+            return;
+        }
+
         Beta = 1;
         _roundSize = 0;
         _firstCounted = _rounds.Count;
         _drawsCounted = 0;
     }
+
+    /// <summary>Whether draws near a maximum have weights of an ordinary size, given the mass of the whole.</summary>
+    public bool Covers(LocalMaximum maximum, double logMass) => _fit.Count > 0
+        && maximum.Height - logMass - _fit.Mixture.LogDensity(maximum.Place, Model.Space) < tracer.MaxGap;
+
+    /// <summary>The same; but just after a restart, from the last round before it.</summary>
+    public ImportanceEstimate LatestEstimate() => RoundsCounted > 0 ? Estimate() : ImportanceEstimate.Of([Latest]);
 
     public ImportanceEstimate Estimate() => ImportanceEstimate.Of(_rounds[_firstCounted..]);
 
@@ -153,7 +165,7 @@ internal sealed class AdaptiveSampler(
 
         // Each component needs enough effective draws to be fitted, from weights of which a fifth may be effective.
         var needed = 5 * Members.MinCount(Model.Dimension) * Math.Max(3, Math.Pow(_fit.Count, 0.75));
-        _roundSize = InBatches(Math.Max(Math.Max(minRound, needed), growth * _drawsCounted));
+        _roundSize = InBatches(Math.Max(Math.Max(minRound, needed), Beta < 1 ? 0 : growth * _drawsCounted));
         _rounds.Add(new(Propose()));
     }
 

@@ -31,6 +31,9 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
     /// <summary>How far the posterior may reach beyond the farthest score known to be in it.</summary>
     private const double Margin = 2;
 
+    /// <summary>Failures at this share of the points cannot move log Z by as much as its error.</summary>
+    private const double HarmlessFailures = 0.001;
+
     private readonly ModelWalker?[] _walkers = new ModelWalker[batch];
 
     private readonly double[] _reach =
@@ -49,6 +52,12 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
     public long Failures { get; private set; }
 
     public string? FirstFailure { get; private set; }
+
+    public IEnumerable<string> Warnings => Failures <= HarmlessFailures * Evaluations ? [] :
+    [
+        Text.Of($"The model failed at {Failures:N0} points of importance sampling, which were counted as impossible. ") +
+        $"Check that they are, and return -inf for them. The first failure: {FirstFailure}",
+    ];
 
     /// <summary>Lets draws go as far as a point that is known to matter.</summary>
     public void Include(ReadOnlySpan<double> place)

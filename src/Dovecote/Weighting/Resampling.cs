@@ -3,6 +3,9 @@ namespace Dovecote;
 /// <summary>Equally weighted draws and modes from the weighted points of importance sampling. For rank 0.</summary>
 internal sealed class Resampling
 {
+    /// <summary>More would mostly repeat points.</summary>
+    public const int MaxDraws = 1 << 17;
+
     /// <summary>Gives each mode's mass to 0.005 even if the points were in no order.</summary>
     private const int MinPoints = 1 << 13;
 

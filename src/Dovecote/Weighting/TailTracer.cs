@@ -34,7 +34,7 @@ internal sealed class TailTracer(Climbers climbers)
     /// A point is not covered where the log of its weight is this far above the typical one. Weights of a sound fit
     /// scatter more widely in more dimensions.
     /// </summary>
-    private double MaxGap => 1 + (0.5 * Math.Sqrt(Space.Dimension));
+    public double MaxGap => 1 + (0.5 * Math.Sqrt(Space.Dimension));
 
     /// <summary>Adds components to a fit, and returns their share of the mass.</summary>
     /// <param name="fit">The mixture.</param>

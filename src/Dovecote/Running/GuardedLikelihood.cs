@@ -1,0 +1,118 @@
+using System.Diagnostics;
+
+namespace Dovecote;
+
+/// <summary>
+/// A likelihood that is too costly to call twice for one point, or to wait for a whole step of. It answers from the
+/// journal where it can, and ends a run that was asked to stop and has not.
+/// </summary>
+/// <param name="inner">The user's function.</param>
+/// <param name="journal">Null where the run keeps no checkpoints.</param>
+/// <param name="cancellation">The run's.</param>
+internal sealed class GuardedLikelihood(LogFunction inner, Journal? journal, CancellationToken cancellation) : LogFunction
+{
+    /// <summary>Time for a short step to end by itself, with a checkpoint and the results so far.</summary>
+    private static readonly long GraceTicks = Clock.Ticks(1);
+
+    private long _cancelledAt;
+
+    public LogFunction Inner => inner;
+
+    public override bool IsBatched => inner.IsBatched;
+
+    public override bool HasGradient => inner.HasGradient;
+
+    public override double Evaluate(ReadOnlySpan<double> x) => Differentiate(x, []);
+
+    /// <summary>An empty gradient is not computed.</summary>
+    public override double Differentiate(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        StopIfOverdue();
+        var key = Key(x, gradient);
+        if (!TryRecall(key, out var value, gradient))
+        {
+            value = gradient.IsEmpty ? inner.Evaluate(x) : inner.Differentiate(x, gradient);
+            journal?.Add(key, value, gradient);
+            Write();
+        }
+
+        return value;
+    }
+
+    public override void EvaluateBatch(ReadOnlySpan<double> points, Span<double> values) =>
+        DifferentiateBatch(points, values, []);
+
+    public override void DifferentiateBatch(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
+    {
+        StopIfOverdue();
+        int size = points.Length / values.Length, slopes = gradients.Length / values.Length;
+        List<(int Index, ulong Key)> unknown = [];
+        using Scratch packed = new(points.Length), packedValues = new(values.Length), packedSlopes = new(gradients.Length);
+        for (var n = 0; n < values.Length; n++)
+        {
+            var key = Key(points.Slice(n * size, size), gradients);
+            if (!TryRecall(key, out values[n], gradients.Slice(n * slopes, slopes)))
+            {
+                points.Slice(n * size, size).CopyTo(packed.Span[(unknown.Count * size)..]);
+                unknown.Add((n, key));
+            }
+        }
+
+        var count = unknown.Count;
+        if (count > 0 && slopes == 0)
+        {
+            inner.EvaluateBatch(packed.Span[..(count * size)], packedValues.Span[..count]);
+        }
+        else if (count > 0)
+        {
+            inner.DifferentiateBatch(
+                packed.Span[..(count * size)], packedValues.Span[..count], packedSlopes.Span[..(count * slopes)]);
+        }
+
+        foreach (var (i, (n, key)) in unknown.Index())
+        {
+            values[n] = packedValues.Span[i];
+            packedSlopes.Span.Slice(i * slopes, slopes).CopyTo(gradients[(n * slopes)..]);
+            journal?.Add(key, values[n], gradients.Slice(n * slopes, slopes));
+        }
+
+        Write();
+    }
+
+    /// <summary>A value that comes with a gradient may be rounded differently, so it has a key of its own.</summary>
+    private static ulong Key(ReadOnlySpan<double> x, Span<double> gradient) => Checksum.Add(gradient.IsEmpty ? 0UL : 1, x);
+
+    private bool TryRecall(ulong key, out double value, Span<double> gradient)
+    {
+        value = 0;
+        var isKnown = journal?.TryGet(key, out value) == true;
+        for (var i = 0; isKnown && i < gradient.Length; i++)
+        {
+            isKnown = journal!.TryGet(key + 1 + (ulong)i, out gradient[i]);
+        }
+
+        return isKnown;
+    }
+
+    private void Write()
+    {
+        try
+        {
+            journal?.WriteIfDue();
+        }
+        catch (IOException error)
+        {
+            throw new StoreFailureException(error);
+        }
+    }
+
+    private void StopIfOverdue()
+    {
+        if (cancellation.IsCancellationRequested
+            && Interlocked.CompareExchange(ref _cancelledAt, Stopwatch.GetTimestamp(), 0) is not 0 and var since
+            && Stopwatch.GetTimestamp() - since > GraceTicks)
+        {
+            throw new OperationCanceledException("The run was interrupted.", cancellation);
+        }
+    }
+}
