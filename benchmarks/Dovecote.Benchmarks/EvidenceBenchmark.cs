@@ -25,7 +25,7 @@ internal static class EvidenceBenchmark
         {
             results[problem.Name] = [.. method.Each(flags.Count("--first", 1), seeds, seed => method.Run(model, seed))];
             Console.WriteLine(Row(problem, results[problem.Name]));
-            if (Environment.GetEnvironmentVariable("V") is not null) { foreach (var r in results[problem.Name]) { Console.WriteLine($"  {r.Evidence} {r.Search} {r.Search?.Evaluations} top {(r.Search?.Peaks is [var p, ..] ? p.Mass : 0)} ref {r.Refinement?.Estimate} {r.Refinement?.Evaluations} {r.Refinement?.EffectiveSize:F0} {r.Refinement?.Refusal} {string.Join(' ', r.Warnings.Concat(r.Notes))} modes {r.Modes.Count}"); } } //DEBUG
+            if (Environment.GetEnvironmentVariable("V") is not null) { foreach (var r in results[problem.Name]) { Console.WriteLine($"  {r.Evidence} {r.Search} {r.Search?.Evaluations} hops top {(r.Search?.Peaks is [var p, ..] ? p.Mass : 0)} ref {r.Refinement?.Estimate} {r.Refinement?.Evaluations} {r.Refinement?.EffectiveSize:F0} {r.Refinement?.Refusal} {string.Join(' ', r.Warnings.Concat(r.Notes))} modes {r.Modes.Count}"); } } //DEBUG
         }
 
         var covered = problems.Sum(problem => Covered(problem, results[problem.Name]));

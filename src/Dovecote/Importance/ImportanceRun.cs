@@ -65,6 +65,9 @@ internal sealed class ImportanceRun : IResumable
     /// <summary>A proposal that is still unsound after this many evaluations, a few hundred rounds' worth, stays so.</summary>
     private long Patience => 100_000 + (5000L * _model.Dimension);
 
+    /// <summary>Where the search's next batch is cut short, however costly its climbs prove.</summary>
+    private long SearchLimit => Math.Min(_limit / (_options.Search is null ? 3 : 1), Searched + (Patience / 4));
+
     private long Searched => _scout?.Search.Evaluations ?? 0;
 
     public ImportanceResult Finish()
@@ -102,7 +105,7 @@ internal sealed class ImportanceRun : IResumable
     private void Begin()
     {
         // Climbs that were asked for leave the sampler at least half of a limit.
-        _scout?.Begin(_options.Search is null ? _limit : _limit / 2, Patience / 4);
+        _scout?.Begin(_options.Search is null ? SearchLimit : _limit / 2);
         if (_isTempering)
         {
             _sampler.StartTempering();
@@ -120,7 +123,7 @@ internal sealed class ImportanceRun : IResumable
 
     private void Consult()
     {
-        _scout?.KeepUp(_limit - _sampler.Spent - _options.BatchSize);
+        _scout?.KeepUp(Math.Min(SearchLimit, _limit - _sampler.Spent - _options.BatchSize));
         if (!_isTempering)
         {
             _scout?.HandOver(_sampler.Estimate().Mean.LogZ is var logZ && double.IsFinite(logZ) ? logZ : null);
@@ -147,7 +150,7 @@ internal sealed class ImportanceRun : IResumable
             return ImportanceEnd.TooManyPeaks;
         }
 
-        if (needed <= 1 && !_isTempering && _sampler.RoundsCounted >= MinRounds && _scout?.IsUnsettled != true && MeetsGoals(estimate!))
+        if (needed <= 1 && !_isTempering && _sampler.RoundsCounted >= MinRounds && _scout is not ({ IsUnsettled: true } or { IsInDebt: true }) && MeetsGoals(estimate!))
         {
             return ImportanceEnd.Reached;
         }

@@ -9,11 +9,16 @@ namespace Dovecote;
 /// <param name="climbs">The climbs that the user asked for, if any.</param>
 internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? climbs)
 {
-    /// <summary>For each of the sampler's evaluations: a third of them all.</summary>
+    /// <summary>What each of the sampler's evaluations earns the search: a third of them all.</summary>
     private const double Share = 0.5;
 
-    /// <summary>Once this many climbs agree, the share is halved: it takes many more to learn much more.</summary>
-    private const int ManyClimbs = 32;
+    /// <summary>What it earns once <see cref="ManyClimbs"/> agree, as it takes many more to learn much more.</summary>
+    private const double LaterShare = 0.1;
+
+    private const int ManyClimbs = 48;
+
+    /// <summary>Fewer cannot tell a posterior with countless peaks from one with a few.</summary>
+    private const int MinClimbs = 12;
 
     /// <summary>A peak whose rough mass is this many nats below the evidence may still matter.</summary>
     private const double MaxShortfall = 9;
@@ -21,42 +26,35 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     /// <summary>A lighter peak moves log Z by less than any error, so the draws made without it still count.</summary>
     private const double MinMass = 0.002;
 
-    /// <summary>
-    /// In a rugged posterior, hops must try each coordinate about this often since a heavy peak last turned up.
-    /// </summary>
-    private const int QuietHopsPerDimension = 6;
-
-    /// <summary>With more peaks than this that each hold a thousandth of the mass, a mixture cannot hold them all.</summary>
+    /// <summary>With more peaks than this that each hold <see cref="MinMass"/>, a mixture cannot hold them all.</summary>
     private const int MaxHeavyPeaks = 40;
 
     private int _seen;
-    private long _askedFor;
-    private long _hopsAtLastFind;
+    private long _counted;
+    private double _earned;
 
     public PeakSearch Search => search;
 
-    /// <summary>Whether a heavy peak may well be among those not found, as hops have not yet shown otherwise.</summary>
-    public bool IsUnsettled => search.IsRugged && search.Hops < _hopsAtLastFind + QuietHops;
+    /// <summary>Whether heavy peaks may well be among those not found, as the search has yet to show otherwise.</summary>
+    public bool IsUnsettled => !search.IsSettled || (climbs is null && search.Climbs < MinClimbs);
 
-    /// <summary>About what the first batch of climbs costs, with the curvature of a peak. With less they would be wasted.</summary>
-    private int FirstCost => 4 * (search.Model.Dimension + 4) * (search.Model.Dimension + 30);
-
-    private int QuietHops => QuietHopsPerDimension * search.Model.Dimension;
+    /// <summary>Whether the search's last batch has taken it well over its share.</summary>
+    public bool IsInDebt => climbs is null && search.Evaluations > 1.1 * Share * sampler.Spent;
 
     public bool HasTooManyPeaks(double logMass) =>
-        search.IsRugged && search.Peaks.Count(peak => peak.LogMass > logMass - Math.Log(1000)) > MaxHeavyPeaks;
+        search.IsRugged && search.Peaks.Count(peak => peak.LogMass > logMass + Math.Log(MinMass)) > MaxHeavyPeaks;
 
     /// <summary>Makes the climbs that were asked for, or where nothing else could start the sampler, the first few.</summary>
-    public void Begin(long maxEvaluations, long firstEvaluations)
+    public void Begin(long maxEvaluations)
     {
         if (climbs is not null)
         {
             search.Extend(climbs, maxEvaluations, () => false);
-            _askedFor = search.Evaluations;
+            _earned = search.Evaluations;
         }
         else if (!search.StartsFromPrior)
         {
-            search.Extend(null, Math.Min(maxEvaluations / 3, firstEvaluations), () => search.Climbs > 0);
+            search.Extend(null, maxEvaluations, () => false, aim: 1);
         }
     }
 
@@ -64,17 +62,17 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     /// <param name="maxEvaluations">The most that the search may have made.</param>
     public void KeepUp(long maxEvaluations)
     {
-        var isPlain = search.Climbs >= ManyClimbs && search.UnseenShare < 3.1 / search.Climbs;
-        var earned = (long)((isPlain ? Share / 2 : Share) * sampler.Spent);
-        var allowed = Math.Min(maxEvaluations, _askedFor + earned);
-        if (search.IsRugged)
+        _earned += (search.Climbs >= ManyClimbs && !search.IsRugged ? LaterShare : Share) * (sampler.Spent - _counted);
+        _counted = sampler.Spent;
+        if (search.Climbs >= MinClimbs || climbs is not null)
         {
-            search.Hop(_hopsAtLastFind + QuietHops, (search.Evaluations + allowed) / 2);
+            search.Hop(maxEvaluations, (long)_earned);
         }
 
-        if (climbs is null && (search.Climbs > 0 || allowed - search.Evaluations > FirstCost))
+        if (climbs is null)
         {
-            search.Extend(null, allowed, () => search.IsFutile);
+            bool IsEnough() => search.Climbs >= MinClimbs && (search.IsFutile || !search.IsSettled);
+            search.Extend(null, maxEvaluations, IsEnough, (long)_earned);
         }
     }
 
@@ -82,17 +80,13 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     /// <param name="logMass">The sampler's estimate; null before it has one.</param>
     public void HandOver(double? logMass)
     {
-        var fresh = search.Maxima.Skip(_seen).Where(maximum => !(maximum.LogMass < logMass - MaxShortfall)).ToList();
+        var fresh = search.Maxima.Skip(_seen).ToList();
         _seen = search.Maxima.Count;
-        if (fresh.Exists(maximum => !(maximum.LogMass < logMass + Math.Log(MinMass))))
-        {
-            _hopsAtLastFind = search.Hops;
-        }
-
-        fresh.RemoveAll(maximum => logMass is { } known && sampler.Covers(maximum, known));
+        fresh.RemoveAll(maximum =>
+            logMass is { } known && (maximum.LogMass < known - MaxShortfall || sampler.Covers(maximum, known)));
         if (fresh.Seeds(logMass) is [_, ..] seeds)
         {
-            var mass = Math.Exp(LogSpace.Sum([.. fresh.Select(maximum => maximum.LogMass)]) - logMass ?? 0);
+            var mass = Math.Exp((LogSpace.Sum([.. fresh.Select(maximum => maximum.LogMass)]) - logMass) ?? 0);
             sampler.Seed(seeds, Math.Clamp(mass, 10 * MinMass, 0.5), restarts: mass > MinMass);
         }
     }

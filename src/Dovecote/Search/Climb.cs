@@ -14,6 +14,9 @@ internal enum ClimbEnd
     /// <summary>Every start was impossible, or on the plateau.</summary>
     Nowhere,
 
+    /// <summary>Given up, as it would not have passed the floor.</summary>
+    Low,
+
     /// <summary>Still rising after all its steps.</summary>
     Unfinished,
 
@@ -53,10 +56,17 @@ internal sealed class Climb(Probe probe)
     /// <summary>The first guess at a width; either error costs only its logarithm.</summary>
     private const double FirstWidth = 0.01;
 
+    /// <summary>The steps over which a climb's pace is judged.</summary>
+    private const int Stretch = 8;
+
+    /// <summary>Climbs slow down, so one will seldom gain more than this many times its latest stretch.</summary>
+    private const double Promise = 3;
+
     private readonly Ascent _ascent = new(probe);
     private readonly LineWidth _line = new(probe);
     private readonly double[] _direction = new double[probe.Dimension];
     private int _steps;
+    private double _earlier;
 
     public Probe Probe => probe;
 
@@ -68,6 +78,9 @@ internal sealed class Climb(Probe probe)
     public double[] Widths { get; } = new double[probe.Dimension];
 
     public ClimbEnd End { get; private set; }
+
+    /// <summary>A climb that is not on course to pass this height is given up.</summary>
+    public double Floor { get; set; } = double.NegativeInfinity;
 
     /// <summary>Which maximum it reached, if that was known.</summary>
     public int Reached { get; private set; }
@@ -89,6 +102,7 @@ internal sealed class Climb(Probe probe)
         _ascent.Frozen = null;
         _steps = 0;
         Current.CopyFrom(probe.Last);
+        _earlier = Current.LogDensity;
         End = ClimbEnd.Unfinished;
         for (var sweep = 0; sweep < MaxSweeps && End == ClimbEnd.Unfinished && _steps < _maxSteps; sweep++)
         {
@@ -100,6 +114,7 @@ internal sealed class Climb(Probe probe)
             }
 
             await Sweep();
+            End = Current.LogDensity + (Promise * (Current.LogDensity - before)) < Floor ? ClimbEnd.Low : End;
             if (!HasEnded(known) && (isRough || (sweep > 0 && Current.LogDensity - before < MinSweepRise)))
             {
                 End = ClimbEnd.New;
@@ -128,6 +143,17 @@ internal sealed class Climb(Probe probe)
 
             _ascent.Preconditioner = cosine > MinCosine ? aim?.Shape : null;
             await _ascent.Step();
+            if (_steps % Stretch == Stretch - 1)
+            {
+                if (Current.LogDensity + (Promise * (Current.LogDensity - _earlier)) < Floor)
+                {
+                    End = ClimbEnd.Low;
+                    return;
+                }
+
+                _earlier = Current.LogDensity;
+            }
+
             slow = _ascent.Rise == 0 ? MaxSlowSteps : _ascent.Rise < MinRise ? slow + 1 : 0;
         }
 

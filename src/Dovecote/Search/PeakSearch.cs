@@ -39,7 +39,13 @@ internal sealed class PeakSearch
     private const double DistinctWidths = 10;
 
     /// <summary>Each batch of hops starts from what the last has found, so they are small.</summary>
-    private const int HopBatch = 16;
+    private const int HopBatch = 8;
+
+    /// <summary>A new maximum with this share of the mass is a rival: there may be more like it.</summary>
+    private const double MinRival = 0.02;
+
+    /// <summary>Hops take the coordinates in turn, and must go round this often without finding a rival.</summary>
+    private const int QuietCycles = 8;
 
     /// <summary>Hops start from peaks within this many nats of the heaviest.</summary>
     private const double MaxHopShortfall = 5;
@@ -54,6 +60,10 @@ internal sealed class PeakSearch
 
     /// <summary>What each climb of the present batch adds to the counts: 1, or 0 for a hop.</summary>
     private int _worth;
+
+    private long _low;
+
+    private long _hopsAtLastRival;
 
     public PeakSearch(RunContext context, Model model)
     {
@@ -77,8 +87,11 @@ internal sealed class PeakSearch
 
     public long Hops { get; private set; }
 
-    /// <summary>Whether many climbs find a peak of their own, so that draws alone will not find them all.</summary>
-    public bool IsRugged => Peaks.Count(peak => peak.Climbs == 1) is >= 3 and var alone && 8 * alone > Climbs;
+    /// <summary>Whether climbs still find peaks of their own, so that draws alone may not find all that matter.</summary>
+    public bool IsRugged => Peaks.Length > 1 && Singletons >= 2 && 16 * Singletons > Climbs;
+
+    /// <summary>False for a rugged posterior, until hops have long found no rival to its heavy peaks.</summary>
+    public bool IsSettled => !IsRugged || Hops >= _hopsAtLastRival + (QuietCycles * Model.Dimension);
 
     public long Evaluations => _climbers.Evaluations;
 
@@ -104,26 +117,19 @@ internal sealed class PeakSearch
     /// <summary>Whether most climbs never reach a top, as in a funnel, so that more would settle nothing.</summary>
     public bool IsFutile => Climbs >= ManyPeaks / 2 && 2 * _unresolved > Climbs;
 
-    private long Singletons => _unresolved + Peaks.Count(peak => peak.Climbs == 1);
+    private long Singletons => _unresolved + _low + Peaks.Count(peak => peak.Climbs == 1);
 
     /// <summary>Climbs until a limit is reached. It may be called again with higher ones.</summary>
     /// <param name="maxClimbs">In all; null to stop when little is unseen.</param>
     /// <param name="maxEvaluations">In all. It is never passed.</param>
     /// <param name="isEnough">Asked between batches.</param>
-    public void Extend(long? maxClimbs, long maxEvaluations, Func<bool> isEnough)
+    /// <param name="aim">The evaluations to stop at, if the last batch may pass them sooner than be cut short.</param>
+    public void Extend(long? maxClimbs, long maxEvaluations, Func<bool> isEnough, long aim = long.MaxValue)
     {
         while ((maxClimbs is null ? !(UnseenShare < WantedUnseenShare) : Climbs < maxClimbs) && !isEnough())
         {
-            var count = (int)Math.Min(
-                Math.Clamp(Climbs, FirstBatch, MaxBatch),
-                Math.Min(Affordable(maxEvaluations), (maxClimbs ?? long.MaxValue) - Climbs));
-            var before = Climbs;
-            if (count > 0)
-            {
-                RunBatch(count, maxEvaluations, hops: false);
-            }
-
-            if (Climbs == before)
+            var wanted = Math.Min(Math.Clamp(Climbs, FirstBatch, MaxBatch), (maxClimbs ?? long.MaxValue) - Climbs);
+            if (!TryBatch(wanted, maxEvaluations, aim, hops: false))
             {
                 return;
             }
@@ -134,25 +140,31 @@ internal sealed class PeakSearch
     /// Climbs from heavy peaks with a few coordinates drawn afresh (Wales and Doye 1997). Where peaks are countless, few
     /// draws lead to a heavy one, but its rivals often share most of its coordinates. Hops say nothing of basins.
     /// </summary>
-    /// <param name="maxHops">In all.</param>
     /// <param name="maxEvaluations">In all. It is never passed.</param>
-    public void Hop(long maxHops, long maxEvaluations)
+    /// <param name="aim">The evaluations to stop at.</param>
+    public void Hop(long maxEvaluations, long aim)
     {
-        for (var before = -1L; Hops > before && Peaks.Length > 0;)
+        while (!IsSettled && TryBatch(HopBatch, maxEvaluations, aim, hops: true))
         {
-            before = Hops;
-            var count = (int)Math.Min(Math.Min(HopBatch, maxHops - Hops), Affordable(maxEvaluations));
-            if (count > 0)
-            {
-                RunBatch(count, maxEvaluations, hops: true);
-            }
         }
     }
 
-    /// <summary>A batch may spend thrice the usual cost of its climbs before any is cut short.</summary>
-    private long Affordable(long maxEvaluations) => Climbs == 0
-        ? Math.Min(FirstBatch, maxEvaluations - Evaluations)
-        : (maxEvaluations - Evaluations) / (3 * (1 + (Evaluations / (Climbs + Hops))));
+    /// <summary>False if no climb could be afforded.</summary>
+    private bool TryBatch(long wanted, long maxEvaluations, long aim, bool hops)
+    {
+        // A batch may spend thrice the usual cost of its climbs before any is cut short.
+        var before = Climbs + Hops;
+        var usual = before == 0 ? 0 : 1 + (Evaluations / before);
+        var count = Math.Min(
+            Math.Min(wanted, (maxEvaluations - Evaluations) / Math.Max(1, 3 * usual)),
+            Evaluations < aim ? Math.Max(FirstBatch, (aim - Evaluations) / Math.Max(1, usual)) : 0);
+        if (count > 0)
+        {
+            RunBatch((int)count, maxEvaluations, hops, isThrifty: hops || (aim < long.MaxValue && IsRugged));
+        }
+
+        return Climbs + Hops > before;
+    }
 
     /// <summary>One of the heaviest peaks, the heaviest most often.</summary>
     private LocalMaximum HopOrigin(RandomStream random)
@@ -161,17 +173,21 @@ internal sealed class PeakSearch
         return Peaks[(int)(heavy * Math.Pow(random.NextDouble(), 2))].Top;
     }
 
-    private void RunBatch(int count, long maxEvaluations, bool hops)
+    /// <summary>A thrifty batch gives up on climbs that will end far below the heaviest peak.</summary>
+    private void RunBatch(int count, long maxEvaluations, bool hops, bool isThrifty)
     {
         _context.ReportStage(Stage, 1);
         _known.RankAttractors();
         var isFirst = Climbs == 0;
+        var floor = isThrifty ? Peaks[0].Top.Height - (2 * MaxHopShortfall) - Model.Dimension : double.NegativeInfinity;
+        var known = Maxima.Count;
         var ends = _climbers.Run(count, maxEvaluations, async (task, climb, writer) =>
         {
             var probe = climb.Probe;
             await (hops
-                ? _starts.Hop(probe, HopOrigin(probe.Random).Place)
+                ? _starts.Hop(probe, HopOrigin(probe.Random), (int)((Hops + task) % Model.Dimension))
                 : _starts.Draw(probe, preferInitial: isFirst && task == 0 && !_starts.IsPrior));
+            climb.Floor = floor;
             writer.Write(probe.Last.LogLikelihood);
             var isUseful = _starts.IsUseful(probe);
             await (isUseful ? climb.Run(_known) : Move.Done);
@@ -199,6 +215,11 @@ internal sealed class PeakSearch
 
         Peaks = [.. _known.Peaks];
         LogMass = Peaks.Aggregate(double.NegativeInfinity, (sum, peak) => LogSpace.Add(sum, peak.LogMass));
+        if (Maxima.Skip(known).Any(maximum => maximum.LogMass > LogMass + Math.Log(MinRival)))
+        {
+            _hopsAtLastRival = Hops;
+        }
+
         _starts.Around ??= Peaks.FirstOrDefault()?.Top.Bulk;
     }
 
@@ -221,6 +242,9 @@ internal sealed class PeakSearch
                 break;
             case ClimbEnd.Unfinished:
                 _unresolved += _worth;
+                break;
+            case ClimbEnd.Low:
+                _low += _worth;
                 break;
             case ClimbEnd.Failed:
                 Failures += _worth;

@@ -37,8 +37,8 @@ internal sealed class AdaptiveSampler(
     /// <summary>Tails may take this many evaluations for each dimension: a few dozen climbs.</summary>
     private const int TracingPerDimension = 1500;
 
-    /// <summary>And this share of the draws besides, so that a long run follows them farther.</summary>
-    private const double TracingShare = 0.4;
+    /// <summary>And this share of each round after which they found more mass.</summary>
+    private const double TracingShare = 0.5;
 
     /// <summary>Leaves every component some points on its bridges.</summary>
     private const int PointsGrouped = 1 << 14;
@@ -55,6 +55,7 @@ internal sealed class AdaptiveSampler(
 
     private long _drawsCounted;
     private int _roundSize;
+    private double _tracingEarned;
 
     /// <summary>The power of the likelihood that the proposal is fitted to.</summary>
     public double Beta { get; private set; } = 1;
@@ -195,11 +196,12 @@ internal sealed class AdaptiveSampler(
         }
 
         var allowed = Math.Min(
-            (TracingPerDimension * Model.Dimension) + (long)(TracingShare * evaluator.Evaluations),
+            (TracingPerDimension * Model.Dimension) + (long)_tracingEarned,
             maxEvaluations - evaluator.Evaluations - evaluator.Batch);
         var uncovered = Beta == 1 && _fit.Count > 0 && allowed > tracer.Evaluations
             ? tracer.Extend(_fit, sample, logTargets, allowed)
             : 0;
+        _tracingEarned += uncovered > 0 ? TracingShare * last.Count : 0;
         _rounds.ForEach(round => round.Uncovered += uncovered);
     }
 

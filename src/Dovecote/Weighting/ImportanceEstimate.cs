@@ -63,7 +63,7 @@ internal sealed class ImportanceEstimate
 
     /// <summary>The mean, with an error that allows for what a Pareto tail holds beyond the largest weight.</summary>
     public Evidence Evidence =>
-        Mean with { Error = double.Hypot(Mean.Error, ParetoK > 0 ? 1 / _sum / (1 - Math.Min(ParetoK, 0.8)) : 0) };
+        Mean with { Error = double.Hypot(Mean.Error, Math.Min(ParetoK, 0.8) is > 0 and var k ? k / (1 - k) / _sum : 0) };
 
     /// <summary>Why the weights cannot be trusted, as a clause; null if they can.</summary>
     public string? Fault =>
