@@ -203,6 +203,10 @@ int dovecote_pt(dovecote_target *target, const dovecote_options *options, doveco
 int dovecote_nested(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
 int dovecote_mcmc(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
 
+/* Since ABI version 2. dovecote_run chooses the method itself. */
+int dovecote_importance(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+int dovecote_run(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+
 /* Since ABI version 2. As those, for any method that dovecote_methods lists. */
 int dovecote_sample(const char *method, dovecote_target *target, const dovecote_options *options,
                     dovecote_result **result);

@@ -81,6 +81,12 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "dovecote_nested")]
     public static int Nest(nint target, nint options, nint* result) => Run("nested", target, options, result);
 
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_importance")]
+    public static int Weigh(nint target, nint options, nint* result) => Run("importance", target, options, result);
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_run")]
+    public static int Choose(nint target, nint options, nint* result) => Run("run", target, options, result);
+
     [UnmanagedCallersOnly(EntryPoint = "dovecote_mcmc")]
     public static int RunChains(nint target, nint options, nint* result) => Run("mcmc", target, options, result);
 

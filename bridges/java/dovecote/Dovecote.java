@@ -23,6 +23,16 @@ public final class Dovecote {
         return sample("nested", model, options);
     }
 
+    /** Adaptive importance sampling: the evidence and draws, in few evaluations. */
+    public static Result importance(Model model, Map<String, ?> options) {
+        return sample("importance", model, options);
+    }
+
+    /** Chooses the methods itself, and works until it reaches its goals. */
+    public static Result run(Model model, Map<String, ?> options) {
+        return sample("run", model, options);
+    }
+
     /** Plain MCMC: draws, but no evidence. */
     public static Result mcmc(Model model, Map<String, ?> options) {
         return sample("mcmc", model, options);

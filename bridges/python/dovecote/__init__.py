@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 from ._errors import InvalidInputError, ModelFailureError
 
 __version__ = "1.0.0"
-__all__ = ["pt", "nested", "mcmc", "sample", "methods", "Result", "Progress", "InvalidInputError", "ModelFailureError"]
+__all__ = ["run", "importance", "pt", "nested", "mcmc", "sample", "methods",
+           "Result", "Progress", "InvalidInputError", "ModelFailureError"]
 
 if TYPE_CHECKING:
-    from ._methods import mcmc, methods, nested, pt, sample
+    from ._methods import importance, mcmc, methods, nested, pt, run, sample
     from ._result import Result
     from ._run import Progress
 else:

@@ -54,6 +54,27 @@ def nested(log_likelihood: ModelArgument = None, prior_transform: Function | Non
                    seed=seed, live=live, repeats=repeats, precision=precision, refine=refine, **keywords)
 
 
+def importance(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None,
+               *, priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1,
+               target_error: float | None = None, target_ess: float | None = None, max_evaluations: int | None = None,
+               progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
+    """Adaptive importance sampling: the evidence and draws, in few evaluations. The model is given as to `pt`."""
+    return _sample("importance", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors,
+                   seed=seed, target_error=target_error, target_ess=target_ess, max_evaluations=max_evaluations,
+                   **keywords)
+
+
+def run(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
+        priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, target_error: float | None = None,
+        target_ess: float | None = None, max_evaluations: int | None = None,
+        progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
+    """Chooses the methods itself, and works until log Z has an error of 0.05 and every ESS is 1,000, or the goals
+    given. The model is given as to `pt`."""
+    return _sample("run", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors,
+                   seed=seed, target_error=target_error, target_ess=target_ess, max_evaluations=max_evaluations,
+                   **keywords)
+
+
 def mcmc(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
          priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, chains: int | None = None,
          warmup: int | None = None, draws: int | None = None, thin: int | None = None, explorer: str | None = None,

@@ -65,7 +65,10 @@ class Run:
                 return _result.read(self._outcome)
             error = self._interruption
         except Exception as failure:
+            # The search survives the model's exceptions, so the latest need not be what ended the run.
             own = callbacks and callbacks.error
+            if isinstance(own, Exception) and type(own).__name__ not in str(failure):
+                own = None
             error = self._interruption or (_noted(own, failure) if own else failure)
         finally:
             library.dovecote_result_free(self._outcome)

@@ -60,7 +60,8 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
                 display.Note(InvarianceCheck.Run(method, _target!, options));
             }
 
-            var result = method.Run(_target!, options with { Store = _folder, Progress = display.Show });
+            Action<RunProgress> progress = report => CrashGuard.Stage = report.Stage;
+            var result = method.Run(_target!, options with { Store = _folder, Progress = progress + display.Show });
             if (_folder is not null)
             {
                 display.Close(result, method.FactsOf(result), Nearby(_folder.Path));

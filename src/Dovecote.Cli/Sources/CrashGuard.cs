@@ -15,6 +15,9 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
 
     private const int CoordinatesShown = 50;
 
+    private const string SearchAdvice =
+        " That was in the search for peaks, which goes where sampling does not: resume with --search 0 to do without it.";
+
     private static readonly (int Number, string Name)[] Signals =
     [
         (4, "an illegal instruction"), (6, "an abort, as from an assertion or an uncaught exception"),
@@ -25,6 +28,9 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
 
     [ThreadStatic]
     private static (nint Address, int Length) _point;
+
+    /// <summary>What the run last said that it was doing.</summary>
+    public static string? Stage { get; set; }
 
     public override bool IsBatched => inner.IsBatched;
 
@@ -83,6 +89,6 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
             ? ""
             : $" at {string.Join(", ", _names.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")))}";
         return $"error: The model crashed{place}: {Signals.First(known => known.Number == signal).Name}. " +
-            "Any checkpoint is whole.";
+            $"Any checkpoint is whole.{(Stage == PeakSearch.Stage ? SearchAdvice : "")}";
     }
 }

@@ -9,7 +9,7 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
     public const string OpaqueReplicas = "replicas that explore themselves cannot be evaluated at a point";
 
     /// <summary>A search that leaves less unseen does what a sampler's long run is for: it finds the modes.</summary>
-    private const double ThoroughShare = 0.02;
+    private const double ThoroughShare = 0.005;
 
     /// <summary>A log-likelihood that is constant and lower than this is a penalty, and no model's true value.</summary>
     private const double HighestPenalty = -100;
@@ -97,8 +97,26 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
             search.Extend(SpareClimbs, Math.Min(left, (long)(SpareShare * _spent)), IsHopeless);
         }
 
+        RequireAlive(search);
         result.Search = search.Climbs == 0 ? null : search.Summarise(context);
         result.WhyNoSearch = search.Climbs == 0 ? "the run's size or budget left no room for a climb" : null;
         return search;
+    }
+
+    /// <summary>A failure that ends a climb is survived, but not one that has taken the model's process with it.</summary>
+    private void RequireAlive(PeakSearch search)
+    {
+        try
+        {
+            (search.Failures > 0 ? context.Watch : null)?.Check();
+        }
+        catch (ModelFailureException error)
+        {
+            throw new ModelFailureException(
+                $"The model did not recover from a failure in the search for peaks: {search.FirstFailure}\n" +
+                "The search goes where sampling does not. To do without it, resume with " +
+                $"{context.Options.Spelling.Of(SharedSettings.Search, 0)}.",
+                error);
+        }
     }
 }

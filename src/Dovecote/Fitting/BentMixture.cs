@@ -29,7 +29,7 @@ internal sealed class BentMixture
         for (var first = 0; first < points.Count; first += BlockPoints)
         {
             Columns.Fill(columns, points, first);
-            density.Evaluate(_straight, k => Straightened(Components[k], space, columns, straight));
+            density.Evaluate(_straight, k => Components[k].Straightened(space, columns, straight));
             onBlock(density, first, Math.Min(BlockPoints, points.Count - first));
         }
     }
@@ -56,34 +56,5 @@ internal sealed class BentMixture
             }
         });
         return values;
-    }
-
-    private static double[][] Straightened(Component component, Space space, double[][] columns, double[][] straight)
-    {
-        if (component.Bends.Length == 0 && space.Periodic.IsEmpty)
-        {
-            return columns;
-        }
-
-        for (var i = 0; i < columns.Length; i++)
-        {
-            columns[i].CopyTo(straight[i], 0);
-        }
-
-        foreach (var i in space.Periodic)
-        {
-            double period = space.Width(i), centre = component.Shape.Centre[i];
-            foreach (ref var value in straight[i].AsSpan())
-            {
-                value -= period * Math.Round((value - centre) / period);
-            }
-        }
-
-        foreach (var bend in component.Bends)
-        {
-            bend.Straighten(straight);
-        }
-
-        return straight;
     }
 }

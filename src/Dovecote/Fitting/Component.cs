@@ -42,6 +42,12 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
     public bool TryDraw(RandomStream random, Space space, Span<double> place)
     {
         Shape.Draw(random, place);
+        return TryBend(space, place);
+    }
+
+    /// <summary>Bends a draw of the straight shape. False if it is then void.</summary>
+    public bool TryBend(Space space, Span<double> place)
+    {
         for (var b = Bends.Length - 1; b >= 0; b--)
         {
             Bends[b].Apply(place, 1);
@@ -56,5 +62,35 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
         }
 
         return true;
+    }
+
+    /// <summary>Points as <see cref="Columns"/>, unwrapped and unbent: in the given scratch, unless nothing changes.</summary>
+    public double[][] Straightened(Space space, double[][] columns, double[][] straight)
+    {
+        if (Bends.Length == 0 && space.Periodic.IsEmpty)
+        {
+            return columns;
+        }
+
+        for (var i = 0; i < columns.Length; i++)
+        {
+            columns[i].CopyTo(straight[i], 0);
+        }
+
+        foreach (var i in space.Periodic)
+        {
+            double period = space.Width(i), centre = Shape.Centre[i];
+            foreach (ref var value in straight[i].AsSpan())
+            {
+                value -= period * Math.Round((value - centre) / period);
+            }
+        }
+
+        foreach (var bend in Bends)
+        {
+            bend.Straighten(straight);
+        }
+
+        return straight;
     }
 }

@@ -66,7 +66,8 @@ internal sealed class ImportanceRun : IResumable
     private long Patience => 100_000 + (5000L * _model.Dimension);
 
     /// <summary>Where the search's next batch is cut short, however costly its climbs prove.</summary>
-    private long SearchLimit => Math.Min(_limit / (_options.Search is null ? 3 : 1), Searched + (Patience / 4));
+    private long SearchLimit =>
+        Math.Min(_limit / (_options.Search is null ? 3 : 1), Searched + Math.Max(Patience / 2, Searched));
 
     private long Searched => _scout?.Search.Evaluations ?? 0;
 

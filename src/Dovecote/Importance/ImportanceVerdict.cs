@@ -70,5 +70,5 @@ internal sealed class ImportanceVerdict(
     private string? Fault =>
         end == ImportanceEnd.TooManyPeaks ? "it has more modes than a mixture can hold"
         : isTempering ? "the proposal has not reached the posterior"
-        : estimate.Fault ?? priorMass?.Fault ?? (isUnsettled ? "the search is still finding heavy peaks" : null);
+        : estimate.Fault ?? priorMass?.Fault ?? (isUnsettled ? "the search cannot yet rule out other heavy peaks" : null);
 }

@@ -295,7 +295,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     {
         if (double.IsNaN(value) && onNaN == NaNPolicy.Reject)
         {
-            Tally.NaNs += SurvivesFailures ? 0 : 1;
+            Tally.NaNs++;
             return double.NegativeInfinity;
         }
 

@@ -13,6 +13,7 @@ internal sealed class DriftWatch(Model model, Point point)
     /// <summary>A short run is checked only at its end.</summary>
     private const int FirstTime = 16;
 
+    private readonly ModelWalker _walker = new(model, new(0), NaNPolicy.Reject, queue: null);
     private long _steps;
 
     public void CheckAtTimes()
@@ -23,5 +24,10 @@ internal sealed class DriftWatch(Model model, Point point)
         }
     }
 
-    public void Check() => Preflight.RequireRepeatable(model, [point]);
+    public void Check()
+    {
+        _walker.Current.CopyFrom(point);
+        _ = _walker.Evaluate(_walker.Current);
+        Preflight.RequireSame(model, point.LogDensity, _walker.Current);
+    }
 }

@@ -76,6 +76,20 @@ internal static class Preflight
     public static bool Agree(double first, double second, double tolerance) =>
         Math.Abs(second - first) <= tolerance * (1 + Math.Abs(first));
 
+    /// <summary>Throws unless a point has the log density that it had before.</summary>
+    public static void RequireSame(Model model, double before, Point point)
+    {
+        // Vectorised libraries round differently with the size of a batch; single precision shows in the sixth digit.
+        if (!Agree(before, point.LogDensity, model.IsBatched ? 1e-5 : 1e-10))
+        {
+            throw new ModelFailureException(
+                "The model is noisy or keeps state: " +
+                Text.Of($"it gave {before:R} and then {point.LogDensity:R} at ") +
+                $"{Failures.Point(model, point.Position)}. It must return the same value for the same point: " +
+                "fix its random seed, and do not change data between calls or mix the rows of a batch.");
+        }
+    }
+
     private static List<Point> PossiblePoints(ModelWalker walker)
     {
         var points = new List<Point>();
@@ -97,7 +111,7 @@ internal static class Preflight
     /// Evaluates the points again in reverse order; a vectorised model gets them as one batch. Returns the time of the
     /// quickest call.
     /// </summary>
-    public static TimeSpan RequireRepeatable(Model model, List<Point> points)
+    private static TimeSpan RequireRepeatable(Model model, List<Point> points)
     {
         var queue = model.IsBatched ? new BatchQueue() : null;
         var quickest = TimeSpan.MaxValue;
@@ -114,20 +128,7 @@ internal static class Preflight
         queue?.Drain();
         quickest = queue is null ? quickest : Stopwatch.GetElapsedTime(queued);
 
-        // Vectorised libraries round differently with the size of a batch; single precision shows in the sixth digit.
-        var tolerance = model.IsBatched ? 1e-5 : 1e-10;
-        foreach (var (before, point) in again)
-        {
-            if (!Agree(before, point.LogDensity, tolerance))
-            {
-                throw new ModelFailureException(
-                    "The model is noisy or keeps state: " +
-                    Text.Of($"it gave {before:R} and then {point.LogDensity:R} at ") +
-                    $"{Failures.Point(model, point.Position)}. It must return the same value for the same point: " +
-                    "fix its random seed, and do not change data between calls or mix the rows of a batch.");
-            }
-        }
-
+        again.ForEach(pair => RequireSame(model, pair.Before, pair.Current));
         return quickest;
     }
 }

@@ -28,14 +28,17 @@ internal sealed class AdaptiveSampler(
     /// <summary>The most components in a defensive part, each of which costs as much as a fitted one.</summary>
     private const int MaxDefensive = 8;
 
+    /// <summary>In fewer, a Student-t's own tails reach along each axis.</summary>
+    private const int MinStretchedDimensions = 4;
+
     /// <summary>How much wider the widened components are.</summary>
     private const double Widening = 2.5;
 
     /// <summary>Above this share of effective draws, more components would cost more than they save.</summary>
     private const double GoodEfficiency = 0.6;
 
-    /// <summary>Tails may take this many evaluations for each dimension: a few dozen climbs.</summary>
-    private const int TracingPerDimension = 1500;
+    /// <summary>Tails may take this many evaluations for each dimension, and ten more: a few dozen short climbs.</summary>
+    private const int TracingPerDimension = 200;
 
     /// <summary>And this share of each round after which they found more mass.</summary>
     private const double TracingShare = 0.5;
@@ -196,7 +199,7 @@ internal sealed class AdaptiveSampler(
         }
 
         var allowed = Math.Min(
-            (TracingPerDimension * Model.Dimension) + (long)_tracingEarned,
+            (TracingPerDimension * (Model.Dimension + 10)) + (long)_tracingEarned,
             maxEvaluations - evaluator.Evaluations - evaluator.Batch);
         var uncovered = Beta == 1 && _fit.Count > 0 && allowed > tracer.Evaluations
             ? tracer.Extend(_fit, sample, logTargets, allowed)
@@ -283,6 +286,9 @@ internal sealed class AdaptiveSampler(
             .. heaviest.Select(part => (DefensiveShare / heaviest.Count, part.Shape.Widened(Widening))),
             .. seeds.Select(shape => (DefensiveShare / seeds.Count, shape)),
         ];
-        return new(Model, new(parts), Model.Prior.Kind == ReferenceKind.Exact ? DefensiveShare : 0);
+        var stretched = Model.Dimension < MinStretchedDimensions
+            ? null
+            : new StretchedMixture(new([.. _fit.Parts.OrderByDescending(part => part.Mass).Take(2 * MaxDefensive)]), Model.Space);
+        return new(Model, new(parts), Model.Prior.Kind == ReferenceKind.Exact ? DefensiveShare : 0, stretched);
     }
 }

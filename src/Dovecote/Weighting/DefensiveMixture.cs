@@ -7,30 +7,38 @@ namespace Dovecote;
 /// <param name="Model">In unbounded coordinates.</param>
 /// <param name="Mixture">Null for the prior alone.</param>
 /// <param name="PriorShare">The prior's weight.</param>
-internal sealed record DefensiveMixture(Model Model, BentMixture? Mixture, double PriorShare)
+/// <param name="Stretched">Some of the components, stretched; null for none.</param>
+internal sealed record DefensiveMixture(
+    Model Model, BentMixture? Mixture, double PriorShare, StretchedMixture? Stretched = null)
 {
-    private readonly double[] _ends = Accumulate(Mixture?.Weights ?? [], 1 - PriorShare);
+    /// <summary>Enough to give each of ten axes 1% of the draws.</summary>
+    private const double StretchedShare = 0.1;
 
-    /// <summary>The components, and then the prior.</summary>
-    public int Strata => _ends.Length + 1;
+    /// <summary>Where each stratum ends in (0, 1): the components, then the stretched ones together, then the prior.</summary>
+    private readonly double[] _ends = Accumulate(
+    [
+        .. (Mixture?.Weights ?? []).Select(weight => weight * MixtureShare(PriorShare, Stretched)),
+        Stretched is null ? 0 : StretchedShare,
+        PriorShare,
+    ]);
 
-    /// <summary>The stratum at a point of (0, 1).</summary>
-    public int StratumAt(double u)
-    {
-        var found = Array.BinarySearch(_ends, u);
-        return Math.Min(found < 0 ? ~found : found, PriorShare > 0 ? _ends.Length : _ends.Length - 1);
-    }
+    public int Strata => _ends.Length;
+
+    /// <summary>The stratum at a point of [0, 1).</summary>
+    public int StratumAt(double u) => Array.FindIndex(_ends, end => end > u * _ends[^1]);
 
     /// <summary>False if the draw is void.</summary>
     public bool TryDraw(int stratum, RandomStream random, Span<double> place)
     {
-        if (stratum == _ends.Length)
+        if (stratum == Strata - 1)
         {
             Model.Prior.Draw(random, place);
             return true;
         }
 
-        return Mixture!.Components[stratum].TryDraw(random, Model.Space, place);
+        return stratum == Strata - 2
+            ? Stretched!.TryDraw(random, place)
+            : Mixture!.Components[stratum].TryDraw(random, Model.Space, place);
     }
 
     /// <summary>The log density at each point, given the prior's there.</summary>
@@ -39,7 +47,7 @@ internal sealed record DefensiveMixture(Model Model, BentMixture? Mixture, doubl
         double[] values = [.. logPriors.Select(logPrior => Math.Log(PriorShare) + logPrior)];
         if (Mixture is not null)
         {
-            var logShare = Math.Log(1 - PriorShare);
+            var logShare = Math.Log(MixtureShare(PriorShare, Stretched));
             Mixture.InBlocks(points, Model.Space, (density, first, count) =>
             {
                 for (var n = 0; n < count; n++)
@@ -49,12 +57,20 @@ internal sealed record DefensiveMixture(Model Model, BentMixture? Mixture, doubl
             });
         }
 
+        foreach (var (n, logDensity) in (Stretched?.LogDensities(points) ?? []).Index())
+        {
+            values[n] = LogSpace.Add(values[n], Math.Log(StretchedShare) + logDensity);
+        }
+
         return values;
     }
 
-    private static double[] Accumulate(double[] weights, double total)
+    private static double MixtureShare(double priorShare, StretchedMixture? stretched) =>
+        1 - priorShare - (stretched is null ? 0 : StretchedShare);
+
+    private static double[] Accumulate(double[] weights)
     {
         var sum = 0.0;
-        return [.. weights.Select(weight => total * (sum += weight))];
+        return [.. weights.Select(weight => sum += weight)];
     }
 }

@@ -61,9 +61,13 @@ internal sealed class ImportanceEstimate
 
     public double ParetoK => _paretoK ??= EffectiveSize > 0 ? ParetoTail.Shape(Weights()) : double.NaN;
 
-    /// <summary>The mean, with an error that allows for what a Pareto tail holds beyond the largest weight.</summary>
-    public Evidence Evidence =>
-        Mean with { Error = double.Hypot(Mean.Error, Math.Min(ParetoK, 0.8) is > 0 and var k ? k / (1 - k) / _sum : 0) };
+    /// <summary>
+    /// The mean, with an error that allows for what a Pareto tail holds beyond the largest weight: k / (1 - k) times
+    /// that weight, and more for the luck of a run that has stopped because it was small.
+    /// </summary>
+    public Evidence Evidence => Math.Min(ParetoK, 0.8) is > 0 and var k
+        ? Mean with { Error = double.Hypot(Mean.Error, (k + 0.5) / (1 - k) / _sum) }
+        : Mean;
 
     /// <summary>Why the weights cannot be trusted, as a clause; null if they can.</summary>
     public string? Fault =>

@@ -82,7 +82,7 @@ public class McmcTests
         var run = Mcmc.Run(model, new() { Explorer = Explorer.FromName(name), Chains = 2050, Warmup = 150, Draws = 5 });
 
         Assert.Equal(155, calls.Count(rows => rows == 2050));
-        Assert.Equal(Enumerable.Repeat(2050, 15), calls.TakeLast(15));
+        Assert.Equal(Enumerable.Repeat(2050, 15), calls.Where(rows => rows > 1).TakeLast(15));
         Assert.InRange(run.Parameters["x.1"].Sd, 0.93, 1.07);
         Assert.Equal(Convergence.NestedRHat([.. run.Draws["x.2"].Where((_, i) => i % 2050 < 2025)], 2025, 45),
             run.NestedRHat["x.2"]);

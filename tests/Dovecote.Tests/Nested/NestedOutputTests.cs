@@ -61,7 +61,8 @@ public class NestedOutputTests
         };
 
         var run = NestedSampling.Run(
-            Model.FromTransform(1, (u, x) => x[0] = 10 * u[0], x => LogNormal(x[0], 5, 0.1), options), Small);
+            Model.FromTransform(1, (u, x) => x[0] = 10 * u[0], x => LogNormal(x[0], 5, 0.1), options),
+            Small with { Refine = false });
 
         Assert.InRange(calls, run.DeadPoints.Count, run.DeadPoints.Count + 1);
         Assert.All(run.Draws.Rows(), draw => Assert.Equal(2 * draw[0], draw[1]));

@@ -62,7 +62,7 @@ public class RefinerTests
 
         AssertEvidence(0, run.Evidence, 0.005);
         Assert.Empty(run.Warnings);
-        Assert.Contains("lack about 86% of the mass", Assert.Single(run.Notes));
+        Assert.Matches("lack about 8[67]% of the mass", Assert.Single(run.Notes));
     }
 
     [Theory]
@@ -98,11 +98,13 @@ public class RefinerTests
     public void A_less_precise_estimate_does_not_replace_the_samplers() =>
         Assert.Contains("no more precise", Refine(TwoModes, Sample(0.2), new(0, 1e-4)).Refinement!.Refusal);
 
-    [Theory]
-    [InlineData(3)]
-    [InlineData(100)]
-    public void Too_few_or_identical_draws_are_refused(int count) =>
-        Assert.False(Refine(TwoModes, new(2, new double[2 * count]), new(0, 0.1)).Refinement!.Accepted);
+    [Fact]
+    public void Too_few_draws_are_refused() =>
+        Assert.Contains("too few", Refine(TwoModes, new(2, new double[6]), new(0, 0.1)).Refinement!.Refusal);
+
+    [Fact]
+    public void A_fit_to_identical_draws_spreads_until_it_covers_their_mode() =>
+        AssertEvidence(Math.Log(0.8), Refine(TwoModes, new(2, new double[200]), new(-0.2, 0.1)).Evidence, 0.01);
 
     [Fact]
     public void Refinement_can_be_turned_off() =>

@@ -22,7 +22,8 @@ public class ControlTests
     [Fact]
     public void Too_few_chains_get_a_warning_with_a_number_that_is_enough()
     {
-        var warning = Assert.Single(ParallelTempering.Run(Sharp).Warnings, warning => warning.Contains("too few"));
+        var warning = Assert.Single(
+            ParallelTempering.Run(Sharp, new() { Search = 0 }).Warnings, warning => warning.Contains("too few"));
 
         var advised =
             int.Parse(System.Text.RegularExpressions.Regex.Match(warning, @"Chains = (\d+)").Groups[1].Value, null);

@@ -75,7 +75,8 @@ public class SameBitsTests
             Model.FromTransform(2, null, Batched(2, CoinLikelihood, sizes)), new() { Refine = false });
 
         Assert.Equal(Essence(ParallelTempering.Run(Coin, new() { Refine = false })), Essence(batched));
-        Assert.Equal(10, sizes.Max());
+        Assert.Contains(10, sizes);
+        Assert.Equal(256, sizes.Max());
     }
 
     [Fact]

@@ -83,7 +83,7 @@ public class VariationalTests
     {
         var model = WithNormalPrior(6, 10, x => LogSpace.Add(LogNormals(x, -5, 1e-3), LogNormals(x, 5, 1e-3)));
 
-        var run = ParallelTempering.Run(model, new() { Variational = VariationalFamily.Gaussian });
+        var run = ParallelTempering.Run(model, new() { Variational = VariationalFamily.Gaussian, Search = 0 });
 
         Assert.False(run.Rounds[^1].Legs[0].IsVariational);
         Assert.Contains(
