@@ -54,11 +54,12 @@ internal static class CompareCommand
     private static Evidence EvidenceOf(string name, SavedRun run)
     {
         InvalidInputException.ThrowUnless(
-            run.IsComplete, $"The run in {name} has not finished. Wait for it, or resume it.");
+            run is { IsComplete: true, IsLowerBound: false },
+            $"The run in {name} has not finished. Wait for it, or resume it.");
         return run.Evidence ?? throw new InvalidInputException(
             $"The run in {name} has no evidence. " +
             (MethodCatalogue.Find(run.Method) is { EstimatesEvidence: false }
-                ? "Run its model with pt or nested."
+                ? "Run its model with run, importance, nested or pt."
                 : "Its warnings say why it was withheld."));
     }
 

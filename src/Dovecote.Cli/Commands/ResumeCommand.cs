@@ -13,7 +13,7 @@ internal static class ResumeCommand
 
     public static Command Create() => CommandLine.Create(
         Name,
-        "Continue an interrupted run, or extend a finished one with --rounds (pt) or --draws (mcmc).",
+        "Continue an interrupted run, or extend a finished one with a tighter goal, --rounds (pt) or --draws (mcmc).",
         Folder,
         MethodCatalogue.All.SelectMany(Common.AllOf)
             .Where(setting => setting.MayChangeOnResume)

@@ -40,7 +40,9 @@ internal static class ClosingSummary
     {
         if (result.Method.EstimatesEvidence)
         {
-            yield return ("log Z", result.Evidence?.ToString() ?? "withheld: it is not defined for this run");
+            yield return ("log Z", result.Evidence is not { } evidence ? "withheld: it is not defined for this run"
+                : result.IsLowerBound ? $"at least {evidence}: only a lower bound"
+                : evidence.ToString());
         }
 
         if (result.Refinement is { } refinement)

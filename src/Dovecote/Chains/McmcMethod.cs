@@ -26,7 +26,7 @@ internal sealed class McmcMethod() : Method<McmcOptions, McmcResult>(
             MayChangeOnResume = true,
         };
 
-    public override IEnumerable<Setting> Settings => [Chains, Warmup, Draws, Thin, Kernel];
+    public override IEnumerable<Setting> Settings => [Chains, Warmup, Draws, TargetEss, Thin, Kernel];
 
     public override IEnumerable<string> Stages => [McmcRun.WarmupStage, McmcRun.SamplingStage];
 
@@ -44,6 +44,9 @@ internal sealed class McmcMethod() : Method<McmcOptions, McmcResult>(
         ("divergences", result => result.Divergences),
         ("saturations", result => result.Saturations),
     ];
+
+    private static Setting<double?> TargetEss { get; } = SharedSettings.TargetEss.Bind(
+        Defaults, nameof(Defaults.TargetEss), o => o.TargetEss, (o, size) => o with { TargetEss = size });
 
     private static Setting<int?> Thin { get; } =
         Setting.Integer("thin", "Steps for each draw kept.", 1, Limits.StepsBetweenRecords).Bind(

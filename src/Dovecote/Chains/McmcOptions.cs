@@ -16,6 +16,9 @@ public sealed record McmcOptions : RunOptions
     /// <summary>Draws kept from each chain. The default is 1,000.</summary>
     public long Draws { get; init; } = 1000;
 
+    /// <summary>Doubles the draws until every parameter has this effective sample size.</summary>
+    public double? TargetEss { get; init; }
+
     /// <summary>Steps for each draw kept. The default is 1.</summary>
     public int Thin { get; init; } = 1;
 

@@ -5,6 +5,11 @@ namespace Dovecote;
 /// <summary>The user's options, checked, with their defaults settled for one target.</summary>
 internal sealed class McmcPlan
 {
+    /// <summary>Chains that need over a thousand times the draws asked for are stuck.</summary>
+    private const int MaxDoublings = 10;
+
+    private int _doublings;
+
     public McmcPlan(Target target, McmcOptions options)
     {
         Options = options;
@@ -31,7 +36,15 @@ internal sealed class McmcPlan
     public Superchains Superchains { get; }
 
     /// <summary>The steps of each chain, warm-up included.</summary>
-    public long Steps => Options.Warmup + (Options.Draws * Options.Thin);
+    public long Steps => Options.Warmup + ((Options.Draws << _doublings) * Options.Thin);
+
+    /// <summary>Doubles the draws, if there is a goal and they have not been doubled too often.</summary>
+    public bool TryDouble()
+    {
+        var doubles = Options.TargetEss is not null && _doublings < MaxDoublings && Steps < long.MaxValue / 2;
+        _doublings += doubles ? 1 : 0;
+        return doubles;
+    }
 
     /// <summary>The draws that each chain has kept after some steps.</summary>
     public long DrawsAfter(long steps) => Math.Max(0, steps - Options.Warmup) / Options.Thin;

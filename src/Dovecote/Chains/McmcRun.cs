@@ -41,6 +41,11 @@ internal sealed class McmcRun : IResumable
         if (context.Checkpoints.Saved is { } saved)
         {
             _steps = saved.ReadInt64();
+            while (_steps > plan.Steps && plan.TryDouble())
+            {
+                // The run had already been lengthened towards its goal.
+            }
+
             InvalidInputException.ThrowUnless(
                 _steps <= plan.Steps,
                 Text.Of($"The run already has {plan.DrawsAfter(_steps)} draws a chain; it cannot be shortened."));
@@ -64,7 +69,7 @@ internal sealed class McmcRun : IResumable
     public McmcResult Sample()
     {
         Func<int, Move> advance = Advance;
-        for (var length = 1L; _steps < _plan.Steps;)
+        for (var length = 1L; _steps < _plan.Steps || IsLengthened();)
         {
             var started = Stopwatch.GetTimestamp();
             _blockEnd = Math.Min(_steps + length, NextMeeting());
@@ -74,14 +79,14 @@ internal sealed class McmcRun : IResumable
         }
 
         _context.StopClock();
+        var result = Result();
+        result.Warnings = _context.Team.IsRoot ? [.. McmcWarnings.Of(_plan, result), .. Shortfall(result)] : [];
         if (_plan is { Model: { } model, Options.Warmup: > 0 })
         {
             var states = WeightedPoints.Thin(_warmup.States()!, null, int.MaxValue, new(0));
-            PriorTail.Check(_context, model, new UnboundedDraws((Model)_plan.Sampled, states).Draws);
+            result.Warn(PriorTail.Warnings(model, new UnboundedDraws((Model)_plan.Sampled, states).Draws));
         }
 
-        var result = Result();
-        result.Warnings = _context.Team.IsRoot ? [.. McmcWarnings.Of(_plan, result)] : [];
         return result;
     }
 
@@ -96,6 +101,30 @@ internal sealed class McmcRun : IResumable
     }
 
     public RunResult? Snapshot() => _plan.DrawsAfter(_steps) == 0 ? null : Result();
+
+    /// <summary>Collective.</summary>
+    private bool IsLengthened()
+    {
+        if (_plan.Options.TargetEss is null)
+        {
+            return false;
+        }
+
+        _context.RestartProgress(1);
+        return _context.Team.Broadcast(writer => writer.Write(Shortfall(new() { Draws = Draws() }).Any())).ReadBoolean()
+            && _plan.TryDouble();
+    }
+
+    private IEnumerable<string> Shortfall(McmcResult result) =>
+        new Goals(null, _plan.Options.TargetEss).Shortfalls(result, "Reparametrise the model, or use pt.");
+
+    private Draws Draws() => new(
+        _table,
+        0,
+        _context.Team.IsRoot ? _plan.DrawsAfter(_steps) * _plan.Options.Chains : 0,
+        _columns.Names,
+        _ensemble.Names,
+        _plan.Options.Chains);
 
     private async Move Advance(int chain)
     {
@@ -168,8 +197,7 @@ internal sealed class McmcRun : IResumable
     private McmcResult Result()
     {
         _totals.Merge();
-        var count = _context.Team.IsRoot ? _plan.DrawsAfter(_steps) * _plan.Options.Chains : 0;
-        var draws = new Draws(_table, 0, count, _columns.Names, _ensemble.Names, _plan.Options.Chains);
+        var draws = Draws();
         return new()
         {
             Draws = draws,

@@ -12,19 +12,15 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
     private const double ThoroughShare = 0.005;
 
     /// <summary>A log-likelihood that is constant and lower than this is a penalty, and no model's true value.</summary>
-    private const double HighestPenalty = -100;
+    public const double HighestPenalty = -100;
 
     /// <summary>What nested sampling would try, by default, if the penalty were -inf.</summary>
     private const long DrawsBeyondPenalty = 1_000_000;
 
-    /// <summary>
-    /// A search ends after about 3,000 climbs, which miss a basin of 1/1000 one time in twenty. Where climbs are cheap it
-    /// makes this many, which miss it one time in a hundred.
-    /// </summary>
-    private const int SpareClimbs = 4608;
-
-    /// <summary>The share of the sampler's evaluations within which those climbs count as cheap.</summary>
+    /// <summary>The share of the sampler's evaluations within which spare climbs count as cheap.</summary>
     private const double SpareShare = 0.15;
+
+    private const double StageShare = 0.15;
 
     private readonly long _spent = context.Totals().Evaluations;
 
@@ -33,33 +29,42 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
 
     private bool SawOnlyPenalty => result.SamplerEvidence is { Error: 0, LogZ: < HighestPenalty };
 
+    /// <summary>The sampler's share of the progress line. A search and a refinement each add about a fifth to it.</summary>
+    public static double SamplerShare(Target? target, int? search, bool refines) =>
+        target is Model ? 1 - (search == 0 ? 0 : StageShare) - (refines ? StageShare : 0) : 1;
+
     /// <summary>The result's warnings so far must be those of the sampler's own diagnostics.</summary>
     public void Run()
     {
         if (context.Checkpoints.Edition == Edition.First && output.Search is null or 0)
         {
-            PriorTail.Check(context, output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws);
+            result.Warn(PriorTail.Warnings(output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws));
             result.WhyNoSearch =
                 $"the run was begun by a release that had none; {context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
+            context.Phase = (context.Phase.To, 1);
             result.Refinement = SingleFitRefiner.After(context, output, result.SamplerEvidence, _spent);
             return;
         }
 
         var draws = new SamplerDraws(context, output);
+        var (sampled, searched) = (context.Phase.To, 1 - (output.Refines ? StageShare : 0));
+        context.Phase = (sampled, Math.Max(sampled, searched));
         var search = Search(draws.Sample);
+        context.Phase = (context.Phase.To, 1);
         var isThorough = result.Search?.UnseenShare < ThoroughShare;
         var opinion = output.Refines ? new SecondOpinion(context, output, result, draws) : null;
         opinion?.Form(search?.Maxima.Seeds(LogMass) ?? [], _spent, isThorough);
         if (opinion?.Posterior is null)
         {
             result.Modes = draws.Modes(result.Modes);
-            MissedPeaks.Check(context, search, draws.Sample, LogMass, result, output.Refines);
+            MissedPeaks.Check( search, draws.Sample, LogMass, result, output.Refines);
         }
 
-        PriorTail.Check(context, output.Model, opinion?.Posterior ?? draws.Sample);
+        result.Sample = (draws.Sample.Points, draws.Sample.Weights);
+        result.Warn(PriorTail.Warnings(output.Model, opinion?.Posterior ?? draws.Sample));
         if (SawOnlyPenalty && result.Evidence == result.SamplerEvidence)
         {
-            context.Warn(
+            result.Warn(
                 Text.Of($"The log-likelihood was {result.SamplerEvidence!.Value.LogZ:G6} at every point tried. ") +
                 "If that is a penalty, the allowed region was never found, and the result is only the prior. " +
                 "Return -inf outside that region, or narrow the prior.");
@@ -94,7 +99,7 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         else
         {
             search.Extend(null, Math.Min(left, search.Evaluations + _spent), IsHopeless);
-            search.Extend(SpareClimbs, Math.Min(left, (long)(SpareShare * _spent)), IsHopeless);
+            search.Extend(PeakSearch.SpareClimbs, Math.Min(left, (long)(SpareShare * _spent)), IsHopeless);
         }
 
         RequireAlive(search);

@@ -27,14 +27,13 @@ internal static class MissedPeaks
         1 - Math.Exp(-rise) is < 0.995 and var share ? Text.Of($"about {share:0%}") : "nearly all";
 
     /// <summary>Warns, and widens the result's error.</summary>
-    /// <param name="context">The run.</param>
     /// <param name="search">Null if there was none.</param>
     /// <param name="draws">The sampler's, in unbounded coordinates.</param>
     /// <param name="logMass">Their mass, if it is known.</param>
     /// <param name="result">The sampler's result.</param>
     /// <param name="wasRefined">Whether a refinement was wanted.</param>
     public static void Check(
-        RunContext context, PeakSearch? search, WeightedPoints draws, double? logMass, RunResult result, bool wasRefined)
+        PeakSearch? search, WeightedPoints draws, double? logMass, RunResult result, bool wasRefined)
     {
         var missed = search is null ? [] : Of(search, draws, logMass);
         if (missed.Length == 0)
@@ -45,7 +44,7 @@ internal static class MissedPeaks
         var rise = LogSpace.Add(0, LogSpace.Sum(missed));
         result.Rival = result.SamplerEvidence is var (logZ, error) ? new(logZ + rise, error) : null;
         var peaks = missed.Length == 1 ? "a peak" : Text.Of($"{missed.Length} peaks");
-        context.Warn(
+        result.Warn(
             $"The search found {peaks} that the sampler never visited, with {Share(rise)} " +
             "of the mass. The draws and log Z lack it, and the error allows for that. " +
             (wasRefined || result.SamplerEvidence is null

@@ -18,10 +18,6 @@ internal static class PriorTail
     /// <summary>The share of the posterior that must press against an end for it to matter.</summary>
     private const double MinShare = 0.01;
 
-    /// <inheritdoc cref="Warnings"/>
-    public static void Check(RunContext context, Model model, WeightedPoints posterior) =>
-        Warnings(model, posterior).ToList().ForEach(warning => context.Warn(warning));
-
     /// <summary>Warns if a posterior, in the space of <see cref="Model.Unbounded"/>, presses against such an end.</summary>
     public static IEnumerable<string> Warnings(Model model, WeightedPoints posterior)
     {

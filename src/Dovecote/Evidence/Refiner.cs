@@ -29,6 +29,9 @@ internal sealed class Refiner
     /// <summary>What will do once the finest has proved slow to reach.</summary>
     private const double CoarsestError = 0.007;
 
+    /// <summary>Leaves room in a goal for the draws that the mixture does not reach, which add to the error.</summary>
+    private const double GoalMargin = 0.9;
+
     /// <summary>A larger error at the end of the budget is worth going on for.</summary>
     private const double PoorError = 0.015;
 
@@ -96,18 +99,21 @@ internal sealed class Refiner
 
     /// <param name="budget">The evaluations after which a fair error will do.</param>
     /// <param name="limit">The most evaluations; at least half of <see cref="MinBudget"/>.</param>
-    public void Run(long budget, long limit)
+    /// <param name="goals">The user's, which may call for more.</param>
+    public void Run(long budget, long limit, Goals goals = default)
     {
-        limit = Math.Min(Math.Min(limit, MaxExtension * budget), MaxValues / _evaluator.Model.Dimension) - DrawsWeighed;
+        var effort = Math.Max(Math.Pow((CoarsestError / goals.Error) ?? 1, 2), Math.Max(1, (goals.Ess / MinRound) ?? 1));
+        limit = (long)Math.Min(Math.Min(limit, MaxExtension * budget * effort), MaxValues / _evaluator.Model.Dimension)
+            - DrawsWeighed;
         do
         {
-            _context.ReportStage(Stage, 1);
+            _context.ReportStage(Stage, _sampler.Spent / (_sampler.Spent + (double)MinDraws));
             _sampler.Step(limit);
         }
-        while (Math.Max(_sampler.Draws, _sampler.Spent) < limit && !IsDone(budget));
+        while (Math.Max(_sampler.Draws, _sampler.Spent) < limit && !IsDone(budget, goals));
 
         Weights = _sampler.Estimate();
-        var unreached = Unreached();
+        var unreached = _evaluator.Unreached(_weighed, _sampler.Latest.Proposal, Weights.LogLargest);
         Fault = Weights.Fault
             ?? (unreached > MaxUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws") : null);
         var (logZ, error) = Weights.Evidence;
@@ -116,7 +122,7 @@ internal sealed class Refiner
             : Weights.Evidence;
     }
 
-    private bool IsDone(long budget)
+    private bool IsDone(long budget, Goals goals)
     {
         if (_sampler.Draws < MinDraws)
         {
@@ -127,20 +133,11 @@ internal sealed class Refiner
         var wanted = _sampler.Spent >= budget
             ? PoorError
             : Math.Clamp(FinestError * _sampler.Draws / (2 * MinDraws), FinestError, CoarsestError);
+        wanted = Math.Min(wanted, (GoalMargin * goals.Error) ?? wanted);
         var estimate = _sampler.Estimate();
         var isHopeless = _sampler.Spent >= Math.Min(budget, 4 * MinDraws)
             && estimate.EffectiveSize < MinEfficiency * estimate.Count;
-        return isHopeless || (estimate.Mean.Error < wanted && estimate.Evidence.Error < wanted && estimate.Fault is null);
-    }
-
-    /// <summary>
-    /// The posterior mass where weights are larger than any that a fresh draw had. Weights cannot show what they never
-    /// met, but the sampler's own draws do.
-    /// </summary>
-    private double Unreached()
-    {
-        var logWeights = _evaluator.Evaluate(_weighed.Points.Count, new(0), 0, (n, _, place) => _weighed.Points[n].TryCopyTo(place))
-            .LogWeights(_sampler.Latest.Proposal);
-        return _weighed.Weights.Where((_, n) => logWeights[n] > Weights.LogLargest).Sum();
+        var isEnough = estimate.Mean.Error < wanted && !(estimate.EffectiveSize < 2 * Resampling.DrawsPerEss * goals.Ess);
+        return isHopeless || (isEnough && estimate.Evidence.Error < wanted && estimate.Fault is null);
     }
 }

@@ -14,6 +14,9 @@ internal sealed record SamplerOutput(Model Model, Model Sampled, WeightedPoints 
     /// <summary>Names, in a note, the outputs that stay the sampler's when its draws are replaced.</summary>
     public required string OwnOutputs { get; init; }
 
+    /// <summary>What the refinement is to reach, besides its own aims.</summary>
+    public Goals Goals { get; init; }
+
     /// <summary>For the whole run.</summary>
     public long MaxEvaluations { get; init; } = long.MaxValue;
 

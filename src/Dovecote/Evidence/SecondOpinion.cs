@@ -68,7 +68,7 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         };
         if (disagrees)
         {
-            context.Warn(
+            result.Warn(
                 $"The sampler's log Z ({sampler}) and that from importance sampling ({estimate}) disagree, so one is " +
                 $"wrong by more than its error. The {(refusal is null ? "latter" : "sampler's")} is reported, with an " +
                 "error wide enough for both. Run again with more live points and repeats, or more rounds.");
@@ -79,10 +79,7 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
             Adopt(refiner, differs ? rise : null, hasDoubts && isThorough && refusal is null);
         }
 
-        foreach (var warning in refiner.Evaluator.Warnings)
-        {
-            context.Warn(warning);
-        }
+        result.Warn(refiner.Evaluator.Warnings);
     }
 
     private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";
@@ -91,7 +88,7 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
     private (Evidence? Estimate, string? Fault) Integrate(Refiner refiner, long budget, long limit)
     {
         var isNormalised = output.Model.Prior.Kind != ReferenceKind.DensityOnly;
-        refiner.Run(budget, limit);
+        refiner.Run(budget, limit, output.Goals);
         if (isNormalised || refiner.Fault is not null)
         {
             return (isNormalised ? refiner.Estimate : null, refiner.Fault);
@@ -113,7 +110,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         if (context.Team.IsRoot)
         {
             var withPrior = output.Sampled.Space.IsUnbounded;
-            var count = (int)Math.Min(result.Draws.Count, Resampling.MaxDraws);
+            var count = (int)Math.Max(
+                Math.Min(result.Draws.Count, Resampling.MaxDraws),
+                Math.Min((Resampling.DrawsPerEss * output.Goals.Ess) ?? 0, refiner.Weights.Count));
             resampled = new(context, refiner.Weights, refiner.Modes, count, withPrior);
             result.Modes = resampled.Modes;
             reason = rise > 0 ? $"lack {MissedPeaks.Share(rise.Value)} of the mass"

@@ -13,7 +13,7 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
 
     public override IEnumerable<string> Stages => [PriorChains.Stage, Refiner.Stage, PeakSearch.Stage, ImportanceRun.Stage];
 
-    public override (string Step, string Task) Nouns => ("step", "round");
+    public override (string Step, string Task) Nouns => ("step", "point");
 
     public override RunOptions Briefest => new ImportanceOptions { TargetError = 0.1, TargetEss = 100 };
 

@@ -23,5 +23,13 @@ public sealed class ImportanceResult : RunResult
 
     internal int Components { get; init; }
 
+    internal ImportanceEnd End { get; init; }
+
+    /// <summary>Why log Z is withheld, as a clause; null if it is not.</summary>
+    internal string? Fault { get; init; }
+
+    /// <summary>The last proposal, and the log of the largest weight met.</summary>
+    internal (DefensiveMixture Proposal, double LogLargest) Coverage { get; init; }
+
     internal override Method Method => ImportanceMethod.Instance;
 }

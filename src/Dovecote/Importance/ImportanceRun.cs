@@ -16,11 +16,11 @@ internal sealed class ImportanceRun : IResumable
     /// <summary>Evaluations are dear, so the proposal is fitted often.</summary>
     private const double Growth = 0.2;
 
-    /// <summary>Two fits to the posterior itself, each followed by a look along its tails.</summary>
-    private const int MinRounds = 3;
+    /// <summary>Even unsound weights give this many draws, to look at.</summary>
+    private const int MinDraws = 100;
 
-    /// <summary>Bounds the draws that are held at 512 MB.</summary>
-    private const int MaxValues = 1 << 26;
+    /// <summary>The share of the progress line for a search that comes first, which is usually the longer stage.</summary>
+    private const double SearchProgress = 0.7;
 
     /// <summary>Where draws are not the prior's, a model may fail far out. At more of them, it is broken.</summary>
     private const double MaxFailing = 0.01;
@@ -29,14 +29,10 @@ internal sealed class ImportanceRun : IResumable
     private readonly Model _model;
     private readonly ImportanceOptions _options;
     private readonly PointEvaluator _evaluator;
-    private readonly AdaptiveSampler _sampler;
-    private readonly Scout? _scout;
+    
     private readonly PriorMass? _priorMass;
     private readonly long _limit;
 
-    /// <summary>The draws at which the parameters' effective sizes are next worth computing.</summary>
-    private long _nextLook;
-    private bool _isTempering;
     private long _steps;
 
     public ImportanceRun(RunContext context, Model model, ImportanceOptions options)
@@ -46,15 +42,27 @@ internal sealed class ImportanceRun : IResumable
         _options = options;
         _limit = (options.MaxEvaluations ?? long.MaxValue) - context.PreflightEvaluations - Reserve;
         var random = context.Streams(StreamPurpose.Importance);
-        _isTempering = model.Prior.Kind == ReferenceKind.Exact;
-        _evaluator = new(context, model, options.BatchSize, survivesFailures: !_isTempering);
-        _sampler = new(_evaluator, new(new(context, model, random.Split())), random.Split(), minRound: 0, Growth);
-        _scout = options.Search == 0 || model.Dimension > PeakSearch.MaxDimensions
+        IsTempering = model.Prior.Kind == ReferenceKind.Exact;
+        _evaluator = new(context, model, options.BatchSize, survivesFailures: !IsTempering);
+        Sampler = new(_evaluator, new(new(context, model, random.Split())), random.Split(), minRound: 0, Growth);
+        Scout = options.Search == 0 || model.Dimension > PeakSearch.MaxDimensions
             ? null
-            : new(new(context, model), _sampler, options.Search);
+            : new(new(context, model), Sampler, options.Search, options.SearchGrant);
         _priorMass = model.Prior.Kind != ReferenceKind.DensityOnly ? null
             : context.Uncounted(() => PriorMass.Of(context, PriorChains.Warm(context, model), random, Refiner.Budget(0)));
     }
+
+    public AdaptiveSampler Sampler { get; }
+
+    public Scout? Scout { get; }
+
+    /// <summary>Whether the proposal is still on its way from the prior.</summary>
+    public bool IsTempering { get; private set; }
+
+    public int Dimension => _model.Dimension;
+
+    /// <summary>The evaluations that may yet be made.</summary>
+    public long Left => _limit - Sampler.Spent - Searched;
 
     /// <summary>
     /// Tempering finds broad mass that has no peak, as around a core. A narrow posterior would take it many more rounds
@@ -62,54 +70,75 @@ internal sealed class ImportanceRun : IResumable
     /// </summary>
     private int MaxTemperingRounds => 6 + (_model.Dimension / 2);
 
-    /// <summary>A proposal that is still unsound after this many evaluations, a few hundred rounds' worth, stays so.</summary>
-    private long Patience => 100_000 + (5000L * _model.Dimension);
-
     /// <summary>Where the search's next batch is cut short, however costly its climbs prove.</summary>
     private long SearchLimit =>
-        Math.Min(_limit / (_options.Search is null ? 3 : 1), Searched + Math.Max(Patience / 2, Searched));
+        Math.Min(_limit / (_options.Search is null && _options.SearchGrant == 0 ? 3 : 1),
+            Searched + Math.Max(ImportanceStopping.Patience(Dimension) / 2, Searched));
 
-    private long Searched => _scout?.Search.Evaluations ?? 0;
+    private long Searched => Scout?.Search.Evaluations ?? 0;
 
     public ImportanceResult Finish()
     {
         Begin();
+        var stopping = new ImportanceStopping(_context, _options, this);
+        _context.Phase = (Searched > 0 ? _context.Phase.To : 0, 1);
         var end = ImportanceEnd.Going;
         while (end == ImportanceEnd.Going)
         {
-            _sampler.Step(_limit - Searched);
+            var kept = Sampler.IsBetweenRounds ? 0 : Sampler.Latest.Kept;
+            Sampler.Step(_limit - Searched);
+            Observe(kept);
             if (_evaluator.Failures > MaxFailing * _evaluator.Evaluations && _evaluator.Evaluations > 10 / MaxFailing)
             {
                 throw new ModelFailureException(_evaluator.FirstFailure!);
             }
 
-            if (_sampler.IsBetweenRounds)
+            if (Sampler.IsBetweenRounds)
             {
                 Consult();
             }
 
-            _options.StateObserver?.Invoke(++_steps, 0, Checksum.Add(0, [_sampler.Spent, _sampler.Latest.LogLargest]));
-            end = Judge();
+            end = stopping.Judge();
+
+            // The search and the checks of the tails may outlast the goals, so the line never quite fills.
+            _context.ReportStage(Stage, 0.95 * Math.Max(Math.Min(1, stopping.Fraction), 1 - ((double)Left / _limit)));
             _context.Checkpoints.Reach(this, save: end != ImportanceEnd.Going);
         }
 
         _context.StopClock();
-        return Result(end);
+        return end == ImportanceEnd.GaveUp && _evaluator.Possible == 0
+            ? throw new ModelFailureException(
+                "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
+                Text.Of($"{Sampler.Draws} points tried. Check the model and its data, or narrow the prior."))
+            : Result(end);
     }
 
     public void Save(BinaryWriter writer)
     {
     }
 
-    public RunResult? Snapshot() => _isTempering || _sampler.RoundsCounted == 0 ? null : Result(ImportanceEnd.Going);
+    public RunResult? Snapshot() => IsTempering || Sampler.RoundsCounted == 0 ? null : Result(ImportanceEnd.Going);
+
+    /// <summary>Divides an integral by the prior's own mass, where that is not 1 and is known.</summary>
+    public Evidence Normalise(Evidence integral) => _priorMass?.Normalise(integral) ?? integral;
+
+    /// <summary>For rank 0.</summary>
+    public Resampling Resample(ImportanceEstimate estimate) => new(
+        _context,
+        estimate,
+        Sampler.Groups(estimate),
+        (int)Math.Clamp(estimate.EffectiveSize, MinDraws, Math.Max(Resampling.MaxDraws, Resampling.DrawsPerEss * _options.TargetEss)),
+        withPrior: _model.Space.IsUnbounded);
 
     private void Begin()
     {
+        _context.Phase = (0, _options.Search is null && _options.SearchGrant == 0 ? 0 : SearchProgress);
+
         // Climbs that were asked for leave the sampler at least half of a limit.
-        _scout?.Begin(_options.Search is null ? SearchLimit : _limit / 2);
-        if (_isTempering)
+        Scout?.Begin(_options.Search is null && _options.SearchGrant == 0 ? SearchLimit : _limit / 2);
+        if (IsTempering)
         {
-            _sampler.StartTempering();
+            Sampler.StartTempering();
             return;
         }
 
@@ -118,97 +147,56 @@ internal sealed class ImportanceRun : IResumable
         double[] centre = new double[size];
         _evaluator.Model.TryGetInitial(centre);
         var unit = new Component(new Elliptical(centre, Space.Filled(size, 1), null, MixtureDensity.Degrees(size)));
-        _sampler.Seed(_priorMass is { Fit: var fit } ? [.. fit.Weights.Zip(fit.Components)] : [(1, unit)], 1);
-        _scout?.HandOver(null);
+        Sampler.Seed(_priorMass is { Fit: var fit } ? [.. fit.Weights.Zip(fit.Components)] : [(1, unit)], 1);
+        Scout?.HandOver(null);
     }
 
     private void Consult()
     {
-        _scout?.KeepUp(Math.Min(SearchLimit, _limit - _sampler.Spent - _options.BatchSize));
-        if (!_isTempering)
+        Scout?.KeepUp(Math.Min(SearchLimit, _limit - Sampler.Spent - _options.BatchSize));
+        if (!IsTempering)
         {
-            _scout?.HandOver(_sampler.Estimate().Mean.LogZ is var logZ && double.IsFinite(logZ) ? logZ : null);
+            Scout?.HandOver(Sampler.Estimate().Mean.LogZ is var logZ && double.IsFinite(logZ) ? logZ : null);
         }
-        else if (_sampler.Beta == 1 || (_sampler.Rounds >= MaxTemperingRounds && _scout?.Search.Peaks.Length > 0)
-            || (_scout?.Search.Peaks.Length > 0 && 2 * (_sampler.Spent + Searched) > _limit))
+        else if (Sampler.Beta == 1 || (Sampler.Rounds >= MaxTemperingRounds && Scout?.Search.Peaks.Length > 0)
+            || (Scout?.Search.Peaks.Length > 0 && 2 * (Sampler.Spent + Searched) > _limit))
         {
-            _isTempering = false;
-            _sampler.Seed([], 0);
-            _scout?.HandOver(null);
+            IsTempering = false;
+            Sampler.Seed([], 0);
+            Scout?.HandOver(null);
         }
     }
 
-    private ImportanceEnd Judge()
+    /// <summary>Shows a step's values to a check of invariance.</summary>
+    private void Observe(int keptBefore)
     {
-        var isSpent = _sampler.Spent + Searched >= _limit;
-        var spent = Math.Max(_sampler.Draws, _sampler.Spent);
-        var estimate = _sampler.RoundsCounted == 0 ? null : _sampler.Estimate();
-        var error = _isTempering ? null : Normalise(estimate?.Mean)?.Error;
-        var needed = Math.Max(Math.Pow((error / _options.TargetError) ?? 3, 2), _options.TargetEss / (estimate?.EffectiveSize ?? 1));
-        _context.ReportStage(Stage, Math.Min(0.99, Math.Max(1 / needed, (_sampler.Spent + Searched) / (double)_limit)));
-        if (!_isTempering && estimate is not null && _scout?.HasTooManyPeaks(estimate.Mean.LogZ) == true)
+        _steps++;
+        for (var n = keptBefore; _options.StateObserver is { } observer && n < Sampler.Latest.Kept; n++)
         {
-            return ImportanceEnd.TooManyPeaks;
+            observer(_steps, n, Checksum.Add(0, [Sampler.Latest.LogLikelihood(n)]));
         }
-
-        if (needed <= 1 && !_isTempering && _sampler.RoundsCounted >= MinRounds && _scout is not ({ IsUnsettled: true } or { IsInDebt: true }) && MeetsGoals(estimate!))
-        {
-            return ImportanceEnd.Reached;
-        }
-
-        // Sound weights may go on for as long as the goals need, within reason.
-        var isHopeless = spent > Patience && _options.MaxEvaluations is null
-            && (_isTempering || spent > MaxPatiences * Patience * Math.Max(1, Effort)
-                || (estimate is not null && _sampler.RoundsCounted >= MinRounds && estimate.Fault is not null));
-        return isSpent ? ImportanceEnd.Spent
-            : isHopeless || _sampler.Draws * (_model.Dimension + 3) > MaxValues || _priorMass?.Fault is not null && needed <= 1 ? ImportanceEnd.GaveUp
-            : ImportanceEnd.Going;
     }
-
-    /// <summary>Sound weights that need more than this many times the patience are slower than nested sampling.</summary>
-    private const int MaxPatiences = 10;
-
-    /// <summary>How many times more draws the goals need than the default ones.</summary>
-    private double Effort => Math.Max(Math.Pow(0.01 / _options.TargetError, 2), _options.TargetEss / 10_000);
-
-    private Evidence? Normalise(Evidence? integral) => _priorMass is { Fault: null } ? _priorMass.Normalise(integral) : integral;
-
-    private bool MeetsGoals(ImportanceEstimate estimate)
-    {
-        if (_sampler.Draws < _nextLook || estimate.Fault is not null || Normalise(estimate.Evidence)?.Error > _options.TargetError)
-        {
-            return false;
-        }
-
-        _nextLook = _sampler.Draws + (_sampler.Draws / 10);
-        return _context.Team.Broadcast(writer => writer.Write(
-            !DrawSummary.Of(Resample(estimate).Draws).Values.Any(summary => summary.Ess < _options.TargetEss))).ReadBoolean();
-    }
-
-    private Resampling Resample(ImportanceEstimate estimate) => new(
-        _context,
-        estimate,
-        _sampler.Groups(estimate),
-        (int)Math.Clamp(estimate.EffectiveSize, 100, Math.Max(Resampling.MaxDraws, 2 * _options.TargetEss)),
-        withPrior: _model.Space.IsUnbounded);
 
     private ImportanceResult Result(ImportanceEnd end)
     {
-        var estimate = _sampler.LatestEstimate();
+        var estimate = Sampler.LatestEstimate();
         var hasPoints = _context.Team.IsRoot && estimate.EffectiveSize > 0;
         var resampled = hasPoints ? Resample(estimate) : null;
-        var verdict = new ImportanceVerdict(_options, end, estimate, _isTempering, _scout?.IsUnsettled == true, _priorMass);
+        var verdict = new ImportanceVerdict(_options, end, estimate, IsTempering, Scout?.IsUnsettled == true, _priorMass);
         var result = new ImportanceResult
         {
             SamplerEvidence = verdict.Evidence,
             EffectiveSize = estimate.EffectiveSize,
             ParetoK = estimate.ParetoK,
-            Rounds = _sampler.Rounds,
-            Components = _sampler.Fit.Count,
+            Rounds = Sampler.Rounds,
+            Components = Sampler.Fit.Count,
+            End = end,
+            Fault = verdict.Fault,
+            Coverage = (Sampler.Latest.Proposal, estimate.LogLargest),
             Draws = resampled?.Draws ?? Draws.Empty,
             Modes = resampled?.Modes ?? [],
             WeightedPoints = hasPoints ? WeightedTable.Of(_context, estimate) : Draws.Empty,
-            Search = _scout?.Search is { Climbs: > 0 } search ? search.Summarise(_context) : null,
+            Search = Scout?.Search is { Climbs: > 0 } search ? search.Summarise(_context) : null,
             WhyNoSearch = _options.Search == 0 ? "it was turned off" : "the run's size or budget left no room for a climb",
             Warnings = [.. verdict.Warnings, .. _evaluator.Warnings],
         };

@@ -30,6 +30,9 @@ internal sealed class ImportanceVerdict(
     bool isUnsettled,
     PriorMass? priorMass)
 {
+    /// <summary>Beyond this, gradients or tempering usually beat nested sampling's slices.</summary>
+    public const int ManyDimensions = 50;
+
     /// <summary>Null where any number would mislead: unsound weights are too low by an amount that they cannot show.</summary>
     public Evidence? Evidence => Fault is not null ? null
         : priorMass is null ? estimate.Evidence
@@ -64,11 +67,12 @@ internal sealed class ImportanceVerdict(
         }
     }
 
-    /// <summary>Beyond this, gradients or tempering usually beat nested sampling's slices.</summary>
-    private const int ManyDimensions = 50;
+    
 
-    private string? Fault =>
+    /// <summary>Why log Z is withheld, as a clause; null if it is not.</summary>
+    public string? Fault =>
         end == ImportanceEnd.TooManyPeaks ? "it has more modes than a mixture can hold"
         : isTempering ? "the proposal has not reached the posterior"
-        : estimate.Fault ?? priorMass?.Fault ?? (isUnsettled ? "the search cannot yet rule out other heavy peaks" : null);
+        : estimate.Fault ?? ImportanceStopping.Penalty(estimate) ?? priorMass?.Fault
+            ?? (isUnsettled ? "the search cannot yet rule out other heavy peaks" : null);
 }

@@ -7,7 +7,8 @@ namespace Dovecote;
 /// <param name="search">The search.</param>
 /// <param name="sampler">The sampler.</param>
 /// <param name="climbs">The climbs that the user asked for, if any.</param>
-internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? climbs)
+/// <param name="grant">For a thorough search, the evaluations that it need not earn; else 0.</param>
+internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? climbs, long grant)
 {
     /// <summary>What each of the sampler's evaluations earns the search: a third of them all.</summary>
     private const double Share = 0.5;
@@ -16,6 +17,9 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     private const double LaterShare = 0.1;
 
     private const int ManyClimbs = 48;
+
+    /// <summary>Leaves room for one batch of long climbs.</summary>
+    private const double RuggedShare = 0.8;
 
     /// <summary>Fewer cannot tell a posterior with countless peaks from one with a few.</summary>
     private const int MinClimbs = 12;
@@ -29,6 +33,7 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     /// <summary>With more peaks than this that each hold <see cref="MinMass"/>, a mixture cannot hold them all.</summary>
     private const int MaxHeavyPeaks = 40;
 
+    private readonly Hopper _hopper = new(search);
     private int _seen;
     private long _counted;
     private double _earned;
@@ -36,10 +41,10 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     public PeakSearch Search => search;
 
     /// <summary>Whether heavy peaks may well be among those not found, as the search has yet to show otherwise.</summary>
-    public bool IsUnsettled => !search.IsSettled || (climbs is null && search.Climbs < MinClimbs);
+    public bool IsUnsettled => !_hopper.IsSettled || (climbs is null && search.Climbs < MinClimbs);
 
     /// <summary>Whether the search's last batch has taken it well over its share.</summary>
-    public bool IsInDebt => climbs is null && search.Evaluations > 1.1 * Share * sampler.Spent;
+    public bool IsInDebt => climbs is null && grant == 0 && search.Evaluations > 1.1 * Share * sampler.Spent;
 
     public bool HasTooManyPeaks(double logMass) =>
         search.IsRugged && search.Peaks.Count(peak => peak.LogMass > logMass + Math.Log(MinMass)) > MaxHeavyPeaks;
@@ -51,6 +56,14 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
         {
             search.Extend(climbs, maxEvaluations, () => false);
             _earned = search.Evaluations;
+        }
+        else if (grant > 0)
+        {
+            // Where most climbs find a peak of their own, hops do more with what is left.
+            bool IsEnough() => search.IsFutile || search.IsCountless || (search.Climbs >= ManyClimbs && search.UnseenShare > 0.5);
+            search.Extend(null, Math.Min(maxEvaluations, grant), IsEnough);
+            search.Extend(PeakSearch.SpareClimbs, Math.Min(maxEvaluations, grant / 8), IsEnough);
+            _earned = search.IsRugged ? grant : search.Evaluations;
         }
         else if (!search.StartsFromPrior)
         {
@@ -66,13 +79,15 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
         _counted = sampler.Spent;
         if (search.Climbs >= MinClimbs || climbs is not null)
         {
-            search.Hop(maxEvaluations, (long)_earned);
+            _hopper.Run(maxEvaluations, (long)_earned, () => HasTooManyPeaks(search.LogMass));
         }
 
         if (climbs is null)
         {
-            bool IsEnough() => search.Climbs >= MinClimbs && (search.IsFutile || !search.IsSettled);
-            search.Extend(null, maxEvaluations, IsEnough, (long)_earned);
+            bool IsEnough() => search.Climbs >= MinClimbs && (search.IsFutile || !_hopper.IsSettled);
+            
+            // A rugged posterior's climbs are long, and a last batch of them would have to be earned afterwards.
+            search.Extend(null, maxEvaluations, IsEnough, (long)(search.IsRugged && !IsUnsettled ? RuggedShare * _earned : _earned));
         }
     }
 

@@ -5,6 +5,7 @@ internal static class MethodCatalogue
 {
     public static IReadOnlyList<Method> All { get; } =
     [
+        AutomaticMethod.Instance,
         TemperingMethod.Instance,
         NestedMethod.Instance,
         ImportanceMethod.Instance,

@@ -17,7 +17,14 @@ internal sealed class NestedMethod()
         Setting.Integer("repeats", "Slice steps per dimension for each new point.", 1, MaxRepeats).Bind(
             Defaults, nameof(Defaults.Repeats), o => o.Repeats, (o, n) => o with { Repeats = n!.Value });
 
-    public override IEnumerable<Setting> Settings => [Live, Repeats, Precision, Batch, Search, NoRefine];
+    public static Setting<long?> MaxEvaluations { get; } = SharedSettings.MaxEvaluations.Bind(
+        Defaults, nameof(Defaults.MaxEvaluations), o => o.MaxEvaluations, (o, n) => o with { MaxEvaluations = n }) with
+    {
+        Help = "Stop before a step that would pass this many evaluations.",
+    };
+
+    public override IEnumerable<Setting> Settings =>
+        [Live, Repeats, Precision, Batch, TargetError, TargetEss, MaxEvaluations, Search, NoRefine];
 
     public override IEnumerable<string> Stages =>
         [
@@ -48,6 +55,12 @@ internal sealed class NestedMethod()
             1,
             Limits.LivePoints)
         .Bind(Defaults, nameof(Defaults.BatchSize), o => o.BatchSize, (o, n) => o with { BatchSize = n });
+
+    private static Setting<double?> TargetError { get; } = SharedSettings.TargetError.Bind(
+        Defaults, nameof(Defaults.TargetError), o => o.TargetError, (o, error) => o with { TargetError = error });
+
+    private static Setting<double?> TargetEss { get; } = SharedSettings.TargetEss.Bind(
+        Defaults, nameof(Defaults.TargetEss), o => o.TargetEss, (o, size) => o with { TargetEss = size });
 
     private static Setting<int?> Search { get; } =
         SharedSettings.Search.Bind(Defaults, nameof(Defaults.Search), o => o.Search, (o, n) => o with { Search = n });

@@ -30,5 +30,16 @@ public sealed record NestedOptions : RunOptions
     /// <summary>Refines the evidence by importance sampling. The default is true.</summary>
     public bool Refine { get; init; } = true;
 
+    /// <summary>Adds live points until <see cref="RunResult.Evidence"/> has this standard error or less.</summary>
+    public double? TargetError { get; init; }
+
+    /// <summary>Adds live points until every parameter has this effective sample size.</summary>
+    public double? TargetEss { get; init; }
+
+    /// <summary>Stops before a step that would be expected to pass this many evaluations.</summary>
+    public long? MaxEvaluations { get; init; }
+
+    internal Goals Goals => new(TargetError, TargetEss);
+
     internal int Batch => BatchSize ?? Math.Max(1, LivePoints / 5);
 }

@@ -8,7 +8,10 @@ namespace Dovecote;
 /// <param name="LogReference">The reference's log density.</param>
 internal readonly record struct Death(double Tilt, double Birth, int Alive, int Family, double LogReference);
 
-/// <summary>What a run has left behind it, streamed to tables on rank 0.</summary>
+/// <summary>
+/// What a run has left behind it, streamed to tables on rank 0. Batches of live points follow one another in the table,
+/// each by rising likelihood, and are merged as they are read.
+/// </summary>
 internal sealed class NestedRecord(RunContext context, int width)
 {
     private const int Header = 5;
@@ -19,6 +22,20 @@ internal sealed class NestedRecord(RunContext context, int width)
 
     /// <summary>The draws from the reference that were impossible.</summary>
     public long Impossible { get; set; }
+
+    /// <summary>The rows at which each batch after the first starts. Only rank 0's are right.</summary>
+    public List<long> BatchStarts { get; } = [];
+
+    /// <summary>Lets a batch's remaining points die, before another starts.</summary>
+    public void EndBatch(List<LivePoint> live)
+    {
+        foreach (var (i, point) in live.Index())
+        {
+            AddDeadPoint(point, live.Count - i);
+        }
+
+        BatchStarts.Add(_dead.Count);
+    }
 
     public void AddDeadPoint(LivePoint point, int alive)
     {
@@ -49,27 +66,30 @@ internal sealed class NestedRecord(RunContext context, int width)
         return ranks;
     }
 
-    /// <summary>Every death so far, and then those of the live points, as if the run ended now.</summary>
-    public Death[] Deaths(List<LivePoint> live) =>
-    [
-        .. _dead.Rows(0, _dead.Count).Select(row => DeathIn(row.Span)),
-        .. live.Select(
-            (point, i) => new Death(point.Tilt, point.Birth, live.Count - i, point.Family, point.LogReference)),
-    ];
+    /// <summary>Every death so far, and those of the live points as if the run ended now, by rising likelihood.</summary>
+    public Death[] Deaths(List<LivePoint> live)
+    {
+        Death[] deaths = [.. Rows(live).Select(row => DeathIn(row.Span))];
+        if (BatchStarts.Count > 0)
+        {
+            // The points alive at a death are those of any batch that were born below it and have not died.
+            double[] births = [.. deaths.Select(death => death.Birth).Order()];
+            for (int i = 0, born = 0; i < deaths.Length; i++)
+            {
+                while (born < births.Length && births[born] < deaths[i].Tilt)
+                {
+                    born++;
+                }
+
+                deaths[i] = deaths[i] with { Alive = born - i };
+            }
+        }
+
+        return deaths;
+    }
 
     /// <summary>The values of the points of <see cref="Deaths"/>. Each is valid until the next is asked for.</summary>
-    public IEnumerable<ReadOnlyMemory<double>> Values(List<LivePoint> live)
-    {
-        foreach (var row in _dead.Rows(0, _dead.Count))
-        {
-            yield return row[Header..];
-        }
-
-        foreach (var point in live)
-        {
-            yield return point.Values;
-        }
-    }
+    public IEnumerable<ReadOnlyMemory<double>> Values(List<LivePoint> live) => Rows(live).Select(row => row[Header..]);
 
     /// <summary>The values of some of those points, end to end.</summary>
     public double[] Values(int[] rising, List<LivePoint> live)
@@ -86,6 +106,28 @@ internal sealed class NestedRecord(RunContext context, int width)
         }
 
         return values;
+    }
+
+    private IEnumerable<ReadOnlyMemory<double>> Rows(List<LivePoint> live)
+    {
+        long[] starts = [0, .. BatchStarts, _dead.Count];
+        var alive = live.Select((point, i) => (ReadOnlyMemory<double>)(double[])
+            [point.Tilt, point.Birth, live.Count - i, point.Family, point.LogReference, .. point.Values]);
+        return Enumerable.Range(0, starts.Length - 1)
+            .Select(k => _dead.Rows(starts[k], starts[k + 1] - starts[k]).Concat(k == starts.Length - 2 ? alive : []))
+            .Aggregate(Merge);
+    }
+
+    private static IEnumerable<ReadOnlyMemory<double>> Merge(
+        IEnumerable<ReadOnlyMemory<double>> earlier, IEnumerable<ReadOnlyMemory<double>> later)
+    {
+        using IEnumerator<ReadOnlyMemory<double>> first = earlier.GetEnumerator(), second = later.GetEnumerator();
+        for (bool hasFirst = first.MoveNext(), hasSecond = second.MoveNext(); hasFirst || hasSecond;)
+        {
+            var takesFirst = !hasSecond || (hasFirst && first.Current.Span[0] <= second.Current.Span[0]);
+            yield return takesFirst ? first.Current : second.Current;
+            _ = takesFirst ? hasFirst = first.MoveNext() : hasSecond = second.MoveNext();
+        }
     }
 
     private static Death DeathIn(ReadOnlySpan<double> row) => new(row[0], row[1], (int)row[2], (int)row[3], row[4]);

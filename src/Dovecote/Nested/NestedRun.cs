@@ -28,11 +28,12 @@ internal sealed class NestedRun : IResumable
     private readonly ConstrainedSampler _sampler;
     private readonly NestedRecord _record;
     private readonly LiveSet _live = new();
+    private readonly Lazy<Draws?> _priorDraws;
+    private LiveBatch _batch;
     private Stage _stage;
     private long _step;
 
-    /// <summary>At first the lowest finite number, which only impossible points fail to pass.</summary>
-    private double _threshold = double.MinValue;
+    private double _threshold = LiveBatch.Prior;
     private double _logVolume;
     private double _logEvidence = double.NegativeInfinity;
     private double _fraction;
@@ -42,6 +43,8 @@ internal sealed class NestedRun : IResumable
         _context = context;
         _model = target as Model;
         _options = options;
+        _priorDraws = new(() => PriorSample.Draw(context, target));
+        context.Phase = (0, Crosscheck.SamplerShare(target, options.Search, options.Refine));
         var saved = context.Checkpoints.Saved;
         _sampler = _model is null
             ? new ReplicaConstrainedSampler(context, (ReplicaSource)target, options.Repeats)
@@ -57,6 +60,14 @@ internal sealed class NestedRun : IResumable
             _logEvidence = saved.ReadDouble();
             _live.Load(saved);
         }
+
+        var batches = context.Checkpoints.Keep("batches", writer =>
+        {
+            _batch!.Save(writer);
+            writer.WriteArray<long>([.. _record.BatchStarts]);
+        });
+        _batch = batches is null ? LiveBatch.First(options.LivePoints) : LiveBatch.Load(batches);
+        _record.BatchStarts.AddRange(batches?.ReadArray<long>() ?? []);
     }
 
     private enum Stage
@@ -66,33 +77,40 @@ internal sealed class NestedRun : IResumable
         Done,
     }
 
-    private int Population => _options.LivePoints + _options.Batch;
+    private int Population => _batch.Live + _options.Batch;
+
+    /// <summary>Whether the posterior has been passed. A later batch is sound wherever it stops.</summary>
+    private bool IsFinished => _stage == Stage.Done || !_batch.IsFirst;
 
     private int Dimension => _model?.Dimension ?? 1;
 
     public NestedResult Finish()
     {
-        while (_stage != Stage.Done)
+        var planner = new BatchPlanner(_context, _options, _record, canStartAnywhere: _model is not null);
+        var isWithinBudget = RunBatch();
+        var result = Conclude();
+        while (isWithinBudget && planner.Next(result, _batch, _live.Points) is { } batch)
         {
-            var streams = _context.Streams(StreamPurpose.Replacement).SplitAt(_step++);
-            if (_stage == Stage.Drawing)
-            {
-                Draw(streams);
-            }
-            else
-            {
-                Climb(streams);
-            }
-
-            ReportProgress();
-            _context.Checkpoints.Reach(this, save: _stage == Stage.Done);
+            Begin(batch);
+            isWithinBudget = RunBatch();
+            result = Conclude();
         }
 
-        return Conclude();
+        if (_batch.LiveFromPrior < 2 * _model?.Dimension)
+        {
+            result.Warn(
+                Text.Of($"{_batch.LiveFromPrior} live points are too few to outline {Dimension} dimensions. ") +
+                Text.Of($"Raise {_options.Spelling.Of(NestedMethod.Live)} to {2 * Dimension} or more."));
+        }
+
+        var advice = _options.MaxEvaluations is null
+            ? "More live points would not reach it at a bearable cost."
+            : $"Resume with a larger {_options.Spelling.Of(NestedMethod.MaxEvaluations)}.";
+        result.Warn(_context.Team.IsRoot && !result.IsLowerBound ? _options.Goals.Shortfalls(result, advice) : []);
+        return result;
     }
 
-    public RunResult? Snapshot() =>
-        _stage == Stage.Drawing ? null : Summary().Result(_options, _stage == Stage.Done);
+    public RunResult? Snapshot() => _stage == Stage.Drawing ? null : Summary().Result(_options, IsFinished);
 
     public void Save(BinaryWriter writer)
     {
@@ -104,6 +122,58 @@ internal sealed class NestedRun : IResumable
         writer.Write(_logVolume);
         writer.Write(_logEvidence);
         _live.Save(writer);
+    }
+
+    /// <summary>False if the next step would be expected to pass the user's budget.</summary>
+    private bool RunBatch()
+    {
+        for (long before = -1; _stage != Stage.Done;)
+        {
+            if (_options.MaxEvaluations is { } limit && _stage == Stage.Climbing)
+            {
+                var spent = _context.Totals().Evaluations;
+                if (spent + (before < 0 ? 0 : 2 * (spent - before)) >= limit)
+                {
+                    _context.Checkpoints.Reach(this, save: true);
+                    return false;
+                }
+
+                before = spent;
+            }
+
+            var streams = _context.Streams(StreamPurpose.Replacement).SplitAt(_step++);
+            if (_stage == Stage.Climbing)
+            {
+                Climb(streams);
+            }
+            else if (_batch.Parents is [])
+            {
+                Draw(streams);
+            }
+            else
+            {
+                _live.Insert(Children(_batch.Parents, Math.Min(_options.Batch, Population - _live.Count), streams), streams);
+                _stage = _live.Count == Population ? Stage.Climbing : Stage.Drawing;
+            }
+
+            ReportProgress();
+            _context.Checkpoints.Reach(this, save: _stage == Stage.Done);
+        }
+
+        return true;
+    }
+
+    private void Begin(LiveBatch batch)
+    {
+        _record.EndBatch(_live.Points);
+        _live.Points.Clear();
+        _batch = batch;
+        _stage = Stage.Drawing;
+        _threshold = batch.From;
+        _logVolume = 0;
+        _logEvidence = double.NegativeInfinity;
+        _fraction = 0;
+        _context.RestartProgress(Crosscheck.SamplerShare(_model, _options.Search, _options.Refine));
     }
 
     private void Draw(RandomStream streams)
@@ -120,12 +190,13 @@ internal sealed class NestedRun : IResumable
                 continue;
             }
 
-            point.Family = _live.Count + possible.Count;
+            point.Family = _batch.FirstFamily + _live.Count + possible.Count;
             possible.Add(point);
         }
 
         _live.Insert(possible, streams);
-        if (_live.Count == 0 && _record.Impossible >= Limits.StartingAttempts)
+        var impossible = _record.Impossible - _batch.EarlierImpossible;
+        if (_live.Count == 0 && _batch.IsFirst && impossible >= Limits.StartingAttempts)
         {
             throw new ModelFailureException(
                 "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
@@ -134,11 +205,11 @@ internal sealed class NestedRun : IResumable
         }
 
         if (_live.Count == Population
-            || (_live.Count > 0 && _record.Impossible >= (long)MaxDrawsPerPoint * Population))
+            || (_live.Count > 0 && impossible >= (long)MaxDrawsPerPoint * Population))
         {
             _sampler.CheckDraws(_live.Points);
             _stage = Stage.Climbing;
-            _logVolume = Quadrature.LogPossibleVolume(_live.Count, _record.Impossible);
+            _logVolume = Quadrature.LogPossibleVolume(_live.Count, impossible);
         }
     }
 
@@ -150,14 +221,14 @@ internal sealed class NestedRun : IResumable
             return;
         }
 
-        var threshold = _sampler.Ceiling(_live.Points[^(_options.LivePoints + 1)].Tilt);
+        var threshold = _sampler.Ceiling(_live.Points[^(_batch.Live + 1)].Tilt);
         var dying = _live.UpTo(threshold);
         var isBottomless = _logVolume < MinLogVolumePerDimension * (_model?.Dimension ?? 1000);
-        if (LogRemaining() < Math.Log(_options.Precision) || isBottomless)
+        if (LogRemaining() < Math.Log(_options.Precision) || isBottomless || _threshold >= _batch.Until)
         {
             Stop(isBottomless);
         }
-        else if (_live.Count - dying < _options.LivePoints / 4.0 && _live.Count < MaxGrowth * Population)
+        else if (_live.Count - dying < _batch.Live / 4.0 && _live.Count < MaxGrowth * Population)
         {
             // So few survivors would measure the volume above this plateau poorly, or miss it altogether.
             SampleAbove(_options.Batch, streams);
@@ -203,19 +274,23 @@ internal sealed class NestedRun : IResumable
         _threshold = threshold;
     }
 
-    private void SampleAbove(int count, RandomStream streams)
+    private void SampleAbove(int count, RandomStream streams) =>
+        _record.AddInsertions(_live.Insert(Children(_live.Points, count, streams), streams));
+
+    /// <summary>New points above the threshold, each from a chain that starts at one of some others.</summary>
+    private LivePoint[] Children(List<LivePoint> others, int count, RandomStream streams)
     {
         var born = new LivePoint[count];
-        int[] parents = [.. born.Select(_ => streams.NextInt(_live.Count))];
-        _sampler.SampleAbove(streams.Split(), _live.Points, parents, _threshold, born);
+        int[] parents = [.. born.Select(_ => streams.NextInt(others.Count))];
+        _sampler.SampleAbove(streams.Split(), others, parents, _threshold, born);
         Share(born);
         for (var slot = 0; slot < count; slot++)
         {
             born[slot].Birth = _threshold;
-            born[slot].Family = _live.Points[parents[slot]].Family;
+            born[slot].Family = others[parents[slot]].Family;
         }
 
-        _record.AddInsertions(_live.Insert(born, streams));
+        return born;
     }
 
     /// <summary>Fills in the slots that other ranks own.</summary>
@@ -278,19 +353,21 @@ internal sealed class NestedRun : IResumable
     private NestedResult Conclude()
     {
         var summary = Summary();
-        var result = summary.Result(_options, isFinished: true);
-        if (_model is null)
+        var result = summary.Result(_options, IsFinished);
+        result.PriorDraws = _priorDraws.Value;
+        if (_model is null || !IsFinished)
         {
-            result.WhyNoSearch = Crosscheck.OpaqueReplicas;
+            result.WhyNoSearch = IsFinished ? Crosscheck.OpaqueReplicas : "the evaluation budget is spent";
             return result;
         }
 
-        result.PriorDraws = PriorSample.Draw(_context, _model);
         var output = new SamplerOutput(_model, _model, summary.Posterior())
         {
             Search = _options.Search,
             Refines = _options.Refine,
             Prior = ((SliceConstrainedSampler)_sampler).Prior,
+            Goals = _options.Goals,
+            MaxEvaluations = _options.MaxEvaluations ?? long.MaxValue,
             OwnOutputs = "The dead points",
         };
         new Crosscheck(_context, output, result).Run();

@@ -16,7 +16,7 @@ internal sealed class NestedSummary(
 
     private const string Unfinished =
         "The run has not finished, so its log Z is only a lower bound, perhaps by thousands, and its draws are not " +
-        "yet from the posterior. Wait for it, or resume it.";
+        "yet from the posterior. Wait for it, or resume it, with a larger budget if it has spent one.";
 
     private static readonly string[] DeadStatistics = ["log_likelihood__", "birth__", "log_weight__", "log_volume__"];
 
@@ -38,6 +38,7 @@ internal sealed class NestedSummary(
             Information = figures[2],
             EffectiveSize = figures[3],
             InsertionPValue = figures[4],
+            IsLowerBound = !isFinished,
             ImpossibleDraws = record.Impossible,
         };
     }
@@ -152,13 +153,6 @@ internal sealed class NestedSummary(
             yield return "New points take after their parents, which widens the error of log Z " +
                 Text.Of($"{quadrature.Inflation:F1} times. {moreRepeats}, ") +
                 $"or {live} if the posterior has separate modes.";
-        }
-
-        if (model is not null && options.LivePoints < 2 * model.Dimension)
-        {
-            yield return Text.Of(
-                $"{options.LivePoints} live points are too few to outline {model.Dimension} dimensions. ") +
-                Text.Of($"Raise {live} to {2 * model.Dimension} or more.");
         }
     }
 }

@@ -103,6 +103,26 @@ internal sealed class Checkpoints
         return Section(name);
     }
 
+    /// <summary>What the latest checkpoint holds under a name, if anything.</summary>
+    public BinaryReader? Section(string name) => _sections.TryGetValue(name, out var bytes) ? State.Unpack(bytes) : null;
+
+    /// <summary>Fixes all the sections as they are, for a run whose state is only that of its stages. Collective.</summary>
+    public void Freeze()
+    {
+        foreach (var (name, save) in _writers)
+        {
+            _sections[name] = State.Pack(save);
+        }
+    }
+
+    /// <summary>After <see cref="Freeze"/>, saves a checkpoint with one section changed. For rank 0 alone.</summary>
+    public void SaveSection(string name, Action<BinaryWriter> save)
+    {
+        _sections[name] = State.Pack(save);
+        _start = null;
+        _context.Options.Store!.SaveCheckpoint(CheckpointFormat.Pack(_sections));
+    }
+
     /// <summary>Null where no checkpoints are kept. Collective.</summary>
     /// <param name="replays">Whether the sampler saves no state, so that the journal must hold the whole run.</param>
     public Journal? OpenJournal(bool replays)
@@ -211,8 +231,7 @@ internal sealed class Checkpoints
         }
     }
 
-    private BinaryReader? Section(string name) =>
-        _sections.TryGetValue(name, out var bytes) ? State.Unpack(bytes) : null;
+    
 
     private StoredCheckpoint Pack(IResumable? sampler)
     {

@@ -20,7 +20,8 @@ internal sealed class RunContext : IDisposable
     private readonly List<string> _warnings = [];
     private readonly Stopwatch _clock = new();
     private Func<int, Move>? _task;
-    private (double Fraction, TimeSpan Time)? _progressOrigin;
+    private Pace _pace = new();
+    private double _fraction;
     private long _nextProgress;
     private string? _stage;
     private GuardedLikelihood? _guarded;
@@ -49,6 +50,9 @@ internal sealed class RunContext : IDisposable
     public int Threads { get; }
 
     public Checkpoints Checkpoints { get; private set; } = null!;
+
+    /// <summary>The part of the whole run that the fractions given to <see cref="Report"/> are fractions of.</summary>
+    public (double From, double To) Phase { get; set; } = (0, 1);
 
     /// <summary>The evaluations before the run, which its counts leave out.</summary>
     public long PreflightEvaluations { get; private set; }
@@ -186,10 +190,8 @@ internal sealed class RunContext : IDisposable
 
         _nextProgress = Stopwatch.GetTimestamp() + ProgressTicks;
         _stage = stage;
-        var (from, since) = _progressOrigin ??= (fraction, _clock.Elapsed);
-        var seconds = (_clock.Elapsed - since).TotalSeconds * (1 - fraction) / (fraction - from);
-        TimeSpan? remaining = fraction > from && seconds is >= 0 and < 1e9 ? TimeSpan.FromSeconds(seconds) : null;
-        progress(new() { Stage = stage, Fraction = Math.Clamp(fraction, 0, 1), Remaining = remaining, Round = round });
+        _fraction = Math.Max(_fraction, Phase.From + ((Phase.To - Phase.From) * Math.Clamp(fraction, 0, 1)));
+        progress(new() { Stage = stage, Fraction = _fraction, Remaining = _pace.Remaining(_fraction, _clock.Elapsed), Round = round });
     }
 
     /// <summary>Reports the start of a stage at once, and the rest of it as often as is wanted.</summary>
@@ -199,6 +201,14 @@ internal sealed class RunContext : IDisposable
         {
             Report(stage, fraction);
         }
+    }
+
+    /// <summary>Starts the progress line again, for a further pass whose length was not known before.</summary>
+    public void RestartProgress(double firstPhaseEnd)
+    {
+        Phase = (0, firstPhaseEnd);
+        _fraction = 0;
+        _pace = new();
     }
 
     /// <summary>Ends the sampling time, before the draws are summarised.</summary>
@@ -222,7 +232,7 @@ internal sealed class RunContext : IDisposable
         result.Fingerprint = Fingerprint.Current;
         result.Evaluations = totals.Evaluations;
         result.Rejections = totals.Rejections;
-        result.Timing = Timing(totals);
+        result.Timing = result.Timing == default ? Timing(totals) : result.Timing;
         _clock.Stop();
         var shared = Team.Broadcast(writer =>
         {

@@ -110,6 +110,14 @@ public abstract class RunResult
     /// <summary>The instruction set and maths library, on which identical output depends.</summary>
     internal string Fingerprint { get; set; } = "";
 
+    /// <summary>The result whose own files the run folder gets.</summary>
+    internal virtual RunResult Source => this;
+
+    /// <summary>Weighted posterior points in unbounded coordinates, on every rank, after a <c>Crosscheck</c>.</summary>
+    internal (PointSet Points, double[] Weights)? Sample { get; set; }
+
+    internal void Warn(params IEnumerable<string> warnings) => Warnings = [.. Warnings, .. warnings];
+
     /// <summary>What the method adds to one parameter's entry in the summary.</summary>
     internal virtual Fields FieldsOf(string parameter) => [];
 }

@@ -17,6 +17,12 @@ internal sealed class PeakSearch
     /// <summary>The default search ends once it is this sure that no larger basin is unseen.</summary>
     private const double WantedUnseenShare = 1e-3;
 
+    /// <summary>
+    /// That takes about 3,000 climbs, which miss a basin of 1/1000 one time in twenty. Where climbs are cheap, this many
+    /// are worth making, which miss it one time in a hundred.
+    /// </summary>
+    public const int SpareClimbs = 4608;
+
     /// <summary>The first climbs know no peak to stop at, so they are few. Later batches double.</summary>
     private const int FirstBatch = 4;
 
@@ -38,17 +44,8 @@ internal sealed class PeakSearch
     /// <summary>Maxima this many widths apart along an axis are measured at once; nearer ones may be the same.</summary>
     private const double DistinctWidths = 10;
 
-    /// <summary>Each batch of hops starts from what the last has found, so they are small.</summary>
-    private const int HopBatch = 8;
-
-    /// <summary>A new maximum with this share of the mass is a rival: there may be more like it.</summary>
-    private const double MinRival = 0.02;
-
-    /// <summary>Hops take the coordinates in turn, and must go round this often without finding a rival.</summary>
-    private const int QuietCycles = 8;
-
-    /// <summary>Hops start from peaks within this many nats of the heaviest.</summary>
-    private const double MaxHopShortfall = 5;
+    /// <summary>A thrifty climb must be on course to come within this many nats of the top, and one for each dimension.</summary>
+    private const double MaxShortfall = 10;
 
     private readonly RunContext _context;
     private readonly Climbers _climbers;
@@ -61,9 +58,10 @@ internal sealed class PeakSearch
     /// <summary>What each climb of the present batch adds to the counts: 1, or 0 for a hop.</summary>
     private int _worth;
 
+    /// <summary>Climbs that were given up as too low.</summary>
     private long _low;
 
-    private long _hopsAtLastRival;
+    private long _hops;
 
     public PeakSearch(RunContext context, Model model)
     {
@@ -85,13 +83,12 @@ internal sealed class PeakSearch
 
     public long Climbs { get; private set; }
 
-    public long Hops { get; private set; }
+    public Climbers Climbers => _climbers;
+
+    public SearchStarts Starts => _starts;
 
     /// <summary>Whether climbs still find peaks of their own, so that draws alone may not find all that matter.</summary>
     public bool IsRugged => Peaks.Length > 1 && Singletons >= 2 && 16 * Singletons > Climbs;
-
-    /// <summary>False for a rugged posterior, until hops have long found no rival to its heavy peaks.</summary>
-    public bool IsSettled => !IsRugged || Hops >= _hopsAtLastRival + (QuietCycles * Model.Dimension);
 
     public long Evaluations => _climbers.Evaluations;
 
@@ -117,6 +114,8 @@ internal sealed class PeakSearch
     /// <summary>Whether most climbs never reach a top, as in a funnel, so that more would settle nothing.</summary>
     public bool IsFutile => Climbs >= ManyPeaks / 2 && 2 * _unresolved > Climbs;
 
+    private long UsualCost => Climbs + _hops == 0 ? 0 : 1 + (Evaluations / (Climbs + _hops));
+
     private long Singletons => _unresolved + _low + Peaks.Count(peak => peak.Climbs == 1);
 
     /// <summary>Climbs until a limit is reached. It may be called again with higher ones.</summary>
@@ -129,64 +128,56 @@ internal sealed class PeakSearch
         while ((maxClimbs is null ? !(UnseenShare < WantedUnseenShare) : Climbs < maxClimbs) && !isEnough())
         {
             var wanted = Math.Min(Math.Clamp(Climbs, FirstBatch, MaxBatch), (maxClimbs ?? long.MaxValue) - Climbs);
-            if (!TryBatch(wanted, maxEvaluations, aim, hops: false))
+            if (aim == long.MaxValue)
+            {
+                var climbs = maxClimbs ?? (long)(3 / WantedUnseenShare);
+                _context.ReportStage(Stage, Math.Max((double)Climbs / climbs, (double)Evaluations / maxEvaluations));
+            }
+
+            var before = Climbs;
+            var isFirst = Climbs == 0 && !_starts.IsPrior;
+            var affordable = Evaluations < aim ? Math.Max(FirstBatch, (aim - Evaluations) / Math.Max(1, UsualCost)) : 0;
+            _worth = 1;
+            RunBatch(
+                Math.Min(wanted, affordable),
+                maxEvaluations,
+                isThrifty: aim < long.MaxValue && IsRugged,
+                (task, probe) => _starts.Draw(probe, preferInitial: isFirst && task == 0));
+            if (Climbs == before)
             {
                 return;
             }
         }
     }
 
-    /// <summary>
-    /// Climbs from heavy peaks with a few coordinates drawn afresh (Wales and Doye 1997). Where peaks are countless, few
-    /// draws lead to a heavy one, but its rivals often share most of its coordinates. Hops say nothing of basins.
-    /// </summary>
-    /// <param name="maxEvaluations">In all. It is never passed.</param>
-    /// <param name="aim">The evaluations to stop at.</param>
-    public void Hop(long maxEvaluations, long aim)
+    /// <summary>A batch of climbs from chosen starts, which count for no basin. Returns how many were finished.</summary>
+    public int ClimbFrom(int count, long maxEvaluations, Func<int, Probe, Move> start)
     {
-        while (!IsSettled && TryBatch(HopBatch, maxEvaluations, aim, hops: true))
-        {
-        }
+        var before = _hops;
+        _worth = 0;
+        RunBatch(count, maxEvaluations, isThrifty: true, start);
+        return (int)(_hops - before);
     }
 
-    /// <summary>False if no climb could be afforded.</summary>
-    private bool TryBatch(long wanted, long maxEvaluations, long aim, bool hops)
-    {
-        // A batch may spend thrice the usual cost of its climbs before any is cut short.
-        var before = Climbs + Hops;
-        var usual = before == 0 ? 0 : 1 + (Evaluations / before);
-        var count = Math.Min(
-            Math.Min(wanted, (maxEvaluations - Evaluations) / Math.Max(1, 3 * usual)),
-            Evaluations < aim ? Math.Max(FirstBatch, (aim - Evaluations) / Math.Max(1, usual)) : 0);
-        if (count > 0)
-        {
-            RunBatch((int)count, maxEvaluations, hops, isThrifty: hops || (aim < long.MaxValue && IsRugged));
-        }
-
-        return Climbs + Hops > before;
-    }
-
-    /// <summary>One of the heaviest peaks, the heaviest most often.</summary>
-    private LocalMaximum HopOrigin(RandomStream random)
-    {
-        var heavy = Peaks.Count(peak => peak.LogMass >= Peaks[0].LogMass - MaxHopShortfall);
-        return Peaks[(int)(heavy * Math.Pow(random.NextDouble(), 2))].Top;
-    }
+    /// <summary>Whether a point lies in the bulk of a known maximum.</summary>
+    public bool Holds(double[] place, double height) => _known.Holder(place, height) >= 0;
 
     /// <summary>A thrifty batch gives up on climbs that will end far below the heaviest peak.</summary>
-    private void RunBatch(int count, long maxEvaluations, bool hops, bool isThrifty)
+    private void RunBatch(long wanted, long maxEvaluations, bool isThrifty, Func<int, Probe, Move> start)
     {
-        _context.ReportStage(Stage, 1);
+        // A batch may spend thrice the usual cost of its climbs before any is cut short.
+        var count = (int)Math.Min(wanted, (maxEvaluations - Evaluations) / Math.Max(1, 3 * UsualCost));
+        if (count <= 0)
+        {
+            return;
+        }
+
         _known.RankAttractors();
-        var isFirst = Climbs == 0;
-        var floor = isThrifty ? Peaks[0].Top.Height - (2 * MaxHopShortfall) - Model.Dimension : double.NegativeInfinity;
-        var known = Maxima.Count;
+        var floor = isThrifty ? Peaks[0].Top.Height - MaxShortfall - Model.Dimension : double.NegativeInfinity;
         var ends = _climbers.Run(count, maxEvaluations, async (task, climb, writer) =>
         {
             var probe = climb.Probe;
-            await (hops
-                ? _starts.Hop(probe, HopOrigin(probe.Random), (int)((Hops + task) % Model.Dimension))
-                : _starts.Draw(probe, preferInitial: isFirst && task == 0 && !_starts.IsPrior));
+            await start(task, probe);
             climb.Floor = floor;
             writer.Write(probe.Last.LogLikelihood);
             var isUseful = _starts.IsUseful(probe);
@@ -204,7 +195,6 @@ internal sealed class PeakSearch
             }
         });
 
-        _worth = hops ? 0 : 1;
         List<LocalMaximum> candidates = [];
         Array.ForEach(ends, reader => Record(reader, candidates));
         candidates = [.. candidates.OrderByDescending(candidate => candidate.Height)];
@@ -215,11 +205,6 @@ internal sealed class PeakSearch
 
         Peaks = [.. _known.Peaks];
         LogMass = Peaks.Aggregate(double.NegativeInfinity, (sum, peak) => LogSpace.Add(sum, peak.LogMass));
-        if (Maxima.Skip(known).Any(maximum => maximum.LogMass > LogMass + Math.Log(MinRival)))
-        {
-            _hopsAtLastRival = Hops;
-        }
-
         _starts.Around ??= Peaks.FirstOrDefault()?.Top.Bulk;
     }
 
@@ -231,7 +216,7 @@ internal sealed class PeakSearch
         var reached = reader.ReadInt32();
         var failure = reader.ReadString();
         Climbs += end == ClimbEnd.Spent ? 0 : _worth;
-        Hops += end == ClimbEnd.Spent ? 0 : 1 - _worth;
+        _hops += end == ClimbEnd.Spent ? 0 : 1 - _worth;
         switch (end)
         {
             case ClimbEnd.Known:

@@ -30,6 +30,7 @@ internal sealed class TemperingRun : IResumable
     {
         _context = context;
         _plan = plan;
+        context.Phase = (0, Crosscheck.SamplerShare(plan.Sampled, plan.Options.Search, plan.Options.Refine));
         _ensemble = new(context, plan.Sampled, plan.Explorer);
         _adaptation = new(context, plan);
         _priorDraws = new(() => PriorSample.Draw(context, plan.Model ?? plan.Sampled));
@@ -201,6 +202,7 @@ internal sealed class TemperingRun : IResumable
             Search = _plan.Options.Search,
             Refines = _plan.Options.Refine && _plan.HasReference,
             MaxEvaluations = _plan.Options.MaxEvaluations ?? long.MaxValue,
+            Goals = new(null, _plan.Options.TargetEss),
             OwnOutputs = "The chains",
         };
         new Crosscheck(_context, output, result).Run();

@@ -49,6 +49,9 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
 
     public long Evaluations { get; private set; }
 
+    /// <summary>The points of positive density.</summary>
+    public long Possible { get; private set; }
+
     public long Failures { get; private set; }
 
     public string? FirstFailure { get; private set; }
@@ -112,6 +115,7 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
             logPriors[n] = row[size];
             logLikelihoods[n] = row[size + 1];
             Evaluations += (long)row[size + 2];
+            Possible += double.IsFinite(logLikelihoods[n]) ? 1 : 0;
             Failures += (long)row[size + 3];
         }
 
@@ -122,6 +126,22 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
         }
 
         return new(new(size, places), logPriors, logLikelihoods);
+    }
+
+    /// <summary>
+    /// The share of a sampler's draws whose weights are larger than any that a fresh draw had. Weights cannot show what
+    /// they never met, but those draws do.
+    /// </summary>
+    public double Unreached(WeightedPoints draws, DefensiveMixture proposal, double logLargest)
+    {
+        for (var n = 0; n < draws.Points.Count; n++)
+        {
+            Include(draws.Points[n]);
+        }
+
+        var logWeights = Evaluate(draws.Points.Count, new(0), 0, (n, _, place) => draws.Points[n].TryCopyTo(place))
+            .LogWeights(proposal);
+        return draws.Weights.Where((_, n) => logWeights[n] > logLargest).Sum();
     }
 
     private bool IsInReach(double[] place)

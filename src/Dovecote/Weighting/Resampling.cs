@@ -6,6 +6,9 @@ internal sealed class Resampling
     /// <summary>More would mostly repeat points.</summary>
     public const int MaxDraws = 1 << 17;
 
+    /// <summary>Resampled draws repeat some points, so an effective size takes about this many for each.</summary>
+    public const double DrawsPerEss = 2;
+
     /// <summary>Gives each mode's mass to 0.005 even if the points were in no order.</summary>
     private const int MinPoints = 1 << 13;
 

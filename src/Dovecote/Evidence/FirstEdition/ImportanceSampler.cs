@@ -92,7 +92,7 @@ internal sealed class ImportanceSampler
             _context.Options.Cancellation.ThrowIfCancellationRequested();
             if (_context.WantsProgress)
             {
-                _context.Report(Refiner.Stage, 1);
+                _context.Report(Refiner.Stage, (double)round / (round + MinRounds));
             }
 
             var fresh = Draw(proposal, streams.SplitAt(round));

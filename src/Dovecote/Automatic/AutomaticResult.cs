@@ -1,0 +1,65 @@
+namespace Dovecote;
+
+/// <summary>The result of <see cref="AutomaticSampling"/>: the estimate and draws of the stage that it trusts.</summary>
+public sealed class AutomaticResult : RunResult
+{
+    private readonly RunResult _chosen;
+
+    internal AutomaticResult(RunResult chosen, IReadOnlyList<RunStage> stages)
+    {
+        _chosen = chosen;
+        Stages = stages;
+        SamplerEvidence = chosen.SamplerEvidence;
+        Refinement = chosen.Refinement;
+        Rival = chosen.Rival;
+        IsLowerBound = chosen.IsLowerBound;
+        Search = chosen.Search;
+        WhyNoSearch = chosen.WhyNoSearch;
+        Modes = chosen.Modes;
+        Draws = chosen.Draws;
+        PriorDraws = chosen.PriorDraws;
+        Warnings = chosen.Warnings;
+        Notes = chosen.Notes;
+        Timing = new(stages.Sum(stage => stage.Timing.Total), stages.Sum(stage => stage.Timing.Model), stages.Sum(stage => stage.Timing.Waiting));
+    }
+
+    /// <summary>Each method that was used, in order.</summary>
+    public IReadOnlyList<RunStage> Stages { get; }
+
+    internal override Method Method => AutomaticMethod.Instance;
+
+    /// <summary>A snapshot's stage may yet be rejected, so its own files are not written.</summary>
+    internal override RunResult Source => IsComplete ? _chosen : this;
+
+    internal string ChosenMethod => _chosen.Method.Name;
+}
+
+/// <summary>One method within an <see cref="AutomaticResult"/>.</summary>
+public sealed class RunStage
+{
+    internal RunStage(RunResult result, string reason)
+    {
+        Method = result.Method.Name;
+        Reason = reason;
+        Evaluations = result.Evaluations;
+        Evidence = result.Evidence;
+        Timing = result.Timing;
+    }
+
+    /// <summary>The method as the command names it, such as nested.</summary>
+    public string Method { get; }
+
+    /// <summary>Why it was chosen.</summary>
+    public string Reason { get; }
+
+    /// <summary>The evaluations that it made.</summary>
+    public long Evaluations { get; }
+
+    /// <summary>Its own estimate of log Z; null if it withheld one.</summary>
+    public Evidence? Evidence { get; }
+
+    internal Timing Timing { get; }
+
+    internal Fields ToFields() =>
+        new() { { "method", Method }, { "reason", Reason }, { "evaluations", Evaluations }, { "log_evidence", Evidence } };
+}

@@ -1,0 +1,25 @@
+namespace Dovecote;
+
+/// <summary>What a run is to reach; null where nothing was asked.</summary>
+/// <param name="Error">The standard error of log Z.</param>
+/// <param name="Ess">The effective sample size of every parameter.</param>
+internal readonly record struct Goals(double? Error, double? Ess)
+{
+    /// <summary>The least effective size among some parameters, leaving out those that have none.</summary>
+    public static double LeastEss(IReadOnlyDictionary<string, ParameterSummary> parameters) =>
+        parameters.Values.Aggregate(double.PositiveInfinity, (least, summary) => double.MinNumber(least, summary.Ess));
+
+    /// <summary>A warning for each goal that a result does not meet. For rank 0, which has the draws.</summary>
+    public IEnumerable<string> Shortfalls(RunResult result, string advice)
+    {
+        if (Error is { } error && !(result.Evidence?.Error <= error))
+        {
+            yield return Text.Of($"The error of log Z is above the {error} asked for. {advice}");
+        }
+
+        if (Ess is { } ess && LeastEss(result.Parameters) < ess)
+        {
+            yield return Text.Of($"The effective sample size is below the {ess} asked for. {advice}");
+        }
+    }
+}
