@@ -18,14 +18,13 @@ internal static class EvidenceBenchmark
 
         Console.WriteLine(
             "| Problem | RMSE | Claimed error | Covered | Refined | Sampler's RMSE | Its error | " +
-            "Within 0.05 | Means covered | Warned | Evaluations | Seconds |");
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|");
+            "Within 0.05 | Within 0.15 | Means covered | Least ESS | Warned | Evaluations | Seconds |");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|---|---|");
         var results = new Dictionary<string, RunResult[]>();
         foreach (var (problem, model) in problems.Zip(models))
         {
             results[problem.Name] = [.. method.Each(flags.Count("--first", 1), seeds, seed => method.Run(model, seed))];
             Console.WriteLine(Row(problem, results[problem.Name]));
-            if (Environment.GetEnvironmentVariable("V") is not null) { foreach (var r in results[problem.Name]) { Console.WriteLine($"  {r.Evidence} {r.Search} {r.Search?.Evaluations} hops top {(r.Search?.Peaks is [var p, ..] ? p.Mass : 0)} ref {r.Refinement?.Estimate} {r.Refinement?.Evaluations} {r.Refinement?.EffectiveSize:F0} {r.Refinement?.Refusal} {string.Join(' ', r.Warnings.Concat(r.Notes))} modes {r.Modes.Count}"); } } //DEBUG
         }
 
         var covered = problems.Sum(problem => Covered(problem, results[problem.Name]));
@@ -48,6 +47,8 @@ internal static class EvidenceBenchmark
             return Text.Of($"{rmse:F4} | {runs.Average(run => estimate(run)?.Error):F4}");
         }
 
+        int Within(double gap) => runs.Count(run => Math.Abs((run.Evidence?.LogZ ?? double.NaN) - problem.LogZ) <= gap);
+
         string[] cells =
         [
             problem.Name,
@@ -55,8 +56,9 @@ internal static class EvidenceBenchmark
             Text.Of($"{Covered(problem, runs)}/{runs.Length}"),
             Text.Of($"{runs.Count(run => run.Refinement?.Accepted == true)}"),
             Accuracy(run => run.SamplerEvidence),
-            Text.Of($"{runs.Count(run => run.Evidence?.LogZ - problem.LogZ is >= -0.05 and <= 0.05)}"),
+            Text.Of($"{Within(0.05)} | {Within(0.15)}"),
             Text.Of($"{MeansCovered(problem, runs):0%}"),
+            Text.Of($"{runs.Min(run => Goals.LeastEss(run.Parameters)):N0}"),
             Text.Of($"{runs.Count(run => run.Warnings.Count > 0)}"),
             Text.Of($"{runs.Average(run => run.Evaluations) / 1e3:N1} k"),
             Text.Of($"{runs.Average(run => run.Timing.Total):F3}"),

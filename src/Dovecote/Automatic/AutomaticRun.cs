@@ -37,7 +37,11 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
     /// <summary>A false alarm costs only time, but the error of so small a run is itself rough.</summary>
     private const double MaxTension = 4;
 
+    /// <summary>The components that each stage leaves to the fallback, which may lose a mode that it had.</summary>
+    private const int HintsOfAStage = 16;
+
     private readonly List<RunStage> _stages = [];
+    private readonly List<(double Weight, Component Shape)> _hints = [];
 
     private long Left => (options.MaxEvaluations ?? (DefaultBudget / (target is Model ? 1 : EvaluationsPerStep)))
         - _stages.Sum(stage => stage.Evaluations) - ((_stages.Count + 1) * (context.PreflightEvaluations + 1));
@@ -69,6 +73,7 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             return Conclude(cheap);
         }
 
+        Remember(cheap.Coverage.Proposal.Mixture);
         var reason = $"importance sampling does not suit: {cheap.Fault ?? "it is too slow to reach the goals"}";
         if (cheap is { End: ImportanceEnd.Reached, Fault: null })
         {
@@ -83,6 +88,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
                 return Conclude(cheap);
             }
 
+            var (points, weights) = check.Sample.Value;
+            Remember(SamplerDraws.FitTo(new(points, weights), context.Streams(StreamPurpose.Refinement)));
             reason = $"the check {objection}";
         }
 
@@ -132,12 +139,16 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             : null;
     }
 
+    private void Remember(BentMixture? mixture) => _hints.AddRange(
+        mixture?.Weights.Zip(mixture.Components).OrderByDescending(part => part.First).Take(HintsOfAStage) ?? []);
+
     private RunResult Nest(string reason) => Run(NestedMethod.Instance, "nested", reason, new NestedOptions
     {
         TargetError = options.TargetError,
         TargetEss = options.TargetEss,
         MaxEvaluations = Math.Max(1, Left),
         Search = options.Search,
+        Hints = _hints,
     });
 
     private RunResult Temper(string reason) => Run(TemperingMethod.Instance, "pt", reason, new TemperingOptions
@@ -147,6 +158,7 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
         TargetEss = options.TargetEss,
         MaxEvaluations = Math.Max(1, Left),
         Search = options.Search,
+        Hints = _hints,
     });
 
     private RunResult Run(Method method, string name, string reason, RunOptions own)
@@ -165,6 +177,7 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             StateObserver = options.StateObserver,
             TaskObserver = options.TaskObserver,
             Spelling = options.Spelling,
+            IsCostly = context.IsCostly,
         });
         _stages.Add(new(result, reason));
         context.Count(context.Team.IsRoot ? new() { Evaluations = result.Evaluations, Rejections = result.Rejections } : new());

@@ -53,7 +53,7 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         context.Phase = (context.Phase.To, 1);
         var isThorough = result.Search?.UnseenShare < ThoroughShare;
         var opinion = output.Refines ? new SecondOpinion(context, output, result, draws) : null;
-        opinion?.Form(search?.Maxima.Seeds(LogMass) ?? [], _spent, isThorough);
+        opinion?.Form([.. search?.Maxima.Seeds(LogMass) ?? [], .. output.Hints], _spent, isThorough);
         if (opinion?.Posterior is null)
         {
             result.Modes = draws.Modes(result.Modes);

@@ -367,6 +367,7 @@ internal sealed class NestedRun : IResumable
             Refines = _options.Refine,
             Prior = ((SliceConstrainedSampler)_sampler).Prior,
             Goals = _options.Goals,
+            Hints = _options.Hints,
             MaxEvaluations = _options.MaxEvaluations ?? long.MaxValue,
             OwnOutputs = "The dead points",
         };

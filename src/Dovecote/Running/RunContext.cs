@@ -54,6 +54,9 @@ internal sealed class RunContext : IDisposable
     /// <summary>The part of the whole run that the fractions given to <see cref="Report"/> are fractions of.</summary>
     public (double From, double To) Phase { get; set; } = (0, 1);
 
+    /// <inheritdoc cref="Trial.IsCostly"/>
+    public bool IsCostly { get; private set; }
+
     /// <summary>The evaluations before the run, which its counts leave out.</summary>
     public long PreflightEvaluations { get; private set; }
 
@@ -315,10 +318,11 @@ internal sealed class RunContext : IDisposable
             : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN, Options.Spelling);
         var points = trial.Points;
         PreflightEvaluations = trial.Evaluations;
+        IsCostly = trial.IsCostly || Options.IsCostly;
         identity.With(RunSettings.Seed, Options.Seed).With(RunSettings.OnNaN, Options.OnNaN);
         Checkpoints = new(this, identity, [.. points.Select(point => point.LogDensity)]);
 
-        if (Team.Broadcast(writer => writer.Write(replays || trial.IsCostly)).ReadBoolean())
+        if (Team.Broadcast(writer => writer.Write(replays || IsCostly)).ReadBoolean())
         {
             _guarded = new(model!.Likelihood, Checkpoints.OpenJournal(replays), Options.Cancellation);
         }

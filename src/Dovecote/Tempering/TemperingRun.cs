@@ -203,6 +203,7 @@ internal sealed class TemperingRun : IResumable
             Refines = _plan.Options.Refine && _plan.HasReference,
             MaxEvaluations = _plan.Options.MaxEvaluations ?? long.MaxValue,
             Goals = new(null, _plan.Options.TargetEss),
+            Hints = _plan.Options.Hints,
             OwnOutputs = "The chains",
         };
         new Crosscheck(_context, output, result).Run();
