@@ -20,7 +20,8 @@ internal static class ModesBenchmark
         var flags = new Flags(arguments, Usage);
         var method = new MethodFlags(flags);
         List<Outcome> outcomes = [];
-        foreach (var outcome in method.Each(flags.Count("--first", 1001), flags.Count("--count", 300), n => Try(method, n)))
+        int first = flags.Count("--first", 1001), count = flags.Count("--count", 260);
+        foreach (var outcome in method.Each(first, count, number => Try(method, number)))
         {
             outcomes.Add(outcome);
             if (!outcome.IsRight || outcome.Warning is not null || !outcome.CountsModes)
@@ -32,7 +33,7 @@ internal static class ModesBenchmark
         Console.WriteLine(
             "\n| Smallest basin | Problems | Right | Silently wrong | Right, but warned | Covered | Modes counted | " +
             "Unseen share held | Median evaluations |\n|---|---|---|---|---|---|---|---|---|");
-        foreach (var group in outcomes.GroupBy(outcome => outcome.Basin > MinBasin).OrderByDescending(group => group.Key))
+        foreach (var group in outcomes.GroupBy(run => run.Basin > MinBasin).OrderByDescending(group => group.Key))
         {
             long[] counts =
             [

@@ -9,7 +9,9 @@ namespace Dovecote.Benchmarks;
 /// </summary>
 internal sealed class Planets
 {
-    /// <summary>The published log10 Z for each data set, with no planet to three. From two on they are not exact.</summary>
+    /// <summary>
+    /// The published log10 Z for each data set, with no planet to three. From two on they are not exact.
+    /// </summary>
     private static readonly double[][] Published =
     [
         [-211.977, -193.679, -173.550, -174.242],
@@ -49,17 +51,21 @@ internal sealed class Planets
         from set in Enumerable.Range(1, Published.Length)
         from count in Enumerable.Range(0, Published[0].Length)
         select new Problem(
-            Text.Of($"planets{set}_{count}"), Published[set - 1][count] * Math.Log(10), folder => Create(folder, set, count));
+            Text.Of($"planets{set}_{count}"),
+            Published[set - 1][count] * Math.Log(10),
+            folder => Create(folder, set, count));
 
     private static Model Create(string? folder, int set, int count)
     {
         var path = Path.Combine(folder ?? "", "rv", Text.Of($"rvs_{set:D4}.txt"));
-        InvalidInputException.ThrowUnless(File.Exists(path), $"There is no {path}. Name the data's folder with --data.");
+        InvalidInputException.ThrowUnless(
+            File.Exists(path), $"There is no {path}. Name the data's folder with --data.");
         string[] orbit = ["P", "K", "e", "w", "M"];
+        var planets = Enumerable.Range(1, count).ToList();
         return Model.FromTransform(2 + (5 * count), Transform, new Planets(path).LogLikelihood, new()
         {
-            Names = ["C", "jitter", .. Enumerable.Range(1, count).SelectMany(k => orbit.Select(name => Text.Of($"{name}.{k}")))],
-            Periodic = [.. Enumerable.Range(0, 2 * count).Select(i => new PeriodicParameter(5 + (5 * (i / 2)) + (i % 2)))],
+            Names = ["C", "jitter", .. planets.SelectMany(k => orbit.Select(name => Text.Of($"{name}.{k}")))],
+            Periodic = [.. planets.SelectMany(k => (PeriodicParameter[])[new(5 * k), new((5 * k) + 1)])],
         });
     }
 
@@ -110,7 +116,8 @@ internal sealed class Planets
             for (var n = 0; n < residuals.Length; n++)
             {
                 var (sin, cos) = SolveKepler((Math.Tau * _times[n] / x[i]) + x[i + 4], e);
-                residuals[n] -= x[i + 1] * (((((cos - e) * cosW) - (root * sin * sinW)) / (1 - (e * cos))) + (e * cosW));
+                var along = (((cos - e) * cosW) - (root * sin * sinW)) / (1 - (e * cos));
+                residuals[n] -= x[i + 1] * (along + (e * cosW));
             }
         }
 

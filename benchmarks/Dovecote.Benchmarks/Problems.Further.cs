@@ -58,7 +58,9 @@ internal static partial class Problems
         });
     }
 
-    /// <summary>Correlations of 0.95^|i-j|, and standard deviations that fall geometrically from 0.05 to 0.0005.</summary>
+    /// <summary>
+    /// Correlations of 0.95^|i-j|, and standard deviations that fall geometrically from 0.05 to 0.0005.
+    /// </summary>
     private static Model Ridge(int dimension)
     {
         const double Correlation = 0.95;

@@ -91,7 +91,8 @@ internal sealed class RandomProblem
     }
 
     public override string ToString() =>
-        Text.Of($"{Dimension}-d, {(_isNormal ? "normal" : "uniform")}, {string.Concat(_modes.Select(m => m.Kind.ToString()[0]))}");
+        Text.Of($"{Dimension}-d, {(_isNormal ? "normal" : "uniform")}, ")
+        + string.Concat(_modes.Select(mode => mode.Kind.ToString()[0]));
 
     private double LogLikelihood(ReadOnlySpan<double> x)
     {

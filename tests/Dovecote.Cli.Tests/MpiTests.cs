@@ -12,6 +12,8 @@ public sealed class MpiTests : IDisposable
     [InlineData("pt --rounds 7")]
     [InlineData("pt --rounds 7 --variational")]
     [InlineData("nested --live 100")]
+    [InlineData("importance")]
+    [InlineData("run --search 100")]
     [InlineData("mcmc --chains 3 --warmup 100 --draws 200")]
     public void Every_method_gives_the_same_bits_on_any_ranks_and_threads(string method)
     {

@@ -44,7 +44,8 @@ public sealed class ErrorTests
         using var model = new Switches(Behaviour.NaNNearOne).Load();
 
         Assert.Contains(
-            "OnNaN = NaNPolicy.Reject", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(model)).Message);
+            "OnNaN = NaNPolicy.Reject", Assert.Throws<ModelFailureException>(() => ParallelTempering.Run(model))
+                .Message);
         Expect.Evidence(Math.Log(0.9 * 0.9 / 2), ParallelTempering.Run(model, new() { OnNaN = NaNPolicy.Reject }));
     }
 

@@ -25,6 +25,21 @@ public class MethodTests
     }
 
     [Theory]
+    [InlineData("nested")]
+    [InlineData("pt")]
+    public void Progress_rises_through_the_search_and_the_refinement(string name)
+    {
+        var method = MethodCatalogue.Find(name)!;
+        List<RunProgress> reports = [];
+
+        method.Run(Bare, method.Briefest with { Progress = reports.Add });
+
+        Assert.Equal(reports.Select(report => report.Fraction).Order(), reports.Select(report => report.Fraction));
+        Assert.InRange(reports.Find(report => report.Stage == PeakSearch.Stage)!.Fraction, 0.6, 0.8);
+        Assert.InRange(reports.Find(report => report.Stage == Refiner.Stage)!.Fraction, 0.8, 0.9);
+    }
+
+    [Theory]
     [InlineData("Flag", "--on-nan", "--on-nan reject")]
     [InlineData("Keyword", "on_nan=", "on_nan=\"reject\"")]
     [InlineData("Property", "OnNaN", "OnNaN = NaNPolicy.Reject")]

@@ -9,7 +9,6 @@ internal static class CheckCommand
 {
     private const int NameWidth = 14;
 
-
     private static readonly Setting<double?> Seconds =
         Setting.Positive(
             "seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS") with

@@ -16,7 +16,8 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
     private const int CoordinatesShown = 50;
 
     private const string SearchAdvice =
-        " That was in the search for peaks, which goes where sampling does not: resume with --search 0 to do without it.";
+        " That was in the search for peaks, which goes where sampling does not: " +
+        "resume with --search 0 to do without it.";
 
     private static readonly (int Number, string Name)[] Signals =
     [

@@ -15,19 +15,19 @@ internal static class ResultFiles
             StoredDraws.Write(In(RunFiles.StoredPrior), prior);
         }
 
-        if (result.Source is  TemperingResult { AllChains: { } all })
+        if (result.Source is TemperingResult { AllChains: { } all })
         {
             StoredDraws.Write(In(RunFiles.StoredChains), all);
             DrawsCsv.Write(In(RunFiles.AllChains), all, result);
         }
 
-        if (result.Source is  NestedResult nested)
+        if (result.Source is NestedResult nested)
         {
             StoredDraws.Write(In(RunFiles.StoredDeadPoints), nested.DeadPoints);
             DeadBirthFiles.Write(folder, nested);
         }
 
-        if (result.Source is  ImportanceResult importance)
+        if (result.Source is ImportanceResult importance)
         {
             DrawsCsv.Write(In(RunFiles.WeightedPoints), importance.WeightedPoints, result);
         }

@@ -46,7 +46,8 @@ internal static class Verdict
             "This run passed every check.",
             run.Summary.TryGetProperty("search", out var search) && search.ValueKind != JsonValueKind.Null
                 ? "Nothing needs changing."
-                : "Nothing needs changing. No check can reveal a mode that was never visited; a run with another seed may."),
+                : "Nothing needs changing. No check can reveal a mode that was never visited; " +
+                  "a run with another seed may."),
     };
 
     private static IEnumerable<string> Notes(SavedRun run)
@@ -78,7 +79,8 @@ internal static class Verdict
         if (run.IsLowerBound)
         {
             return Headline(
-                $"\u2265 {Signed(evidence)}", "Only a lower bound: the evidence gathered so far, which may yet rise by far.");
+                $"\u2265 {Signed(evidence)}",
+                "Only a lower bound: the evidence gathered so far, which may yet rise by far.");
         }
 
         var refinement = run.Summary.GetProperty("refinement");

@@ -33,7 +33,7 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     ];
 
     private static Setting<double?> TargetError { get; } = SharedSettings.TargetError.Bind(
-        Defaults, nameof(Defaults.TargetError), o => o.TargetError, (o, error) => o with { TargetError = error!.Value });
+        Defaults, nameof(Defaults.TargetError), o => o.TargetError, (o, x) => o with { TargetError = x!.Value });
 
     private static Setting<double?> TargetEss { get; } = SharedSettings.TargetEss.Bind(
         Defaults, nameof(Defaults.TargetEss), o => o.TargetEss, (o, size) => o with { TargetEss = size!.Value });
@@ -47,11 +47,16 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
             !(options.MaxEvaluations < MinBudget),
             Text.Of($"{options.Spelling.Of(MaxEvaluations)} must be at least {MinBudget}."));
         return RunContext.Execute(
-            target, options, new(this), context => new AutomaticRun(context, target, options).Finish(), replays: target is Model);
+            target,
+            options,
+            new(this),
+            context => new AutomaticRun(context, target, options).Finish(),
+            replays: target is Model);
     }
 
     protected override IEnumerable<(string Label, string Value)> Facts(AutomaticResult result) =>
         result.Stages.Select(stage => (
             stage.Method,
-            Text.Of($"{stage.Evidence?.ToString() ?? "no estimate"} in {stage.Evaluations:N0} evaluations; {stage.Reason}")));
+            (stage.Evidence?.ToString() ?? "no estimate") +
+            Text.Of($" in {stage.Evaluations:N0} evaluations; {stage.Reason}")));
 }

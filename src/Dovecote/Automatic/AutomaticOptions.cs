@@ -12,6 +12,8 @@ public sealed record AutomaticOptions : RunOptions
     /// <summary>The budget of all the stages together. The default is 200 million.</summary>
     public long? MaxEvaluations { get; init; }
 
-    /// <summary>The most climbs in a search for peaks; 0 turns it off. By default it ends once little can be unseen.</summary>
+    /// <summary>
+    /// The most climbs in a search for peaks; 0 turns it off. By default it ends once little can be unseen.
+    /// </summary>
     public int? Search { get; init; }
 }

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The result of <see cref="AutomaticSampling"/>: the estimate and draws of the stage that it trusts.</summary>
+/// <summary>
+/// The result of <see cref="AutomaticSampling"/>: the estimate and draws of the stage that it trusts.
+/// </summary>
 public sealed class AutomaticResult : RunResult
 {
     private readonly RunResult _chosen;
@@ -20,7 +22,10 @@ public sealed class AutomaticResult : RunResult
         PriorDraws = chosen.PriorDraws;
         Warnings = chosen.Warnings;
         Notes = chosen.Notes;
-        Timing = new(stages.Sum(stage => stage.Timing.Total), stages.Sum(stage => stage.Timing.Model), stages.Sum(stage => stage.Timing.Waiting));
+        Timing = new(
+            stages.Sum(stage => stage.Timing.Total),
+            stages.Sum(stage => stage.Timing.Model),
+            stages.Sum(stage => stage.Timing.Waiting));
     }
 
     /// <summary>Each method that was used, in order.</summary>
@@ -60,6 +65,11 @@ public sealed class RunStage
 
     internal Timing Timing { get; }
 
-    internal Fields ToFields() =>
-        new() { { "method", Method }, { "reason", Reason }, { "evaluations", Evaluations }, { "log_evidence", Evidence } };
+    internal Fields ToFields() => new()
+    {
+        { "method", Method },
+        { "reason", Reason },
+        { "evaluations", Evaluations },
+        { "log_evidence", Evidence },
+    };
 }

@@ -1,9 +1,9 @@
 namespace Dovecote;
 
 /// <summary>
-/// Searches, tries importance sampling, and has a sampler that works in another way look for what that has missed. Where
-/// it does not suit, or has missed something, nested sampling or tempering is run to the goals. Each stage is a whole run
-/// of its method, and every choice follows from their results, so a resumed run makes the same ones.
+/// Searches, tries importance sampling, and has a sampler that works in another way look for what that has missed.
+/// Where it does not suit, or has missed something, nested sampling or tempering is run to the goals. Each stage is a
+/// whole run of its method, and every choice follows from their results, so a resumed run makes the same ones.
 /// </summary>
 internal sealed class AutomaticRun(RunContext context, Target target, AutomaticOptions options)
 {
@@ -13,13 +13,17 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
     /// <summary>A step of a foreign sampler does the work of about this many evaluations.</summary>
     private const int EvaluationsPerStep = 20;
 
-    /// <summary>Beside a thorough search, importance sampling is cheap, and a larger sample shows more of the tails.</summary>
+    /// <summary>
+    /// Beside a thorough search, importance sampling is cheap, and a larger sample shows more of the tails.
+    /// </summary>
     private const double CheapError = 0.02;
 
     /// <summary>For each dimension, and four more: 3,000 climbs, at what one costs on a curved posterior.</summary>
     private const long SearchPerDimension = 50_000;
 
-    /// <summary>A check needs the posterior's outline and not a small error: a tenth of the usual live points.</summary>
+    /// <summary>
+    /// A check needs the posterior's outline and not a small error: a tenth of the usual live points.
+    /// </summary>
     private const int CheckLivePoints = 50;
 
     /// <summary>Likewise: 256 draws.</summary>
@@ -80,7 +84,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             var check = Check(model);
             if (check.Sample is null || (check is TemperingResult { Rounds.Count: < CheckRounds }))
             {
-                return Conclude(cheap, $"The budget was spent before a second method could confirm the result. {MoreBudget}");
+                return Conclude(
+                    cheap, $"The budget was spent before a second method could confirm the result. {MoreBudget}");
             }
 
             if (Objection(model, cheap, check) is not { } objection)
@@ -124,8 +129,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             });
 
     /// <summary>
-    /// What the check has against importance sampling; null if nothing. A lower log Z is nothing: the check has no search,
-    /// and importance sampling can hardly invent mass.
+    /// What the check has against importance sampling; null if nothing. A lower log Z is nothing: the check has no
+    /// search, and importance sampling can hardly invent mass.
     /// </summary>
     private string? Objection(Model model, ImportanceResult cheap, RunResult check)
     {
@@ -134,7 +139,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
         var unreached = new PointEvaluator(context, model, DrawsWeighed, survivesFailures: true)
             .Unreached(draws, cheap.Coverage.Proposal, cheap.Coverage.LogLargest);
         return unreached > MaxUnreached ? Text.Of($"has {unreached:0%} of its draws where importance sampling has none")
-            : check.Evidence is { } other && cheap.Evidence is { } own && other.LogZ > own.LogZ && other.Tension(own) > MaxTension
+            : check.Evidence is { } other && cheap.Evidence is { } own && other.LogZ > own.LogZ
+                && other.Tension(own) > MaxTension
                 ? "has found more mass than importance sampling"
             : null;
     }
@@ -180,7 +186,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             IsCostly = context.IsCostly,
         });
         _stages.Add(new(result, reason));
-        context.Count(context.Team.IsRoot ? new() { Evaluations = result.Evaluations, Rejections = result.Rejections } : new());
+        context.Count(
+            context.Team.IsRoot ? new() { Evaluations = result.Evaluations, Rejections = result.Rejections } : new());
         return result;
     }
 

@@ -1,8 +1,8 @@
 namespace Dovecote;
 
 /// <summary>
-/// The store of one stage of an automatic run. Its checkpoint is a section of the whole run's, and its tables lie beside
-/// those of the other stages.
+/// The store of one stage of an automatic run. Its checkpoint is a section of the whole run's, and its tables lie
+/// beside those of the other stages.
 /// </summary>
 /// <param name="context">The whole run, which has a store.</param>
 /// <param name="stage">Part of the format: it may never change.</param>

@@ -11,7 +11,9 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
     /// <summary>A search that leaves less unseen does what a sampler's long run is for: it finds the modes.</summary>
     private const double ThoroughShare = 0.005;
 
-    /// <summary>A log-likelihood that is constant and lower than this is a penalty, and no model's true value.</summary>
+    /// <summary>
+    /// A log-likelihood that is constant and lower than this is a penalty, and no model's true value.
+    /// </summary>
     public const double HighestPenalty = -100;
 
     /// <summary>What nested sampling would try, by default, if the penalty were -inf.</summary>
@@ -25,11 +27,14 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
     private readonly long _spent = context.Totals().Evaluations;
 
     /// <summary>The sampler's log Z, where it is on the scale of the peaks' masses.</summary>
-    private double? LogMass => output.Model.Prior.Kind == ReferenceKind.DensityOnly ? null : result.SamplerEvidence?.LogZ;
+    private double? LogMass =>
+        output.Model.Prior.Kind == ReferenceKind.DensityOnly ? null : result.SamplerEvidence?.LogZ;
 
     private bool SawOnlyPenalty => result.SamplerEvidence is { Error: 0, LogZ: < HighestPenalty };
 
-    /// <summary>The sampler's share of the progress line. A search and a refinement each add about a fifth to it.</summary>
+    /// <summary>
+    /// The sampler's share of the progress line. A search and a refinement each add about a fifth to it.
+    /// </summary>
     public static double SamplerShare(Target? target, int? search, bool refines) =>
         target is Model ? 1 - (search == 0 ? 0 : StageShare) - (refines ? StageShare : 0) : 1;
 
@@ -40,7 +45,8 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         {
             result.Warn(PriorTail.Warnings(output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws));
             result.WhyNoSearch =
-                $"the run was begun by a release that had none; {context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
+                "the run was begun by a release that had none; " +
+                $"{context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
             context.Phase = (context.Phase.To, 1);
             result.Refinement = SingleFitRefiner.After(context, output, result.SamplerEvidence, _spent);
             return;
@@ -57,7 +63,7 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         if (opinion?.Posterior is null)
         {
             result.Modes = draws.Modes(result.Modes);
-            MissedPeaks.Check( search, draws.Sample, LogMass, result, output.Refines);
+            MissedPeaks.Check(search, draws.Sample, LogMass, result, output.Refines);
         }
 
         result.Sample = (draws.Sample.Points, draws.Sample.Weights);
@@ -108,7 +114,9 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         return search;
     }
 
-    /// <summary>A failure that ends a climb is survived, but not one that has taken the model's process with it.</summary>
+    /// <summary>
+    /// A failure that ends a climb is survived, but not one that has taken the model's process with it.
+    /// </summary>
     private void RequireAlive(PeakSearch search)
     {
         try

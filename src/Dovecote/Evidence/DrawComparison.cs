@@ -3,7 +3,9 @@ namespace Dovecote;
 /// <summary>Tells whether a sampler's draws are worse than those of a sound refinement.</summary>
 internal static class DrawComparison
 {
-    /// <summary>A sampler's mode masses drift by more than this, and the refinement's are good to about 0.005.</summary>
+    /// <summary>
+    /// A sampler's mode masses drift by more than this, and the refinement's are good to about 0.005.
+    /// </summary>
     private const double MaxMassGap = 0.015;
 
     /// <summary>A false alarm only swaps one good sample for another, so the test need not be strict.</summary>
@@ -26,13 +28,12 @@ internal static class DrawComparison
             return Text.Of($"have a mode's mass wrong by {gap:F2}");
         }
 
-        static double Error(ParameterSummary summary) => summary.Sd / Math.Sqrt(summary.Ess);
+        static Evidence Mean(ParameterSummary summary) => new(summary.Mean, summary.Sd / Math.Sqrt(summary.Ess));
         var (name, tension) = DrawSummary.Of(refined.Draws)
-            .Select(entry => (Name: entry.Key, Refined: entry.Value, Own: result.Parameters[entry.Key]))
-            .Select(pair => (pair.Name, Math.Abs(pair.Own.Mean - pair.Refined.Mean) / double.Hypot(Error(pair.Own), Error(pair.Refined))))
-            .Where(pair => double.IsFinite(pair.Item2))
+            .Select(entry => (entry.Key, Tension: Mean(entry.Value).Tension(Mean(result.Parameters[entry.Key]))))
+            .Where(parameter => double.IsFinite(parameter.Tension))
             .DefaultIfEmpty()
-            .MaxBy(pair => pair.Item2);
+            .MaxBy(parameter => parameter.Tension);
 
         // The largest of n tensions is about the root of 2 log n by chance.
         return tension * tension > (MaxTension * MaxTension) + (2 * Math.Log(result.Parameters.Count))

@@ -9,7 +9,9 @@ internal static class MissedPeaks
     /// <summary>Rough masses are not to be believed for less.</summary>
     private const double MinTotal = 0.05;
 
-    /// <summary>The log mass of each peak that has no draw, relative to the draws'; none if they hardly matter.</summary>
+    /// <summary>
+    /// The log mass of each peak that has no draw, relative to the draws'; none if they hardly matter.
+    /// </summary>
     public static double[] Of(PeakSearch search, WeightedPoints draws, double? logMass)
     {
         var scale = logMass ?? search.LogMass;

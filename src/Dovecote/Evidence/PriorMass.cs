@@ -21,7 +21,8 @@ internal sealed record PriorMass(BentMixture Fit, Evidence? Estimate, string? Fa
     }
 
     /// <summary>Null if there is a fault.</summary>
-    public Evidence? Normalise(Evidence? integral) => (Fault, Estimate, integral) is (null, var (mass, own), var (logZ, error))
+    public Evidence? Normalise(Evidence? integral) =>
+        (Fault, Estimate, integral) is (null, var (mass, own), var (logZ, error))
         ? new(logZ - mass, double.Hypot(own, error))
         : null;
 }

@@ -1,8 +1,8 @@
 namespace Dovecote;
 
 /// <summary>
-/// A prior reached through the unit cube ends where its transform can no longer tell one u from the next: where u rounds
-/// to 1, about eight standard deviations up for a normal, and as far down if the transform computes 2u - 1.
+/// A prior reached through the unit cube ends where its transform can no longer tell one u from the next: where u
+/// rounds to 1, about eight standard deviations up for a normal, and as far down if the transform computes 2u - 1.
 /// </summary>
 internal static class PriorTail
 {
@@ -18,7 +18,9 @@ internal static class PriorTail
     /// <summary>The share of the posterior that must press against an end for it to matter.</summary>
     private const double MinShare = 0.01;
 
-    /// <summary>Warns if a posterior, in the space of <see cref="Model.Unbounded"/>, presses against such an end.</summary>
+    /// <summary>
+    /// Warns if a posterior, in the space of <see cref="Model.Unbounded"/>, presses against such an end.
+    /// </summary>
     public static IEnumerable<string> Warnings(Model model, WeightedPoints posterior)
     {
         foreach (var i in Enumerable.Range(0, model.Map is null ? 0 : model.Dimension).Where(model.Space.IsBounded))
@@ -29,7 +31,8 @@ internal static class PriorTail
                 {
                     yield return
                         $"The posterior of {model.Names[Math.Min(i, model.Names.Count - 1)]} lies in the " +
-                        Text.Of($"{(side > 0 ? "top" : "bottom")} {Math.Max(Tail(scores[i]), LastAbove):0e0} of its prior, ") +
+                        (side > 0 ? "top " : "bottom ") +
+                        Text.Of($"{Math.Max(Tail(scores[i]), LastAbove):0e0} of its prior, ") +
                         "where the prior's quantiles run out, so it may be cut off. Widen or move that prior.";
                 }
             }
@@ -38,7 +41,9 @@ internal static class PriorTail
 
     private static double Tail(double score) => StandardNormal.Cdf(-Math.Abs(score));
 
-    /// <summary>The point beyond which <see cref="MinShare"/> of the posterior lies, if that is in the far tail.</summary>
+    /// <summary>
+    /// The point beyond which <see cref="MinShare"/> of the posterior lies, if that is in the far tail.
+    /// </summary>
     private static double[]? Outermost(WeightedPoints posterior, int coordinate, int side)
     {
         var edge = -StandardNormal.Quantile(FarTail);

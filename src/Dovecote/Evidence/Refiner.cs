@@ -14,7 +14,9 @@ internal sealed class Refiner
     /// <summary>The most workers kept busy, and the size of a vectorised model's batch.</summary>
     private const int Batch = 512;
 
-    /// <summary>The proposal starts near the truth, so there is little to gain from short rounds and many fits.</summary>
+    /// <summary>
+    /// The proposal starts near the truth, so there is little to gain from short rounds and many fits.
+    /// </summary>
     private const int MinRound = 4096;
 
     /// <summary>Likewise; and for a cheap model the fits would cost more than the sampler did.</summary>
@@ -102,7 +104,8 @@ internal sealed class Refiner
     /// <param name="goals">The user's, which may call for more.</param>
     public void Run(long budget, long limit, Goals goals = default)
     {
-        var effort = Math.Max(Math.Pow((CoarsestError / goals.Error) ?? 1, 2), Math.Max(1, (goals.Ess / MinRound) ?? 1));
+        var effort =
+            Math.Max(Math.Pow((CoarsestError / goals.Error) ?? 1, 2), Math.Max(1, (goals.Ess / MinRound) ?? 1));
         limit = (long)Math.Min(Math.Min(limit, MaxExtension * budget * effort), MaxValues / _evaluator.Model.Dimension)
             - DrawsWeighed;
         do
@@ -115,7 +118,9 @@ internal sealed class Refiner
         Weights = _sampler.Estimate();
         var unreached = _evaluator.Unreached(_weighed, _sampler.Latest.Proposal, Weights.LogLargest);
         Fault = Weights.Fault
-            ?? (unreached > MaxUnreached ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws") : null);
+            ?? (unreached > MaxUnreached
+                ? Text.Of($"the fitted mixture misses {100 * unreached:F0}% of the draws")
+                : null);
         var (logZ, error) = Weights.Evidence;
         Estimate = !double.IsFinite(logZ) ? null
             : Fault is null ? new(logZ - Math.Log(1 - unreached), double.Hypot(error, unreached))
@@ -137,7 +142,8 @@ internal sealed class Refiner
         var estimate = _sampler.Estimate();
         var isHopeless = _sampler.Spent >= Math.Min(budget, 4 * MinDraws)
             && estimate.EffectiveSize < MinEfficiency * estimate.Count;
-        var isEnough = estimate.Mean.Error < wanted && !(estimate.EffectiveSize < 2 * Resampling.DrawsPerEss * goals.Ess);
+        var isEnough = estimate.Mean.Error < wanted
+            && !(estimate.EffectiveSize < 2 * Resampling.DrawsPerEss * goals.Ess);
         return isHopeless || (isEnough && estimate.Evidence.Error < wanted && estimate.Fault is null);
     }
 }

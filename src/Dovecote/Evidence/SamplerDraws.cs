@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>A sampler's draws in unbounded coordinates, with the mixture fitted to them and the modes in them.</summary>
+/// <summary>
+/// A sampler's draws in unbounded coordinates, with the mixture fitted to them and the modes in them.
+/// </summary>
 internal sealed class SamplerDraws
 {
     /// <summary>Fewer cannot give even a scale for each coordinate.</summary>
@@ -16,7 +18,8 @@ internal sealed class SamplerDraws
         _output = output;
         var random = context.Streams(StreamPurpose.Refinement);
         var (points, weights) = output.Posterior;
-        Sample = new UnboundedDraws(output.Sampled, WeightedPoints.Thin(points, weights, MixtureFit.MaxPoints, random)).Draws;
+        var thinned = WeightedPoints.Thin(points, weights, MixtureFit.MaxPoints, random);
+        Sample = new UnboundedDraws(output.Sampled, thinned).Draws;
         _fit = new(() => FitTo(Sample, random));
     }
 

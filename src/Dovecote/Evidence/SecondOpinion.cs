@@ -10,15 +10,21 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
     /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
     private const double MaxTension = 4;
 
-    /// <summary>By Markov's inequality, even unsound weights are too high by this many nats once in 50 at most.</summary>
+    /// <summary>
+    /// By Markov's inequality, even unsound weights are too high by this many nats once in 50 at most.
+    /// </summary>
     private const double MaxExcess = 4;
 
-    /// <summary>Where an unfinished search and a sampler have seen more modes than this, there may be any number.</summary>
+    /// <summary>
+    /// Where an unfinished search and a sampler have seen more modes than this, there may be any number.
+    /// </summary>
     private const int ManyModes = 8;
 
     private readonly RandomStream _random = context.Streams(StreamPurpose.Importance);
 
-    /// <summary>The refined posterior in unbounded coordinates; null unless its weights are sound and believed.</summary>
+    /// <summary>
+    /// The refined posterior in unbounded coordinates; null unless its weights are sound and believed.
+    /// </summary>
     public WeightedPoints? Posterior { get; private set; }
 
     /// <param name="peaks">Components at the search's peaks.</param>
@@ -47,7 +53,8 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         var differs = tension > MaxTension;
 
         // Draws that have settled in a few of countless modes give no sign of the rest, though the sampler counts them.
-        if (fault is null && !isThorough && rise < 0 && (hasDoubts || 2 * tension > MaxTension) && refiner.Modes?.Count > ManyModes)
+        if (fault is null && !isThorough && rise < 0 && (hasDoubts || 2 * tension > MaxTension)
+            && refiner.Modes?.Count > ManyModes)
         {
             fault = "the posterior has more modes than the mixture is sure to hold";
         }
@@ -70,8 +77,8 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
         {
             result.Warn(
                 $"The sampler's log Z ({sampler}) and that from importance sampling ({estimate}) disagree, so one is " +
-                $"wrong by more than its error. The {(refusal is null ? "latter" : "sampler's")} is reported, with an " +
-                "error wide enough for both. Run again with more live points and repeats, or more rounds.");
+                $"wrong by more than its error. The {(refusal is null ? "latter" : "sampler's")} is reported, " +
+                "with an error wide enough for both. Run again with more live points and repeats, or more rounds.");
         }
 
         if (refusal is null || (fault is null && !disagrees))
@@ -84,7 +91,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
 
     private static string Sentence(string reason) => $"The refined estimate is not used: {reason}.";
 
-    /// <summary>Samplers measure the evidence against the normalised prior, so a density's own mass is divided out.</summary>
+    /// <summary>
+    /// Samplers measure the evidence against the normalised prior, so a density's own mass is divided out.
+    /// </summary>
     private (Evidence? Estimate, string? Fault) Integrate(Refiner refiner, long budget, long limit)
     {
         var isNormalised = output.Model.Prior.Kind != ReferenceKind.DensityOnly;
@@ -102,7 +111,9 @@ internal sealed class SecondOpinion(RunContext context, SamplerOutput output, Ru
     /// <summary>Takes the modes from the refinement, and the draws too if the sampler's are the worse.</summary>
     /// <param name="refiner">With sound weights.</param>
     /// <param name="rise">How far the refined log Z is above the sampler's, if they differ.</param>
-    /// <param name="overrulesDoubts">Whether the sampler has warnings that the search and the refinement answer.</param>
+    /// <param name="overrulesDoubts">
+    /// Whether the sampler has warnings that the search and the refinement answer.
+    /// </param>
     private void Adopt(Refiner refiner, double? rise, bool overrulesDoubts)
     {
         Resampling? resampled = null;

@@ -15,7 +15,9 @@ internal sealed class BendFit
     /// <summary>A smaller gain in log density for each point does not repay the cost of the bend.</summary>
     private const double MinGain = 0.02;
 
-    /// <summary>A bend has two numbers for each dimension, and chance gains half a nat in all for each; this is thrice that.</summary>
+    /// <summary>
+    /// A bend has two numbers for each dimension, and chance gains half a nat in all for each; this is thrice that.
+    /// </summary>
     private const double ChanceGain = 3;
 
     private readonly Elliptical _frame;
@@ -40,7 +42,8 @@ internal sealed class BendFit
     /// <param name="earlier">A bend to start from.</param>
     public static Bend? Find(double[][] points, double[] weights, Bend? earlier)
     {
-        var frame = new ComponentFit(points).Estimate(weights, double.MaxValue, [.. points.Select(column => column[0])]);
+        var frame =
+            new ComponentFit(points).Estimate(weights, double.MaxValue, [.. points.Select(column => column[0])]);
         if (frame.Factor is null)
         {
             return null;

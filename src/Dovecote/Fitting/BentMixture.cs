@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>A mixture of components. Along a period each is cut off opposite its centre, so its mass may be under 1.</summary>
+/// <summary>
+/// A mixture of components. Along a period each is cut off opposite its centre, so its mass may be under 1.
+/// </summary>
 internal sealed class BentMixture
 {
     /// <summary>Few enough that a block stays in the cache for all the components.</summary>
@@ -20,7 +22,9 @@ internal sealed class BentMixture
 
     public Component[] Components { get; }
 
-    /// <summary>Evaluates points a block at a time, and calls back with each block's first index and its length.</summary>
+    /// <summary>
+    /// Evaluates points a block at a time, and calls back with each block's first index and its length.
+    /// </summary>
     public void InBlocks(PointSet points, Space space, Action<MixtureDensity, int, int> onBlock)
     {
         var columns = Columns.Create(points.Dimension, Math.Min(BlockPoints, Columns.Padded(points.Count)));

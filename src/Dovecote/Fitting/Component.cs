@@ -64,7 +64,9 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
         return true;
     }
 
-    /// <summary>Points as <see cref="Columns"/>, unwrapped and unbent: in the given scratch, unless nothing changes.</summary>
+    /// <summary>
+    /// Points as <see cref="Columns"/>, unwrapped and unbent: in the given scratch, unless nothing changes.
+    /// </summary>
     public double[][] Straightened(Space space, double[][] columns, double[][] straight)
     {
         if (Bends.Length == 0 && space.Periodic.IsEmpty)

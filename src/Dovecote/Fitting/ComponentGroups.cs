@@ -7,7 +7,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class ComponentGroups
 {
-    /// <summary>Two equal normals that are five widths apart have a bridge this many nats below their own points.</summary>
+    /// <summary>
+    /// Two equal normals that are five widths apart have a bridge this many nats below their own points.
+    /// </summary>
     private const double MaxDip = 2.5;
 
     /// <summary>A point is on a bridge if a second component has this share of it.</summary>

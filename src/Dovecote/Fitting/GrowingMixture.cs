@@ -57,7 +57,9 @@ internal sealed class GrowingMixture(Space space)
                 continue;
             }
 
-            var own = members[k].Count < Members.MinCount(size) ? null : new Members(shape, space, sample.Points, members[k]);
+            var own = members[k].Count < Members.MinCount(size)
+                ? null
+                : new Members(shape, space, sample.Points, members[k]);
             parts.Add((Math.Max(mass, MinMass), Usable(own?.Refit(bends)) ?? shape, age + 1));
             if (maxCuts > 0 && own?.Count >= CountToCut(size) && own.Cut() is var (gain, halves))
             {
@@ -82,8 +84,11 @@ internal sealed class GrowingMixture(Space space)
     /// <summary>Each half must then be able to learn most of its correlations too.</summary>
     private static double CountToCut(int dimension) => (3 * Members.MinCount(dimension)) + (dimension * dimension / 2);
 
-    private static Component? Usable(Component? shape) =>
-        shape is not null && double.IsFinite(shape.Shape.LogVolume + shape.Distance(shape.Shape.Centre, Space.Real(shape.Shape.Centre.Length))) ? shape : null;
+    private static Component? Usable(Component? component) =>
+        component?.Shape is { } shape
+        && double.IsFinite(shape.LogVolume + component.Distance(shape.Centre, Space.Real(shape.Centre.Length)))
+            ? component
+            : null;
 
     private List<(int Index, double Weight)>[] Assign(WeightedPoints sample)
     {

@@ -40,7 +40,9 @@ internal sealed class Members
     /// <summary>The effective number of points from which a component can learn its centre and scales.</summary>
     public static int MinCount(int dimension) => 12 + (2 * dimension);
 
-    /// <summary>One step of EM for a Student-t (Peel and McLachlan 2000), with its bends fitted again if asked.</summary>
+    /// <summary>
+    /// One step of EM for a Student-t (Peel and McLachlan 2000), with its bends fitted again if asked.
+    /// </summary>
     public Component Refit(bool bends)
     {
         var straight = Straightened();

@@ -75,8 +75,8 @@ internal sealed record WeightedPoints(PointSet Points, double[] Weights)
     }
 
     /// <summary>
-    /// Lowers the largest weights to one level, until the effective size reaches a wanted one or all are equal (Koblents
-    /// and Míguez 2015). The sample is then biased towards its proposal, but no longer rests on a few points.
+    /// Lowers the largest weights to one level, until the effective size reaches a wanted one or all are equal
+    /// (Koblents and Míguez 2015). The sample is then biased towards its proposal, but no longer rests on a few points.
     /// </summary>
     public static void ClipTo(double[] weights, double size)
     {

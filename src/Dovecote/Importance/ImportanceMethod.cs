@@ -11,7 +11,8 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
 
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Batch, Search];
 
-    public override IEnumerable<string> Stages => [PriorChains.Stage, Refiner.Stage, PeakSearch.Stage, ImportanceRun.Stage];
+    public override IEnumerable<string> Stages =>
+        [PriorChains.Stage, Refiner.Stage, PeakSearch.Stage, ImportanceRun.Stage];
 
     public override (string Step, string Task) Nouns => ("step", "point");
 
@@ -28,7 +29,7 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
     ];
 
     private static Setting<double?> TargetError { get; } = SharedSettings.TargetError.Bind(
-        Defaults, nameof(Defaults.TargetError), o => o.TargetError, (o, error) => o with { TargetError = error!.Value });
+        Defaults, nameof(Defaults.TargetError), o => o.TargetError, (o, x) => o with { TargetError = x!.Value });
 
     private static Setting<double?> TargetEss { get; } = SharedSettings.TargetEss.Bind(
         Defaults, nameof(Defaults.TargetEss), o => o.TargetEss, (o, size) => o with { TargetEss = size!.Value });
@@ -38,7 +39,8 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
             .Bind(Defaults, nameof(Defaults.BatchSize), o => o.BatchSize, (o, n) => o with { BatchSize = n!.Value });
 
     private static Setting<int?> Search { get; } =
-        SharedSettings.Search.Bind(Defaults, nameof(Defaults.Search), o => o.Search, (o, n) => o with { Search = n }) with
+        SharedSettings.Search.Bind(
+            Defaults, nameof(Defaults.Search), o => o.Search, (o, n) => o with { Search = n }) with
         {
             Help = "The climbs in the search for peaks; 0 turns it off. [default: at most a third of the evaluations]",
         };

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The result of <see cref="ImportanceSampling"/>. Under MPI, only rank 0 has the points and the modes.</summary>
+/// <summary>
+/// The result of <see cref="ImportanceSampling"/>. Under MPI, only rank 0 has the points and the modes.
+/// </summary>
 public sealed class ImportanceResult : RunResult
 {
     internal ImportanceResult()

@@ -1,8 +1,8 @@
 namespace Dovecote;
 
 /// <summary>
-/// Moves a proposal from the prior to the posterior by tempering, adds the search's peaks, and draws until the goals are
-/// met. The goals decide only where it stops, so a resumed run repeats it from the journal and then goes on.
+/// Moves a proposal from the prior to the posterior by tempering, adds the search's peaks, and draws until the goals
+/// are met. The goals decide only where it stops, so a resumed run repeats it from the journal and then goes on.
 /// </summary>
 internal sealed class ImportanceRun : IResumable
 {
@@ -19,7 +19,9 @@ internal sealed class ImportanceRun : IResumable
     /// <summary>Even unsound weights give this many draws, to look at.</summary>
     private const int MinDraws = 100;
 
-    /// <summary>The share of the progress line for a search that comes first, which is usually the longer stage.</summary>
+    /// <summary>
+    /// The share of the progress line for a search that comes first, which is usually the longer stage.
+    /// </summary>
     private const double SearchProgress = 0.7;
 
     /// <summary>Where draws are not the prior's, a model may fail far out. At more of them, it is broken.</summary>
@@ -29,7 +31,7 @@ internal sealed class ImportanceRun : IResumable
     private readonly Model _model;
     private readonly ImportanceOptions _options;
     private readonly PointEvaluator _evaluator;
-    
+
     private readonly PriorMass? _priorMass;
     private readonly long _limit;
 
@@ -49,7 +51,8 @@ internal sealed class ImportanceRun : IResumable
             ? null
             : new(new(context, model), Sampler, options.Search, options.SearchGrant);
         _priorMass = model.Prior.Kind != ReferenceKind.DensityOnly ? null
-            : context.Uncounted(() => PriorMass.Of(context, PriorChains.Warm(context, model), random, Refiner.Budget(0)));
+            : context.Uncounted(
+                () => PriorMass.Of(context, PriorChains.Warm(context, model), random, Refiner.Budget(0)));
     }
 
     public AdaptiveSampler Sampler { get; }
@@ -123,12 +126,12 @@ internal sealed class ImportanceRun : IResumable
     public Evidence Normalise(Evidence integral) => _priorMass?.Normalise(integral) ?? integral;
 
     /// <summary>For rank 0.</summary>
-    public Resampling Resample(ImportanceEstimate estimate) => new(
-        _context,
-        estimate,
-        Sampler.Groups(estimate),
-        (int)Math.Clamp(estimate.EffectiveSize, MinDraws, Math.Max(Resampling.MaxDraws, Resampling.DrawsPerEss * _options.TargetEss)),
-        withPrior: _model.Space.IsUnbounded);
+    public Resampling Resample(ImportanceEstimate estimate)
+    {
+        var most = Math.Max(Resampling.MaxDraws, Resampling.DrawsPerEss * _options.TargetEss);
+        var count = (int)Math.Clamp(estimate.EffectiveSize, MinDraws, most);
+        return new(_context, estimate, Sampler.Groups(estimate), count, withPrior: _model.Space.IsUnbounded);
+    }
 
     private void Begin()
     {
@@ -182,7 +185,8 @@ internal sealed class ImportanceRun : IResumable
         var estimate = Sampler.LatestEstimate();
         var hasPoints = _context.Team.IsRoot && estimate.EffectiveSize > 0;
         var resampled = hasPoints ? Resample(estimate) : null;
-        var verdict = new ImportanceVerdict(_options, end, estimate, IsTempering, Scout?.IsUnsettled == true, _priorMass);
+        var verdict =
+            new ImportanceVerdict(_options, end, estimate, IsTempering, Scout?.IsUnsettled == true, _priorMass);
         var result = new ImportanceResult
         {
             SamplerEvidence = verdict.Evidence,
@@ -197,13 +201,15 @@ internal sealed class ImportanceRun : IResumable
             Modes = resampled?.Modes ?? [],
             WeightedPoints = hasPoints ? WeightedTable.Of(_context, estimate) : Draws.Empty,
             Search = Scout?.Search is { Climbs: > 0 } search ? search.Summarise(_context) : null,
-            WhyNoSearch = _options.Search == 0 ? "it was turned off" : "the run's size or budget left no room for a climb",
+            WhyNoSearch = _options.Search == 0
+                ? "it was turned off"
+                : "the run's size or budget left no room for a climb",
             Warnings = [.. verdict.Warnings, .. _evaluator.Warnings],
         };
         if (end != ImportanceEnd.Going)
         {
             result.PriorDraws = PriorSample.Draw(_context, _model);
-            result.Warnings = [.. result.Warnings, .. resampled is null ? [] : PriorTail.Warnings(_model, resampled.Sample)];
+            result.Warn(resampled is null ? [] : PriorTail.Warnings(_model, resampled.Sample));
         }
 
         return result;

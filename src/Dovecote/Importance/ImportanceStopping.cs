@@ -9,7 +9,9 @@ internal sealed class ImportanceStopping(RunContext context, ImportanceOptions o
     /// <summary>Two fits to the posterior itself, each followed by a look along its tails.</summary>
     private const int MinRounds = 3;
 
-    /// <summary>Sound weights that need more than this many times the patience are slower than nested sampling.</summary>
+    /// <summary>
+    /// Sound weights that need more than this many times the patience are slower than nested sampling.
+    /// </summary>
     private const int MaxPatiences = 10;
 
     /// <summary>Bounds the draws that are held at 512 MB.</summary>
@@ -33,20 +35,22 @@ internal sealed class ImportanceStopping(RunContext context, ImportanceOptions o
     {
         var estimate = run.IsTempering || Sampler.RoundsCounted == 0 ? null : Sampler.Estimate();
         Fraction = estimate is null ? 0 : Math.Min(
-            Math.Pow(options.TargetError / run.Normalise(estimate.Mean).Error, 2), estimate.EffectiveSize / options.TargetEss);
+            Math.Pow(options.TargetError / run.Normalise(estimate.Mean).Error, 2),
+            estimate.EffectiveSize / options.TargetEss);
         if (estimate is not null && run.Scout?.HasTooManyPeaks(estimate.Mean.LogZ) == true)
         {
             return ImportanceEnd.TooManyPeaks;
         }
 
         var isMature = estimate is not null && Sampler.RoundsCounted >= MinRounds;
-        if (isMature && Fraction >= 1 && run.Scout is not ({ IsUnsettled: true } or { IsInDebt: true }) && MeetsGoals(estimate!))
+        if (isMature && Fraction >= 1 && run.Scout is not ({ IsUnsettled: true } or { IsInDebt: true })
+            && MeetsGoals(estimate!))
         {
             return ImportanceEnd.Reached;
         }
 
         var patiences = (double)Math.Max(Sampler.Draws, Sampler.Spent) / Patience(run.Dimension);
-        var isHopeless = (patiences > 1 && (run.IsTempering || (isMature && (estimate!.Fault ?? Penalty(estimate)) is not null)))
+        var isHopeless = (patiences > 1 && (run.IsTempering || (isMature && !IsSound(estimate!))))
             || (patiences > MaxPatiences * Effort && options.MaxEvaluations is null);
         return run.Left <= 0 ? ImportanceEnd.Spent
             : isHopeless || Sampler.Draws * (run.Dimension + 3) > MaxValues ? ImportanceEnd.GaveUp
@@ -55,21 +59,25 @@ internal sealed class ImportanceStopping(RunContext context, ImportanceOptions o
 
     /// <summary>A clause, if the weights rest on nothing but what seems to be a penalty.</summary>
     public static string? Penalty(ImportanceEstimate estimate) =>
-        estimate.Rounds[^1] is { Kept: > 0 } latest && latest.LogLikelihood(0) is < Crosscheck.HighestPenalty and var level
+        estimate.Rounds[^1] is { Kept: > 0 } latest
+            && latest.LogLikelihood(0) is < Crosscheck.HighestPenalty and var level
         && estimate.Rounds.All(round => Enumerable.Range(0, round.Kept).All(n => round.LogLikelihood(n) == level))
-            ? Text.Of($"the log-likelihood was {level:G6} at every point tried, and may be a penalty that hides the rest")
+            ? Text.Of(
+                $"the log-likelihood was {level:G6} at every point tried, and may be a penalty that hides the rest")
             : null;
+
+    private static bool IsSound(ImportanceEstimate estimate) => (estimate.Fault ?? Penalty(estimate)) is null;
 
     private bool MeetsGoals(ImportanceEstimate estimate)
     {
-        if (Sampler.Draws < _nextLook || (estimate.Fault ?? Penalty(estimate)) is not null
+        if (Sampler.Draws < _nextLook || !IsSound(estimate)
             || run.Normalise(estimate.Evidence).Error > options.TargetError)
         {
             return false;
         }
 
         _nextLook = Sampler.Draws + (Sampler.Draws / 10);
-        return context.Team.Broadcast(writer =>
-            writer.Write(Goals.LeastEss(DrawSummary.Of(run.Resample(estimate).Draws)) >= options.TargetEss)).ReadBoolean();
+        double LeastEss() => Goals.LeastEss(DrawSummary.Of(run.Resample(estimate).Draws));
+        return context.Team.Broadcast(writer => writer.Write(LeastEss())).ReadDouble() >= options.TargetEss;
     }
 }

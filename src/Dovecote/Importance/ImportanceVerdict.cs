@@ -33,7 +33,9 @@ internal sealed class ImportanceVerdict(
     /// <summary>Beyond this, gradients or tempering usually beat nested sampling's slices.</summary>
     public const int ManyDimensions = 50;
 
-    /// <summary>Null where any number would mislead: unsound weights are too low by an amount that they cannot show.</summary>
+    /// <summary>
+    /// Null where any number would mislead: unsound weights are too low by an amount that they cannot show.
+    /// </summary>
     public Evidence? Evidence => Fault is not null ? null
         : priorMass is null ? estimate.Evidence
         : priorMass.Normalise(estimate.Evidence);
@@ -51,23 +53,24 @@ internal sealed class ImportanceVerdict(
                 yield return end switch
                 {
                     ImportanceEnd.Going => $"There is no estimate of log Z yet: {Fault}.",
-                    ImportanceEnd.Spent => $"The evaluation budget was spent too soon, so log Z is withheld and the draws " +
+                    ImportanceEnd.Spent =>
+                        $"The evaluation budget was spent too soon, so log Z is withheld and the draws " +
                         $"cannot be trusted: {Fault}. {more}, or use {other}.",
-                    _ => "Importance sampling does not suit this posterior, so log Z is withheld and the draws cannot " +
+                    _ =>
+                        "Importance sampling does not suit this posterior, so log Z is withheld and the draws cannot " +
                         $"be trusted: {Fault}. Use {other}.",
                 };
             }
             else if (end is ImportanceEnd.Spent or ImportanceEnd.GaveUp)
             {
-                var goals = Text.Of($"an error of {options.TargetError} and an effective sample size of {options.TargetEss}");
+                var goals =
+                    Text.Of($"an error of {options.TargetError} and an effective sample size of {options.TargetEss}");
                 yield return end == ImportanceEnd.Spent
                     ? $"The evaluation budget was spent before the goals, {goals}, were surely met. {more}."
                     : $"Importance sampling is too slow here to reach {goals}. Use {other}.";
             }
         }
     }
-
-    
 
     /// <summary>Why log Z is withheld, as a clause; null if it is not.</summary>
     public string? Fault =>

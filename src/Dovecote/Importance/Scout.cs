@@ -30,7 +30,9 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     /// <summary>A lighter peak moves log Z by less than any error, so the draws made without it still count.</summary>
     private const double MinMass = 0.002;
 
-    /// <summary>With more peaks than this that each hold <see cref="MinMass"/>, a mixture cannot hold them all.</summary>
+    /// <summary>
+    /// With more peaks than this that each hold <see cref="MinMass"/>, a mixture cannot hold them all.
+    /// </summary>
     private const int MaxHeavyPeaks = 40;
 
     private readonly Hopper _hopper = new(search);
@@ -40,7 +42,9 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
 
     public PeakSearch Search => search;
 
-    /// <summary>Whether heavy peaks may well be among those not found, as the search has yet to show otherwise.</summary>
+    /// <summary>
+    /// Whether heavy peaks may well be among those not found, as the search has yet to show otherwise.
+    /// </summary>
     public bool IsUnsettled => !_hopper.IsSettled || (climbs is null && search.Climbs < MinClimbs);
 
     /// <summary>Whether the search's last batch has taken it well over its share.</summary>
@@ -49,7 +53,9 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
     public bool HasTooManyPeaks(double logMass) =>
         search.IsRugged && search.Peaks.Count(peak => peak.LogMass > logMass + Math.Log(MinMass)) > MaxHeavyPeaks;
 
-    /// <summary>Makes the climbs that were asked for, or where nothing else could start the sampler, the first few.</summary>
+    /// <summary>
+    /// Makes the climbs that were asked for, or where nothing else could start the sampler, the first few.
+    /// </summary>
     public void Begin(long maxEvaluations)
     {
         if (climbs is not null)
@@ -60,7 +66,8 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
         else if (grant > 0)
         {
             // Where most climbs find a peak of their own, hops do more with what is left.
-            bool IsEnough() => search.IsFutile || search.IsCountless || (search.Climbs >= ManyClimbs && search.UnseenShare > 0.5);
+            bool IsEnough() =>
+                search.IsFutile || search.IsCountless || (search.Climbs >= ManyClimbs && search.UnseenShare > 0.5);
             search.Extend(null, Math.Min(maxEvaluations, grant), IsEnough);
             search.Extend(PeakSearch.SpareClimbs, Math.Min(maxEvaluations, grant / 8), IsEnough);
             _earned = search.IsRugged ? grant : search.Evaluations;
@@ -85,9 +92,10 @@ internal sealed class Scout(PeakSearch search, AdaptiveSampler sampler, int? cli
         if (climbs is null)
         {
             bool IsEnough() => search.Climbs >= MinClimbs && (search.IsFutile || !_hopper.IsSettled);
-            
+
             // A rugged posterior's climbs are long, and a last batch of them would have to be earned afterwards.
-            search.Extend(null, maxEvaluations, IsEnough, (long)(search.IsRugged && !IsUnsettled ? RuggedShare * _earned : _earned));
+            var aim = search.IsRugged && !IsUnsettled ? RuggedShare * _earned : _earned;
+            search.Extend(null, maxEvaluations, IsEnough, (long)aim);
         }
     }
 

@@ -4,12 +4,17 @@ namespace Dovecote;
 /// Plans the next batch of live points for a run that has not met its goals. The error of log Z comes from all the
 /// volume down to the posterior, and falls as the root of the live points there; draws come from the posterior alone.
 /// </summary>
-internal sealed class BatchPlanner(RunContext context, NestedOptions options, NestedRecord record, bool canStartAnywhere)
+internal sealed class BatchPlanner(
+    RunContext context, NestedOptions options, NestedRecord record, bool canStartAnywhere)
 {
-    /// <summary>Errors and effective sizes are themselves uncertain by about this, and a second batch costs more.</summary>
+    /// <summary>
+    /// Errors and effective sizes are themselves uncertain by about this, and a second batch costs more.
+    /// </summary>
     private const double Margin = 1.1;
 
-    /// <summary>A batch ends where this share of the posterior is left, and one for draws starts where as much has passed.</summary>
+    /// <summary>
+    /// A batch ends where this share of the posterior is left, and one for draws starts where as much has passed.
+    /// </summary>
     private const double Tail = 0.005;
 
     /// <summary>A goal that needs the run to grow more than this at once is out of reach, or a slip.</summary>
@@ -51,7 +56,8 @@ internal sealed class BatchPlanner(RunContext context, NestedOptions options, Ne
         var fromPrior = forError is > 1 and < MaxGrowth ? last.LiveFromPrior * ((Margin * forError) - 1) : 0;
         var inBulk = forDraws is > 1 and < MaxGrowth ? last.LiveInAll * ((Margin * forDraws) - 1) : 0;
         var affordable = ((double?)options.MaxEvaluations - spent) / spent * last.LiveFromPrior / Margin;
-        var count = (int)Math.Min(Math.Max(Math.Max(fromPrior, inBulk), options.LivePoints / 4.0), affordable ?? Limits.LivePoints);
+        var count = (int)Math.Min(
+            Math.Max(Math.Max(fromPrior, inBulk), options.LivePoints / 4.0), affordable ?? Limits.LivePoints);
         if (fromPrior + inBulk == 0 || count < Math.Max(2, options.LivePoints / 4))
         {
             return null;
@@ -59,11 +65,13 @@ internal sealed class BatchPlanner(RunContext context, NestedOptions options, Ne
 
         var deaths = record.Deaths(live);
         var weights = new Quadrature(deaths, record.Impossible).Weights;
-        double TiltAfter(double share) => deaths.Where((_, i) => (share -= weights[i]) <= 0).DefaultIfEmpty(deaths[^1]).First().Tilt;
+        double TiltAfter(double share) =>
+            deaths.Where((_, i) => (share -= weights[i]) <= 0).DefaultIfEmpty(deaths[^1]).First().Tilt;
 
         // The start must lie below any plateau that holds the posterior's first part.
         var lowest = TiltAfter(Tail);
-        var start = deaths.Select(death => death.Tilt).TakeWhile(tilt => tilt < lowest).DefaultIfEmpty(LiveBatch.Prior).Last();
+        var start =
+            deaths.Select(death => death.Tilt).TakeWhile(tilt => tilt < lowest).DefaultIfEmpty(LiveBatch.Prior).Last();
         var from = fromPrior > 0 || !canStartAnywhere ? LiveBatch.Prior : start;
         return new(count, from, TiltAfter(1 - Tail), deaths.Max(death => death.Family) + 1, AliveAt(from, deaths, live))
         {
@@ -73,7 +81,8 @@ internal sealed class BatchPlanner(RunContext context, NestedOptions options, Ne
         };
     }
 
-    private List<LivePoint> AliveAt(double threshold, Death[] deaths, List<LivePoint> live) => threshold == LiveBatch.Prior ? [] :
+    private List<LivePoint> AliveAt(double threshold, Death[] deaths, List<LivePoint> live) =>
+        threshold == LiveBatch.Prior ? [] :
     [
         .. deaths.Zip(record.Values(live))
             .Where(point => point.First.Birth <= threshold && point.First.Tilt > threshold)

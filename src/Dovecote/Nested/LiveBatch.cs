@@ -8,7 +8,9 @@ namespace Dovecote;
 /// <param name="From">The threshold above which they are first drawn.</param>
 /// <param name="Until">A threshold beyond which they serve nothing.</param>
 /// <param name="FirstFamily">The first number that no earlier family has.</param>
-/// <param name="Parents">The earlier points that were alive at <paramref name="From"/>; none for a start from the prior.</param>
+/// <param name="Parents">
+/// The earlier points that were alive at <paramref name="From"/>; none for a start from the prior.
+/// </param>
 internal sealed record LiveBatch(int Live, double From, double Until, int FirstFamily, List<LivePoint> Parents)
 {
     /// <summary>The lowest finite number, which only impossible points fail to pass.</summary>

@@ -66,7 +66,9 @@ internal sealed class NestedRecord(RunContext context, int width)
         return ranks;
     }
 
-    /// <summary>Every death so far, and those of the live points as if the run ended now, by rising likelihood.</summary>
+    /// <summary>
+    /// Every death so far, and those of the live points as if the run ended now, by rising likelihood.
+    /// </summary>
     public Death[] Deaths(List<LivePoint> live)
     {
         Death[] deaths = [.. Rows(live).Select(row => DeathIn(row.Span))];

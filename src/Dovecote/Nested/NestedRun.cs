@@ -152,7 +152,8 @@ internal sealed class NestedRun : IResumable
             }
             else
             {
-                _live.Insert(Children(_batch.Parents, Math.Min(_options.Batch, Population - _live.Count), streams), streams);
+                _live.Insert(
+                    Children(_batch.Parents, Math.Min(_options.Batch, Population - _live.Count), streams), streams);
                 _stage = _live.Count == Population ? Stage.Climbing : Stage.Drawing;
             }
 

@@ -146,7 +146,9 @@ internal static class Vectors
         return true;
     }
 
-    /// <summary>Solves a system, in place, given the lower half of its symmetric matrix; false if that is not positive.</summary>
+    /// <summary>
+    /// Solves a system, in place, given the lower half of its symmetric matrix; false if that is not positive.
+    /// </summary>
     public static bool TrySolve(Span<double> matrix, Span<double> values)
     {
         var size = values.Length;

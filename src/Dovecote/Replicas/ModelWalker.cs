@@ -20,7 +20,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     private readonly double[] _fittedGradient = new double[model.Dimension];
     private readonly Reference? _prior = model.Prior.IsFlat ? null : model.Prior;
     private readonly Parametrisation? _map = model.Map;
-    
+
     private Level _level = Level.Tempered(1);
 
     public Model Model => model;
@@ -34,7 +34,8 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     public Spelling Spelling { get; init; } = Spelling.Flag;
 
     /// <summary>
-    /// Whether a failure makes its point impossible, and does not end the run: for stages that go where no sampler would.
+    /// Whether a failure makes its point impossible, and does not end the run: for stages that go where no sampler
+    /// would.
     /// </summary>
     public bool SurvivesFailures { get; init; }
 

@@ -30,9 +30,6 @@ internal sealed class Checkpoints
     /// </summary>
     private static readonly long SnapshotTicks = Clock.Ticks(3);
 
-    /// <summary>A start that fails sooner leaves its folder as it was, and loses little.</summary>
-    private static readonly TimeSpan LongestUnsaved = TimeSpan.FromSeconds(2);
-
     private readonly RunContext _context;
     private readonly List<Table> _tables = [];
     private readonly Dictionary<string, byte[]> _savedTables;
@@ -41,16 +38,10 @@ internal sealed class Checkpoints
     private readonly Dictionary<string, byte[]> _sections;
 
     private readonly OrderedDictionary<string, Action<BinaryWriter>> _writers = [];
-    private long _lastSave = Stopwatch.GetTimestamp();
-    private long _lastSync = Stopwatch.GetTimestamp();
-    private long _nextSnapshot = Stopwatch.GetTimestamp() + SnapshotTicks;
     private readonly ulong _signature;
+    private long _lastSave = Stopwatch.GetTimestamp();
+    private long _nextSnapshot = Stopwatch.GetTimestamp() + SnapshotTicks;
     private bool _enabled;
-    private bool _replays;
-    private Journal? _journal;
-
-    /// <summary>A checkpoint from which the run starts again, until a better one is saved. Only rank 0 has it.</summary>
-    private StoredCheckpoint? _start;
 
     public Checkpoints(RunContext context, RunIdentity identity, double[] signature)
     {
@@ -87,6 +78,8 @@ internal sealed class Checkpoints
 
     public Edition Edition { get; }
 
+    public JournalKeeper? Keeper { get; private set; }
+
     /// <summary>The counts of the run before it was resumed.</summary>
     public Tally Earlier { get; } = new();
 
@@ -104,9 +97,12 @@ internal sealed class Checkpoints
     }
 
     /// <summary>What the latest checkpoint holds under a name, if anything.</summary>
-    public BinaryReader? Section(string name) => _sections.TryGetValue(name, out var bytes) ? State.Unpack(bytes) : null;
+    public BinaryReader? Section(string name) =>
+        _sections.TryGetValue(name, out var bytes) ? State.Unpack(bytes) : null;
 
-    /// <summary>Fixes all the sections as they are, for a run whose state is only that of its stages. Collective.</summary>
+    /// <summary>
+    /// Fixes all the sections as they are, for a run whose state is only that of its stages. Collective.
+    /// </summary>
     public void Freeze()
     {
         foreach (var (name, save) in _writers)
@@ -119,48 +115,14 @@ internal sealed class Checkpoints
     public void SaveSection(string name, Action<BinaryWriter> save)
     {
         _sections[name] = State.Pack(save);
-        _start = null;
-        _context.Options.Store!.SaveCheckpoint(CheckpointFormat.Pack(_sections));
+        Store(CheckpointFormat.Pack(_sections));
     }
 
-    /// <summary>Null where no checkpoints are kept. Collective.</summary>
-    /// <param name="replays">Whether the sampler saves no state, so that the journal must hold the whole run.</param>
-    public Journal? OpenJournal(bool replays)
-    {
-        _replays = replays;
-        if (!_enabled)
-        {
-            return null;
-        }
-
-        var team = _context.Team;
-        var stem = team.Broadcast(writer => writer.Write(Path.ChangeExtension(_context.Options.Store!.TablePath("journal"), null)));
-        _context.Own(_journal = new(stem.ReadString(), _signature, team) { Written = OnJournalWritten });
-        var start = _sections.Count == 0 ? Pack(null) : null;
-        _start = team.IsRoot ? start : null;
-        return _journal;
-    }
-
-    /// <summary>Runs a sampler, and sees that what it has paid for is on disk when it ends or is stopped.</summary>
-    public T Keeping<T>(Func<T> sample)
-    {
-        try
-        {
-            var result = sample();
-            Secure();
-            return result;
-        }
-        catch (OperationCanceledException)
-        {
-            Secure();
-            throw;
-        }
-        catch (ModelFailureException)
-        {
-            _journal?.Write();
-            throw;
-        }
-    }
+    /// <summary>Starts a journal, if checkpoints are kept. Collective.</summary>
+    /// <param name="holdsWholeRun">See <see cref="JournalKeeper.HoldsWholeRun"/>.</param>
+    public void OpenJournal(bool holdsWholeRun) => Keeper = _enabled
+        ? JournalKeeper.Open(_context, _signature, holdsWholeRun, _sections.Count == 0 ? Pack(null) : null)
+        : null;
 
     /// <summary>Turns checkpoints off for replicas that cannot be saved, and says so at once.</summary>
     public void Disable()
@@ -192,7 +154,7 @@ internal sealed class Checkpoints
             sampler.Flush();
             if (_enabled)
             {
-                Save(sampler);
+                Store(Pack(sampler));
             }
 
             OfferSnapshot(sampler, cancelled);
@@ -231,8 +193,6 @@ internal sealed class Checkpoints
         }
     }
 
-    
-
     private StoredCheckpoint Pack(IResumable? sampler)
     {
         var sections = new Dictionary<string, byte[]>(_sections);
@@ -249,54 +209,19 @@ internal sealed class Checkpoints
         return CheckpointFormat.Pack(sections);
     }
 
-    private void Save(IResumable sampler)
+    private void Store(StoredCheckpoint checkpoint)
     {
-        var checkpoint = Pack(sampler);
-        _start = null;
-        _journal?.Write();
-        if (_context.Team.IsRoot)
+        void Save() => (_context.Team.IsRoot ? _context.Options.Store : null)?.SaveCheckpoint(checkpoint);
+        if (Keeper is null)
         {
-            _context.Options.Store!.SaveCheckpoint(checkpoint);
+            Save();
+        }
+        else
+        {
+            Keeper.Around(Save);
         }
 
-        if (_journal is { IsReplaying: false } && !_replays)
-        {
-            _journal.Clear();
-        }
-
-        _journal?.IsReplaying = false;
         _lastSave = Stopwatch.GetTimestamp();
-    }
-
-    /// <summary>Within a long step, the journal does what a checkpoint would.</summary>
-    private void OnJournalWritten()
-    {
-        var interval = _context.Options.CheckpointInterval;
-        if (_start is not null && Stopwatch.GetElapsedTime(_lastSave) >= (interval < LongestUnsaved ? interval : LongestUnsaved))
-        {
-            SaveStart();
-        }
-
-        if (Stopwatch.GetElapsedTime(_lastSync) >= interval)
-        {
-            _journal!.Sync();
-            _lastSync = Stopwatch.GetTimestamp();
-        }
-    }
-
-    private void Secure()
-    {
-        _journal?.Write();
-        _journal?.Sync();
-        SaveStart();
-    }
-
-    private void SaveStart()
-    {
-        if (Interlocked.Exchange(ref _start, null) is { } start)
-        {
-            _context.Options.Store!.SaveCheckpoint(start);
-        }
     }
 
     private void KeepIdentity(RunIdentity identity)
@@ -341,9 +266,10 @@ internal sealed class Checkpoints
         {
             var totals = _context.Totals();
             var timing = _context.Timing(totals);
-            
+
             // A replay counts its evaluations again.
-            writer.WriteArray<long>((_replays ? new() { ModelTicks = totals.ModelTicks } : totals).ToArray());
+            var kept = Keeper is { HoldsWholeRun: true } ? new() { ModelTicks = totals.ModelTicks } : totals;
+            writer.WriteArray<long>(kept.ToArray());
             writer.WriteArray([timing.Total, timing.Model, timing.Waiting]);
             writer.WriteStrings(_context.Warnings);
         });

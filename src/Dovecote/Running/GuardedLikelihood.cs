@@ -9,7 +9,8 @@ namespace Dovecote;
 /// <param name="inner">The user's function.</param>
 /// <param name="journal">Null where the run keeps no checkpoints.</param>
 /// <param name="cancellation">The run's.</param>
-internal sealed class GuardedLikelihood(LogFunction inner, Journal? journal, CancellationToken cancellation) : LogFunction
+internal sealed class GuardedLikelihood(
+    LogFunction inner, Journal? journal, CancellationToken cancellation) : LogFunction
 {
     /// <summary>Time for a short step to end by itself, with a checkpoint and the results so far.</summary>
     private static readonly long GraceTicks = Clock.Ticks(1);
@@ -47,7 +48,8 @@ internal sealed class GuardedLikelihood(LogFunction inner, Journal? journal, Can
         StopIfOverdue();
         int size = points.Length / values.Length, slopes = gradients.Length / values.Length;
         List<(int Index, ulong Key)> unknown = [];
-        using Scratch packed = new(points.Length), packedValues = new(values.Length), packedSlopes = new(gradients.Length);
+        using Scratch packed = new(points.Length), packedValues = new(values.Length);
+        using var packedSlopes = new Scratch(gradients.Length);
         for (var n = 0; n < values.Length; n++)
         {
             var key = Key(points.Slice(n * size, size), gradients);
@@ -80,7 +82,8 @@ internal sealed class GuardedLikelihood(LogFunction inner, Journal? journal, Can
     }
 
     /// <summary>A value that comes with a gradient may be rounded differently, so it has a key of its own.</summary>
-    private static ulong Key(ReadOnlySpan<double> x, Span<double> gradient) => Checksum.Add(gradient.IsEmpty ? 0UL : 1, x);
+    private static ulong Key(ReadOnlySpan<double> x, Span<double> gradient) =>
+        Checksum.Add(gradient.IsEmpty ? 0UL : 1, x);
 
     private bool TryRecall(ulong key, out double value, Span<double> gradient)
     {

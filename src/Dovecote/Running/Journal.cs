@@ -5,12 +5,14 @@ namespace Dovecote;
 
 /// <summary>
 /// The likelihood's values since the last checkpoint, on disk. A resumed run repeats its steps exactly and finds their
-/// values here, so it can be stopped or killed anywhere and pays for nothing twice. Each start of each rank appends to a
-/// file of its own: blocks of (hash of a point, value), each with a count and a checksum.
+/// values here, so it can be stopped or killed anywhere and pays for nothing twice. Each start of each rank appends to
+/// a file of its own: blocks of (hash of a point, value), each with a count and a checksum.
 /// </summary>
 internal sealed class Journal : IDisposable
 {
-    /// <summary>A kill loses no more than this, besides the evaluations in hand. A write takes a thousandth of it.</summary>
+    /// <summary>
+    /// A kill loses no more than this, besides the evaluations in hand. A write takes a thousandth of it.
+    /// </summary>
     private static readonly long WriteTicks = Clock.Ticks(0.01);
 
     private readonly string _stem;
@@ -105,7 +107,8 @@ internal sealed class Journal : IDisposable
 
     public void Dispose() => _file?.Dispose();
 
-    private static int RankOf(string path) => int.TryParse(Path.GetFileName(path).Split('-')[^2], out var rank) ? rank : 0;
+    private static int RankOf(string path) =>
+        int.TryParse(Path.GetFileName(path).Split('-')[^2], out var rank) ? rank : 0;
 
     private string[] Files() => Directory.Exists(Path.GetDirectoryName(_stem))
         ? Directory.GetFiles(Path.GetDirectoryName(_stem)!, Path.GetFileName(_stem) + "-*-*.f64")
@@ -113,7 +116,8 @@ internal sealed class Journal : IDisposable
 
     /// <summary>Null for a rank that cannot see the run's folder, which then pays again for its own share.</summary>
     private FileStream? Create() => !Directory.Exists(Path.GetDirectoryName(_stem)) ? null : new(
-        Enumerable.Range(1, int.MaxValue).Select(start => Text.Of($"{_stem}-{_team.Rank}-{start}.f64")).First(path => !File.Exists(path)),
+        Enumerable.Range(1, int.MaxValue).Select(start => Text.Of($"{_stem}-{_team.Rank}-{start}.f64"))
+            .First(path => !File.Exists(path)),
         FileMode.CreateNew,
         FileAccess.Write,
         FileShare.ReadWrite | FileShare.Delete,
@@ -130,7 +134,9 @@ internal sealed class Journal : IDisposable
         return sum;
     }
 
-    /// <summary>Reads up to the first block that is cut short or damaged. What follows is merely evaluated again.</summary>
+    /// <summary>
+    /// Reads up to the first block that is cut short or damaged. What follows is merely evaluated again.
+    /// </summary>
     private void Read(string path)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);

@@ -42,7 +42,8 @@ public sealed class Mode
         if (modes.Count > 1)
         {
             var masses = string.Join(", ", modes.Take(Shown).Select(mode => Text.Of($"{mode.Mass:F3}")));
-            yield return ("modes", Text.Of($"{modes.Count}, with masses {masses}{(modes.Count > Shown ? ", ..." : "")}"));
+            var more = modes.Count > Shown ? ", ..." : "";
+            yield return ("modes", Text.Of($"{modes.Count}, with masses {masses}{more}"));
         }
     }
 

@@ -20,7 +20,9 @@ internal static class Preflight
     /// <summary>A model that is nearly always impossible is left to the sampler, which tries far longer.</summary>
     private const int Attempts = 32;
 
-    /// <summary>A journal adds a few thousandths to this, and a step of a cheaper model lasts only a second or so.</summary>
+    /// <summary>
+    /// A journal adds a few thousandths to this, and a step of a cheaper model lasts only a second or so.
+    /// </summary>
     private static readonly TimeSpan CostlyCall = TimeSpan.FromMicroseconds(50);
 
     /// <summary>A vectorised model's time for a few points is mostly that of the call itself.</summary>

@@ -86,7 +86,7 @@ internal sealed class RunContext : IDisposable
             using var scope = (target as Model)?.Options.RunScope?.Invoke();
             using var context = new RunContext(target, options, team);
             context.Prepare(target, identity, replays);
-            var result = context.Checkpoints.Keeping(() => sample(context));
+            var result = context.Checkpoints.Keeper?.Keeping(() => sample(context)) ?? sample(context);
             context.Watch?.Check();
             context.Publish(result, isComplete: true);
             return result;
@@ -194,7 +194,8 @@ internal sealed class RunContext : IDisposable
         _nextProgress = Stopwatch.GetTimestamp() + ProgressTicks;
         _stage = stage;
         _fraction = Math.Max(_fraction, Phase.From + ((Phase.To - Phase.From) * Math.Clamp(fraction, 0, 1)));
-        progress(new() { Stage = stage, Fraction = _fraction, Remaining = _pace.Remaining(_fraction, _clock.Elapsed), Round = round });
+        var remaining = _pace.Remaining(_fraction, _clock.Elapsed);
+        progress(new() { Stage = stage, Fraction = _fraction, Remaining = remaining, Round = round });
     }
 
     /// <summary>Reports the start of a stage at once, and the rest of it as often as is wanted.</summary>
@@ -324,7 +325,8 @@ internal sealed class RunContext : IDisposable
 
         if (Team.Broadcast(writer => writer.Write(replays || IsCostly)).ReadBoolean())
         {
-            _guarded = new(model!.Likelihood, Checkpoints.OpenJournal(replays), Options.Cancellation);
+            Checkpoints.OpenJournal(holdsWholeRun: replays);
+            _guarded = new(model!.Likelihood, Checkpoints.Keeper?.Journal, Options.Cancellation);
         }
 
         // The value nearest to zero shows the smallest drift.

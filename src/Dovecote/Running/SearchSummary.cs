@@ -68,7 +68,9 @@ public sealed class Peak
     /// <summary>The log-likelihood there; for a bare density, the log density.</summary>
     public double Height { get; internal init; }
 
-    /// <summary>Its rough share of the mass of all the peaks. <see cref="RunResult.Modes"/> are weighed properly.</summary>
+    /// <summary>
+    /// Its rough share of the mass of all the peaks. <see cref="RunResult.Modes"/> are weighed properly.
+    /// </summary>
     public double Mass { get; internal init; }
 
     /// <summary>The climbs that reached it, in proportion to its basin.</summary>

@@ -41,10 +41,14 @@ internal sealed class Climb(Probe probe)
     /// <summary>A step that gains less than this is slow.</summary>
     private const double MinRise = 0.002;
 
-    /// <summary>It takes a few steps to learn the direction of a narrow valley, and they gain next to nothing.</summary>
+    /// <summary>
+    /// It takes a few steps to learn the direction of a narrow valley, and they gain next to nothing.
+    /// </summary>
     private const int MaxSlowSteps = 4;
 
-    /// <summary>A turn of steps and a sweep that gains less than this has reached the top, as far as a rough mass needs.</summary>
+    /// <summary>
+    /// A turn of steps and a sweep that gains less than this has reached the top, as far as a rough mass needs.
+    /// </summary>
     private const double MinSweepRise = 0.1;
 
     /// <summary>A maximum's curvature guides a climb whose gradient aims at it this well.</summary>

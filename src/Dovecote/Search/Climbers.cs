@@ -16,7 +16,9 @@ internal sealed class Climbers(RunContext context, Model original, RandomStream 
 
     public long Evaluations { get; private set; }
 
-    /// <summary>Runs tasks that share what is left of the budget equally, and gives every rank what they wrote.</summary>
+    /// <summary>
+    /// Runs tasks that share what is left of the budget equally, and gives every rank what they wrote.
+    /// </summary>
     public BinaryReader[] Run(int count, long maxEvaluations, Func<int, Climb, BinaryWriter, Move> work)
     {
         context.Options.Cancellation.ThrowIfCancellationRequested();

@@ -1,8 +1,8 @@
 namespace Dovecote;
 
 /// <summary>
-/// Blocks of coordinates that can change places and leave the posterior as it was, as those of two like parts of a model
-/// can. Each peak then has images of equal mass, which climbs from draws find no more easily than they found it.
+/// Blocks of coordinates that can change places and leave the posterior as it was, as those of two like parts of a
+/// model can. Each peak then has images of equal mass, which climbs from draws find no more easily than they found it.
 /// </summary>
 internal sealed class Exchanges
 {

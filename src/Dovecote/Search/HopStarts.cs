@@ -38,7 +38,8 @@ internal sealed class HopStarts(SearchStarts starts, Space space)
         double highest = double.NegativeInfinity, distanceOfBest = 0;
         for (var draw = 1; draw <= HopDraws && !probe.IsSpent; draw++)
         {
-            Redraw(probe.Random, peak.Place, coordinate, draw <= FirstHopDraws ? Companions.None : (Companions)(draw % 3), place);
+            var companions = draw <= FirstHopDraws ? Companions.None : (Companions)(draw % 3);
+            Redraw(probe.Random, peak.Place, coordinate, companions, place);
             var distance = peak.Shape.Distance(place, space);
             if (distance > Outside * LocalMaximum.BulkDistance(place.Length))
             {

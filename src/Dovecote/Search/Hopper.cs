@@ -32,9 +32,11 @@ internal sealed class Hopper(PeakSearch search)
 
     /// <summary>False for a rugged posterior, until hops have long found no rival to its heavy peaks.</summary>
     public bool IsSettled =>
-        !search.IsRugged || (_hops >= _hopsAtLastRival + (QuietCycles * search.Model.Dimension) && !HasRival && _images.Count == 0);
+        !search.IsRugged
+            || (_hops >= _hopsAtLastRival + (QuietCycles * search.Model.Dimension) && !HasRival && _images.Count == 0);
 
-    private bool HasRival => search.Maxima.Skip(_seen).Any(maximum => maximum.LogMass > search.LogMass + Math.Log(MinRival));
+    private bool HasRival =>
+        search.Maxima.Skip(_seen).Any(maximum => maximum.LogMass > search.LogMass + Math.Log(MinRival));
 
     private List<FoundPeak> Heavy =>
         [.. search.Peaks.TakeWhile(peak => peak.LogMass >= search.Peaks[0].LogMass - MaxShortfall)];
@@ -63,9 +65,13 @@ internal sealed class Hopper(PeakSearch search)
 
     /// <summary>From one of the heavy peaks, the heaviest most often.</summary>
     private Move Hop(Probe probe, List<FoundPeak> heavy, long number) => _starts.Draw(
-        probe, heavy[(int)(heavy.Count * Math.Pow(probe.Random.NextDouble(), 2))].Top, (int)(number % search.Model.Dimension));
+        probe,
+        heavy[(int)(heavy.Count * Math.Pow(probe.Random.NextDouble(), 2))].Top,
+        (int)(number % search.Model.Dimension));
 
-    /// <summary>Images wait until the heavy peaks have stood for one cycle, since most early ones are soon outdone.</summary>
+    /// <summary>
+    /// Images wait until the heavy peaks have stood for one cycle, since most early ones are soon outdone.
+    /// </summary>
     private void QueueImages(List<FoundPeak> heavy, long maxEvaluations)
     {
         if (_hops < _hopsAtLastRival + search.Model.Dimension)
@@ -80,7 +86,8 @@ internal sealed class Hopper(PeakSearch search)
 
         foreach (var top in heavy.Select(peak => peak.Top).Where(_exchanged.Add))
         {
-            _exchanges!.Images(top.Place).Where(image => !search.Holds(image, top.Height)).ToList().ForEach(_images.Enqueue);
+            _exchanges!.Images(top.Place).Where(image => !search.Holds(image, top.Height)).ToList()
+                .ForEach(_images.Enqueue);
         }
     }
 }

@@ -69,7 +69,9 @@ internal sealed class KnownMaxima(Space space)
         return -1;
     }
 
-    /// <summary>The maximum that explains a point's gradient, or -1; and the one at which the gradient aims best.</summary>
+    /// <summary>
+    /// The maximum that explains a point's gradient, or -1; and the one at which the gradient aims best.
+    /// </summary>
     public (int Reached, double Cosine, LocalMaximum? Aim) Attractor(Probe probe, Point point)
     {
         (int Reached, double Cosine, LocalMaximum? Aim) best = (-1, 0, null);

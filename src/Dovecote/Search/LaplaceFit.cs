@@ -8,10 +8,14 @@ namespace Dovecote;
 /// </summary>
 internal sealed class LaplaceFit(Climb climb)
 {
-    /// <summary>The correlations cost the square of the dimension in evaluations, and above this they are left out.</summary>
+    /// <summary>
+    /// The correlations cost the square of the dimension in evaluations, and above this they are left out.
+    /// </summary>
     private const int MaxDenseDimensions = 64;
 
-    /// <summary>A direction that has grown this much has magnified its own error, and is made conjugate again.</summary>
+    /// <summary>
+    /// A direction that has grown this much has magnified its own error, and is made conjugate again.
+    /// </summary>
     private const double MaxGrowth = 4;
 
     /// <summary>Bounds the search along a direction, in the widths that it had before.</summary>
@@ -117,7 +121,9 @@ internal sealed class LaplaceFit(Climb climb)
 
     private double Fall { get; set; }
 
-    /// <summary>The sum of the falls to either side, which for a quadratic is the curvature along the direction.</summary>
+    /// <summary>
+    /// The sum of the falls to either side, which for a quadratic is the curvature along the direction.
+    /// </summary>
     private async Move SumFalls(Point top, double[] direction)
     {
         await _probe.Along(top.Position, 1, direction);

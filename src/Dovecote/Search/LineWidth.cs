@@ -8,7 +8,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class LineWidth(Probe probe)
 {
-    /// <summary>Falls in this range, around the half that a normal has at one standard deviation, give the width.</summary>
+    /// <summary>
+    /// Falls in this range, around the half that a normal has at one standard deviation, give the width.
+    /// </summary>
     private const double MinFall = 0.2, MaxFall = 1.2;
 
     /// <summary>A smaller rise is not worth moving for.</summary>

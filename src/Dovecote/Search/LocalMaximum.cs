@@ -27,8 +27,8 @@ internal sealed record LocalMaximum(
     /// <summary>The squared distance within which a normal distribution has about 99% of its mass.</summary>
     public static double BulkDistance(int dimension) => dimension + (3 * Math.Sqrt(2 * dimension)) + 2;
 
-    public static LocalMaximum Load(BinaryReader reader) =>
-        new(Elliptical.Load(reader), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
+    public static LocalMaximum Load(BinaryReader reader) => new(
+        Elliptical.Load(reader), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
 
     public void Save(BinaryWriter writer)
     {
@@ -39,7 +39,9 @@ internal sealed record LocalMaximum(
         writer.Write(LogMass);
     }
 
-    /// <summary>Whether a point lies in the bulk, and no higher than the curvature says: a core there would be.</summary>
+    /// <summary>
+    /// Whether a point lies in the bulk, and no higher than the curvature says: a core there would be.
+    /// </summary>
     public bool Holds(ReadOnlySpan<double> place, double height, Space space)
     {
         var drop = Height - height;

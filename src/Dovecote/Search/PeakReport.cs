@@ -3,7 +3,9 @@ namespace Dovecote;
 /// <summary>What a search has found, in the forms that others need.</summary>
 internal static class PeakReport
 {
-    /// <summary>A rough mass can be this many nats too low, on a curved or heavy-tailed mode, and still matter.</summary>
+    /// <summary>
+    /// A rough mass can be this many nats too low, on a curved or heavy-tailed mode, and still matter.
+    /// </summary>
     private const double MaxShortfall = 12;
 
     /// <summary>Leaves half of a mixture's components to be made by cutting.</summary>

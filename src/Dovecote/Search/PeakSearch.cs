@@ -18,8 +18,8 @@ internal sealed class PeakSearch
     private const double WantedUnseenShare = 1e-3;
 
     /// <summary>
-    /// That takes about 3,000 climbs, which miss a basin of 1/1000 one time in twenty. Where climbs are cheap, this many
-    /// are worth making, which miss it one time in a hundred.
+    /// That takes about 3,000 climbs, which miss a basin of 1/1000 one time in twenty. Where climbs are cheap, this
+    /// many are worth making, which miss it one time in a hundred.
     /// </summary>
     public const int SpareClimbs = 4608;
 
@@ -35,16 +35,24 @@ internal sealed class PeakSearch
     /// </summary>
     private const int ManyPeaks = 64;
 
-    /// <summary>Bounds the cost of comparing each step with the known maxima. Beyond it, only heavy ones are kept.</summary>
+    /// <summary>
+    /// Bounds the cost of comparing each step with the known maxima. Beyond it, only heavy ones are kept.
+    /// </summary>
     private const int MaxMaxima = 512;
 
-    /// <summary>A new maximum is tested against this many peaks: two, so that it can join the halves of a ridge.</summary>
+    /// <summary>
+    /// A new maximum is tested against this many peaks: two, so that it can join the halves of a ridge.
+    /// </summary>
     private const int NeighboursTested = 2;
 
-    /// <summary>Maxima this many widths apart along an axis are measured at once; nearer ones may be the same.</summary>
+    /// <summary>
+    /// Maxima this many widths apart along an axis are measured at once; nearer ones may be the same.
+    /// </summary>
     private const double DistinctWidths = 10;
 
-    /// <summary>A thrifty climb must be on course to come within this many nats of the top, and one for each dimension.</summary>
+    /// <summary>
+    /// A thrifty climb must be on course to come within this many nats of the top, and one for each dimension.
+    /// </summary>
     private const double MaxShortfall = 10;
 
     private readonly RunContext _context;
@@ -87,7 +95,9 @@ internal sealed class PeakSearch
 
     public SearchStarts Starts => _starts;
 
-    /// <summary>Whether climbs still find peaks of their own, so that draws alone may not find all that matter.</summary>
+    /// <summary>
+    /// Whether climbs still find peaks of their own, so that draws alone may not find all that matter.
+    /// </summary>
     public bool IsRugged => Peaks.Length > 1 && Singletons >= 2 && 16 * Singletons > Climbs;
 
     public long Evaluations => _climbers.Evaluations;
@@ -97,7 +107,9 @@ internal sealed class PeakSearch
 
     public string? FirstFailure { get; private set; }
 
-    /// <summary>Whether a peak has been found that is not just the prior's own, on a plateau of the likelihood.</summary>
+    /// <summary>
+    /// Whether a peak has been found that is not just the prior's own, on a plateau of the likelihood.
+    /// </summary>
     public bool HasLeftPlateau => _starts.Plateau is { } level && Maxima.Any(maximum => maximum.LogLikelihood > level);
 
     public bool StartsFromPrior => _starts.IsPrior;
@@ -150,7 +162,9 @@ internal sealed class PeakSearch
         }
     }
 
-    /// <summary>A batch of climbs from chosen starts, which count for no basin. Returns how many were finished.</summary>
+    /// <summary>
+    /// A batch of climbs from chosen starts, which count for no basin. Returns how many were finished.
+    /// </summary>
     public int ClimbFrom(int count, long maxEvaluations, Func<int, Probe, Move> start)
     {
         var before = _hops;
@@ -317,7 +331,9 @@ internal sealed class PeakSearch
     private bool IsNear(LocalMaximum first, LocalMaximum second) =>
         first.Shape.Distance(second.Place, Model.Space) < DistinctWidths * DistinctWidths * Model.Dimension;
 
-    /// <summary>Widths along the axes leave out correlations and tails, which may be worth two nats a dimension.</summary>
+    /// <summary>
+    /// Widths along the axes leave out correlations and tails, which may be worth two nats a dimension.
+    /// </summary>
     private bool IsNegligible(LocalMaximum rough, double heaviest) =>
         rough.LogMass + (_known.All.Count < MaxMaxima ? 20 + (2 * Model.Dimension) : 0) < heaviest;
 }

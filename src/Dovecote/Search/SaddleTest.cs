@@ -67,7 +67,8 @@ internal sealed class SaddleTest(Climb climb)
         ascent.Differences = null;
         ascent.Preconditioner = null;
         ascent.Frozen = heading;
-        for (var i = 0; i < MaxCorrections && heading.Length > 1 && ascent.Current.LogDensity < floor + (MaxDip / 2); i++)
+        for (var i = 0; i < MaxCorrections && heading.Length > 1
+            && ascent.Current.LogDensity < floor + (MaxDip / 2); i++)
         {
             if (!double.IsFinite(ascent.Current.LogDensity))
             {

@@ -5,7 +5,9 @@ namespace Dovecote;
 /// independent, so the variance of a mean is the sum of the squares of the families' contributions to it.
 /// </summary>
 /// <param name="Families">For each draw, a number from 0 that it shares with its relatives.</param>
-/// <param name="FurtherVariance">Given each draw's contribution to a mean, what uncertain weights add to its variance.</param>
+/// <param name="FurtherVariance">
+/// Given each draw's contribution to a mean, what uncertain weights add to its variance.
+/// </param>
 internal sealed record Kinship(int[] Families, Func<double[], double>? FurtherVariance = null)
 {
     /// <summary>The draws, family by family.</summary>

@@ -9,11 +9,15 @@ namespace Dovecote;
 /// <param name="tracer">Follows the tails.</param>
 /// <param name="streams">Split for each round.</param>
 /// <param name="minRound">The fewest draws in a round.</param>
-/// <param name="growth">Each round adds this share to the draws, so the fits cost only the logarithm of the run.</param>
+/// <param name="growth">
+/// Each round adds this share to the draws, so the fits cost only the logarithm of the run.
+/// </param>
 internal sealed class AdaptiveSampler(
     PointEvaluator evaluator, TailTracer tracer, RandomStream streams, int minRound, double growth)
 {
-    /// <summary>The rounds that a fit learns from. At a growth of a fifth they hold two thirds of all the draws.</summary>
+    /// <summary>
+    /// The rounds that a fit learns from. At a growth of a fifth they hold two thirds of all the draws.
+    /// </summary>
     private const int RoundsFitted = 6;
 
     /// <summary>Bounds the cost of a fit, which for a cheap model rivals that of the draws.</summary>
@@ -37,7 +41,9 @@ internal sealed class AdaptiveSampler(
     /// <summary>Above this share of effective draws, more components would cost more than they save.</summary>
     private const double GoodEfficiency = 0.6;
 
-    /// <summary>Tails may take this many evaluations for each dimension, and ten more: a few dozen short climbs.</summary>
+    /// <summary>
+    /// Tails may take this many evaluations for each dimension, and ten more: a few dozen short climbs.
+    /// </summary>
     private const int TracingPerDimension = 200;
 
     /// <summary>And this share of each round after which they found more mass.</summary>
@@ -123,7 +129,9 @@ internal sealed class AdaptiveSampler(
 
     public ImportanceEstimate Estimate() => ImportanceEstimate.Of(_rounds[_firstCounted..]);
 
-    /// <summary>The fit's modes; null if there is no fit. Bridges have little weight, so no point is thinned away.</summary>
+    /// <summary>
+    /// The fit's modes; null if there is no fit. Bridges have little weight, so no point is thinned away.
+    /// </summary>
     public ComponentGroups? Groups(ImportanceEstimate estimate)
     {
         var weights = estimate.Weights();
@@ -150,15 +158,18 @@ internal sealed class AdaptiveSampler(
         var own = streams.SplitAt(_rounds.Count);
         var shift = own.SplitAt(-1).NextDouble();
         int[] strata =
-            [.. Enumerable.Range(round.Count, count).Select(n => round.Proposal.StratumAt((shift + (n * GoldenRatio)) % 1))];
+            [.. Enumerable.Range(round.Count, count)
+                .Select(n => round.Proposal.StratumAt((shift + (n * GoldenRatio)) % 1))];
         round.Add(
-            evaluator.Evaluate(count, own, round.Count, (n, random, place) => round.Proposal.TryDraw(strata[n], random, place)),
+            evaluator.Evaluate(
+                count, own, round.Count, (n, random, place) => round.Proposal.TryDraw(strata[n], random, place)),
             strata);
         _drawsCounted += count;
         Draws += count;
     }
 
-    private int InBatches(double draws) => evaluator.Batch * (int)Math.Ceiling(Math.Min(draws, 1 << 20) / evaluator.Batch);
+    private int InBatches(double draws) =>
+        evaluator.Batch * (int)Math.Ceiling(Math.Min(draws, 1 << 20) / evaluator.Batch);
 
     private void StartRound(long maxEvaluations)
     {
@@ -213,7 +224,8 @@ internal sealed class AdaptiveSampler(
         var moments = new Moments(sample.Points, Model.Space);
         if (sample.Points.Count >= Members.MinCount(Model.Dimension) && moments.Sd.All(double.IsNormal))
         {
-            _fit.Add([(1, new(new Elliptical(moments.Mean, moments.Sd, null, MixtureDensity.Degrees(Model.Dimension))))], 1);
+            _fit.Add(
+                [(1, new(new Elliptical(moments.Mean, moments.Sd, null, MixtureDensity.Degrees(Model.Dimension))))], 1);
         }
     }
 
@@ -288,7 +300,8 @@ internal sealed class AdaptiveSampler(
         ];
         var stretched = Model.Dimension < MinStretchedDimensions
             ? null
-            : new StretchedMixture(new([.. _fit.Parts.OrderByDescending(part => part.Mass).Take(2 * MaxDefensive)]), Model.Space);
+            : new StretchedMixture(
+                new([.. _fit.Parts.OrderByDescending(part => part.Mass).Take(2 * MaxDefensive)]), Model.Space);
         return new(Model, new(parts), Model.Prior.Kind == ReferenceKind.Exact ? DefensiveShare : 0, stretched);
     }
 }

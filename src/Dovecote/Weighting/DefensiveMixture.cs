@@ -14,7 +14,9 @@ internal sealed record DefensiveMixture(
     /// <summary>Enough to give each of ten axes 1% of the draws.</summary>
     private const double StretchedShare = 0.1;
 
-    /// <summary>Where each stratum ends in (0, 1): the components, then the stretched ones together, then the prior.</summary>
+    /// <summary>
+    /// Where each stratum ends in (0, 1): the components, then the stretched ones together, then the prior.
+    /// </summary>
     private readonly double[] _ends = Accumulate(
     [
         .. (Mixture?.Weights ?? []).Select(weight => weight * MixtureShare(PriorShare, Stretched)),

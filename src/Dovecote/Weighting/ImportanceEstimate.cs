@@ -9,7 +9,9 @@ internal sealed class ImportanceEstimate
     /// <summary>The threshold of Vehtari et al. (2024), above which the mean converges too slowly.</summary>
     private const double MaxParetoK = 0.7;
 
-    /// <summary>k gives a tail's shape but not its size, and is often high for weights that are all but equal.</summary>
+    /// <summary>
+    /// k gives a tail's shape but not its size, and is often high for weights that are all but equal.
+    /// </summary>
     private const double HarmlessShare = 0.01;
 
     /// <summary>The estimate always rests on this share of the draws, so that no lucky stretch can be picked.</summary>

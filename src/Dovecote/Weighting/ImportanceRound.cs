@@ -13,7 +13,9 @@ internal sealed class ImportanceRound(DefensiveMixture proposal)
     private readonly List<double> _logLikelihoods = [];
     private readonly List<double> _logWeights = [];
 
-    /// <summary>For each stratum: its draws, and the sums of their weights and squares, relative to the largest.</summary>
+    /// <summary>
+    /// For each stratum: its draws, and the sums of their weights and squares, relative to the largest.
+    /// </summary>
     private readonly (int Count, double Sum, double Squares)[] _strata = new (int, double, double)[proposal.Strata];
 
     public DefensiveMixture Proposal => proposal;
@@ -40,10 +42,13 @@ internal sealed class ImportanceRound(DefensiveMixture proposal)
     /// The variance of <see cref="Sum"/>. Each component gets a fixed share of the draws, so only the variance within
     /// components counts; one with too few draws to show its own is taken to vary as much as its weights are large.
     /// </summary>
-    public double Variance => _strata.Sum(stratum => stratum.Count < 4
-        ? stratum.Squares
-        : Math.Max(0, stratum.Squares - (stratum.Sum * stratum.Sum / stratum.Count)) * stratum.Count / (stratum.Count - 1)
-          + Math.Pow(stratum.Sum / stratum.Count, 2));
+    public double Variance => _strata.Sum(stratum =>
+    {
+        var (count, sum, squares) = stratum;
+        return count < 4
+            ? squares
+            : (Math.Max(0, squares - (sum * sum / count)) * count / (count - 1)) + Math.Pow(sum / count, 2);
+    });
 
     public ReadOnlySpan<double> Place(int index) =>
         CollectionsMarshal.AsSpan(_places).Slice(index * proposal.Model.Dimension, proposal.Model.Dimension);

@@ -37,7 +37,8 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
     private readonly ModelWalker?[] _walkers = new ModelWalker[batch];
 
     private readonly double[] _reach =
-        [.. Enumerable.Range(0, original.Dimension).Select(i => original.Space.IsBounded(i) ? UsualReach : double.MaxValue)];
+        [.. Enumerable.Range(0, original.Dimension)
+            .Select(i => original.Space.IsBounded(i) ? UsualReach : double.MaxValue)];
 
     /// <summary>Writes a point, and returns false if it is void.</summary>
     public delegate bool Source(int index, RandomStream random, Span<double> place);
@@ -58,7 +59,8 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
 
     public IEnumerable<string> Warnings => Failures <= HarmlessFailures * Evaluations ? [] :
     [
-        Text.Of($"The model failed at {Failures:N0} points of importance sampling, which were counted as impossible. ") +
+        Text.Of(
+            $"The model failed at {Failures:N0} points of importance sampling, which were counted as impossible. ") +
         $"Check that they are, and return -inf for them. The first failure: {FirstFailure}",
     ];
 
@@ -121,7 +123,8 @@ internal sealed class PointEvaluator(RunContext context, Model original, int bat
 
         if (Failures > 0 && FirstFailure is null)
         {
-            FirstFailure = context.Team.Collect(tasks, task => Encoding.UTF8.GetBytes(failures[task] ?? ""), toAll: true)
+            FirstFailure =
+                context.Team.Collect(tasks, task => Encoding.UTF8.GetBytes(failures[task] ?? ""), toAll: true)
                 .Select(Encoding.UTF8.GetString).First(message => message != "");
         }
 

@@ -22,7 +22,8 @@ internal sealed class Resampling
     /// <param name="groups">The modes of the proposal, unless it is the prior.</param>
     /// <param name="count">The draws wanted.</param>
     /// <param name="withPrior">Whether lp__ includes the prior in unbounded coordinates.</param>
-    public Resampling(RunContext context, ImportanceEstimate estimate, ComponentGroups? groups, int count, bool withPrior)
+    public Resampling(
+        RunContext context, ImportanceEstimate estimate, ComponentGroups? groups, int count, bool withPrior)
     {
         var model = estimate.Model;
         var random = context.Streams(StreamPurpose.Modes).SplitAt(-1);
@@ -30,7 +31,8 @@ internal sealed class Resampling
         var described = Math.Max(count, MinDescribed);
 
         // Resampling within modes, in turn, gives each its share of the draws to within one.
-        var (sources, shares) = WeightedPoints.Tally(WeightedPoints.Resample(weights, Math.Max(MinPoints, 4 * described), random));
+        var (sources, shares) =
+            WeightedPoints.Tally(WeightedPoints.Resample(weights, Math.Max(MinPoints, 4 * described), random));
         var pool = estimate.Pick(sources);
         _groups = groups;
         var labels = Label(pool.Points);
@@ -58,7 +60,8 @@ internal sealed class Resampling
             table.Rows(0, described).Select(values => values[1..]),
             Array.ConvertAll(picks, n => labels[n]),
             Space.Filled(described, 1));
-        Masses = labels.Zip(shares).AggregateBy(pair => pair.First, 0.0, (sum, pair) => sum + pair.Second).ToDictionary();
+        Masses =
+            labels.Zip(shares).AggregateBy(pair => pair.First, 0.0, (sum, pair) => sum + pair.Second).ToDictionary();
         Sample = new(pool.Points, shares);
     }
 

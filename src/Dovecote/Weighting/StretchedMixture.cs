@@ -53,7 +53,9 @@ internal sealed class StretchedMixture(BentMixture mixture, Space space)
         return values;
     }
 
-    /// <summary>The density is a whole power, and terms are taken relative to the largest, which cannot underflow.</summary>
+    /// <summary>
+    /// The density is a whole power, and terms are taken relative to the largest, which cannot underflow.
+    /// </summary>
     private static double LogSumOverAxes(double[][] scores, int point)
     {
         const double Shrink = 1 - (1 / (Stretch * Stretch));

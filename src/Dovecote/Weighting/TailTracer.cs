@@ -53,7 +53,9 @@ internal sealed class TailTracer(Climbers climbers)
         {
             var mixture = fit.Mixture;
             var ends = climbers.Run(
-                tracks.Count, maxEvaluations, (task, climb, writer) => Follow(climb, tracks[task].Start, mixture, logZ, writer));
+                tracks.Count,
+                maxEvaluations,
+                (task, climb, writer) => Follow(climb, tracks[task].Start, mixture, logZ, writer));
             List<Track> next = [];
             foreach (var (track, reader) in tracks.Zip(ends))
             {

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Dovecote.Cli.Tests;
 
-/// <summary>A model of 20 ms a call, stopped in each stage. It is quick until a given call, and after the stop.</summary>
+/// <summary>
+/// A model of 20 ms a call, stopped in each stage. It is quick until a given call, and after the stop.
+/// </summary>
 [Trait("Speed", "Slow")]
 public sealed class CostlyModelTests : CommandTest
 {
@@ -54,7 +56,8 @@ public sealed class CostlyModelTests : CommandTest
         Process.Start("kill", [$"-{signal}", $"{process.Id}"]).WaitForExit();
 
         // A step at this pace would take minutes.
-        Assert.Equal(signal == "KILL" ? 137 : 130, (run with { Limit = TimeSpan.FromSeconds(30) }).Finish(process).ExitCode);
+        Assert.Equal(
+            signal == "KILL" ? 137 : 130, (run with { Limit = TimeSpan.FromSeconds(30) }).Finish(process).ExitCode);
         With(long.MaxValue, "resume", "stopped").Succeed();
         AssertSameRun("whole", "stopped");
         Assert.InRange(long.Parse(File.ReadAllText(Temp["calls"]), null), 1, total - paid + 100);

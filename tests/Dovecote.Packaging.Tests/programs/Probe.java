@@ -22,6 +22,13 @@ public final class Probe {
         String two = Dovecote.nested(cube, Map.of("live", 50, "refine", false, "threads", 2)).digest();
         System.out.println("same on threads: " + one.equals(two));
 
+        double exact = Math.log(0.44104);
+        for (var result : List.of(Dovecote.importance(cube, Map.of()), Dovecote.run(cube, Map.of("search", 50)))) {
+            if (Math.abs(result.logEvidence() - exact) > 4 * result.logEvidenceError()) {
+                throw new AssertionError(result.logEvidence());
+            }
+        }
+
         var density = new Model.Density(names, x -> -x[0] * x[0]);
         System.out.println("draws: " + Dovecote.mcmc(density, Map.of("warmup", 10, "draws", 10)).draws().get("μ").length);
 

@@ -64,6 +64,8 @@ static void digests(const char *form) {
         puts(run(dovecote_pt, model, OPTIONS("rounds", "7", "seed", "5", "threads", "2")).text);
         puts(run(dovecote_nested, model, OPTIONS("live", "60", "seed", "5")).text);
         puts(run(dovecote_mcmc, model, OPTIONS("warmup", "100", "draws", "100", "seed", "5")).text);
+        run(dovecote_importance, model, OPTIONS("target-error", "0.1"));
+        run(dovecote_run, model, OPTIONS("search", "50"));
         CHECK(flags != DOVECOTE_BATCHED || largest_batch > 1);
     }
 }

@@ -55,10 +55,12 @@ public class ImportanceTests
     {
         var model = Model.From(
             [new Uniform(0, Math.Tau), new DiscreteUniform(1, 40)],
-            x => LogNormals([Math.IEEERemainder(x[0], Math.Tau)], 0, 0.1) + (x[1] is 7 or 8 ? 0 : -5 * Math.Abs(x[1] - 7.5)),
+            x => LogNormals([Math.IEEERemainder(x[0], Math.Tau)], 0, 0.1)
+                + (x[1] is 7 or 8 ? 0 : -5 * Math.Abs(x[1] - 7.5)),
             new() { Periodic = [new(0)] });
 
-        AssertEvidence(Math.Log((2 + (2 * Math.Exp(-7.5))) / 40 / Math.Tau), ImportanceSampling.Run(model).Evidence, 0.01);
+        AssertEvidence(
+            Math.Log((2 + (2 * Math.Exp(-7.5))) / 40 / Math.Tau), ImportanceSampling.Run(model).Evidence, 0.01);
     }
 
     [Fact]
@@ -135,7 +137,8 @@ public class ImportanceTests
         Assert.Contains("No starting point", Assert.Throws<ModelFailureException>(
             () => ImportanceSampling.Run(Model.FromTransform(1, null, _ => double.NegativeInfinity))).Message);
         Assert.Contains("NaN", Assert.Throws<ModelFailureException>(
-            () => ImportanceSampling.Run(Model.FromDensity(1, x => x[0] > 31 ? double.NaN : LogNormals(x, 30, 1)))).Message);
+            () => ImportanceSampling.Run(Model.FromDensity(1, x => x[0] > 31 ? double.NaN : LogNormals(x, 30, 1))))
+                .Message);
     }
 
     [Fact]

@@ -14,8 +14,11 @@ public class DynamicTests
         (double Rmse, int Covered) Judge(NestedOptions options)
         {
             Evidence[] runs =
-                [.. Enumerable.Range(1, 40).Select(seed => NestedSampling.Run(Peak, options with { Seed = seed }).Evidence!.Value)];
-            return (Math.Sqrt(runs.Average(run => run.LogZ * run.LogZ)), runs.Count(run => Math.Abs(run.LogZ) < 1.96 * run.Error));
+                [.. Enumerable.Range(1, 40)
+                    .Select(seed => NestedSampling.Run(Peak, options with { Seed = seed }).Evidence!.Value)];
+            return (
+                Math.Sqrt(runs.Average(run => run.LogZ * run.LogZ)),
+                runs.Count(run => Math.Abs(run.LogZ) < 1.96 * run.Error));
         }
 
         var half = NestedSampling.Run(Peak, Plain).Evidence!.Value.Error / 2;
@@ -36,7 +39,8 @@ public class DynamicTests
         Assert.All(run.Parameters.Values, x => Assert.InRange(x.Ess, 3000, 8000));
         Assert.All(run.Parameters.Values, x => Assert.Equal(0.03, x.Sd, 0.002));
         Assert.Equal(
-            first.DeadPoints["birth__"].Count(double.IsNegativeInfinity), run.DeadPoints["birth__"].Count(double.IsNegativeInfinity));
+            first.DeadPoints["birth__"].Count(double.IsNegativeInfinity),
+            run.DeadPoints["birth__"].Count(double.IsNegativeInfinity));
         Assert.Equal(run.DeadPoints["log_likelihood__"].Order(), run.DeadPoints["log_likelihood__"]);
         AssertEvidence(0, run.Evidence, first.Evidence!.Value.Error);
     }
@@ -73,7 +77,8 @@ public class DynamicTests
         var expected = Key(NestedSampling.Run(Peak, options));
 
         Assert.Equal(expected, Key(ManyThreads.Run(3, options, many => NestedSampling.Run(Peak, many))));
-        Assert.Equal(expected, Key(ThreadRanks.Run(3, ranks => NestedSampling.Run(Peak, options with { Communicator = ranks }))[0]));
+        Assert.Equal(expected, Key(
+            ThreadRanks.Run(3, ranks => NestedSampling.Run(Peak, options with { Communicator = ranks }))[0]));
         var stored = options with { Store = interrupted, CheckpointInterval = TimeSpan.Zero };
         Assert.Equal(expected, Key(interrupted.Finish(() => NestedSampling.Run(Peak, stored))));
         Assert.NotEqual(expected, Key(NestedSampling.Run(Peak, Plain with { Store = finished })));
@@ -90,7 +95,8 @@ public class DynamicTests
         Assert.InRange(run.Evaluations, 3000, 5000);
         Assert.True(run.IsLowerBound);
         Assert.Contains("only a lower bound", run.Warnings[0]);
-        Assert.Equal(NestedSampling.Run(Peak, Plain).Digest, NestedSampling.Run(Peak, Plain with { Store = store }).Digest);
+        Assert.Equal(
+            NestedSampling.Run(Peak, Plain).Digest, NestedSampling.Run(Peak, Plain with { Store = store }).Digest);
     }
 
     [Fact]

@@ -68,7 +68,8 @@ public class RefinerTests
     [Theory]
     [InlineData(0, 0.3)]
     [InlineData(1000, 0)]
-    public void A_sampler_that_is_far_too_high_is_overruled_only_after_a_search_and_leaves_a_doubt(int climbs, double kept)
+    public void A_sampler_that_is_far_too_high_is_overruled_only_after_a_search_and_leaves_a_doubt(
+        int climbs, double kept)
     {
         var run = Refine(TwoModes, Sample(0.2), new(0.3, 0.03), climbs);
 

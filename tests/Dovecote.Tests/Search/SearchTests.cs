@@ -62,7 +62,8 @@ public class SearchTests
     {
         var run = Run(method, Coin, refine: false);
 
-        Assert.Equal(Run(method, Coin, search: 0, refine: false).Evaluations, run.Evaluations - run.Search!.Evaluations);
+        Assert.Equal(
+            Run(method, Coin, search: 0, refine: false).Evaluations, run.Evaluations - run.Search!.Evaluations);
         Assert.InRange(run.Search.Evaluations, 1, run.Evaluations / 2);
         Assert.Single(run.Search.Peaks);
     }
@@ -110,7 +111,9 @@ public class SearchTests
     {
         var isSearching = false;
         var model = Model.FromTransform(2, null, x =>
-            isSearching && x[0] < 0.05 ? throws ? throw new ArithmeticException("too far") : double.NaN : LogNormals(x, 0.5, 0.02));
+            !isSearching || x[0] >= 0.05 ? LogNormals(x, 0.5, 0.02)
+            : throws ? throw new ArithmeticException("too far")
+            : double.NaN);
 
         var run = NestedSampling.Run(model, new()
         {

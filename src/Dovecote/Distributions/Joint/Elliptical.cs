@@ -79,7 +79,9 @@ internal sealed class Elliptical
         writer.Write(Degrees);
     }
 
-    /// <summary>The distribution of x when its standard scores under this one follow <paramref name="inner"/>.</summary>
+    /// <summary>
+    /// The distribution of x when its standard scores under this one follow <paramref name="inner"/>.
+    /// </summary>
     public Elliptical Compose(Elliptical inner)
     {
         double[] centre = [.. inner.Centre];
@@ -102,7 +104,8 @@ internal sealed class Elliptical
     }
 
     /// <summary>The same shape, wider by a factor.</summary>
-    public Elliptical Widened(double factor) => new(Centre, [.. Scales.Select(scale => factor * scale)], Factor, Degrees);
+    public Elliptical Widened(double factor) =>
+        new(Centre, [.. Scales.Select(scale => factor * scale)], Factor, Degrees);
 
     /// <summary>Multiplies by the inverse of A, in place: a deviation becomes standard scores.</summary>
     public void Whiten(Span<double> values)
@@ -147,7 +150,9 @@ internal sealed class Elliptical
         }
     }
 
-    /// <summary>Multiplies by the transpose of A, in place: a gradient becomes one with respect to the scores.</summary>
+    /// <summary>
+    /// Multiplies by the transpose of A, in place: a gradient becomes one with respect to the scores.
+    /// </summary>
     public void PullBack(Span<double> values)
     {
         for (var i = 0; i < values.Length; i++)

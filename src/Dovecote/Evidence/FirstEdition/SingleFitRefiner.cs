@@ -16,14 +16,17 @@ internal static class SingleFitRefiner
     /// <summary>Beyond this, the errors of a fit alone make the weights useless.</summary>
     private const int MaxDimensions = 1000;
 
+    private const string Spent = "The refinement was not tried: the evaluation budget is spent.";
+
     /// <summary>Collective. Null if no refinement is wanted.</summary>
     public static Refinement? After(RunContext context, SamplerOutput output, Evidence? sampler, long spent)
     {
-        var budget = Math.Min(Math.Clamp(spent / 4, 6 * ImportanceSampler.Round, 1_000_000), output.MaxEvaluations - spent);
+        var budget =
+            Math.Min(Math.Clamp(spent / 4, 6 * ImportanceSampler.Round, 1_000_000), output.MaxEvaluations - spent);
         var (draws, weights) = output.Posterior;
         return !output.Refines || sampler is null ? null
             : budget < 2 * ImportanceSampler.Round
-                ? new() { Refusal = "The refinement was not tried: the evaluation budget is spent.", ParetoK = double.NaN }
+                ? new() { Refusal = Spent, ParetoK = double.NaN }
             : Run(context, output.Sampled, draws, weights, sampler.Value, budget, output.Prior);
     }
 

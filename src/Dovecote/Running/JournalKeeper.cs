@@ -1,0 +1,112 @@
+using System.Diagnostics;
+
+namespace Dovecote;
+
+/// <summary>Keeps a run's <see cref="Journal"/> in step with its checkpoints.</summary>
+internal sealed class JournalKeeper
+{
+    /// <summary>A start that fails sooner leaves its folder as it was, and loses little.</summary>
+    private static readonly TimeSpan LongestUnsaved = TimeSpan.FromSeconds(2);
+
+    private readonly RunOptions _options;
+    private readonly long _started = Stopwatch.GetTimestamp();
+    private long _lastSync = Stopwatch.GetTimestamp();
+    private StoredCheckpoint? _start;
+
+    private JournalKeeper(RunOptions options, Journal journal, bool holdsWholeRun, StoredCheckpoint? start)
+    {
+        _options = options;
+        _start = start;
+        Journal = journal;
+        HoldsWholeRun = holdsWholeRun;
+        journal.Written = OnWritten;
+    }
+
+    public Journal Journal { get; }
+
+    /// <summary>Whether the sampler saves no state, and resumes by repeating itself from the start.</summary>
+    public bool HoldsWholeRun { get; }
+
+    /// <summary>Collective.</summary>
+    /// <param name="context">A run with a store.</param>
+    /// <param name="signature">Identifies its model.</param>
+    /// <param name="holdsWholeRun">See <see cref="HoldsWholeRun"/>.</param>
+    /// <param name="start">
+    /// For a new run, a checkpoint from which it starts again, to save until there is a better.
+    /// </param>
+    public static JournalKeeper Open(RunContext context, ulong signature, bool holdsWholeRun, StoredCheckpoint? start)
+    {
+        var (options, team) = (context.Options, context.Team);
+        var stem =
+            team.Broadcast(writer => writer.Write(Path.ChangeExtension(options.Store!.TablePath("journal"), null)));
+        var journal = new Journal(stem.ReadString(), signature, team);
+        context.Own(journal);
+        return new(options, journal, holdsWholeRun, team.IsRoot ? start : null);
+    }
+
+    /// <summary>Runs a sampler, and sees that what it has paid for is on disk when it ends or is stopped.</summary>
+    public T Keeping<T>(Func<T> sample)
+    {
+        try
+        {
+            var result = sample();
+            Secure();
+            return result;
+        }
+        catch (OperationCanceledException)
+        {
+            Secure();
+            throw;
+        }
+        catch (ModelFailureException)
+        {
+            Journal.Write();
+            throw;
+        }
+    }
+
+    /// <summary>Saves a checkpoint, and forgets the values that it makes needless.</summary>
+    public void Around(Action save)
+    {
+        _start = null;
+        Journal.Write();
+        save();
+        if (!Journal.IsReplaying && !HoldsWholeRun)
+        {
+            Journal.Clear();
+        }
+
+        Journal.IsReplaying = false;
+    }
+
+    /// <summary>Within a long step, the journal does what a checkpoint would.</summary>
+    private void OnWritten()
+    {
+        var interval = _options.CheckpointInterval;
+        if (Stopwatch.GetElapsedTime(_started) >= (interval < LongestUnsaved ? interval : LongestUnsaved))
+        {
+            SaveStart();
+        }
+
+        if (Stopwatch.GetElapsedTime(_lastSync) >= interval)
+        {
+            Journal.Sync();
+            _lastSync = Stopwatch.GetTimestamp();
+        }
+    }
+
+    private void Secure()
+    {
+        Journal.Write();
+        Journal.Sync();
+        SaveStart();
+    }
+
+    private void SaveStart()
+    {
+        if (Interlocked.Exchange(ref _start, null) is { } start)
+        {
+            _options.Store!.SaveCheckpoint(start);
+        }
+    }
+}
