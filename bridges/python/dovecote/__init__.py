@@ -1,6 +1,6 @@
 """Parallel tempering, nested sampling and MCMC, with an evidence that can be trusted.
 
-    result = dovecote.pt(log_likelihood, priors={"mu": "normal(0, 10)"})
+    result = dovecote.run(log_likelihood, priors={"mu": "normal(0, 10)"})
     result = dovecote.nested(log_likelihood, prior_transform, ndim)
     result = dovecote.mcmc(log_density=log_prob, ndim=3)
 """

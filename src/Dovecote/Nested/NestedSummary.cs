@@ -14,6 +14,9 @@ internal sealed class NestedSummary(
     /// </summary>
     private const double MaxInflation = 2;
 
+    /// <summary>Below this, a mode's mass or a mean rests on the luck of a few families.</summary>
+    private const double MinEss = 50;
+
     private const string Unfinished =
         "The run has not finished, so its log Z is only a lower bound, perhaps by thousands, and its draws are not " +
         "yet from the posterior. Wait for it, or resume it, with a larger budget if it has spent one.";
@@ -67,7 +70,7 @@ internal sealed class NestedSummary(
         var dead = DeadPoints(deaths, quadrature, picks);
         var insertions = record.Insertions();
         var pValue = InsertionTest.PValue(insertions);
-        return new()
+        var result = new NestedResult
         {
             SamplerEvidence = quadrature.Evidence,
             Information = quadrature.Information,
@@ -81,6 +84,14 @@ internal sealed class NestedSummary(
             IsLowerBound = !isFinished,
             Warnings = [.. isFinished ? [] : (string[])[Unfinished], .. Warnings(options, quadrature, pValue)],
         };
+        if (isFinished && Goals.LeastEss(result.Parameters) is < MinEss and var ess && 4 * ess < size)
+        {
+            result.Warn(
+                Text.Of($"The draws descend from few live points, and have an effective size of only {ess:F0}. ") +
+                $"Raise {options.Spelling.Of(NestedMethod.Live)}.");
+        }
+
+        return result;
     }
 
     private Draws DeadPoints(Death[] deaths, Quadrature quadrature, int[] picks)
