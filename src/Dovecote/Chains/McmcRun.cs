@@ -110,7 +110,7 @@ internal sealed class McmcRun : IResumable
             return false;
         }
 
-        _context.RestartProgress(1);
+        _context.Progress.Restart(1);
         return _context.Team.Broadcast(writer => writer.Write(Shortfall(new() { Draws = Draws() }).Any())).ReadBoolean()
             && _plan.TryDouble();
     }
@@ -186,9 +186,10 @@ internal sealed class McmcRun : IResumable
 
         _steps = _blockEnd;
         _warmup.Reach(_steps);
-        if (_context.WantsProgress || _steps == _plan.Steps)
+        if (_context.Progress.IsWanted || _steps == _plan.Steps)
         {
-            _context.Report(_steps < _plan.Options.Warmup ? WarmupStage : SamplingStage, (double)_steps / _plan.Steps);
+            _context.Progress.Report(
+                _steps < _plan.Options.Warmup ? WarmupStage : SamplingStage, (double)_steps / _plan.Steps);
         }
 
         _context.Checkpoints.Reach(this, save: _steps == _plan.Options.Warmup || _steps == _plan.Steps);

@@ -47,16 +47,16 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
             result.WhyNoSearch =
                 "the run was begun by a release that had none; " +
                 $"{context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
-            context.Phase = (context.Phase.To, 1);
+            context.Progress.Phase = (context.Progress.Phase.To, 1);
             result.Refinement = SingleFitRefiner.After(context, output, result.SamplerEvidence, _spent);
             return;
         }
 
         var draws = new SamplerDraws(context, output);
-        var (sampled, searched) = (context.Phase.To, 1 - (output.Refines ? StageShare : 0));
-        context.Phase = (sampled, Math.Max(sampled, searched));
+        var (sampled, searched) = (context.Progress.Phase.To, 1 - (output.Refines ? StageShare : 0));
+        context.Progress.Phase = (sampled, Math.Max(sampled, searched));
         var search = Search(draws.Sample);
-        context.Phase = (context.Phase.To, 1);
+        context.Progress.Phase = (context.Progress.Phase.To, 1);
         var isThorough = result.Search?.UnseenShare < ThoroughShare;
         var opinion = output.Refines ? new SecondOpinion(context, output, result, draws) : null;
         opinion?.Form([.. search?.Maxima.Seeds(LogMass) ?? [], .. output.Hints], _spent, isThorough);

@@ -56,7 +56,7 @@ internal sealed class FittedReference
         double height = double.NegativeInfinity;
         for (var steps = FirstWindow; ; steps *= 2)
         {
-            _context.Report(Stage, 0);
+            _context.Progress.Report(Stage, 0);
             var history = RunWindow(steps, points);
             var earlier = moments;
             var earlierHeight = height;

@@ -55,7 +55,7 @@ internal sealed class PriorChains
         PriorChains? latest = null;
         for (var window = 4; ; window *= 2)
         {
-            context.Report(Stage, 0);
+            context.Progress.Report(Stage, 0);
             var kept = Math.Min(window, KeptPerChain);
             double[] values = new double[Chains * kept * size], heights = new double[Chains * kept];
             context.ForEach(Chains, async chain =>

@@ -110,7 +110,7 @@ internal sealed class Refiner
             - DrawsWeighed;
         do
         {
-            _context.ReportStage(Stage, _sampler.Spent / (_sampler.Spent + (double)MinDraws));
+            _context.Progress.ReportStage(Stage, _sampler.Spent / (_sampler.Spent + (double)MinDraws));
             _sampler.Step(limit);
         }
         while (Math.Max(_sampler.Draws, _sampler.Spent) < limit && !IsDone(budget, goals));

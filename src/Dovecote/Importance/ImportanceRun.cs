@@ -84,7 +84,7 @@ internal sealed class ImportanceRun : IResumable
     {
         Begin();
         var stopping = new ImportanceStopping(_context, _options, this);
-        _context.Phase = (Searched > 0 ? _context.Phase.To : 0, 1);
+        _context.Progress.Phase = (Searched > 0 ? _context.Progress.Phase.To : 0, 1);
         var end = ImportanceEnd.Going;
         while (end == ImportanceEnd.Going)
         {
@@ -104,7 +104,8 @@ internal sealed class ImportanceRun : IResumable
             end = stopping.Judge();
 
             // The search and the checks of the tails may outlast the goals, so the line never quite fills.
-            _context.ReportStage(Stage, 0.95 * Math.Max(Math.Min(1, stopping.Fraction), 1 - ((double)Left / _limit)));
+            _context.Progress.ReportStage(
+                Stage, 0.95 * Math.Max(Math.Min(1, stopping.Fraction), 1 - ((double)Left / _limit)));
             _context.Checkpoints.Reach(this, save: end != ImportanceEnd.Going);
         }
 
@@ -135,7 +136,7 @@ internal sealed class ImportanceRun : IResumable
 
     private void Begin()
     {
-        _context.Phase = (0, _options.Search is null && _options.SearchGrant == 0 ? 0 : SearchProgress);
+        _context.Progress.Phase = (0, _options.Search is null && _options.SearchGrant == 0 ? 0 : SearchProgress);
 
         // Climbs that were asked for leave the sampler at least half of a limit.
         Scout?.Begin(_options.Search is null && _options.SearchGrant == 0 ? SearchLimit : _limit / 2);

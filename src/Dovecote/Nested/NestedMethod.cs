@@ -76,7 +76,7 @@ internal sealed class NestedMethod()
             .With(Repeats, options.Repeats)
             .With(Precision, options.Precision);
         return RunContext.Execute(
-            target, options, identity, context => new NestedRun(context, target, options).Finish());
+            target, options, identity, context => new NestedCourse(context, target, options).Finish());
     }
 
     protected override IEnumerable<(string Label, string Value)> Facts(NestedResult result)

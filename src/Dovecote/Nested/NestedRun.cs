@@ -26,13 +26,9 @@ internal sealed class NestedRun : IResumable
     private readonly Model? _model;
     private readonly NestedOptions _options;
     private readonly ConstrainedSampler _sampler;
-    private readonly NestedRecord _record;
     private readonly LiveSet _live = new();
-    private readonly Lazy<Draws?> _priorDraws;
-    private LiveBatch _batch;
     private Stage _stage;
     private long _step;
-
     private double _threshold = LiveBatch.Prior;
     private double _logVolume;
     private double _logEvidence = double.NegativeInfinity;
@@ -43,18 +39,16 @@ internal sealed class NestedRun : IResumable
         _context = context;
         _model = target as Model;
         _options = options;
-        _priorDraws = new(() => PriorSample.Draw(context, target));
-        context.Phase = (0, Crosscheck.SamplerShare(target, options.Search, options.Refine));
         var saved = context.Checkpoints.Saved;
         _sampler = _model is null
             ? new ReplicaConstrainedSampler(context, (ReplicaSource)target, options.Repeats)
             : new SliceConstrainedSampler(context, _model, options, saved);
-        _record = new(context, _sampler.Width);
+        Record = new(context, _sampler.Width);
         if (saved is not null)
         {
             _stage = (Stage)saved.ReadInt32();
             _step = saved.ReadInt64();
-            _record.Impossible = saved.ReadInt64();
+            Record.Impossible = saved.ReadInt64();
             _threshold = saved.ReadDouble();
             _logVolume = saved.ReadDouble();
             _logEvidence = saved.ReadDouble();
@@ -63,11 +57,11 @@ internal sealed class NestedRun : IResumable
 
         var batches = context.Checkpoints.Keep("batches", writer =>
         {
-            _batch!.Save(writer);
-            writer.WriteArray<long>([.. _record.BatchStarts]);
+            Batch!.Save(writer);
+            writer.WriteArray<long>([.. Record.BatchStarts]);
         });
-        _batch = batches is null ? LiveBatch.First(options.LivePoints) : LiveBatch.Load(batches);
-        _record.BatchStarts.AddRange(batches?.ReadArray<long>() ?? []);
+        Batch = batches is null ? LiveBatch.First(options.LivePoints) : LiveBatch.Load(batches);
+        Record.BatchStarts.AddRange(batches?.ReadArray<long>() ?? []);
     }
 
     private enum Stage
@@ -77,38 +71,23 @@ internal sealed class NestedRun : IResumable
         Done,
     }
 
-    private int Population => _batch.Live + _options.Batch;
+    public NestedRecord Record { get; }
+
+    public LiveBatch Batch { get; private set; }
+
+    public List<LivePoint> Live => _live.Points;
+
+    /// <summary>The chains that stand in for a prior with no sampler.</summary>
+    public PriorChains? Prior => (_sampler as SliceConstrainedSampler)?.Prior;
 
     /// <summary>Whether the posterior has been passed. A later batch is sound wherever it stops.</summary>
-    private bool IsFinished => _stage == Stage.Done || !_batch.IsFirst;
+    public bool IsFinished => _stage == Stage.Done || !Batch.IsFirst;
+
+    private int Population => Batch.Live + _options.Batch;
 
     private int Dimension => _model?.Dimension ?? 1;
 
-    public NestedResult Finish()
-    {
-        var planner = new BatchPlanner(_context, _options, _record, canStartAnywhere: _model is not null);
-        var isWithinBudget = RunBatch();
-        var result = Conclude();
-        while (isWithinBudget && planner.Next(result, _batch, _live.Points) is { } batch)
-        {
-            Begin(batch);
-            isWithinBudget = RunBatch();
-            result = Conclude();
-        }
-
-        if (_batch.LiveFromPrior < 2 * _model?.Dimension)
-        {
-            result.Warn(
-                Text.Of($"{_batch.LiveFromPrior} live points are too few to outline {Dimension} dimensions. ") +
-                Text.Of($"Raise {_options.Spelling.Of(NestedMethod.Live)} to {2 * Dimension} or more."));
-        }
-
-        var advice = _options.MaxEvaluations is null
-            ? "More live points would not reach it at a bearable cost."
-            : $"Resume with a larger {_options.Spelling.Of(NestedMethod.MaxEvaluations)}.";
-        result.Warn(_context.Team.IsRoot && !result.IsLowerBound ? _options.Goals.Shortfalls(result, advice) : []);
-        return result;
-    }
+    public NestedSummary Summary() => new(_context, _model, _sampler, Record, _live.Points);
 
     public RunResult? Snapshot() => _stage == Stage.Drawing ? null : Summary().Result(_options, IsFinished);
 
@@ -117,28 +96,24 @@ internal sealed class NestedRun : IResumable
         _sampler.Save(writer);
         writer.Write((int)_stage);
         writer.Write(_step);
-        writer.Write(_record.Impossible);
+        writer.Write(Record.Impossible);
         writer.Write(_threshold);
         writer.Write(_logVolume);
         writer.Write(_logEvidence);
         _live.Save(writer);
     }
 
-    /// <summary>False if the next step would be expected to pass the user's budget.</summary>
-    private bool RunBatch()
+    /// <summary>
+    /// Runs the present batch to its end; or returns false, after a checkpoint, if the budget is spent.
+    /// </summary>
+    public bool Advance(Func<bool> isSpent)
     {
-        for (long before = -1; _stage != Stage.Done;)
+        while (_stage != Stage.Done)
         {
-            if (_options.MaxEvaluations is { } limit && _stage == Stage.Climbing)
+            if (_stage == Stage.Climbing && isSpent())
             {
-                var spent = _context.Totals().Evaluations;
-                if (spent + (before < 0 ? 0 : 2 * (spent - before)) >= limit)
-                {
-                    _context.Checkpoints.Reach(this, save: true);
-                    return false;
-                }
-
-                before = spent;
+                _context.Checkpoints.Reach(this, save: true);
+                return false;
             }
 
             var streams = _context.Streams(StreamPurpose.Replacement).SplitAt(_step++);
@@ -146,14 +121,14 @@ internal sealed class NestedRun : IResumable
             {
                 Climb(streams);
             }
-            else if (_batch.Parents is [])
+            else if (Batch.Parents is [])
             {
                 Draw(streams);
             }
             else
             {
                 _live.Insert(
-                    Children(_batch.Parents, Math.Min(_options.Batch, Population - _live.Count), streams), streams);
+                    Children(Batch.Parents, Math.Min(_options.Batch, Population - _live.Count), streams), streams);
                 _stage = _live.Count == Population ? Stage.Climbing : Stage.Drawing;
             }
 
@@ -164,17 +139,16 @@ internal sealed class NestedRun : IResumable
         return true;
     }
 
-    private void Begin(LiveBatch batch)
+    public void Begin(LiveBatch batch)
     {
-        _record.EndBatch(_live.Points);
+        Record.EndBatch(_live.Points);
         _live.Points.Clear();
-        _batch = batch;
+        Batch = batch;
         _stage = Stage.Drawing;
         _threshold = batch.From;
         _logVolume = 0;
         _logEvidence = double.NegativeInfinity;
         _fraction = 0;
-        _context.RestartProgress(Crosscheck.SamplerShare(_model, _options.Search, _options.Refine));
     }
 
     private void Draw(RandomStream streams)
@@ -187,21 +161,21 @@ internal sealed class NestedRun : IResumable
         {
             if (double.IsNegativeInfinity(point.Tilt))
             {
-                _record.Impossible++;
+                Record.Impossible++;
                 continue;
             }
 
-            point.Family = _batch.FirstFamily + _live.Count + possible.Count;
+            point.Family = Batch.FirstFamily + _live.Count + possible.Count;
             possible.Add(point);
         }
 
         _live.Insert(possible, streams);
-        var impossible = _record.Impossible - _batch.EarlierImpossible;
-        if (_live.Count == 0 && _batch.IsFirst && impossible >= Limits.StartingAttempts)
+        var impossible = Record.Impossible - Batch.EarlierImpossible;
+        if (_live.Count == 0 && Batch.IsFirst && impossible >= Limits.StartingAttempts)
         {
             throw new ModelFailureException(
                 "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
-                Text.Of($"{_record.Impossible} draws from the prior. ") +
+                Text.Of($"{Record.Impossible} draws from the prior. ") +
                 "Check the model and its data, or narrow the prior.");
         }
 
@@ -222,14 +196,14 @@ internal sealed class NestedRun : IResumable
             return;
         }
 
-        var threshold = _sampler.Ceiling(_live.Points[^(_batch.Live + 1)].Tilt);
+        var threshold = _sampler.Ceiling(_live.Points[^(Batch.Live + 1)].Tilt);
         var dying = _live.UpTo(threshold);
         var isBottomless = _logVolume < MinLogVolumePerDimension * (_model?.Dimension ?? 1000);
-        if (LogRemaining() < Math.Log(_options.Precision) || isBottomless || _threshold >= _batch.Until)
+        if (LogRemaining() < Math.Log(_options.Precision) || isBottomless || _threshold >= Batch.Until)
         {
             Stop(isBottomless);
         }
-        else if (_live.Count - dying < _batch.Live / 4.0 && _live.Count < MaxGrowth * Population)
+        else if (_live.Count - dying < Batch.Live / 4.0 && _live.Count < MaxGrowth * Population)
         {
             // So few survivors would measure the volume above this plateau poorly, or miss it altogether.
             SampleAbove(_options.Batch, streams);
@@ -268,7 +242,7 @@ internal sealed class NestedRun : IResumable
             var alive = _live.Count - i;
             _logEvidence = LogSpace.Add(_logEvidence, _live.Points[i].Tilt + _logVolume - Math.Log(alive + 1));
             _logVolume += Quadrature.LogShrinkage(alive);
-            _record.AddDeadPoint(_live.Points[i], alive);
+            Record.AddDeadPoint(_live.Points[i], alive);
         }
 
         _live.Points.RemoveRange(0, count);
@@ -276,7 +250,7 @@ internal sealed class NestedRun : IResumable
     }
 
     private void SampleAbove(int count, RandomStream streams) =>
-        _record.AddInsertions(_live.Insert(Children(_live.Points, count, streams), streams));
+        Record.AddInsertions(_live.Insert(Children(_live.Points, count, streams), streams));
 
     /// <summary>New points above the threshold, each from a chain that starts at one of some others.</summary>
     private LivePoint[] Children(List<LivePoint> others, int count, RandomStream streams)
@@ -334,45 +308,18 @@ internal sealed class NestedRun : IResumable
 
     private void ReportProgress()
     {
-        if (_context.WantsProgress && _stage == Stage.Drawing)
+        if (_context.Progress.IsWanted && _stage == Stage.Drawing)
         {
-            _context.Report(DrawingStage, 0);
+            _context.Progress.Report(DrawingStage, 0);
         }
-        else if (_context.WantsProgress && _live.Count > 1)
+        else if (_context.Progress.IsWanted && _live.Count > 1)
         {
             // Near a quadratic peak the tilt's slope against log volume falls by e every d/2 nats, and is 1 in the bulk.
             var slope = (_live.Points[_live.Count / 2].Tilt - _live.Points[0].Tilt) / Math.Log(2);
             var toBulk = Dimension / 2.0 * Math.Log(Math.Clamp(slope, 1, 1e30));
             var pastBulk = Math.Min(LogRemaining(), Math.Sqrt(Dimension)) - Math.Log(_options.Precision);
             _fraction = Math.Max(_fraction, -_logVolume / (toBulk + Math.Max(0.1, pastBulk) - _logVolume));
-            _context.Report(SamplingStage, _fraction);
+            _context.Progress.Report(SamplingStage, _fraction);
         }
-    }
-
-    private NestedSummary Summary() => new(_context, _model, _sampler, _record, _live.Points);
-
-    private NestedResult Conclude()
-    {
-        var summary = Summary();
-        var result = summary.Result(_options, IsFinished);
-        result.PriorDraws = _priorDraws.Value;
-        if (_model is null || !IsFinished)
-        {
-            result.WhyNoSearch = IsFinished ? Crosscheck.OpaqueReplicas : "the evaluation budget is spent";
-            return result;
-        }
-
-        var output = new SamplerOutput(_model, _model, summary.Posterior())
-        {
-            Search = _options.Search,
-            Refines = _options.Refine,
-            Prior = ((SliceConstrainedSampler)_sampler).Prior,
-            Goals = _options.Goals,
-            Hints = _options.Hints,
-            MaxEvaluations = _options.MaxEvaluations ?? long.MaxValue,
-            OwnOutputs = "The dead points",
-        };
-        new Crosscheck(_context, output, result).Run();
-        return result;
     }
 }

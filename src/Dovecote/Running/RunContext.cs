@@ -9,9 +9,6 @@ namespace Dovecote;
 /// </summary>
 internal sealed class RunContext : IDisposable
 {
-    /// <summary>As often as an eye can follow.</summary>
-    private static readonly long ProgressTicks = Clock.Ticks(0.1);
-
     private readonly WorkerPool _pool;
     private readonly BatchQueue? _queue;
     private readonly Action<int> _runOwned;
@@ -20,10 +17,6 @@ internal sealed class RunContext : IDisposable
     private readonly List<string> _warnings = [];
     private readonly Stopwatch _clock = new();
     private Func<int, Move>? _task;
-    private Pace _pace = new();
-    private double _fraction;
-    private long _nextProgress;
-    private string? _stage;
     private GuardedLikelihood? _guarded;
     private bool _isCounting = true;
 
@@ -31,6 +24,7 @@ internal sealed class RunContext : IDisposable
     {
         Options = options;
         Team = team;
+        Progress = new(team.IsRoot ? options.Progress : null, _clock);
         _queue = target is Model { IsBatched: true } ? new() : null;
         Threads = target.IsThreadSafe && _queue is null ? (target as Model)?.Options.Threads ?? options.Threads : 1;
 
@@ -51,9 +45,6 @@ internal sealed class RunContext : IDisposable
 
     public Checkpoints Checkpoints { get; private set; } = null!;
 
-    /// <summary>The part of the whole run that the fractions given to <see cref="Report"/> are fractions of.</summary>
-    public (double From, double To) Phase { get; set; } = (0, 1);
-
     /// <inheritdoc cref="Trial.IsCostly"/>
     public bool IsCostly { get; private set; }
 
@@ -63,9 +54,7 @@ internal sealed class RunContext : IDisposable
     /// <summary>Null for replicas that explore themselves.</summary>
     public DriftWatch? Watch { get; private set; }
 
-    /// <summary>Whether <see cref="Report"/> would be heard now; ask before wording a report in a hot loop.</summary>
-    public bool WantsProgress =>
-        Options.Progress is not null && Team.IsRoot && Stopwatch.GetTimestamp() >= _nextProgress;
+    public ProgressLine Progress { get; }
 
     internal IReadOnlyList<string> Warnings => _warnings;
 
@@ -182,37 +171,6 @@ internal sealed class RunContext : IDisposable
                 Options.Progress?.Invoke(new() { Stage = "starting", Warning = warning });
             }
         }
-    }
-
-    public void Report(string stage, double fraction, RoundSummary? round = null)
-    {
-        if (Options.Progress is not { } progress || !Team.IsRoot)
-        {
-            return;
-        }
-
-        _nextProgress = Stopwatch.GetTimestamp() + ProgressTicks;
-        _stage = stage;
-        _fraction = Math.Max(_fraction, Phase.From + ((Phase.To - Phase.From) * Math.Clamp(fraction, 0, 1)));
-        var remaining = _pace.Remaining(_fraction, _clock.Elapsed);
-        progress(new() { Stage = stage, Fraction = _fraction, Remaining = remaining, Round = round });
-    }
-
-    /// <summary>Reports the start of a stage at once, and the rest of it as often as is wanted.</summary>
-    public void ReportStage(string stage, double fraction)
-    {
-        if (WantsProgress || stage != _stage)
-        {
-            Report(stage, fraction);
-        }
-    }
-
-    /// <summary>Starts the progress line again, for a further pass whose length was not known before.</summary>
-    public void RestartProgress(double firstPhaseEnd)
-    {
-        Phase = (0, firstPhaseEnd);
-        _fraction = 0;
-        _pace = new();
     }
 
     /// <summary>Ends the sampling time, before the draws are summarised.</summary>

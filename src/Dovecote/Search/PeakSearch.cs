@@ -143,7 +143,8 @@ internal sealed class PeakSearch
             if (aim == long.MaxValue)
             {
                 var climbs = maxClimbs ?? (long)(3 / WantedUnseenShare);
-                _context.ReportStage(Stage, Math.Max((double)Climbs / climbs, (double)Evaluations / maxEvaluations));
+                _context.Progress.ReportStage(
+                    Stage, Math.Max((double)Climbs / climbs, (double)Evaluations / maxEvaluations));
             }
 
             var before = Climbs;

@@ -30,7 +30,7 @@ internal sealed class TemperingRun : IResumable
     {
         _context = context;
         _plan = plan;
-        context.Phase = (0, Crosscheck.SamplerShare(plan.Sampled, plan.Options.Search, plan.Options.Refine));
+        context.Progress.Phase = (0, Crosscheck.SamplerShare(plan.Sampled, plan.Options.Search, plan.Options.Refine));
         _ensemble = new(context, plan.Sampled, plan.Explorer);
         _adaptation = new(context, plan);
         _priorDraws = new(() => PriorSample.Draw(context, plan.Model ?? plan.Sampled));
@@ -110,9 +110,9 @@ internal sealed class TemperingRun : IResumable
                 _finished.Add(_round.Summarise(totals.Evaluations, _context.Timing(totals).Total));
             }
 
-            if (_round.IsOver || _context.WantsProgress)
+            if (_round.IsOver || _context.Progress.IsWanted)
             {
-                _context.Report(
+                _context.Progress.Report(
                     Text.Of($"{Stage} {_round.Number}"), _plan.Fraction(_round), _round.IsOver ? _finished[^1] : null);
             }
 

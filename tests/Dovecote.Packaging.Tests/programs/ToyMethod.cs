@@ -51,7 +51,7 @@ internal sealed class ToyMethod() : Method<ToyOptions, ToyResult>("toy", "Simple
                 walker.Random.BecomeSplit(context.Streams(StreamPurpose.PriorDraw), _values.Count);
                 context.ForEach(1, _ => walker.Draw(walker.Current));
                 _values.Add(context.Team.Broadcast(writer => writer.Write(walker.Current.LogLikelihood)).ReadDouble());
-                context.Report(Stage, (double)_values.Count / count);
+                context.Progress.Report(Stage, (double)_values.Count / count);
                 context.Checkpoints.Reach(this, save: _values.Count == count);
             }
 

@@ -92,7 +92,7 @@ public class DynamicTests
 
         var run = NestedSampling.Run(Peak, Plain with { MaxEvaluations = 5000, Store = store });
 
-        Assert.InRange(run.Evaluations, 3000, 5000);
+        Assert.InRange(run.Evaluations, 5000 - (12 * 5 * 3 * 6), 5000);
         Assert.True(run.IsLowerBound);
         Assert.Contains("only a lower bound", run.Warnings[0]);
         Assert.Equal(

@@ -75,41 +75,10 @@ function drawInsertions(counts, pValue) {
     { height: 190, widest: 640 });
 }
 
-function drawModes(modes, parameters) {
-  const parent = section("modes", "Modes");
-  if (modes.length < 2) return note(parent, modes.length === 1 ? "One mode was found." : "No modes were told apart.");
-  const shown = modes.slice(0, 100);
-  const ranks = shown.map((_, i) => i + 1);
-  const panels = [{
-    traces: [bars(ranks, shown.map(mode => mode.mass), tint(blue, 0.8))],
-    x: { title: "mode", ...wholeTicks(shown.length) },
-    y: { title: "share of the posterior" },
-  }];
-
-  // The parameters along which the modes lie furthest apart.
-  const centres = parameter => shown.map(mode => mode.mean[parameter.key] - parameter.offset);
-  const spread = parameter =>
-    (Math.max(...centres(parameter)) - Math.min(...centres(parameter))) / (parameter.range[1] - parameter.range[0]);
-  const [across, up] =
-    [...parameters].sort((a, b) => spread(b) - spread(a)).slice(0, 2).sort((a, b) => a.position - b.position);
-  if (across) {
-    const sizes = shown.map(mode => 4 + 16 * Math.sqrt(mode.mass / shown[0].mass));
-    const labels = { mode: "markers+text", text: ranks, textposition: "middle right", cliponaxis: false };
-    panels.push({
-      traces: [dots(centres(across), up ? centres(up) : shown.map(mode => mode.mass), blue, sizes, labels)],
-      x: { title: across.label, range: widened(across.range, 0.1) },
-      y: up ? { title: up.label, range: widened(up.range, 0.1) } : { title: "share of the posterior", rangemode: "tozero" },
-    });
-  }
-  const leftOut = shown.length < modes.length ? ` Left out: all but the heaviest ${shown.length}.` : "";
-  figure(parent, `The mass and the centre of each of the ${count(modes.length)} separated modes.${leftOut}`, panels);
-}
-
 function drawMethod(run) {
   if (run.dead) {
     if (run.parameters.length > 0) drawDeadPoints(run);
     drawVolume(run.dead);
   }
   drawInsertions(run.diagnostics?.insertion_counts, run.summary.insertion_p_value);
-  drawModes(run.summary.modes, run.parameters);
 }

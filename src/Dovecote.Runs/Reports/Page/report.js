@@ -60,4 +60,5 @@ function readRun() {
     drawPairs(run);
   }
   globalThis.drawMethod?.(run);
+  if (run.summary.modes?.length > 1) drawModes(run.summary.modes, run.parameters);
 }

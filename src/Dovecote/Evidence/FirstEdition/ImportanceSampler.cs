@@ -90,9 +90,9 @@ internal sealed class ImportanceSampler
         for (var round = 1; round <= rounds; round++)
         {
             _context.Options.Cancellation.ThrowIfCancellationRequested();
-            if (_context.WantsProgress)
+            if (_context.Progress.IsWanted)
             {
-                _context.Report(Refiner.Stage, (double)round / (round + MinRounds));
+                _context.Progress.Report(Refiner.Stage, (double)round / (round + MinRounds));
             }
 
             var fresh = Draw(proposal, streams.SplitAt(round));
