@@ -1,5 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Dovecote.Native;
 
 namespace Dovecote.Stan;
@@ -24,19 +22,21 @@ public static class StanModel
     {
         ArgumentNullException.ThrowIfNull(path);
         options ??= new();
-        return new StanCompiler(options).Compile(ProgramText.Read(path, options));
+        var program = ProgramText.Read(path, options);
+        var library = new StanCompiler(options).Compile(program);
+        WrittenProgram.Precompile(program, options);
+        return library;
     }
 
     internal static Model Load(StanLibrary library, StanOptions options)
     {
-        var hasPrior = options.Prior is not null || options.PriorDataJson is not null;
         InvalidInputException.ThrowUnless(
-            !(hasPrior && options.UnitCube == true),
+            !(options.HasPrior && options.UnitCube == true),
             "The reference is either a given prior or the unit cube. Choose one.");
         var posterior = new StanInstance(library, options.DataJson, options.Seed);
         try
         {
-            return hasPrior ? WithPrior(posterior, options) : Alone(posterior, options.UnitCube);
+            return options.HasPrior ? WithPrior(posterior, options) : Alone(posterior, options);
         }
         catch
         {
@@ -57,15 +57,17 @@ public static class StanModel
         return new(SharedLibrary.OpenImmutable(new StanCompiler(options).Compile(program)), program);
     }
 
-    private static Model Alone(StanInstance posterior, bool? unitCube)
+    private static Model Alone(StanInstance posterior, StanOptions settings)
     {
+        var unitCube = settings.UnitCube;
         var box = unitCube == false ? null : Box.Of(posterior);
         InvalidInputException.ThrowUnless(
             box is not null || unitCube != true,
             "The unit cube needs every parameter to have a fixed, finite lower and upper bound, " +
             "and no other constraint.");
-        var options = OptionsFor(posterior);
-        return box is not null && (unitCube ?? box.IsWithinUnitCube)
+        box = (unitCube ?? box?.IsWithinUnitCube) == true ? box : null;
+        var options = OptionsFor(posterior) with { Written = new WrittenProgram(posterior, settings, box is not null) };
+        return box is not null
             ? Model.FromTransform(posterior.Dimension, null, box, options with { Output = box.Before(options.Output!) })
             : Model.FromDensity(posterior.Dimension, new UnconstrainedDensity(posterior), options);
     }
@@ -73,11 +75,15 @@ public static class StanModel
     private static Model WithPrior(StanInstance posterior, StanOptions options)
     {
         var library = options.Prior is null ? posterior.Library : Open(options.Prior, options);
-        var prior = new StanInstance(library, Changed(options.DataJson, options.PriorDataJson), options.Seed);
+        var prior = new StanInstance(library, StanJson.Changed(options.DataJson, options.PriorDataJson), options.Seed);
         try
         {
             var likelihood = new PosteriorOverPrior(posterior, prior);
-            var modelOptions = OptionsFor(posterior, prior) with { Resource = likelihood };
+            var modelOptions = OptionsFor(posterior, prior) with
+            {
+                Resource = likelihood,
+                Written = new WrittenProgram(posterior, options, isCube: false),
+            };
             return Model.FromPrior(
                 posterior.Dimension, new UnconstrainedDensity(prior), null, likelihood, modelOptions);
         }
@@ -105,32 +111,9 @@ public static class StanModel
             Names = posterior.ColumnNames,
             Output = new DrawColumns(posterior).Write,
             ThreadSafe = serial is null,
+            HasAutomaticGradient = true,
             Resource = posterior,
             Warnings = [.. warnings.OfType<string>()],
         };
-    }
-
-    private static string? Changed(string? data, string? changes)
-    {
-        if (changes is null)
-        {
-            return data;
-        }
-
-        try
-        {
-            var merged = JsonNode.Parse(data ?? "{}")!.AsObject();
-            foreach (var (name, value) in JsonNode.Parse(changes)?.AsObject() ?? [])
-            {
-                merged[name] = value?.DeepClone();
-            }
-
-            return merged.ToJsonString();
-        }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
-        {
-            throw new InvalidInputException(
-                $"The data and the prior's changes must each be a JSON object: {error.Message}", error);
-        }
     }
 }

@@ -38,6 +38,8 @@ public sealed record StanOptions
     /// <summary>Stops a compilation, or the wait for another process's.</summary>
     public CancellationToken Cancellation { get; init; }
 
+    internal bool HasPrior => Prior is not null || PriorDataJson is not null;
+
     /// <summary>Given each file that a program is read from.</summary>
     internal Action<string>? FileRead { get; init; }
 }

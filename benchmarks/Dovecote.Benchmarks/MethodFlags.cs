@@ -26,7 +26,15 @@ internal sealed class MethodFlags
         _jobs = flags.Count("--jobs", 1);
     }
 
-    public RunResult Run(Model model, long seed) => _method.Run(model, _options with { Seed = seed });
+    /// <summary>Each run also says on standard error what it has found, as a benchmark may take hours.</summary>
+    public RunResult Run(Model model, long seed)
+    {
+        var result = _method.Run(model, _options with { Seed = seed });
+        var facts = _method.FactsOf(result).Select(fact => $"{fact.Label} {fact.Value}").Concat(result.Warnings);
+        Console.Error.WriteLine(
+            Text.Of($"seed {seed}: {result.Evidence} in {result.Timing.Total:F1} s. {string.Join(" | ", facts)}"));
+        return result;
+    }
 
     /// <summary>Does independent runs side by side, and keeps their order.</summary>
     public IEnumerable<T> Each<T>(int first, int count, Func<int, T> run) =>

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.Intrinsics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Dovecote.Benchmarks;
@@ -34,8 +35,9 @@ internal sealed class Planets
                 .Where(words => words.Length > 0)
                 .Select(words => Array.ConvertAll(words, word => double.Parse(word, CultureInfo.InvariantCulture))),
         ];
-        _times = [.. rows.Select(row => row[0])];
-        _velocities = [.. rows.Select(row => row[1])];
+        double[] Padded(IEnumerable<double> values) => [.. values, .. new double[-rows.Length & 15]];
+        _times = Padded(rows.Select(row => row[0]));
+        _velocities = Padded(rows.Select(row => row[1]));
         var noise = Matrix<double>.Build.Dense(rows.Length, rows.Length, (i, j) =>
         {
             var lag = _times[i] - _times[j];
@@ -43,7 +45,7 @@ internal sealed class Planets
                 + (i == j ? rows[i][2] * rows[i][2] : 0);
         }).Evd(Symmetricity.Symmetric);
         _variances = [.. noise.EigenValues.Select(value => value.Real)];
-        _axes = noise.EigenVectors.ToColumnArrays();
+        _axes = Array.ConvertAll(noise.EigenVectors.ToColumnArrays(), Padded);
     }
 
     /// <summary>planets1_0 is data set 1 with no planet.</summary>
@@ -83,16 +85,16 @@ internal sealed class Planets
         }
     }
 
-    /// <summary>The sine and cosine of the eccentric anomaly, by Newton's method from Danby's start.</summary>
-    private static (double Sin, double Cos) SolveKepler(double mean, double e)
+    /// <summary>The sines and cosines of some eccentric anomalies, by Newton's method from Danby's start.</summary>
+    private static (Vector256<double> Sin, Vector256<double> Cos) SolveKepler(Vector256<double> mean, double e)
     {
-        mean = Math.IEEERemainder(mean, Math.Tau);
-        var anomaly = mean + (0.85 * e * Math.Sign(mean));
+        mean -= Math.Tau * Vector256.Round(mean / Math.Tau);
+        var anomaly = mean + Vector256.CopySign(Vector256.Create(0.85 * e), mean);
         for (var turn = 0; ; turn++)
         {
-            var (sin, cos) = Math.SinCos(anomaly);
-            var step = (mean - anomaly + (e * sin)) / (1 - (e * cos));
-            if (Math.Abs(step) < 1e-5 || turn == 50)
+            var (sin, cos) = Vector256.SinCos(anomaly);
+            var step = (mean - anomaly + (e * sin)) / (Vector256<double>.One - (e * cos));
+            if (Vector256.LessThanAll(Vector256.Abs(step), Vector256.Create(1e-5)) || turn == 50)
             {
                 return (sin + (step * cos), cos - (step * sin));
             }
@@ -101,12 +103,28 @@ internal sealed class Planets
         }
     }
 
+    /// <summary>Four running sums, since each addition waits for the one before.</summary>
+    private static double Dot(ReadOnlySpan<Vector256<double>> first, ReadOnlySpan<Vector256<double>> second)
+    {
+        Vector256<double> a = default, b = default, c = default, d = default;
+        for (var n = 0; n + 3 < first.Length; n += 4)
+        {
+            a += first[n] * second[n];
+            b += first[n + 1] * second[n + 1];
+            c += first[n + 2] * second[n + 2];
+            d += first[n + 3] * second[n + 3];
+        }
+
+        return Vector256.Sum(a + b + c + d);
+    }
+
     private double LogLikelihood(ReadOnlySpan<double> x)
     {
-        Span<double> residuals = stackalloc double[_times.Length];
+        Span<Vector256<double>> times = _times.Lanes(), velocities = _velocities.Lanes();
+        Span<Vector256<double>> residuals = stackalloc Vector256<double>[times.Length];
         for (var n = 0; n < residuals.Length; n++)
         {
-            residuals[n] = _velocities[n] - x[0];
+            residuals[n] = velocities[n] - Vector256.Create(x[0]);
         }
 
         for (var i = 2; i < x.Length; i += 5)
@@ -115,19 +133,20 @@ internal sealed class Planets
             var (sinW, cosW) = Math.SinCos(x[i + 3]);
             for (var n = 0; n < residuals.Length; n++)
             {
-                var (sin, cos) = SolveKepler((Math.Tau * _times[n] / x[i]) + x[i + 4], e);
-                var along = (((cos - e) * cosW) - (root * sin * sinW)) / (1 - (e * cos));
-                residuals[n] -= x[i + 1] * (along + (e * cosW));
+                var (sin, cos) = SolveKepler((Math.Tau / x[i] * times[n]) + Vector256.Create(x[i + 4]), e);
+                var along = (((cos - Vector256.Create(e)) * cosW) - (root * sinW * sin))
+                    / (Vector256<double>.One - (e * cos));
+                residuals[n] -= x[i + 1] * (along + Vector256.Create(e * cosW));
             }
         }
 
         double squares = 0, logDeterminant = 0, product = 1;
-        for (var n = 0; n < residuals.Length; n++)
+        for (var n = 0; n < _axes.Length; n++)
         {
-            double variance = _variances[n] + (x[1] * x[1]), along = Vectors.Dot(_axes[n], residuals);
+            double variance = _variances[n] + (x[1] * x[1]), along = Dot(_axes[n].Lanes(), residuals);
             squares += along * along / variance;
             product *= Math.Tau * variance;
-            if (n % 20 == 19 || n == residuals.Length - 1)
+            if (n % 20 == 19 || n == _axes.Length - 1)
             {
                 logDeterminant += Math.Log(product);
                 product = 1;

@@ -7,9 +7,11 @@ try
     {
         ["evidence", .. var rest] => EvidenceBenchmark.Run(rest),
         ["modes", .. var rest] => ModesBenchmark.Run(rest),
+        ["posteriordb", .. var rest] => PosteriorDbBenchmark.Run(rest),
         ["speed", .. var rest] => SpeedBenchmark.Run(rest),
         _ => throw new InvalidInputException(
-            $"Usage: {EvidenceBenchmark.Usage}\n       {ModesBenchmark.Usage}\n       {SpeedBenchmark.Usage}"),
+            "Usage: " + string.Join(
+                "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, PosteriorDbBenchmark.Usage, SpeedBenchmark.Usage)),
     };
 }
 catch (InvalidInputException error)

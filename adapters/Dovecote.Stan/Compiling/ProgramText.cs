@@ -18,10 +18,14 @@ internal sealed partial class ProgramText
     private ProgramText(string path, StanOptions options)
     {
         Path = path;
+        Title = System.IO.Path.GetFileName(path);
         _options = options;
     }
 
     public string Path { get; }
+
+    /// <summary>What to call it in a message.</summary>
+    public string Title { get; private init; }
 
     public string Code => string.Join('\n', _lines.Select(line => line.Text)) + '\n';
 
@@ -33,6 +37,22 @@ internal sealed partial class ProgramText
         InvalidInputException.ThrowUnless(
             !string.IsNullOrWhiteSpace(program.Code), $"The Stan program '{path}' is empty.");
         return program;
+    }
+
+    /// <summary>Other code, whose lines stand for these, and whose title starts with some words.</summary>
+    public ProgramText Rewritten(string code, string words)
+    {
+        var program = new ProgramText(Path, _options) { Title = $"{words} {Title}" };
+        program._lines.AddRange(
+            code.TrimEnd('\n').Split('\n').Select((line, i) => _lines[Math.Min(i, _lines.Count - 1)] with { Text = line }));
+        return program;
+    }
+
+    /// <summary>The user's line for a position in <see cref="Code"/>, with its file if that is an included one.</summary>
+    public string PlaceOf(int position)
+    {
+        var (_, file, number) = _lines[Code.AsSpan(0, position).Count('\n')];
+        return Text.Of($"line {number}{(file == Path ? "" : $" of {System.IO.Path.GetFileName(file)}")}");
     }
 
     /// <summary>

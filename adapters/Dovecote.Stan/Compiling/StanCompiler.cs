@@ -64,7 +64,7 @@ internal sealed partial class StanCompiler
         // Translation comes first, so that a syntax error does not have to wait for the C++ compiler.
         var bridge = Path.GetDirectoryName(_cache.Get($"bridge-{_key}", Lean, WriteBridge))!;
         Translate(program, bridge, work);
-        Report($"Compiling {Path.GetFileName(program.Path)} with {_toolchain}.");
+        Report($"Compiling {program.Title} with {_toolchain}.");
 
         var shim = Task.Run(() => _cache.Get($"shim-{_key}", "shim.o", folder => BuildShim(bridge, folder)));
         try
@@ -108,8 +108,8 @@ internal sealed partial class StanCompiler
         var (succeeded, output) = translator.Run(work, arguments, _options.Cancellation);
         var message = program.Relocate(output);
         InvalidInputException.ThrowUnless(
-            succeeded, $"Stan {_toolchain.Version} cannot translate {program.Path}.\n{message}");
-        if (message.Length > 0)
+            succeeded, $"Stan {_toolchain.Version} cannot translate {program.Path}.{NewerSyntax.Advice(program.Code, message, _toolchain.Version)}\n{message}");
+        if (message.Length > 0 && program.Title == Path.GetFileName(program.Path))
         {
             Report(message);
         }

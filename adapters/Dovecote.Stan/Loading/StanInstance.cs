@@ -21,6 +21,8 @@ internal sealed unsafe class StanInstance : SafeHandle
     /// <summary>Beyond this, or its inverse, a square overflows or underflows.</summary>
     private const double Extreme = 1e150;
 
+    private Losses? _usual;
+
     public StanInstance(StanLibrary library, string? dataJson, long seed)
         : base(0, ownsHandle: true)
     {
@@ -43,6 +45,9 @@ internal sealed unsafe class StanInstance : SafeHandle
         Dimension = library.UnconstrainedCount(handle);
         ParameterNames = CString.Split(library.Names(handle, 0, 0), ',');
         ColumnNames = CString.Split(library.Names(handle, 1, 1), ',');
+        CoordinateNames = library.UnconstrainedNames is null
+            ? ParameterNames
+            : CString.Split(library.UnconstrainedNames(handle), ',');
         IsThreadSafe =
             Marshal.PtrToStringUTF8(library.Info(handle))!.Contains("STAN_THREADS=true", StringComparison.Ordinal);
         InvalidInputException.ThrowUnless(
@@ -62,6 +67,9 @@ internal sealed unsafe class StanInstance : SafeHandle
     /// <summary>The parameters, transformed parameters and generated quantities.</summary>
     public string[] ColumnNames { get; }
 
+    /// <summary>One for each value of y.</summary>
+    public string[] CoordinateNames { get; }
+
     public bool IsThreadSafe { get; }
 
     private nint Pointer
@@ -72,6 +80,9 @@ internal sealed unsafe class StanInstance : SafeHandle
             return handle;
         }
     }
+
+    /// <summary>The variable that an element's name belongs to: theta for theta.1.</summary>
+    public static string VariableOf(string element) => element.Split('.', ':')[0];
 
     /// <summary>The log density with all its constants, and its gradient unless that span is empty.</summary>
     /// <remarks>A rejection is -inf, and any other error is thrown.</remarks>
@@ -125,6 +136,17 @@ internal sealed unsafe class StanInstance : SafeHandle
                 : error.Message);
     }
 
+    /// <summary>
+    /// False so far out that a parameter has rounded onto its bound, or overflowed, or that a matrix has lost its rank.
+    /// A NaN or +inf there, such as that of beta(0.5, 0.5) at 1, is no fault of the program.
+    /// </summary>
+    public bool IsRepresentable(ReadOnlySpan<double> y)
+    {
+        // A triangular matrix has zeros everywhere, and a unit vector never gives its coordinates back.
+        _usual ??= RoundTrip(Probes.Within(1, 1, Dimension).First());
+        return RoundTrip(y) is var (zeros, lost) && !(zeros > _usual?.Zeros + y.Count(0) || lost > _usual?.Lost);
+    }
+
     protected override bool ReleaseHandle()
     {
         Library.Destruct(handle);
@@ -134,10 +156,10 @@ internal sealed unsafe class StanInstance : SafeHandle
     private static byte Flag(bool value) => value ? (byte)1 : (byte)0;
 
     /// <summary>
-    /// False so far out that a parameter has rounded onto its bound, or overflowed. A NaN or +inf there, such as that
-    /// of beta(0.5, 0.5) at 1, is no fault of the program.
+    /// How many values of x are zero, and how many of y do not come back from x to a few digits. Null if either has
+    /// gone out of range.
     /// </summary>
-    private bool IsRepresentable(ReadOnlySpan<double> y)
+    private Losses? RoundTrip(ReadOnlySpan<double> y)
     {
         double[] x = new double[ParameterNames.Length], back = new double[Dimension];
         nint message = 0;
@@ -146,7 +168,9 @@ internal sealed unsafe class StanInstance : SafeHandle
             return TryConstrain(y, x) is null
                 && x.All(value => Math.Abs(value) < Extreme && (value == 0 || Math.Abs(value) > 1 / Extreme))
                 && ErrorOf(Library.Unconstrain(Pointer, constrained, unconstrained, &message), message) is null
-                && back.All(double.IsFinite);
+                && back.All(double.IsFinite)
+                    ? new(x.Count(0.0), back.Zip(y.ToArray()).Count(pair => !Preflight.Agree(pair.First, pair.Second, 1e-4)))
+                    : null;
         }
     }
 
@@ -155,4 +179,6 @@ internal sealed unsafe class StanInstance : SafeHandle
         GC.KeepAlive(this);
         return status == 0 ? null : Library.TakeError(status, message);
     }
+
+    private sealed record Losses(int Zeros, int Lost);
 }

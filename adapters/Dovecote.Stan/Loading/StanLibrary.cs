@@ -10,6 +10,7 @@ internal sealed unsafe class StanLibrary
     public readonly delegate* unmanaged<nint, void> Destruct;
     public readonly delegate* unmanaged<nint, nint> Info;
     public readonly delegate* unmanaged<nint, byte, byte, nint> Names;
+    public readonly delegate* unmanaged<nint, nint> UnconstrainedNames;
     public readonly delegate* unmanaged<nint, int> UnconstrainedCount;
     public readonly delegate* unmanaged<nint, byte, byte, double*, double*, nint, nint*, int> Constrain;
     public readonly delegate* unmanaged<nint, double*, double*, nint*, int> Unconstrain;
@@ -20,7 +21,6 @@ internal sealed unsafe class StanLibrary
 
     private readonly delegate* unmanaged<nint, void> _freeMessage;
     private readonly int? _rejectionStatus;
-    private readonly ProgramText? _program;
 
     /// <summary>
     /// Binds a library; <paramref name="program"/> is the text that it was compiled from, if that is known.
@@ -28,11 +28,12 @@ internal sealed unsafe class StanLibrary
     public StanLibrary(SharedLibrary library, ProgramText? program = null)
     {
         Name = program?.Path ?? library.Path;
-        _program = program;
+        Program = program;
         Construct = (delegate* unmanaged<byte*, uint, nint*, nint>)Require("bs_model_construct");
         Destruct = (delegate* unmanaged<nint, void>)Require("bs_model_destruct");
         Info = (delegate* unmanaged<nint, nint>)Require("bs_model_info");
         Names = (delegate* unmanaged<nint, byte, byte, nint>)Require("bs_param_names");
+        UnconstrainedNames = (delegate* unmanaged<nint, nint>)library.Find("bs_param_unc_names");
         UnconstrainedCount = (delegate* unmanaged<nint, int>)Require("bs_param_unc_num");
         Constrain =
             (delegate* unmanaged<nint, byte, byte, double*, double*, nint, nint*, int>)Require("bs_param_constrain");
@@ -68,13 +69,16 @@ internal sealed unsafe class StanLibrary
     /// <summary>The program or library as the user named it.</summary>
     public string Name { get; }
 
+    /// <summary>Null for a library that was given ready made.</summary>
+    public ProgramText? Program { get; }
+
     /// <summary>Reads and frees the message of a call that did not succeed.</summary>
     public StanError TakeError(int status, nint message)
     {
         var text = Marshal.PtrToStringUTF8(message) ?? "Stan gave no reason";
         _freeMessage(message);
         return new(
-            text, _rejectionStatus is { } rejected ? status == rejected : StanError.ReadsAsRejection(text), _program);
+            text, _rejectionStatus is { } rejected ? status == rejected : StanError.ReadsAsRejection(text), Program);
     }
 
     /// <summary>Standard output is kept for results.</summary>

@@ -70,7 +70,8 @@ internal static class CheckCommand
     }
 
     private static void Show(Finding finding, Terminal output) => output.WriteLine(
-        $"{NameOf(finding.Verdict)}  {finding.Check,-NameWidth} {finding.Detail}",
+        $"{NameOf(finding.Verdict)}  {finding.Check,-NameWidth} " +
+        finding.Detail.Replace("\n", "\n" + new string(' ', NameWidth + 7), StringComparison.Ordinal),
         finding.Verdict switch { Verdict.Fail => Terminal.Bold, Verdict.Warn => Terminal.Yellow, _ => null });
 
     private static string NameOf(Verdict verdict) => verdict.ToString().ToLowerInvariant();

@@ -33,6 +33,8 @@ internal static class CompareCommand
                 $"{pair.First} and {pair.Second} are runs of one model, but disagree by " +
                 Text.Of($"{pair.Tension:F1} standard errors. One has probably missed a mode or not converged: ") +
                 "run again with more live points, chains or rounds."),
+            .. folders.Zip(runs).Where(run => run.Second.PriorStatus == PriorStatus.Unclear).Select(run =>
+                $"{run.First} is compared by its log Z, which is right only if its prior is normalised as written."),
             .. folders.Zip(runs).SelectMany(run => run.Second.Warnings.Select(warning => $"{run.First}: {warning}")),
         ];
 
@@ -40,11 +42,11 @@ internal static class CompareCommand
         using var error = Terminal.OpenError();
         if (settings.Get(Common.Json))
         {
-            output.Write(ToJson(comparison, warnings));
+            output.Write(ToJson(comparison, warnings, name => runs[Array.IndexOf(folders, name)].PriorMass));
         }
         else
         {
-            WriteTable(output, comparison);
+            WriteTable(output, comparison, runs.Any(run => run.PriorMass is not null) ? "log marginal likelihood" : "log Z");
         }
 
         Array.ForEach(warnings, warning => error.WriteLine($"warning: {warning}", Terminal.Yellow));
@@ -56,7 +58,10 @@ internal static class CompareCommand
         InvalidInputException.ThrowUnless(
             run is { IsComplete: true, IsLowerBound: false },
             $"The run in {name} has not finished. Wait for it, or resume it.");
-        return run.Evidence ?? throw new InvalidInputException(
+        InvalidInputException.ThrowUnless(
+            run.PriorStatus != PriorStatus.Improper,
+            $"The model in {name} has an improper prior, so it has no Bayes factor. Its warnings name the parameters.");
+        return run.MarginalLikelihood ?? run.Evidence ?? throw new InvalidInputException(
             $"The run in {name} has no evidence. " +
             (MethodCatalogue.Find(run.Method) is { EstimatesEvidence: false }
                 ? "Run its model with run, importance, nested or pt."
@@ -80,7 +85,7 @@ internal static class CompareCommand
             : null;
     }
 
-    private static void WriteTable(Terminal output, ModelComparison comparison)
+    private static void WriteTable(Terminal output, ModelComparison comparison, string quantity)
     {
         var lines = TextTable.Lines(comparison.Models.Select(string[] (model, rank) =>
             [
@@ -89,7 +94,7 @@ internal static class CompareCommand
                 rank == 0 ? "0" : model.LogBayesFactor.ToString(),
                 rank == 0 ? "1" : Odds(-model.LogBayesFactor.LogZ, model.LogBayesFactor.Error),
                 Text.Of($"{model.Probability:G4} ± {model.ProbabilityError:G2}"),
-            ]).Prepend(["runs", "log Z", "log Bayes factor", "best over this", "probability"]));
+            ]).Prepend(["runs", quantity, "log Bayes factor", "best over this", "probability"]));
         output.WriteLine(lines[0], Terminal.Bold);
         output.WriteLine(string.Join('\n', lines.Skip(1)));
         output.WriteLine(
@@ -106,7 +111,7 @@ internal static class CompareCommand
             ? Text.Of($"{Math.Exp(log):G4} ± {Math.Exp(log) * error:G2}")
             : Text.Of($"10^{log / Math.Log(10):F1}");
 
-    private static byte[] ToJson(ModelComparison comparison, string[] warnings)
+    private static byte[] ToJson(ModelComparison comparison, string[] warnings, Func<string, Evidence?> priorMassOf)
     {
         using var stream = new MemoryStream();
         using (var json = new Utf8JsonWriter(stream, SummaryJson.Style))
@@ -115,7 +120,8 @@ internal static class CompareCommand
             json.Groups("models", comparison.Models, model =>
             {
                 json.Strings("runs", model.Runs);
-                json.Estimate("log_evidence", model.Evidence);
+                json.Estimate("log_evidence", model.Evidence with { LogZ = model.Evidence.LogZ + (priorMassOf(model.Runs[0])?.LogZ ?? 0) });
+                json.Estimate("log_marginal_likelihood", model.Evidence);
                 json.Estimate("log_bayes_factor", model.LogBayesFactor);
                 json.Real("probability", model.Probability);
                 json.Real("probability_error", model.ProbabilityError);

@@ -8,6 +8,7 @@ internal static class ClosingSummary
 {
     private const int ParametersShown = 20;
     private const int LongestName = 32;
+    private const string Marginal = "log marginal likelihood";
 
     public static void Write(Terminal output, RunResult result, IEnumerable<(string Label, string Value)> facts)
     {
@@ -32,12 +33,23 @@ internal static class ClosingSummary
         var width = lines.Max(line => line.Label.Length);
         foreach (var (label, value) in lines)
         {
-            output.WriteLine($"{label.PadRight(width)}  {value}", label == "log Z" ? Terminal.Bold : null);
+            output.WriteLine($"{label.PadRight(width)}  {value}", label == lines[0].Label && label is Marginal or "log Z" ? Terminal.Bold : null);
         }
     }
 
     private static IEnumerable<(string, string)> EvidenceFacts(RunResult result)
     {
+        if (result.WrittenPrior is { Status: not PriorStatus.Given } prior && !result.IsLowerBound)
+        {
+            yield return (Marginal, result.MarginalLikelihood?.ToString()
+                ?? (prior.Status == PriorStatus.Unread ? "unknown: a library does not show its prior" : "withheld: see the warnings"));
+        }
+
+        if (result is { PriorMass: { } mass, WrittenPrior.Status: PriorStatus.Proper })
+        {
+            yield return ("log prior mass", mass.ToString());
+        }
+
         if (result.Method.EstimatesEvidence)
         {
             yield return ("log Z", result.Evidence is not { } evidence ? "withheld: it is not defined for this run"

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace Dovecote.Runs;
 
@@ -14,7 +15,7 @@ internal enum VariableKind
 /// <param name="Name">What the model calls it.</param>
 /// <param name="Shape">Its dimensions; none for a scalar.</param>
 /// <param name="Columns">Its columns in a whole row of draws, with the last index moving fastest.</param>
-internal sealed record Variable(string Name, int[] Shape, int[] Columns)
+internal sealed partial record Variable(string Name, int[] Shape, int[] Columns)
 {
     /// <summary>HDF5 allows 32 dimensions, of which chain and draw take two.</summary>
     private const int HighestRank = 30;
@@ -79,8 +80,19 @@ internal sealed record Variable(string Name, int[] Shape, int[] Columns)
         return columns.Contains(-1) ? null : new(stem, shape, columns);
     }
 
+    /// <summary>
+    /// Each member of a tuple, t.1:2.3, is an array t:2 of its own. So is each part of a complex number, z.1.real, since
+    /// netCDF has no complex type.
+    /// </summary>
     private static (string Stem, int[] Index) Split(string name)
     {
+        if (Member().Match(name) is { Success: true } member && member.Groups["part"].Success)
+        {
+            return (
+                member.Groups["stem"].Value + string.Concat(member.Groups["part"].Captures),
+                [.. member.Groups["index"].Captures.Select(index => ParseIndex(index.Value))]);
+        }
+
         var bracket = name.EndsWith(']') ? name.IndexOf('[') : -1;
         var parts = bracket > 0
             ? [name[..bracket], .. name[(bracket + 1)..^1].Split(',', StringSplitOptions.TrimEntries)]
@@ -91,6 +103,9 @@ internal sealed record Variable(string Name, int[] Shape, int[] Columns)
             ? (name, [])
             : (string.Join('.', parts[..^rank]), Array.ConvertAll(parts[^rank..], ParseIndex));
     }
+
+    [GeneratedRegex(@"^(?<stem>\w+)(\.(?<index>[0-9]{1,8})|(?<part>:[0-9]+))*(?<part>\.real|\.imag)?$")]
+    private static partial Regex Member();
 
     private static int ParseIndex(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
 

@@ -24,6 +24,13 @@ public sealed class SavedRun
         Digest = summary.GetProperty("digest").GetString()!;
         Evidence = EvidenceIn(summary, "log_evidence");
         SamplerEvidence = EvidenceIn(summary, "sampler_log_evidence");
+        if (summary.TryGetProperty("prior_status", out var status))
+        {
+            PriorStatus = Enum.Parse<PriorStatus>(status.GetString()!, ignoreCase: true);
+            PriorMass = EvidenceIn(summary, "log_prior_mass");
+            MarginalLikelihood = EvidenceIn(summary, "log_marginal_likelihood");
+        }
+
         Warnings = [.. summary.GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()!)];
         Parameters = new OrderedDictionary<string, ParameterSummary>(
             summary.GetProperty("parameters").EnumerateObject()
@@ -55,6 +62,12 @@ public sealed class SavedRun
     /// <inheritdoc cref="RunResult.Evidence"/>
     public Evidence? Evidence { get; }
 
+    /// <inheritdoc cref="RunResult.PriorMass"/>
+    public Evidence? PriorMass { get; }
+
+    /// <inheritdoc cref="RunResult.MarginalLikelihood"/>
+    public Evidence? MarginalLikelihood { get; }
+
     /// <inheritdoc cref="RunResult.SamplerEvidence"/>
     public Evidence? SamplerEvidence { get; }
 
@@ -76,6 +89,9 @@ public sealed class SavedRun
 
     /// <summary>For nested sampling, the weighted draws: see <see cref="NestedResult.DeadPoints"/>.</summary>
     public Draws? DeadPoints => _deadPoints.Value;
+
+    /// <summary>Null unless the model is a Stan program.</summary>
+    internal PriorStatus? PriorStatus { get; }
 
     /// <summary>The first release did not write the field, though the same was true of its unfinished runs.</summary>
     internal bool IsLowerBound => Summary.TryGetProperty("log_evidence_is_lower_bound", out var flag)

@@ -10,7 +10,7 @@ internal static class Verdict
     public static string Of(SavedRun run)
     {
         var (grade, headline, advice) = Judge(run);
-        var html = new StringBuilder($"<section id=\"verdict\" class=\"{grade}\">\n{EvidenceOf(run)}\n");
+        var html = new StringBuilder($"<section id=\"verdict\" class=\"{grade}\">\n{MarginalOf(run)}{EvidenceOf(run)}\n");
         html.Append("<h2>").Append(headline).Append("</h2>\n<p>").Append(advice).Append("</p>\n<ul>");
         foreach (var warning in run.Warnings)
         {
@@ -66,6 +66,17 @@ internal static class Verdict
         }
     }
 
+    private static string MarginalOf(SavedRun run) => run switch
+    {
+        { MarginalLikelihood: { } marginal, IsLowerBound: false } => Headline(
+            $"= {Signed(marginal)}",
+            $"The number to compare models by: log <i>Z</i>, less the log mass of the prior as written, {Signed(run.PriorMass)}.",
+            "log marginal likelihood"),
+        { PriorStatus: PriorStatus.Improper or PriorStatus.Unclear } =>
+            Headline("is withheld", "A warning below says why.", "log marginal likelihood"),
+        _ => "",
+    };
+
     private static string EvidenceOf(SavedRun run)
     {
         if (run.Evidence is not { } evidence)
@@ -90,8 +101,8 @@ internal static class Verdict
         return Headline($"= {Signed(evidence)}", $"The natural log of the evidence, with one standard error. {source}");
     }
 
-    private static string Headline(string value, string source) =>
-        $"<p class=\"evidence\">log <i>Z</i> {value}</p><p class=\"source\">{source}</p>";
+    private static string Headline(string value, string source, string subject = "log <i>Z</i>") =>
+        $"<p class=\"evidence\">{subject} {value}</p><p class=\"source\">{source}</p>";
 
     private static string Signed(Evidence? evidence) => evidence?.ToString().Replace('-', '\u2212') ?? "none";
 

@@ -18,7 +18,7 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Search];
 
     public override IEnumerable<string> Stages =>
-        new Method[] { ImportanceMethod.Instance, NestedMethod.Instance, TemperingMethod.Instance }
+        new Method[] { ImportanceMethod.Instance, JumpMethod.Instance, NestedMethod.Instance, TemperingMethod.Instance }
             .SelectMany(method => method.Stages).Distinct();
 
     public override (string Step, string Task) Nouns => ("step", "task");

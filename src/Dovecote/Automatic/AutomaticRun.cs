@@ -44,11 +44,19 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
     /// <summary>The components that each stage leaves to the fallback, which may lose a mode that it had.</summary>
     private const int HintsOfAStage = 16;
 
+    /// <summary>A search that leaves more unseen has met countless peaks, and a small check would too.</summary>
+    private const double MaxUnseen = 0.05;
+
+    /// <summary>Twice what it can take to look for parts that change places.</summary>
+    private const int MinJumpBudget = 20_000;
+
     private readonly List<RunStage> _stages = [];
     private readonly List<(double Weight, Component Shape)> _hints = [];
+    private long _ownEvaluations;
 
     private long Left => (options.MaxEvaluations ?? (DefaultBudget / (target is Model ? 1 : EvaluationsPerStep)))
-        - _stages.Sum(stage => stage.Evaluations) - ((_stages.Count + 1) * (context.PreflightEvaluations + 1));
+        - _ownEvaluations - _stages.Sum(stage => stage.Evaluations)
+        - ((_stages.Count + 1) * (context.PreflightEvaluations + 1));
 
     private string MoreBudget => $"Resume with a larger {options.Spelling.Of(AutomaticMethod.MaxEvaluations)}.";
 
@@ -78,8 +86,16 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
         }
 
         Remember(cheap.Coverage.Proposal.Mixture);
-        var reason = $"importance sampling does not suit: {cheap.Fault ?? "it is too slow to reach the goals"}";
-        if (cheap is { End: ImportanceEnd.Reached, Fault: null })
+        var suits = cheap is { End: ImportanceEnd.Reached, Fault: null };
+        var reason = suits
+            ? "climbs keep finding new peaks"
+            : $"importance sampling does not suit: {cheap.Fault ?? "it is too slow to reach the goals"}";
+        if ((!suits || cheap.Search?.UnseenShare > MaxUnseen) && Jump(model, cheap, reason) is { } jumped)
+        {
+            return jumped;
+        }
+
+        if (suits)
         {
             var check = Check(model);
             if (check.Sample is null || (check is TemperingResult { Rounds.Count: < CheckRounds }))
@@ -148,6 +164,36 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
     private void Remember(BentMixture? mixture) => _hints.AddRange(
         mixture?.Weights.Zip(mixture.Components).OrderByDescending(part => part.First).Take(HintsOfAStage) ?? []);
 
+    /// <summary>Null unless the model has parts that can change places, and jumps among them reach the goals.</summary>
+    private AutomaticResult? Jump(Model model, ImportanceResult cheap, string reason)
+    {
+        var evaluator = new PointEvaluator(context, model, DrawsWeighed, survivesFailures: true);
+        var parts = model.Prior.Kind == ReferenceKind.Exact && Left > MinJumpBudget
+            ? Parts.Find(evaluator, cheap.Coverage.Proposal, context.Streams(StreamPurpose.Search))
+            : null;
+        _ownEvaluations += evaluator.Evaluations;
+        if (parts is null)
+        {
+            return null;
+        }
+
+        var result = (JumpResult)Run(
+            JumpMethod.Instance,
+            "jumps",
+            Text.Of($"{reason}, and {parts.Kinds.Max(kind => kind.Count)} parts of the model can change places"),
+            new JumpOptions
+            {
+                Parts = parts,
+                Goals = new(options.TargetError, options.TargetEss),
+                MaxEvaluations = Left,
+                Peaks = [.. _hints.Select(hint => hint.Shape)],
+            });
+        (result.Search, result.WhyNoSearch) = (cheap.Search, cheap.WhyNoSearch);
+        return result.IsHopeless ? null
+            : result.Evidence is null ? Conclude(cheap, $"The budget was spent before the chains reached the posterior. {MoreBudget}")
+            : Conclude(result);
+    }
+
     private RunResult Nest(string reason) => Run(NestedMethod.Instance, "nested", reason, new NestedOptions
     {
         TargetError = options.TargetError,
@@ -184,6 +230,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             TaskObserver = options.TaskObserver,
             Spelling = options.Spelling,
             IsCostly = context.IsCostly,
+            IsStage = true,
+            SearchFrom = context.WrittenPrior?.Draw,
         });
         _stages.Add(new(result, reason));
         context.Count(
@@ -199,6 +247,7 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             Fingerprint = snapshot.Fingerprint,
             Evaluations = _stages.Sum(stage => stage.Evaluations) + snapshot.Evaluations,
             Rejections = snapshot.Rejections,
+            WrittenPrior = context.WrittenPrior,
         });
 
     private AutomaticResult Conclude(RunResult chosen, params string[] warnings) =>

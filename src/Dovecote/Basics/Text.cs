@@ -5,6 +5,17 @@ namespace Dovecote;
 /// <summary>Wording shared by messages. Nothing here depends on the locale.</summary>
 internal static class Text
 {
+    /// <summary>A longer list tells a reader no more.</summary>
+    private const int MaxListed = 12;
+
+    /// <summary>Items as in a sentence: "a, b and c". Many are cut short.</summary>
+    public static string Some(IEnumerable<string> items)
+    {
+        List<string> all = [.. items];
+        all = all.Count > MaxListed ? [.. all[..(MaxListed - 1)], Of($"{all.Count - MaxListed + 1} more")] : all;
+        return all.Count < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} and {all[^1]}";
+    }
+
     public static string Of(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>

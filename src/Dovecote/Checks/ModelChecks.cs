@@ -58,6 +58,12 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             yield return ("prior sampler", PriorSampler);
         }
 
+        if (model.Options.Written is { } written)
+        {
+            yield return ("posterior", () => WrittenChecks.Posterior(written, options));
+            yield return ("prior", () => WrittenChecks.Prior(written, options));
+        }
+
         yield return ("draws", SavedDraws);
         yield return ("cost", Cost);
     }
@@ -156,7 +162,9 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
         var points = options.Collect(
             4, () => Preflight.CheckGradient(model, _walker.Random, options.OnNaN), share: 0.25).Sum();
         return points > 0
-            ? Finding.Pass(Text.Of($"agrees with finite differences at {points} points"))
+            ? Finding.Pass(model.Options.HasAutomaticGradient
+                ? "it is made automatically, so it is not compared with finite differences"
+                : Text.Of($"agrees with finite differences at {points} points"))
             : Finding.Warn("Not tested: too few points are possible.");
     }
 

@@ -36,7 +36,22 @@ internal static class Failures
             return List(z.ToArray(), i => Text.Of($"u[{i}]"));
         }
 
-        return List(x, i => model.Options.Output is null ? model.Names[i] : Text.Of($"coordinate {i + 1}"));
+        return model.Options.Output is { } output ? Written(model, output, x) : List(x, i => model.Names[i]);
+    }
+
+    /// <summary>The columns of a draw mean more to the user than the coordinates that they are made from.</summary>
+    private static string Written(Model model, DrawWriter output, double[] x)
+    {
+        try
+        {
+            var draw = new double[model.Names.Count];
+            output(x, new(0), draw);
+            return List(draw, i => model.Names[i]);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            return List(x, i => Text.Of($"coordinate {i + 1}"));
+        }
     }
 
     private static string List(double[] values, Func<int, string> name) =>

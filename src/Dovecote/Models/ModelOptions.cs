@@ -53,4 +53,12 @@ public sealed record ModelOptions
 
     /// <summary>What the adapter wants every run's user to know.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    internal IWrittenModel? Written { get; init; }
+
+    /// <summary>
+    /// Whether the gradient is not its author's work. It is then inexact only where a solver is, which costs speed and
+    /// not correctness, so it is not checked.
+    /// </summary>
+    internal bool HasAutomaticGradient { get; init; }
 }

@@ -35,7 +35,7 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
     public void Run(IReadOnlyList<Point> points)
     {
         var gradients = points.Select(Differentiate).ToArray();
-        var checkedCount = Math.Min(_model.Dimension, MaxCoordinates);
+        var checkedCount = _model.Options.HasAutomaticGradient ? 0 : Math.Min(_model.Dimension, MaxCoordinates);
         for (var k = 0; k < checkedCount; k++)
         {
             var i = (int)((long)k * (_model.Dimension - 1) / Math.Max(1, checkedCount - 1));
@@ -65,7 +65,7 @@ internal sealed class GradientCheck(ModelWalker walker, bool ofPrior)
     {
         _probe.CopyFrom(point);
         _ = walker.Differentiate(_probe);
-        if (!Preflight.Agree(point.LogDensity, _probe.LogDensity, 1e-4))
+        if (!_model.Options.HasAutomaticGradient && !Preflight.Agree(point.LogDensity, _probe.LogDensity, 1e-4))
         {
             throw new ModelFailureException(
                 Text.Of($"The model gave a log density of {point.LogDensity:R} alone but {_probe.LogDensity:R} with ") +

@@ -56,6 +56,9 @@ internal sealed class RunContext : IDisposable
 
     public ProgressLine Progress { get; }
 
+    /// <summary>Null unless the model has one, and the run is a whole one that estimates the evidence.</summary>
+    public WrittenPrior? WrittenPrior { get; private set; }
+
     internal IReadOnlyList<string> Warnings => _warnings;
 
     /// <summary>Runs a sampler on every rank, then completes its result and hands it to the store.</summary>
@@ -191,6 +194,7 @@ internal sealed class RunContext : IDisposable
         var totals = Totals();
         result.Seed = Options.Seed;
         result.IsComplete = isComplete;
+        result.WrittenPrior = WrittenPrior;
         result.Fingerprint = Fingerprint.Current;
         result.Evaluations = totals.Evaluations;
         result.Rejections = totals.Rejections;
@@ -292,6 +296,16 @@ internal sealed class RunContext : IDisposable
         foreach (var warning in model?.Options.Warnings ?? ((ReplicaSource)target).Warnings)
         {
             Warn(warning, urgent: true);
+        }
+
+        if (model?.Options.Written is { } written && !Options.IsStage)
+        {
+            written.RequireProperPosterior(Options.Cancellation);
+            WrittenPrior = identity.Method.EstimatesEvidence ? written.Prior(Options.Cancellation) : null;
+            if (WrittenPrior?.Warning is { } doubt)
+            {
+                Warn(doubt, urgent: true);
+            }
         }
 
         var fingerprints = Team.Share(State.Pack(writer => writer.Write(Fingerprint.Current)))

@@ -10,6 +10,8 @@ internal sealed class RunIdentity(Method method)
 
     private readonly List<(Setting Setting, string Value)> _options = [];
 
+    public Method Method => method;
+
     /// <summary>Adds an option with the value that the run really uses; null if it has none.</summary>
     public RunIdentity With(Setting setting, object? value)
     {

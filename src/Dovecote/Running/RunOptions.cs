@@ -47,6 +47,12 @@ public abstract record RunOptions
     /// <summary>Whether an enclosing run has found the model slow enough to keep a journal of.</summary>
     internal bool IsCostly { get; init; }
 
+    /// <summary>Whether an enclosing run reports on the model as a whole.</summary>
+    internal bool IsStage { get; init; }
+
+    /// <summary>Writes further starts for a search, where the prior cannot be drawn from.</summary>
+    internal Action<RandomStream, double[]>? SearchFrom { get; init; }
+
     /// <summary>How messages name options.</summary>
     internal Spelling Spelling { get; init; }
 }

@@ -33,6 +33,17 @@ public abstract class RunResult
         _ => Rival is { } rival ? SamplerEvidence?.InDoubtAgainst(rival) : SamplerEvidence,
     };
 
+    /// <summary>
+    /// For a Stan program, the log of the integral of its prior as written. Null for other models, and where that prior
+    /// is improper or cannot be told from the likelihood.
+    /// </summary>
+    public Evidence? PriorMass => WrittenPrior?.Mass;
+
+    /// <summary><see cref="Evidence"/> less <see cref="PriorMass"/>; null where either is.</summary>
+    public Evidence? MarginalLikelihood => (Evidence, PriorMass) is ({ } whole, { } prior)
+        ? new(whole.LogZ - prior.LogZ, double.Hypot(whole.Error, prior.Error))
+        : null;
+
     /// <summary>The sampler's own estimate of log Z.</summary>
     public Evidence? SamplerEvidence { get; internal set; }
 
@@ -91,6 +102,8 @@ public abstract class RunResult
     internal abstract Method Method { get; }
 
     internal long Seed { get; set; }
+
+    internal WrittenPrior? WrittenPrior { get; set; }
 
     /// <summary>What log Z would be with the peaks that the search found and nothing else has weighed.</summary>
     internal Evidence? Rival { get; set; }

@@ -75,7 +75,7 @@ internal sealed class PeakSearch
     {
         _context = context;
         _climbers = new(context, model, context.Streams(StreamPurpose.Search));
-        _starts = new(Model);
+        _starts = new(Model, context.Options.SearchFrom);
         _known = new(Model.Space);
     }
 

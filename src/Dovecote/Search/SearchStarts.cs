@@ -4,7 +4,8 @@ namespace Dovecote;
 
 /// <summary>Where climbs start: at draws from the prior, or from a wide reference if it cannot be drawn from.</summary>
 /// <param name="model">In unbounded coordinates.</param>
-internal sealed class SearchStarts(Model model)
+/// <param name="written">Draws from a prior that was found within a bare density. It gives half the starts.</param>
+internal sealed class SearchStarts(Model model, Action<RandomStream, double[]>? written)
 {
     /// <summary>
     /// Nothing is known of a bare density's scale, so the radius is log-uniform: from the unit, to 100 times it.
@@ -64,6 +65,12 @@ internal sealed class SearchStarts(Model model)
         model.Prior.Draw(random, place);
         if (IsPrior)
         {
+            return;
+        }
+
+        if (written is not null && random.NextInt(2) == 0)
+        {
+            written(random, place);
             return;
         }
 

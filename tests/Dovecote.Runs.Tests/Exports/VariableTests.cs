@@ -8,6 +8,8 @@ public sealed class VariableTests
     [InlineData("x[0] s x[1]", "x[2]:0,2 s[]:1")]
     [InlineData("a[1,2] a[1,1]", "a[1,2]:1,0")]
     [InlineData("my.beta.1 my.beta.2", "my.beta[2]:0,1")]
+    [InlineData("z.1.real z.1.imag z.2.real z.2.imag w.real", "z.real[2]:0,2 z.imag[2]:1,3 w.real[]:4")]
+    [InlineData("t.1:1 t.1:2.1 t.1:2.2 t.2:1 t.2:2.1 t.2:2.2", "t:1[2]:0,3 t:2[2,2]:1,2,4,5")]
     [InlineData("x.1 x.3", "x.1[]:0 x.3[]:1")]
     [InlineData("x x.1", "x[]:0 x.1[]:1")]
     [InlineData("x.1 x.01 x.3", "x.1[]:0 x.01[]:1 x.3[]:2")]

@@ -1,0 +1,140 @@
+namespace Dovecote.Stan;
+
+/// <summary>What can be learnt of a Stan model from its text and from its density, before it is sampled.</summary>
+/// <param name="posterior">The model.</param>
+/// <param name="options">How it was loaded.</param>
+/// <param name="isCube">Whether its reference is the unit cube.</param>
+internal sealed class WrittenProgram(StanInstance posterior, StanOptions options, bool isCube) : IWrittenModel
+{
+    private const string Withheld = "so there is no marginal likelihood, and log Z must not be used to compare models";
+
+    /// <summary>A prior within this of a mass of 1, and three of its errors, was meant to be normalised.</summary>
+    private const double Normalised = 1e-4;
+
+    private readonly Lock _lock = new();
+    private bool _isProper;
+    private WrittenPrior? _prior;
+
+    private ProgramText Program => posterior.Library.Program!;
+
+    /// <summary>Compiles the program of the prior ahead of a run, where the text alone can give it.</summary>
+    public static void Precompile(ProgramText program, StanOptions options)
+    {
+        try
+        {
+            if (new Split(program.Code, isCube: false) is var split && !split.Doubts.Any())
+            {
+                Compile(program, new(split), options);
+            }
+        }
+        catch (Exception error) when (error is FormatException or InvalidInputException)
+        {
+            // A run says why it has no marginal likelihood.
+        }
+    }
+
+    public void RequireProperPosterior(CancellationToken cancellation)
+    {
+        if (!_isProper && !isCube && new EndlessRay(Section.Whole(posterior, cancellation)).Find() is { } direction)
+        {
+            throw new ModelFailureException(
+                $"The posterior is improper: its density never falls {direction}, on Stan's unconstrained scale, so " +
+                "it has no mean and no evidence. Give a proper prior to what is named.");
+        }
+
+        _isProper = true;
+    }
+
+    public WrittenPrior Prior(CancellationToken cancellation)
+    {
+        lock (_lock)
+        {
+            return _prior ??= options.HasPrior ? new(PriorStatus.Given) { Mass = new(0, 0) }
+                : posterior.Library.Program is null ? new(PriorStatus.Unread)
+                : Read(cancellation);
+        }
+    }
+
+    private static StanLibrary Compile(ProgramText program, PriorProgram prior, StanOptions options)
+    {
+        var text = program.Rewritten(prior.Code, "the prior of");
+        return new(Native.SharedLibrary.OpenImmutable(new StanCompiler(options).Compile(text)), text);
+    }
+
+    private static WrittenPrior Unclear(string cause, string cure) =>
+        new(PriorStatus.Unclear) { Warning = $"{cause}, so the marginal likelihood is withheld. {cure}" };
+
+    private static string VariablesOf(IEnumerable<string> coordinates) =>
+        Text.Some(coordinates.Select(StanInstance.VariableOf).Distinct());
+
+    private WrittenPrior Read(CancellationToken cancellation)
+    {
+        try
+        {
+            var split = new Split(Program.Code, isCube);
+            var prior = split.Doubts.Any() ? Ask(split.Doubts) : Integrate(split, cancellation);
+            var lines = split.Terms.DistinctBy(term => (term.Place, term.Role)).OrderBy(term => term.Place.Start).Select(
+                term => $"{term.Role.ToString().ToLowerInvariant(),-10}  {Program.PlaceOf(term.Place.Start)}: " +
+                    string.Join(' ', split.Syntax.TextOf(term.Place).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+            return prior with { Lines = [.. lines] };
+        }
+        catch (Exception error) when (error is FormatException or InvalidInputException or ModelFailureException)
+        {
+            return Unclear(
+                $"The prior could not be taken from the program ({error.Message.TrimEnd('.')})",
+                "Give it as a program of its own, with --prior.");
+        }
+    }
+
+    private WrittenPrior Ask(IEnumerable<Statement> doubts) => Unclear(
+        $"The prior cannot be told from the likelihood at {Text.Some(doubts.Select(line => Program.PlaceOf(line.Start)).Distinct())}",
+        "End each such statement with '// dovecote: prior' or '// dovecote: likelihood', and divide one that is " +
+        "both. Or give the prior with --prior.");
+
+    private WrittenPrior Integrate(Split split, CancellationToken cancellation)
+    {
+        var program = new PriorProgram(split);
+        var library = Compile(Program, program, options with { Cancellation = cancellation });
+        StanInstance Instance(PriorMode mode) => new(
+            library, StanJson.With(options.DataJson, PriorProgram.ModeVariable, (int)mode), options.Seed);
+        using StanInstance written = Instance(PriorMode.AsWritten), simplified = Instance(PriorMode.WithStandIns);
+        using var whole = Instance(PriorMode.WithConstants);
+        double At(StanInstance instance, double[] y) => Section.Whole(instance, cancellation).Evaluate(y);
+        var start = ((double[])[2, 0.1, 10, 100]).SelectMany(radius => Probes.Within(radius, 100, written.Dimension))
+            .FirstOrDefault(y => double.IsFinite(At(written, y) + At(simplified, y)))
+            ?? throw new ModelFailureException("it is zero wherever it was tried");
+        var integral = new PriorIntegral(AreValid(program.StandIns, simplified, start) ? simplified : written, start, cancellation);
+        if (integral.Improper is [_, ..])
+        {
+            return new(PriorStatus.Improper)
+            {
+                Warning = $"The prior of {VariablesOf(integral.Improper)} is improper, {Withheld}. The draws are " +
+                    "not affected. For a marginal likelihood, give each of those a proper prior.",
+            };
+        }
+
+        if (integral.Unmeasured is [_, ..])
+        {
+            return Unclear(
+                $"The prior of {VariablesOf(integral.Unmeasured)} could not be integrated, and may be improper",
+                "If it is a hierarchy, write it in non-centred form.");
+        }
+
+        // A constant is the prior's if the prior is normalised with it, and the likelihood's if that is so without.
+        var (mass, constant) = (integral.Mass, At(whole, start) - At(written, start));
+        bool IsNormalised(double logMass) => Math.Abs(logMass) < Normalised + (3 * mass.Error);
+        var isPriors = IsNormalised(mass.LogZ + constant) || !split.Terms.Exists(term => term.Role == Role.Likelihood);
+        return isPriors || IsNormalised(mass.LogZ) || Math.Abs(constant) < Normalised
+            ? new(PriorStatus.Proper) { Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) }, Draw = integral.Draw }
+            : Ask(split.Terms.Where(term => term.Role == Role.Constant).Select(term => term.Statement));
+    }
+
+    private static bool AreValid(List<StandIn> standIns, StanInstance simplified, double[] start)
+    {
+        var slopes = Array.ConvertAll(
+            simplified.CoordinateNames, name => standIns.Find(standIn => standIn.Variable == StanInstance.VariableOf(name))?.Slope);
+        double[] point = [.. start.Zip(slopes, (y, slope) => slope is null ? y : 1)], gradient = new double[start.Length];
+        return simplified.TryLogDensity(point, jacobian: true, gradient, out _) is null
+            && gradient.Zip(slopes).All(pair => pair.Second is not { } slope || Math.Abs(pair.First - slope) < 1e-9);
+    }
+}

@@ -1,0 +1,40 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Dovecote.Stan;
+
+/// <summary>Changes a program's data.</summary>
+internal static class StanJson
+{
+    /// <summary>With one more variable. The text is not parsed, since Stan reads a bare NaN and JSON does not.</summary>
+    public static string With(string? data, string name, int value)
+    {
+        var rest = (data ?? "{}").TrimStart()[1..].TrimStart();
+        return Text.Of($"{{\"{name}\": {value}{(rest.StartsWith('}') ? "" : ",")}{rest}");
+    }
+
+    /// <summary>With the variables of another object in place of its own.</summary>
+    public static string? Changed(string? data, string? changes)
+    {
+        if (changes is null)
+        {
+            return data;
+        }
+
+        try
+        {
+            var merged = JsonNode.Parse(data ?? "{}")!.AsObject();
+            foreach (var (name, value) in JsonNode.Parse(changes)?.AsObject() ?? [])
+            {
+                merged[name] = value?.DeepClone();
+            }
+
+            return merged.ToJsonString();
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
+        {
+            throw new InvalidInputException(
+                $"The data and the prior's changes must each be a JSON object: {error.Message}", error);
+        }
+    }
+}
