@@ -24,6 +24,21 @@ internal sealed record Interpreter(
     public static Interpreter Find(string? requested) =>
         Describe(Locate(requested, Environment.GetEnvironmentVariable));
 
+    /// <summary>
+    /// The first on PATH, or the system's, that has a numpy in one of the usual folders. It only looks: starting each
+    /// interpreter would slow every run.
+    /// </summary>
+    public string? AnotherWithNumpy()
+    {
+        static bool HasNumpyUnder(string prefix) =>
+            Directory.Exists(Path.Combine(prefix, "lib"))
+            && Directory.EnumerateDirectories(Path.Combine(prefix, "lib"), "python3*").Any(folder =>
+                Directory.Exists(Path.Combine(folder, "site-packages/numpy")) || Directory.Exists(Path.Combine(folder, "dist-packages/numpy")));
+        return (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+            .Append("/usr/bin").Select(folder => FirstProgram([folder], "python3")).OfType<string>()
+            .FirstOrDefault(program => program != Executable && HasNumpyUnder(Path.GetFullPath(Path.Combine(program, "../.."))));
+    }
+
     internal static string Locate(string? requested, Func<string, string?> variable)
     {
         var folders = (variable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries);

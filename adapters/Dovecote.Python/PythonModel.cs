@@ -15,6 +15,13 @@ public static class PythonModel
         InvalidInputException.ThrowUnless(File.Exists(path), $"There is no model file '{path}'.");
         Limits.Require("The number of processes", options.Processes ?? 1, 1, Limits.Threads);
         var interpreter = Interpreter.Find(options.Interpreter);
+        if (!interpreter.HasNumpy)
+        {
+            options.Note?.Invoke(
+                $"{interpreter.Executable} has no numpy, so x is a list, and 2 * x repeats it. " +
+                (interpreter.AnotherWithNumpy() is { } other ? $"For an array, pass --python {other}." : "For an array, install numpy."));
+        }
+
         var obstacle = options.Processes is null ? Engine.TryEmbed(interpreter) : null;
         var processes = obstacle is null ? options.Processes : 1;
         string[] warnings = obstacle is null

@@ -17,4 +17,7 @@ public sealed record PythonOptions
     /// in one child if the interpreter cannot be embedded.
     /// </summary>
     public int? Processes { get; init; }
+
+    /// <summary>Given what the user should know at once, though it casts no doubt on a result.</summary>
+    internal Action<string>? Note { get; init; }
 }

@@ -113,6 +113,9 @@ typedef struct dovecote_model_spec {
     const dovecote_period *periodic;
     int derived_count;
     int periodic_count;
+
+    /* Since ABI version 2. For figures: one for each of names and derived_names, NULL or with LaTeX between $ signs. */
+    const char *const *labels;
 } dovecote_model_spec;
 
 int dovecote_target_from_model(const dovecote_model_spec *spec, dovecote_target **target);
@@ -212,6 +215,13 @@ int dovecote_sample(const char *method, dovecote_target *target, const dovecote_
                     dovecote_result **result);
 
 /* ---- Results: their strings last until the result is freed ------------------------------------------------------- */
+
+/* Since ABI version 2. The result in a run folder; that of an unfinished run is its latest snapshot. */
+int dovecote_result_open(const char *folder, dovecote_result **result);
+
+/* Since ABI version 2. Another result, whose draws are the weighted points of nested or importance sampling, with the
+ * statistics log_weight__ and log_likelihood__. After other methods it has no rows. */
+int dovecote_result_weighted(const dovecote_result *result, dovecote_result **weighted);
 
 /* log Z and its standard error; both NaN where the evidence is not defined. */
 int dovecote_result_evidence(const dovecote_result *result, double *log_z, double *error);

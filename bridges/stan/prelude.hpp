@@ -29,6 +29,18 @@ struct tape_scope {
     }
 };
 
+// Stan builds a matrix from a list of rows without comparing their lengths. The translated code is made to multiply
+// each such list by this first.
+struct rectangular {
+    template <typename Rows>
+    Rows&& operator*(Rows&& rows) const {
+        for (const auto& row : rows) {
+            if (row.size() != rows.front().size()) throw std::invalid_argument("The rows of a matrix must match in size");
+        }
+        return std::forward<Rows>(rows);
+    }
+};
+
 template <typename Model>
 class compiled_program final : public program {
   public:

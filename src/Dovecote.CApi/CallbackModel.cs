@@ -57,9 +57,23 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
             "prior_quantile needs priors, with NULL for each parameter that it serves.");
     }
 
+    private Dictionary<string, string> Labels()
+    {
+        InvalidInputException.ThrowUnless(spec.Names != null, "labels need names.");
+        string[] names =
+        [
+            .. Boundary.Strings(spec.Names, spec.Dimension, "names"),
+            .. Boundary.Strings(spec.DerivedNames, spec.DerivedCount, "derived_names"),
+        ];
+        return names.Select((name, i) => (name, Label: Boundary.Optional(spec.Labels[i])))
+            .Where(column => column.Label is not null).DistinctBy(column => column.name)
+            .ToDictionary(column => column.name, column => column.Label!);
+    }
+
     private ModelOptions Options() => new()
     {
         Names = spec.Names == null ? null : Boundary.Strings(spec.Names, spec.Dimension, "names"),
+        Labels = spec.Labels == null ? null : Labels(),
         Derived = spec.Derived == null ? null : Map(spec.Derived, "derived").Map,
         DerivedNames = Boundary.Strings(spec.DerivedNames, spec.DerivedCount, "derived_names"),
         Periodic = Array.ConvertAll(

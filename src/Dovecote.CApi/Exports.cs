@@ -90,9 +90,16 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "dovecote_mcmc")]
     public static int RunChains(nint target, nint options, nint* result) => Run("mcmc", target, options, result);
 
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_open")]
+    public static int OpenResult(byte* folder, nint* result) =>
+        Handles.Create(result, () => HeldResult.Of(SavedRun.Open(Required(folder))));
+
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_weighted")]
+    public static int GetWeighted(nint result, nint* weighted) => Handles.Create(weighted, () => Result(result).Weighted());
+
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_evidence")]
     public static int GetEvidence(nint result, double* logZ, double* error) => Guard(() =>
-        (*NotNull(logZ, "log_z"), *NotNull(error)) = Result(result).Run.Evidence ?? new(double.NaN, double.NaN));
+        (*NotNull(logZ, "log_z"), *NotNull(error)) = Result(result).Evidence ?? new(double.NaN, double.NaN));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_digest")]
     public static int GetDigest(nint result, nint* digest) => Guard(() => *NotNull(digest) = Result(result).Digest);
@@ -103,7 +110,7 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_shape")]
     public static int GetShape(nint result, long* rows, int* columns, int* statistics, int* chains) => Guard(() =>
     {
-        var draws = Result(result).Run.Draws;
+        var draws = Result(result).Draws;
         WriteIfWanted(rows, draws.Count);
         WriteIfWanted(columns, draws.Statistics.Count + draws.Names.Count);
         WriteIfWanted(statistics, draws.Statistics.Count);
@@ -128,7 +135,7 @@ internal static unsafe class Exports
                 $"There is no method '{name}'. The methods are {MethodCatalogue.Names}.");
             using var defaults = options == 0 ? new RunRequest() : null;
             var request = defaults ?? Request(options);
-            return new HeldResult(request.Run(method, Handles.Get<HeldTarget>(target, nameof(target))));
+            return HeldResult.Of(request.Run(method, Handles.Get<HeldTarget>(target, nameof(target))));
         });
 
     private static RunRequest Request(nint options) => Handles.Get<RunRequest>(options, nameof(options));

@@ -4,23 +4,32 @@ using Dovecote.Runs;
 
 namespace Dovecote.CApi;
 
-/// <summary>A dovecote_result: a run's result, and the strings that C has been lent from it.</summary>
-internal sealed unsafe class HeldResult(RunResult run) : IDisposable
+/// <summary>A dovecote_result: what a run or a folder holds, and the strings that C has been lent from it.</summary>
+internal sealed unsafe class HeldResult(Draws draws, Draws? weighted, Evidence? evidence, string digest, Lazy<string> summary)
+    : IDisposable
 {
-    private readonly string[] _columns = [.. run.Draws.Statistics, .. run.Draws.Names];
+    private readonly string[] _columns = [.. draws.Statistics, .. draws.Names];
     private readonly Dictionary<string, nint> _lent = [];
-    private readonly Lazy<string> _summary = new(() =>
+    
+    public Draws Draws => draws;
+
+    public Evidence? Evidence => evidence;
+
+    public nint Digest => Lend(digest);
+
+    public nint Summary => Lend(summary.Value);
+
+    public static HeldResult Of(RunResult run) => new(run.Draws, run.Weighted, run.Evidence, run.Digest, new(() =>
     {
         using var json = new MemoryStream();
         SummaryJson.Write(json, run);
         return Encoding.UTF8.GetString(json.ToArray());
-    });
+    }));
 
-    public RunResult Run => run;
+    public static HeldResult Of(SavedRun run) =>
+        new(run.Draws, run.Weighted, run.Evidence, run.Digest, new(run.Summary.GetRawText));
 
-    public nint Digest => Lend(run.Digest);
-
-    public nint Summary => Lend(_summary.Value);
+    public HeldResult Weighted() => new(weighted ?? Draws.Empty, null, evidence, digest, summary);
 
     public nint ColumnName(int column)
     {
@@ -30,9 +39,9 @@ internal sealed unsafe class HeldResult(RunResult run) : IDisposable
 
     public void CopyDraws(long first, long count, double* values)
     {
-        Limits.Require("The first row", first, 0, run.Draws.Count);
-        Limits.Require("The number of rows", count, 0, run.Draws.Count - first);
-        foreach (var row in run.Draws.Table.Rows(run.Draws.First + first, count))
+        Limits.Require("The first row", first, 0, draws.Count);
+        Limits.Require("The number of rows", count, 0, draws.Count - first);
+        foreach (var row in draws.Table.Rows(draws.First + first, count))
         {
             row.Span.CopyTo(new(Boundary.NotNull(values), _columns.Length));
             values += _columns.Length;

@@ -50,6 +50,7 @@ internal unsafe struct ModelSpec
     public Period* Periodic;
     public int DerivedCount;
     public int PeriodicCount;
+    public byte** Labels;
 }
 
 /// <summary>dovecote_replica_spec.</summary>

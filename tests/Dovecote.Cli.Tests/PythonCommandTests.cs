@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Dovecote.Cli.Tests;
 
@@ -178,6 +179,86 @@ public sealed class PythonCommandTests : IDisposable
 
         Assert.Equal(code, command.Finish(process).ExitCode);
         Assert.All(children, child => Assert.True(SpinWait.SpinUntil(() => HasEnded(child), TimeSpan.FromMinutes(1))));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_number_fixes_a_parameter_and_the_lack_of_numpy_is_said_once(bool hasNumpy)
+    {
+        var model = _folder.Write("fixed.py", """
+            priors = {"b": 3.0, "a": "uniform(0, 1)"}
+            def log_likelihood(x): return -50 * (x[1] - 0.5) ** 2 - (x[0] - 3) ** 2
+            """);
+        var outcome = Command("importance", model, "--python", hasNumpy ? Repository.Python : Plain()).Succeed();
+
+        AssertEvidence(-1.384, outcome.Json);
+        Assert.Equal(3, Parameter(outcome.Json, "b", "mean"));
+        Assert.Equal(hasNumpy ? 0 : 1, Regex.Count(outcome.Error, @"x is a list.*--python \S+python3"));
+    }
+
+    [Theory]
+    [InlineData("pt")]
+    [InlineData("nested")]
+    [InlineData("mcmc")]
+    [InlineData("run")]
+    public void An_angle_on_its_seam_is_summarised_on_the_circle(string method)
+    {
+        var summary = Run(method, _folder.Write("seam.py", """
+            import math
+            priors = {"phi": "uniform(0, 2 * pi)", "flat": "uniform(0, 360)"}
+            periodic = ["phi", "flat"]
+            def log_likelihood(x): return 50 * (math.cos(x[0]) - 1)
+            """));
+
+        AssertMean(0, summary, "phi");
+        Assert.Equal(0.142, Parameter(summary, "phi", "sd"), 0.02);
+        AssertMean(180, summary, "flat");
+    }
+
+    [Theory]
+    [InlineData]
+    [InlineData("--processes", "1")]
+    public void A_model_may_use_a_spawn_pool(params string[] flags) => AssertEvidence(-1.384, Run(
+    [
+        "importance", .. flags, _folder.Write("my-model.py", """
+            import multiprocessing
+            priors = {"a": "uniform(0, 1)"}
+            def half(k): return k / 2
+            def setup(data):
+                global centre
+                with multiprocessing.get_context("spawn").Pool(1) as pool:
+                    centre = pool.map_async(half, [1]).get(120)[0]
+            def log_likelihood(x): return -50 * (x[0] - centre) ** 2
+            """),
+    ]));
+
+    [Fact]
+    public void An_edited_model_goes_on_only_when_asked_and_if_its_values_stand()
+    {
+        const string Source = "priors = ['normal(0, 100)']\ndef log_likelihood(x): return -50 * (x[0] - 1) ** 2";
+        var model = _folder.Write("model.py", Source);
+        var whole = Run("pt", model, "--rounds", "7");
+        Run("pt", model, "--rounds", "6", "--out", "run");
+        string[] resume = ["resume", "run", "--rounds", "7", "--allow-edits"];
+
+        // No draw of so wide a prior shows this change.
+        File.WriteAllText(model, $"{Source} + (abs(x[0] - 1) < 0.05)");
+        Assert.Contains("The edit has changed the model", Command(resume).Run().Error);
+        File.WriteAllText(model, $"# A comment\n{Source}");
+        Assert.Matches("--allow-edits.*run/source", Command(resume[..^1]).Run().Error);
+        Assert.Equal(Digest(whole), Digest(Run(resume)));
+        Assert.Equal(Digest(whole), Digest(Run(resume[..^1])));
+        Assert.Equal(Source, File.ReadAllText(_folder["run/source/model.py"]));
+    }
+
+    [Fact]
+    public void One_planet_of_the_example_has_the_longer_period()
+    {
+        var source = File.ReadAllText(Example("planets.py")).Replace("PLANETS = 2", "PLANETS = 1");
+        var summary = Run("importance", _folder.Write("planet.py", source), "--target-error", "0.05");
+
+        Assert.Equal(31, summary.GetProperty("modes")[0].GetProperty("mean").GetProperty("period.1").GetDouble(), 1);
     }
 
     /// <summary>A zombie counts: where the first process reaps nothing, an orphan stays one.</summary>

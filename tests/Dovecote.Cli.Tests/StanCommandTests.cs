@@ -51,6 +51,24 @@ public sealed class StanCommandTests : IDisposable
     }
 
     [Fact]
+    public void The_marginal_likelihood_leads_the_outputs_and_is_what_compare_uses()
+    {
+        var data = Repository.PathOf("examples/stan/eight_schools.json");
+        var usual = Repository.PathOf("tests/Dovecote.Stan.Tests/Programs/schools.stan");
+        var printed = Command("run", usual, "--data", data, "--out", "usual").Succeed().Output;
+        Command("run", Path.ChangeExtension(data, "stan"), "--data", data, "--out", "truncated").Succeed();
+
+        Assert.Matches(@"\n\nlog marginal likelihood +-31\.\d+ .*\nlog prior mass +-0\.693.*\nlog Z +-3[12]\.", printed);
+        Assert.Matches("id=\"verdict\".*\n<p class=\"evidence\">log marginal", File.ReadAllText(_folder["usual/report.html"]));
+        var second = Command("compare", "usual", "truncated", "--json").Succeed().Json.GetProperty("models")[1];
+        Assert.Equal(
+            0, second.GetProperty("log_bayes_factor").GetDouble(), 3 * second.GetProperty("log_bayes_factor_error").GetDouble());
+        Assert.Matches(
+            @"prior +line 15: theta ~ normal\(mu, tau\);\n +likelihood +line 16: y ~",
+            Command("check", usual, "--data", data).Succeed().Output);
+    }
+
+    [Fact]
     public void Missing_data_exits_with_2_and_is_named()
     {
         var outcome = Command("nested", Bernoulli, "--data", _folder.Write("data.json", """{"N": 10}""")).Run();

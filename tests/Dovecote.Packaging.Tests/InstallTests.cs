@@ -105,6 +105,34 @@ public sealed class InstallTests(Release release) : IDisposable
     }
 
     [Fact]
+    public void Pip_installs_from_the_repository_or_says_that_the_SDK_is_missing()
+    {
+        var clone = Path.GetDirectoryName(release.Launcher)!;
+        Run(Repository.Python, "-m", "venv", "--system-site-packages", "--without-pip", "venv");
+        var python = _home["venv/bin/python"];
+        var pip = new Child(
+            python, "-m", "pip", "install", "--no-index", "--no-build-isolation", $"git+{new Uri(clone).AbsoluteUri}")
+        {
+            Folder = _home.Path,
+            Limit = Limit,
+        };
+        Directory.CreateDirectory(_home["bin"]);
+        File.CreateSymbolicLink(_home["bin/git"], "/usr/bin/git");
+        Dictionary<string, string?> bare = new() { ["PATH"] = _home["bin"], ["HOME"] = _home.Path };
+
+        Assert.Contains("No .NET 10 SDK was found", (pip with { Variables = bare }).Run().Error);
+        pip.Succeed();
+        var script = Himmelblau.Python + "import dovecote\nprint(dovecote.pt(log_likelihood, priors=priors).digest)";
+        Assert.Equal(Himmelblau.Digest, Run(python, "-c", script).Output.Trim());
+
+        // The wheel's command must not hide the real one.
+        var command = new Child(_home["venv/bin/dovecote"], "--version");
+        Assert.Contains("dotnet tool install", (command with { Variables = bare }).Run().Error);
+        var path = $"{_home["venv/bin"]}:{clone}:{Environment.GetEnvironmentVariable("PATH")}";
+        Assert.StartsWith(Version, (command with { Variables = new() { ["PATH"] = path } }).Succeed().Output);
+    }
+
+    [Fact]
     public void Every_library_has_a_package_with_its_XML_docs()
     {
         var projects = Directory.GetDirectories(Repository.PathOf("src"))

@@ -48,6 +48,14 @@ public sealed class PythonPackageTests(Release release) : IDisposable
         Assert.Matches("Ran [1-9]", Python(Repository.PathOf(Tests), group).Error);
 
     [Theory]
+    [InlineData("Pools")]
+    [InlineData("Folders")]
+    [InlineData("Values")]
+    [InlineData("Figures")]
+    public void The_tests_of_a_notebook_s_needs_pass(string group) =>
+        Assert.Matches("Ran [1-9]", Python(Repository.PathOf(Tests.Replace("package_", "notebook_")), group).Error);
+
+    [Theory]
     [InlineData(Priors, "pt", "rounds", 4)]
     [InlineData(Transform, "nested", "live", 50)]
     [InlineData(PriorWithGradient, "mcmc", "draws", 50)]

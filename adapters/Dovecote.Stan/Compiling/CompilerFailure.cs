@@ -10,8 +10,6 @@ internal static class CompilerFailure
     [
         (["No space left", "quota exceeded"], "Make room for the cache, or set DOVECOTE_CACHE to a folder with 1 GB free."),
         (["Killed", "out of memory", "memory exhausted"], "The compiler needs about 2 GB of memory."),
-        (["recompile with -fPIC"],
-            "Add 'CXXFLAGS_SUNDIALS += -fPIC' to that Stan's make/local and rebuild it, or use CmdStan 2.35 or later."),
         (["reference to `CVode", "reference to `IDA", "reference to `KIN"],
             "That Stan's solvers are not built: build any model with its Makefile once."),
         (

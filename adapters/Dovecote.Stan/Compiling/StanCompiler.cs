@@ -59,6 +59,9 @@ internal sealed partial class StanCompiler
     [GeneratedRegex(@"(?<=\b(const|noexcept)\s+)final(?=\s*\{)")]
     private static partial Regex FinalSpecifier();
 
+    [GeneratedRegex(@"stan::math::to_matrix\((?=\s*std::vector<\s*Eigen::)")]
+    private static partial Regex MatrixOfRows();
+
     private void Build(ProgramText program, string work)
     {
         // Translation comes first, so that a syntax error does not have to wait for the C++ compiler.
@@ -77,18 +80,32 @@ internal sealed partial class StanCompiler
             Task.WaitAny(shim);
         }
 
-        Run(
-            work,
-            [
-                "-shared",
-                "model.o",
-                shim.GetAwaiter().GetResult(),
-                .. _toolchain.LinkFlags,
-                .. LinkerFlags,
-                "-o",
-                Library,
-            ]);
+        Link(work, shim.GetAwaiter().GetResult());
         File.Delete(Path.Join(work, "model.o"));
+    }
+
+    /// <summary>CmdStan's own solvers may be unfit for a library, as conda's are. They are then built again.</summary>
+    private void Link(string work, string shim)
+    {
+        string[] With(params string[] solvers) =>
+            ["-shared", "model.o", shim, .. solvers, .. _toolchain.LinkFlags, .. LinkerFlags, "-o", Library];
+        try
+        {
+            Run(work, With());
+        }
+        catch (InvalidInputException) when (_toolchain.SolverSources.Any())
+        {
+            Run(work, With(_cache.Get($"solvers-{_key}", "solvers.o", BuildSolvers)));
+        }
+    }
+
+    private void BuildSolvers(string folder)
+    {
+        Report("Compiling Stan's solvers for differential equations. This is done once.");
+
+        // Stan's own build silences them in the same way.
+        string[] quiet = ["-DNO_FPRINTF_OUTPUT", "-include", "stan_sundials_printf_override.hpp"];
+        Run(folder, ["-x", "c", .. quiet, "-r", "-nostdlib", .. _toolchain.SolverSources, "-o", "solvers.o"]);
     }
 
     private void WriteBridge(string folder)
@@ -116,7 +133,8 @@ internal sealed partial class StanCompiler
 
         // See model.cpp. A macro would also remove a Stan variable that is named final.
         var translated = Path.Join(work, Translated);
-        File.WriteAllText(translated, FinalSpecifier().Replace(File.ReadAllText(translated), ""));
+        var code = FinalSpecifier().Replace(File.ReadAllText(translated), "");
+        File.WriteAllText(translated, MatrixOfRows().Replace(code, "$0dovecote::rectangular{} * "));
     }
 
     private void BuildShim(string bridge, string folder) =>

@@ -23,6 +23,20 @@ internal sealed partial record Toolchain(
     /// <summary>The folder of the headers named stan/math/.</summary>
     public string MathFolder => Path.Join(Root, NeedsNode ? "include/stan/math" : "stan/lib/stan_math/stan/math");
 
+    /// <summary>The C files of the parts of SUNDIALS that Stan calls; none unless this Stan is a checkout.</summary>
+    public IEnumerable<string> SolverSources =>
+        from sundials in Folders.Matching(Root, "stan/lib/stan_math/lib/sundials_*").Take(1)
+        from part in (string[])
+        [
+            "cvodes", "idas", "kinsol", "sundials", "nvector/serial", "sunmatrix/band", "sunmatrix/dense", "sunlinsol/band",
+            "sunlinsol/dense", "sunnonlinsol/newton", "sunnonlinsol/fixedpoint",
+        ]
+        let folder = Path.Join(sundials, "src", part)
+        where Directory.Exists(folder)
+        from file in Directory.GetFiles(folder, "*.c").Order(StringComparer.Ordinal)
+        where Path.GetFileName(file) != "sundials_profiler.c"
+        select file;
+
     /// <summary>Why this Stan cannot be used, with the fix; null if it can.</summary>
     public string? Fault =>
         Version < Oldest ? $"it is too old: Dovecote needs Stan {Oldest} or later"

@@ -78,8 +78,8 @@ internal sealed record StandIn(string Variable, double Slope, Dictionary<Node, s
 
         // Vectorised arguments can score one element many times, and the stand-in must then do so too.
         string Times(string size, params IEnumerable<string?> operands) =>
-            $"1.0 * max({{{string.Join(", ", operands.Prepend(subject).Select(operand => $"{size}({operand})"))}}}) / " +
-            $"max(1, {size}({subject})) * ";
+            operands.Aggregate($"1.0 * {size}({subject})", (most, operand) => $"fmax({most}, 1.0 * {size}({operand}))") +
+            $" / fmax(1.0, 1.0 * {size}({subject})) * ";
         var density = (support, term.Statement.Truncation) switch
         {
             ("", null) when OnTheLine.Contains(family) => $"normal_lpdf({subject} | 0, 1)",

@@ -11,6 +11,12 @@ internal sealed class Bench : IDisposable
 {
     private readonly TempFolder _folder = new();
     private readonly Dictionary<double, string> _costly = [];
+    private readonly Lazy<string> _library = new(() =>
+    {
+        new Child(Repository.PathOf("scripts/build-library")) { Limit = TimeSpan.FromMinutes(20) }.Succeed();
+        return Repository.PathOf("artifacts/native/libdovecote.so");
+    });
+
     private int _runs;
 
     public static string Source(string name) => Repository.PathOf($"benchmarks/models/{name}");
@@ -82,6 +88,16 @@ internal sealed class Bench : IDisposable
         return new(
             Repository.PathOf("dovecote"),
             [.. options.Split(' '), .. model, .. threads, .. python, "--json", "--out", _folder[$"run{++_runs}"]]);
+    }
+
+    /// <summary>The numbers that a script prints, which uses the Python package.</summary>
+    public double[] WithPackage(string script)
+    {
+        var child = new Child(Repository.Python, "-B", Source(script))
+        {
+            Variables = { ["PYTHONPATH"] = Repository.PathOf("bridges/python"), ["DOVECOTE_LIBRARY"] = _library.Value },
+        };
+        return [.. child.Succeed().Output.Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
     }
 
     public Sampling Run(string options, params string[] model) => new(Command(options, model).Succeed().Json);

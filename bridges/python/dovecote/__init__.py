@@ -13,19 +13,24 @@ from typing import TYPE_CHECKING, Any
 from ._errors import InvalidInputError, ModelFailureError
 
 __version__ = "1.0.0"
-__all__ = ["run", "importance", "pt", "nested", "mcmc", "sample", "methods",
-           "Result", "Progress", "InvalidInputError", "ModelFailureError"]
+__all__ = ["run", "importance", "pt", "nested", "mcmc", "sample", "methods", "load", "compare",
+           "Result", "Comparison", "Progress", "InvalidInputError", "ModelFailureError"]
 
 if TYPE_CHECKING:
+    from . import plot as plot  # noqa: F401 (it needs matplotlib, so `import *` leaves it out)
+    from ._compare import Comparison, compare
     from ._methods import importance, mcmc, methods, nested, pt, run, sample
-    from ._result import Result
-    from ._run import Progress
+    from ._progress import Progress
+    from ._result import Result, load
 else:
     # Importing a worker helper runs this file, and must need neither numpy nor the native library.
     def __getattr__(name: str) -> Any:
+        if name == "plot":
+            return importlib.import_module(".plot", __name__)
         if name not in __all__:
             raise AttributeError(f"module 'dovecote' has no attribute '{name}'")
-        module = {"Result": "._result", "Progress": "._run"}.get(name, "._methods")
+        module = {"Result": "._result", "load": "._result", "Progress": "._progress", "compare": "._compare",
+                  "Comparison": "._compare"}.get(name, "._methods")
         return getattr(importlib.import_module(module, __name__), name)
 
     def __dir__() -> list[str]:

@@ -25,6 +25,7 @@ class Callbacks:
         spec = self._spec = c.ModelSpec(size=ctypes.sizeof(c.ModelSpec), dimension=model.ndim)
         spec.flags = c.BATCHED if model.vectorized else 0
         spec.names = _strings(model.names)
+        spec.labels = _strings(map(model.labels.get, model.names))
         spec.parameter_flags = (c_int * model.ndim)(*map(self._flags, range(model.ndim)))
         spec.periodic_count = len(model.periodic)
         spec.periodic = (c.Period * len(model.periodic))(*(c.Period(*period) for period in model.periodic))
@@ -57,6 +58,7 @@ class Callbacks:
             if names := self._model.name_derived(list(x)):
                 self._spec.derived = c.MapFn(self._map(self._model.kernels["derived"]))
                 self._spec.derived_names, self._spec.derived_count = _strings(names), len(names)
+                self._spec.labels = _strings(map(self._model.labels.get, [*self._model.names, *names]))
                 library.dovecote_target_free(target)
                 target.value = None
                 library.dovecote_target_from_model(self._spec, target)

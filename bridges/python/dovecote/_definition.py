@@ -12,7 +12,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Sequence
 
 from ._errors import InvalidInputError, ModelFailureError, explain
-from ._kernels import Function, Kernel, argument, flatten, generator, takes_rows
+from ._fixed import Fixed
+from ._kernels import Function, Kernel, argument, generator, takes_rows
+from ._values import flatten
 
 _MOST_PARAMETERS = 100_000
 _PRIORS = ("priors", "prior_transform", "log_prior")
@@ -51,16 +53,22 @@ class Definition:
         priors = self._read_priors() if self.form == "priors" else {}
         self.ndim = self._read_ndim(len(priors))
         self.names = self._read_names("names", self.ndim) or list(priors) or [f"x.{i + 1}" for i in range(self.ndim)]
-        self.priors = [self._read_prior(i, prior) for i, prior in enumerate(priors.values())]
+        self._fixed = Fixed(self.names, list(priors.values()))
         self.initial = self._read_initial()
         self.periodic = self._read_periodic()
         self.integers = self._read_positions("integers")
+        self.labels = self._read_labels()
+        if self._fixed.values:
+            self._leave_out_fixed()
+        given = list(priors.values())
+        self.priors = [self._read_prior(i, given[old]) for i, old in enumerate(self._fixed.free)] if given else []
         self._read_functions()
-        self.has_derived = "derived" in self._given and bool(self._function("derived"))
+        self.has_derived = ("derived" in self._given and bool(self._function("derived"))) or bool(self._fixed.values)
 
     def name_derived(self, x: Sequence[float]) -> list[str]:
-        """Adds the kernel for derived(x), and returns the names of its results, from a call at a valid point."""
-        function = self._function("derived")
+        """Adds the kernel for the fixed parameters and derived(x), and names them from a call at a valid point."""
+        function = self._fixed.filling(self._function("derived")) if "derived" in self._given else lambda x: []
+        constants = list(self._fixed.values.values())
         rows = self.vectorized and takes_rows(lambda p: _values(function(p)), [list(x)] * (self.ndim + 2))
         sample = function(argument([list(x)] if rows else list(x)))
         keys = list(sample) if isinstance(sample, Mapping) else None
@@ -74,13 +82,28 @@ class Definition:
         def in_order(point: Any) -> Any:
             values = function(point)
             if keys is None:
-                return values
+                return [constants, values] if constants else values
             if not isinstance(values, Mapping) or set(values) != set(keys):
                 raise ModelFailureError(f"derived must always return the keys {keys}, not {reprlib.repr(values)}.")
-            return [values[key] for key in keys]
+            return [*constants, *(values[key] for key in keys)]
 
-        self.kernels["derived"] = Kernel("derived", in_order, self.ndim, len(names), rows)
-        return self._read_names("derived_names", len(names)) or names
+        self.kernels["derived"] = Kernel("derived", in_order, self.ndim, len(constants) + len(names), rows)
+        return [*self._fixed.values, *(self._read_names("derived_names", len(names)) or names)]
+
+    def _leave_out_fixed(self) -> None:
+        free = self._fixed.free
+        self.ndim, self.names = len(free), [self.names[i] for i in free]
+        self.initial = self.initial and [self.initial[i] for i in free]
+        self.periodic = [(free.index(i), lower, upper) for i, lower, upper in self.periodic if i in free]
+        self.integers = [free.index(i) for i in self.integers if i in free]
+
+    def _read_labels(self) -> dict[str, str]:
+        """Scripts often keep something else under this name, so what does not fit is passed over."""
+        given = self._given.get("labels")
+        if isinstance(given, (list, tuple)) and len(given) == self.ndim:
+            given = dict(zip(self.names, given))
+        pairs = given.items() if isinstance(given, Mapping) else ()
+        return {name: label for name, label in pairs if isinstance(name, str) and isinstance(label, str)}
 
     def _read_form(self) -> str:
         priors = [name for name in _PRIORS if name in self._given]
@@ -119,8 +142,8 @@ class Definition:
             return prior
         what = f"The prior of '{self.names[index]}'"
         if not callable(getattr(prior, "ppf", None)):
-            raise InvalidInputError(f'{what} must be a string such as "uniform(0, 1)" or an object with a ppf method, '
-                                    f"but is {reprlib.repr(prior)}.")
+            raise InvalidInputError(f'{what} must be a string such as "uniform(0, 1)", an object with a ppf method, '
+                                    f"or a number to fix it at, but is {reprlib.repr(prior)}.")
         # A call to scipy costs as much for one probability as for hundreds, so the host tabulates it.
         is_scipy = any(kind.__module__.startswith("scipy.") for kind in type(prior).__mro__)
         ppf: Function = (lambda p: prior.ppf(p[:, 0])) if is_scipy else (lambda p: prior.ppf(float(p[0])))
@@ -159,6 +182,7 @@ class Definition:
         if given is None:
             return None
         try:
+            given = {**self._fixed.values, **given} if isinstance(given, Mapping) else given
             values = flatten([given[name] for name in self.names] if isinstance(given, Mapping) else given)[1]
         except (TypeError, ValueError, KeyError):
             values = []
@@ -217,7 +241,8 @@ class Definition:
             self.warnings.append(f"grad_{given[0]} is not used. {fix}")
 
     def _add(self, role: str, name: str, outputs: int, rows: bool) -> None:
-        self.kernels[role] = Kernel(name, self._function(name), self.ndim, outputs, rows)
+        function = self._fixed.filling(self._function(name), is_gradient=name.startswith("grad_"))
+        self.kernels[role] = Kernel(name, function, self.ndim, outputs, rows)
 
     def _add_sampler(self) -> None:
         sample = self._function("sample_prior")

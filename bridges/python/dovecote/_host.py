@@ -73,6 +73,7 @@ class Host:
         return {
             "form": model.form, "names": model.names, "initial": model.initial, "periodic": model.periodic,
             "integers": model.integers, "derived": model.has_derived, "warnings": model.warnings,
+            "labels": model.labels,
             "priors": [prior if isinstance(prior, str) else prior._asdict() for prior in model.priors],
         }
 

@@ -8,17 +8,10 @@ import reprlib
 import struct
 import sys
 from array import array
-from collections.abc import Mapping
 from typing import Any, Callable, Sequence
 
 from ._errors import ModelFailureError, explain
-
-numpy: Any
-try:
-    numpy = __import__("numpy")
-    __import__("numpy.random")
-except ImportError:
-    numpy = None
+from ._values import flatten, numpy, unfit_for_density
 
 Function = Callable[[Any], Any]
 
@@ -29,6 +22,8 @@ class Kernel:
     def __init__(self, name: str, function: Function, inputs: int, outputs: int, takes_rows: bool = False) -> None:
         self.name, self.function, self.takes_rows = name, function, takes_rows
         self.inputs, self.outputs = inputs, outputs
+        self.maps = False
+        """Whether the function takes rows and gives a list of what a function of one point would."""
 
     def __call__(self, *points: Sequence[float]) -> list[float]:
         """The results at a few points, end to end."""
@@ -53,7 +48,7 @@ class Call:
         self._results = numpy and numpy.frombuffer(self.output)
         flat = self._new_input()
         self._rows = numpy and flat.reshape(capacity, kernel.inputs)
-        is_one_point = capacity == 1 and not kernel.takes_rows and hasattr(sys, "getrefcount")
+        is_one_point = capacity == 1 and not (kernel.takes_rows or kernel.maps) and hasattr(sys, "getrefcount")
         self.attempt = self._one_point() if is_one_point else self._attempt
 
     def run(self, count: int) -> None:
@@ -75,6 +70,8 @@ class Call:
         function, references, has_numpy = self.kernel.function, sys.getrefcount, bool(numpy)
         output: Any = memoryview(self.output)
         is_scalar, pack = len(output) == 1, struct.Struct(f"{len(output)}d").pack_into
+        # A subclass of these may have a mask or a unit, which its buffer does not show.
+        plain_array, plain_numbers = numpy and numpy.ndarray, {float, int, numpy and numpy.float64}.issuperset
         x = self._new_input()
         unshared = references(x)
 
@@ -83,12 +80,14 @@ class Call:
             try:
                 value = function(x if has_numpy else x.tolist())
                 try:
-                    if is_scalar and isinstance(value, (float, int)):
+                    if is_scalar and isinstance(value, float):
                         output[0] = value
-                    elif isinstance(value, (list, tuple)):
+                    elif type(value) is plain_array:
+                        output[:] = value
+                    elif isinstance(value, (list, tuple)) and not is_scalar and plain_numbers(map(type, value)):
                         pack(output, 0, *value)
                     else:
-                        output[:] = value
+                        self._store(value, 0, 1)
                 except (TypeError, ValueError, struct.error):
                     self._store(value, 0, 1)
                 del value
@@ -108,8 +107,8 @@ class Call:
             if kernel.takes_rows:
                 self._store(kernel.function(rows), 0, count)
             else:
-                for i in range(count):
-                    self._store(kernel.function(rows[i]), i, 1)
+                for i, value in enumerate(kernel.function(rows) if kernel.maps else map(kernel.function, rows)):
+                    self._store(value, i, 1)
         except BaseException as error:
             return self._fail(error)
         return None
@@ -120,6 +119,8 @@ class Call:
 
     def _store(self, value: Any, row: int, count: int) -> None:
         width = self.kernel.outputs
+        if self.kernel.name.startswith("log_") and (fault := unfit_for_density(value)):
+            raise ModelFailureError(f"{self.kernel.name} returned {fault}.")
         try:
             shape, numbers = flatten(value)
         except (TypeError, ValueError):
@@ -139,6 +140,8 @@ class Call:
         fix = ""
         if value is None:
             fix = " Is a `return` missing?"
+        elif isinstance(value, complex) or "complex" in str(getattr(value, "dtype", "")):
+            fix = " It is complex: take abs(z) ** 2 or z.real."
         elif kernel.outputs == 1 and isinstance(value, tuple):
             fix = " Compute further quantities in derived(x)."
         elif kernel.outputs == 1 and shape is not None:
@@ -146,26 +149,6 @@ class Call:
         elif kernel.takes_rows and shape is not None:
             fix = f" The shape must be {(count, kernel.outputs)}."
         return ModelFailureError(f"{kernel.name} must return {wanted}, but returned {found}.{fix}")
-
-
-def flatten(value: Any) -> tuple[tuple[int, ...], Sequence[float]]:
-    """The shape and the elements of a number, nested sequence, array or tensor. Raises if they are not real numbers."""
-    if hasattr(value, "detach"):
-        value = value.detach().cpu()
-    if numpy and hasattr(value, "__array__"):
-        value = numpy.asarray(value)
-        if value.dtype.kind in "fiub":
-            return value.shape, value.ravel()
-        value = value.tolist()
-    if isinstance(value, (str, bytes, Mapping, set)):
-        raise TypeError("not numbers in order")
-    if not hasattr(value, "__iter__"):
-        return (), [float(value)]
-    items = list(value)
-    if all(isinstance(item, (float, int)) for item in items):
-        return (len(items),), [float(item) for item in items]
-    parts = [flatten(item) for item in items]
-    return (len(parts), *parts[0][0]), [number for _, numbers in parts for number in numbers]
 
 
 def split(numbers: Sequence[float], width: int) -> list[list[float]]:

@@ -40,7 +40,7 @@ class ModelSpec(Structure):
         ("log_prior", MapFn), ("log_prior_gradient", GradientFn), ("sample_prior", SampleFn),
         ("names", POINTER(c_char_p)), ("parameter_flags", POINTER(c_int)), ("initial", POINTER(c_double)),
         ("derived", MapFn), ("derived_names", POINTER(c_char_p)), ("periodic", POINTER(Period)),
-        ("derived_count", c_int), ("periodic_count", c_int),
+        ("derived_count", c_int), ("periodic_count", c_int), ("labels", POINTER(c_char_p)),
     ]
 
 
@@ -55,6 +55,8 @@ _CHECKED: dict[str, list[Any]] = {
     "options_set_progress": [c_void_p, ProgressFn, c_void_p],
     "options_cancel": [c_void_p],
     "sample": [c_char_p, c_void_p, c_void_p, POINTER(c_void_p)],
+    "result_open": [c_char_p, POINTER(c_void_p)],
+    "result_weighted": [c_void_p, POINTER(c_void_p)],
     "result_summary": [c_void_p, POINTER(c_char_p)],
     "result_shape": [c_void_p, POINTER(c_int64), POINTER(c_int), POINTER(c_int), POINTER(c_int)],
     "result_column_name": [c_void_p, c_int, POINTER(c_char_p)],

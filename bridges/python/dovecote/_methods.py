@@ -7,28 +7,30 @@ import difflib
 import json
 import math
 import os
-import sys
+import re
+import secrets
 import warnings
 from collections.abc import Mapping
 from types import ModuleType
 from typing import Any, Callable, Iterator, Sequence, Union
 
-from . import _library, _source
+from . import _library, _pool, _source
 from ._definition import Definition
 from ._errors import InvalidInputError
 from ._kernels import Function
+from ._progress import Progress, listening
 from ._result import Result
-from ._run import CompiledModel, Progress, Run, show
+from ._run import CompiledModel, Run
 
 ModelArgument = Union[Callable[..., Any], ModuleType, str, "os.PathLike[str]", None]
 
 _TAKE_ARGS = ("log_likelihood", "log_density", "grad_log_likelihood", "grad_log_density")
 _MODEL_KEYWORDS = (*_TAKE_ARGS, "priors", "prior_transform", "ndim", "log_prior", "sample_prior", "grad_log_prior",
-                   "names", "vectorized", "derived", "derived_names", "initial", "periodic", "integers")
+                   "names", "vectorized", "derived", "derived_names", "initial", "periodic", "integers", "labels")
 
 
 def pt(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
-       priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, chains: int | str | None = None,
+       priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1, chains: int | str | None = None,
        rounds: int | None = None, explorer: str | None = None, variational: bool | str | None = None,
        progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
     """Parallel tempering: draws from a posterior with several modes, and its evidence.
@@ -40,13 +42,16 @@ def pt(log_likelihood: ModelArgument = None, prior_transform: Function | None = 
 
     Round r has 2^r scans; the defaults are 10 rounds and 10 chains ("auto" chooses). Further keywords are the options
     of the command, such as `out`, `on_nan`, `betas` and `target_ess`. An exception from the model is raised again here.
+
+    `processes=N`, or a `pool` with a map method, spreads a costly model over cores. `out=folder, resume=True` starts a
+    run or carries it on. `seed=None` takes a fresh seed.
     """
     return _sample("pt", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors, seed=seed,
                    chains=chains, rounds=rounds, explorer=explorer, variational=variational, **keywords)
 
 
 def nested(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
-           priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, live: int | None = None,
+           priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1, live: int | None = None,
            repeats: int | None = None, precision: float | None = None, refine: bool | None = None,
            progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
     """Nested sampling: the evidence, and draws. The default is 500 `live` points. The model is given as to `pt`."""
@@ -55,7 +60,7 @@ def nested(log_likelihood: ModelArgument = None, prior_transform: Function | Non
 
 
 def importance(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None,
-               *, priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1,
+               *, priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1,
                target_error: float | None = None, target_ess: float | None = None, max_evaluations: int | None = None,
                progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
     """Adaptive importance sampling: the evidence and draws, in few evaluations. The model is given as to `pt`."""
@@ -65,8 +70,8 @@ def importance(log_likelihood: ModelArgument = None, prior_transform: Function |
 
 
 def run(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
-        priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, target_error: float | None = None,
-        target_ess: float | None = None, max_evaluations: int | None = None,
+        priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1,
+        target_error: float | None = None, target_ess: float | None = None, max_evaluations: int | None = None,
         progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
     """Chooses the methods itself, and works until log Z has an error of 0.05 and every ESS is 1,000, or the goals
     given. The model is given as to `pt`."""
@@ -76,7 +81,7 @@ def run(log_likelihood: ModelArgument = None, prior_transform: Function | None =
 
 
 def mcmc(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
-         priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int = 1, chains: int | None = None,
+         priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1, chains: int | None = None,
          warmup: int | None = None, draws: int | None = None, thin: int | None = None, explorer: str | None = None,
          progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
     """Independent chains, for a posterior with one mode: draws, and no evidence. The model is given as to `pt`."""
@@ -101,27 +106,49 @@ def methods() -> dict[str, Any]:
 
 def _sample(method: str, first: ModelArgument, progress: Callable[[Progress], object] | bool | None, /,
             args: Sequence[Any] = (), kwargs: Mapping[str, Any] | None = None, data: Mapping[str, Any] | None = None,
-            **keywords: Any) -> Result:
+            pool: Any = None, processes: int | None = None, **keywords: Any) -> Result:
     parts = {name: value for name in _MODEL_KEYWORDS if (value := keywords.pop(name, None)) is not None}
     for name in keywords:
-        for meant in difflib.get_close_matches(name, _MODEL_KEYWORDS, 1, 0.8):
+        for meant in difflib.get_close_matches(name, [*_MODEL_KEYWORDS, "pool", "processes"], 1, 0.8):
             raise InvalidInputError(f"There is no keyword '{name}'. Did you mean '{meant}'?")
-    if progress is None:
-        progress = sys.stderr is not None and sys.stderr.isatty()
-    try:
-        with _open(first, parts, data) as model:
-            if not isinstance(model, CompiledModel):
-                bound = {name: _bind(model[name], args, kwargs or {}) for name in _TAKE_ARGS if name in model}
-                model = Definition({**model, **bound})
-            notes = model.warnings if isinstance(model, Definition) else []
-            result = Run(keywords, show if progress is True else progress or None).execute(method, model)
-    finally:
-        if progress is True:
-            print("\r".ljust(61), end="\r", file=sys.stderr, flush=True)
+    _choose_folder(keywords)
+    _choose_seed(keywords)
+    with contextlib.ExitStack() as stack:
+        model = stack.enter_context(_open(first, parts, data))
+        if not isinstance(model, CompiledModel):
+            bound = {name: _bind(model[name], args, kwargs or {}) for name in _TAKE_ARGS if name in model}
+            model = Definition({**model, **bound})
+        if pool is not None or processes is not None:
+            if isinstance(model, CompiledModel):
+                raise InvalidInputError("pool= and processes= are for Python models. This one takes threads=.")
+            stack.enter_context(_pool.spread(model, pool, processes))
+        notes = model.warnings if isinstance(model, Definition) else []
+        result = Run(keywords, stack.enter_context(listening(progress))).execute(method, model)
     result.summary["warnings"][:0] = notes
     for warning in result.warnings:
         warnings.warn(warning, RuntimeWarning, stacklevel=3)
     return result
+
+
+def _choose_folder(keywords: dict[str, Any]) -> None:
+    """resume=True carries on the run in `out`, or starts it if there is none."""
+    if not isinstance(keywords.get("resume"), bool) or not keywords.pop("resume"):
+        return
+    if keywords.get("out") is None:
+        raise InvalidInputError("resume=True needs out=, the run's folder.")
+    if os.path.exists(os.path.join(keywords["out"], "checkpoint.bin")):
+        keywords["resume"] = keywords.pop("out")
+
+
+def _choose_seed(keywords: dict[str, Any]) -> None:
+    """seed=None is a fresh seed, or that of the run which is carried on."""
+    if keywords.get("seed", 1) is not None:
+        return
+    keywords["seed"] = secrets.randbits(48)
+    if keywords.get("resume") is not None:
+        with contextlib.suppress(OSError), open(os.path.join(keywords["resume"], "run.toml"), encoding="utf-8") as file:
+            recorded = re.search(r"^seed = (-?\d+)", file.read(), re.MULTILINE)
+            keywords["seed"] = int(recorded[1]) if recorded else 1
 
 
 @contextlib.contextmanager
@@ -156,7 +183,17 @@ def _open(first: ModelArgument, parts: dict[str, Any], data: Mapping[str, Any] |
 
 
 def _bind(function: Any, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
-    return (lambda x: function(x, *args, **kwargs)) if callable(function) and (len(args) or kwargs) else function
+    return _Bound(function, args, kwargs) if callable(function) and (len(args) or kwargs) else function
+
+
+class _Bound:
+    """A function with the arguments that follow x. Unlike a lambda, it can be sent to a pool."""
+
+    def __init__(self, function: Callable[..., Any], args: Sequence[Any], kwargs: Mapping[str, Any]) -> None:
+        self._function, self._args, self._kwargs = function, args, kwargs
+
+    def __call__(self, x: Any) -> Any:
+        return self._function(x, *self._args, **self._kwargs)
 
 
 def _plain(value: Any) -> Any:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from ctypes import c_char_p, c_int, c_int64, c_void_p
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Iterator, NamedTuple
 
 import numpy
 
-from ._library import library
+from . import _tables
+from ._library import library, text
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -18,6 +20,18 @@ if TYPE_CHECKING:
 # ArviZ's names for Stan's columns, where they are more than the loss of two underscores.
 _ARVIZ_STATISTICS = {"divergent": "diverging", "treedepth": "tree_depth", "stepsize": "step_size",
                      "accept_stat": "acceptance_rate", "n_leapfrog": "n_steps"}
+
+
+class Weighted(NamedTuple):
+    """The points from which the draws were resampled."""
+
+    points: NDArray[numpy.float64]
+    """One row for each point, and one column for each of the result's names."""
+    weights: NDArray[numpy.float64]
+    """They sum to 1."""
+    log_likelihood: NDArray[numpy.float64]
+    log_volume: NDArray[numpy.float64] | None
+    """For nested sampling, the log of the prior mass above each point's likelihood."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,6 +47,8 @@ class Result:
     chains: int
     summary: dict[str, Any]
     """The contents of summary.json."""
+    weighted: Weighted | None = None
+    """None unless the draws come from nested or importance sampling."""
 
     @property
     def log_evidence(self) -> float | None:
@@ -43,6 +59,31 @@ class Result:
     def log_evidence_error(self) -> float | None:
         """The standard error of log Z."""
         return self._number("log_evidence_error")
+
+    @property
+    def log_marginal_likelihood(self) -> float | None:
+        """The number to compare models by: log Z, less the log mass of a Stan program's prior as written."""
+        return self._number("log_marginal_likelihood" if "prior_status" in self.summary else "log_evidence")
+
+    @property
+    def log_marginal_likelihood_error(self) -> float | None:
+        """Its standard error."""
+        return self._number("log_marginal_likelihood_error" if "prior_status" in self.summary else "log_evidence_error")
+
+    @property
+    def seed(self) -> int:
+        """The seed with which to repeat the run."""
+        return int(self.summary["seed"])
+
+    @property
+    def complete(self) -> bool:
+        """False for the snapshot of a run that is still going, or was interrupted."""
+        return bool(self.summary["complete"])
+
+    @property
+    def modes(self) -> list[dict[str, Any]]:
+        """The separated modes, heaviest first, each with its "mass" and its "mean" by name."""
+        return list(self.summary.get("modes", []))
 
     @property
     def digest(self) -> str:
@@ -60,6 +101,25 @@ class Result:
         if name not in self.names:
             raise KeyError(f"There is no column {name!r} among {[*self.names, *self.statistics]}.")
         return self.draws[:, self.names.index(name)]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names or name in self.statistics
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def keys(self) -> list[str]:
+        """The names, so that dict(result) is the columns of the draws."""
+        return list(self.names)
+
+    def __str__(self) -> str:
+        return _tables.of_result(self).text()
+
+    def _repr_html_(self) -> str:
+        return _tables.of_result(self).html()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
     def __repr__(self) -> str:
         evidence = "" if self.log_evidence is None else (
@@ -92,8 +152,10 @@ class Result:
     def _variables(self) -> dict[str, Any]:
         families: dict[str, dict[tuple[int, ...], int]] = {}
         for column, name in enumerate(self.names):
-            stem = re.sub(r"(\.[1-9][0-9]*)+$", "", name)
-            families.setdefault(stem, {})[tuple(int(i) - 1 for i in name[len(stem):].split(".")[1:])] = column
+            # Each member of a tuple, t.1:2.3, is an array t:2 of its own, and so is each part of a complex number.
+            index = r"\.([1-9][0-9]*)(?=(?:[.:][0-9]+)*(?:\.real|\.imag)?$)"
+            place = tuple(int(i) - 1 for i in re.findall(index, name))
+            families.setdefault(re.sub(index, "", name), {})[place] = column
         variables = {}
         for stem, members in families.items():
             shape = tuple(max(axis) + 1 for axis in zip(*members))
@@ -105,18 +167,40 @@ class Result:
         return variables
 
 
+def load(folder: str | os.PathLike[str]) -> Result:
+    """The result in any run folder. That of an unfinished run is its latest snapshot, and is not `complete`."""
+    handle = c_void_p()
+    try:
+        library().dovecote_result_open(text(os.fsdecode(folder)), handle)
+        return read(handle)
+    finally:
+        library().dovecote_result_free(handle)
+
+
 def read(handle: c_void_p) -> Result:
     """Copies everything out of a dovecote_result."""
+    draws, names, statistics, chains = _table(handle)
+    other = c_void_p()
+    try:
+        library().dovecote_result_weighted(handle, other)
+        points, _, about, _ = _table(other)
+    finally:
+        library().dovecote_result_free(other)
+    weighted = None if len(points) == 0 else Weighted(
+        points, numpy.exp(about["log_weight__"]), about["log_likelihood__"], about.get("log_volume__"))
+    summary = json.loads(_string(library().dovecote_result_summary, handle))
+    return Result(draws=draws, names=names, statistics=statistics, chains=chains, summary=summary, weighted=weighted)
+
+
+def _table(handle: c_void_p) -> tuple[Any, list[str], dict[str, Any], int]:
     rows, columns, statistics, chains = c_int64(), c_int(), c_int(), c_int()
     library().dovecote_result_shape(handle, rows, columns, statistics, chains)
     table = numpy.empty((rows.value, columns.value))
     library().dovecote_result_draws(handle, 0, rows, table.ctypes.data)
     names = [_string(library().dovecote_result_column_name, handle, i) for i in range(columns.value)]
     first = statistics.value
-    return Result(
-        draws=table[:, first:].copy(), names=names[first:], chains=chains.value,
-        statistics={name: table[:, i].copy() for i, name in enumerate(names[:first])},
-        summary=json.loads(_string(library().dovecote_result_summary, handle)))
+    own = {name: table[:, i].copy() for i, name in enumerate(names[:first])}
+    return table[:, first:].copy(), names[first:], own, chains.value
 
 
 def _string(function: Any, *arguments: Any) -> str:

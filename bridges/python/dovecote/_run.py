@@ -6,7 +6,6 @@ import contextlib
 import math
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterable, Mapping
 from ctypes import c_void_p
@@ -17,16 +16,7 @@ from . import _kernels, _result
 from . import _library as c
 from ._callbacks import Callbacks
 from ._definition import Definition
-
-
-class Progress(NamedTuple):
-    """What a `progress` function is given, up to ten times a second."""
-
-    stage: str
-    fraction: float
-    seconds_remaining: float | None
-    round: int | None
-    """The tempering round that has just ended."""
+from ._progress import Progress
 
 
 class CompiledModel(NamedTuple):
@@ -110,12 +100,6 @@ class Run:
             yield
         finally:
             signal.signal(signal.SIGINT, previous)
-
-
-def show(progress: Progress) -> None:
-    """One line on a terminal, rewritten in place."""
-    remaining = "" if progress.seconds_remaining is None else f", {progress.seconds_remaining:.0f} s left"
-    print(f"\r{progress.stage}: {progress.fraction:.0%}{remaining}".ljust(60), end="", file=sys.stderr, flush=True)
 
 
 def _is_inside_model(frame: FrameType | None) -> bool:

@@ -16,7 +16,7 @@ from typing import Any
 
 from ._errors import InvalidInputError, ModelFailureError, explain
 
-_PREFIX = "dovecote_model_"
+_models: list[ModuleType] = []
 
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,7 +29,8 @@ def execute(path: str, warnings: list[str]) -> ModuleType:
     with open(path, "rb") as file:
         text = _decode(file.read(), path, warnings)
     linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
-    module = ModuleType(next(name for n in itertools.count(1) if (name := f"{_PREFIX}{n}") not in sys.modules))
+    module = ModuleType(_name_for(path))
+    _models.append(module)
     module.__file__ = path
     sys.modules[module.__name__] = module
     sys.path.insert(0, os.path.dirname(path))
@@ -42,7 +43,9 @@ def execute(path: str, warnings: list[str]) -> ModuleType:
 
 
 def release(module: ModuleType) -> None:
-    del sys.modules[module.__name__]
+    _models.remove(module)
+    if sys.modules.get(module.__name__) is module:
+        del sys.modules[module.__name__]
     folder = os.path.dirname(str(module.__file__))
     if folder in sys.path:
         sys.path.remove(folder)
@@ -50,7 +53,7 @@ def release(module: ModuleType) -> None:
 
 def forget_neighbours(module: ModuleType | None = None) -> None:
     """Forgets what was imported from beside one model or all, so that the next gets its own files of those names."""
-    models = [module] if module else [m for name, m in list(sys.modules.items()) if name.startswith(_PREFIX)]
+    models = [module] if module else _models
     folders = {os.path.dirname(str(model.__file__)) for model in models}
     packages: dict[str, dict[str, str]] = {}
     for name, imported in list(sys.modules.items()):
@@ -100,6 +103,14 @@ def set_up(module: ModuleType, data: dict[str, Any] | None) -> None:
         else:
             raise ModelFailureError(f"setup(data) failed: {explain(error)}") from error
         raise InvalidInputError(f"setup(data) failed: {explain(error)}\n{fix}") from error
+
+
+def _name_for(path: str) -> str:
+    """The file's own name if it is free. The children of a "spawn" pool can then import the model's functions."""
+    stem = os.path.splitext(os.path.basename(path))[0]
+    numbered = (f"dovecote_model_{n}" for n in itertools.count(1))
+    own = [] if "." in stem or stem in sys.builtin_module_names else [stem]
+    return next(name for name in itertools.chain(own, numbered) if name not in sys.modules)
 
 
 def _decode(raw: bytes, path: str, warnings: list[str]) -> str:

@@ -19,7 +19,8 @@ internal static class ResumeCommand
             .Where(setting => setting.MayChangeOnResume)
             .Select(setting => setting == RunToml.Model
                 ? setting with { Help = "Where the model file is now, if it has moved." }
-                : setting with { Default = null }),
+                : setting with { Default = null })
+            .Append(Common.AllowEdits),
         Run);
 
     private static int Run(Settings flags)
@@ -36,7 +37,9 @@ internal static class ResumeCommand
                   "Start it again in the same way."
                 : $"{folder} is not a run folder: it has no {RunFiles.Settings}.");
         var method = RunToml.MethodOf(path);
+        var allowsEdits = flags.Get(Common.AllowEdits);
         flags.Remove(Folder);
+        flags.Remove(Common.AllowEdits);
         foreach (var flag in flags.Known.Where(flags.Has))
         {
             InvalidInputException.ThrowUnless(
@@ -50,6 +53,6 @@ internal static class ResumeCommand
             ModelSource.Selectors.Any(settings.Has),
             $"{path} names no model: a program started its run with functions of its own. Resume it from that " +
             "program, or name a file that holds the same model with --model.");
-        return Runner.Start(method, settings, folder);
+        return Runner.Start(method, settings, folder, allowsEdits);
     }
 }

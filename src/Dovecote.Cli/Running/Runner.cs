@@ -3,7 +3,7 @@ using Dovecote.Runs;
 namespace Dovecote.Cli;
 
 /// <summary>Takes a run from its settings to its closing summary. Only rank 0 holds the folder and prints.</summary>
-internal sealed class Runner(Method method, Settings settings, Communicator? communicator) : IDisposable
+internal sealed class Runner(Method method, Settings settings, Communicator? communicator, bool allowsEdits) : IDisposable
 {
     private const string DefaultParent = "results";
 
@@ -12,7 +12,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
     private Target? _target;
 
     /// <summary>Runs in a new folder, or goes on in <paramref name="resumed"/>. Returns the exit code.</summary>
-    public static int Start(Method method, Settings settings, string? resumed)
+    public static int Start(Method method, Settings settings, string? resumed, bool allowsEdits = false)
     {
         var communicator = MpiOption.Connect(settings);
         using var ranks = communicator as IDisposable;
@@ -20,7 +20,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         return ExitCode.Of(
             () =>
             {
-                using var runner = new Runner(method, settings, communicator);
+                using var runner = new Runner(method, settings, communicator, allowsEdits);
                 runner.Run(resumed, interruption.Token);
                 return ExitCode.Done;
             },
@@ -108,7 +108,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         _team.Together(() =>
         {
             _target = source.Load(request);
-            _folder?.TrackInputs(request.Inputs);
+            _folder?.TrackInputs(request.Inputs, allowsEdits ? _target as Model : null);
             _folder?.WriteSettings(RunToml.Format(method, settings, source.Settings, _folder.Path));
             return _target;
         });

@@ -12,6 +12,14 @@ internal static class Common
             IsRecorded = false,
         };
 
+    public static Setting<bool> AllowEdits { get; } =
+        Setting.Switch(
+            "allow-edits", "Go on after an edit to the model's source, if its saved points still give the saved values.") with
+        {
+            IsRecorded = false,
+            MayChangeOnResume = true,
+        };
+
     public static Setting<string?> Out { get; } =
         Setting.Path("out", "DIR", "The run folder. [default: a new one under results/, linked as results/latest]") with
         {

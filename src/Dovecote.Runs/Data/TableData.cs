@@ -7,6 +7,9 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
 {
     public const string RowCount = "N";
 
+    /// <summary>A total may be followed by a mean and a standard deviation.</summary>
+    private const int ClosingRows = 3;
+
     public static List<DataVariable> Read(string text, string path)
     {
         var layout =
@@ -45,6 +48,15 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         }
 
         var decimalMark = DecimalMark(numeric);
+        for (var index = Math.Max(0, rows.Count - ClosingRows); index < rows.Count; index++)
+        {
+            if (ClosingRow.SumsUp(rows, index, numeric, decimalMark))
+            {
+                throw Error(rows[index], "this row holds the totals or means of the rows above it, so it is not data. " +
+                    "Remove it, or put # before it. If it is data after all, move it to the top.");
+            }
+        }
+
         List<DataVariable> variables = Header.Cells.Contains(RowCount)
             ? []
             : [DataVariable.From(RowCount, writer => writer.WriteNumberValue(rows.Count))];

@@ -6,7 +6,7 @@ namespace Dovecote.Runs;
 public static class Exporter
 {
     /// <summary>Writes report.html, which every run also does itself.</summary>
-    public static string WriteReport(SavedRun run) => Write(run, "report.html", stream => Report.Write(run, stream));
+    public static string WriteReport(SavedRun run) => WriteReport(run, Overlays.None);
 
     /// <summary>Writes posterior.nc for ArviZ and xarray, which every run also does itself.</summary>
     public static string WriteNetCdf(SavedRun run) =>
@@ -15,6 +15,9 @@ public static class Exporter
     /// <summary>Writes posterior.json for <c>arviz.from_json</c>.</summary>
     public static string WriteArviZJson(SavedRun run) =>
         Write(run, "posterior.json", stream => ArviZJson.Write(InferenceDataOf(run), stream));
+
+    internal static string WriteReport(SavedRun run, Overlays overlays) =>
+        Write(run, "report.html", stream => Report.Write(run, overlays, stream));
 
     /// <summary>
     /// Follows summary.json, for snapshots too. It reads the folder back, just as a later rebuild will.
@@ -74,6 +77,12 @@ public static class Exporter
             attributes["log_evidence"] = evidence.LogZ;
             attributes["log_evidence_error"] = evidence.Error;
             attributes["log_evidence_is_lower_bound"] = run.IsLowerBound ? 1L : 0L;
+        }
+
+        if (run.MarginalLikelihood is { } marginal)
+        {
+            attributes["log_marginal_likelihood"] = marginal.LogZ;
+            attributes["log_marginal_likelihood_error"] = marginal.Error;
         }
 
         if (run.Warnings.Count > 0)

@@ -7,6 +7,10 @@ internal static class InputFiles
     public static string Describe(IEnumerable<string> paths) =>
         string.Concat(paths.Select(path => $"{Hash(path)}  {Printable.Of(Path.GetFileName(path))}\n"));
 
+    /// <summary>Whether a file is the text of a model, and not data or a library.</summary>
+    public static bool IsSource(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is ".py" or ".stan" or ".stanfunctions";
+
     /// <summary>The hashes that a run folder has recorded; none if it has no record.</summary>
     public static HashSet<string> Recorded(string folder)
     {
@@ -18,10 +22,15 @@ internal static class InputFiles
     {
         var recorded = Recorded(folder);
         var changed = paths.Where(path => !recorded.Contains(Hash(path))).ToList();
+        var copies = Path.Combine(folder, RunFiles.Source);
+        var advice = !changed.TrueForAll(IsSource)
+            ? "Restore the original"
+            : "If the change is harmless, pass --allow-edits, which checks that the model still gives the saved " +
+              $"values. Otherwise restore the original{(Directory.Exists(copies) ? $", which is in {copies}" : "")}";
         InvalidInputException.ThrowUnless(
             changed.Count == 0,
             $"{string.Join(" and ", changed)} {(changed.Count == 1 ? "has" : "have")} changed since the run in " +
-            $"{folder} started, so it cannot be resumed. Restore the original, or start a new run.");
+            $"{folder} started, so it cannot be resumed. {advice}, or start a new run.");
     }
 
     private static string Hash(string path) => Text.Of($"{ContentHash.OfFile(path):x16}");

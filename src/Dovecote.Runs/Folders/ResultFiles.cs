@@ -29,6 +29,7 @@ internal static class ResultFiles
 
         if (result.Source is ImportanceResult importance)
         {
+            StoredDraws.Write(In(RunFiles.StoredWeighted), importance.WeightedPoints);
             DrawsCsv.Write(In(RunFiles.WeightedPoints), importance.WeightedPoints, result);
         }
 

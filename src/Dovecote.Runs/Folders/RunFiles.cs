@@ -17,6 +17,9 @@ internal static class RunFiles
     public const string DeadBirth = "run_dead-birth.txt";
     public const string ParameterNames = "run.paramnames";
 
+    /// <summary>The folder of copies of the model's source files.</summary>
+    public const string Source = "source";
+
     public const string Checkpoint = "checkpoint.bin";
     public const string PreviousCheckpoint = "checkpoint.previous.bin";
 
@@ -30,6 +33,7 @@ internal static class RunFiles
     public const string StoredDraws = Tables + "/posterior.draws";
     public const string StoredPrior = Tables + "/prior.draws";
     public const string StoredDeadPoints = Tables + "/dead_points.draws";
+    public const string StoredWeighted = Tables + "/weighted_points.draws";
     public const string StoredChains = Tables + "/all_chains.draws";
 
     /// <summary>Files that hold work. A folder with any of them is never given to a new run.</summary>

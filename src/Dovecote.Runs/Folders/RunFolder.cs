@@ -1,3 +1,4 @@
+using System.Text;
 using static System.IO.Path;
 
 namespace Dovecote.Runs;
@@ -98,25 +99,45 @@ public sealed class RunFolder : RunStore, IDisposable
         return (folder.LinkTarget is null ? folder : folder.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
     }
 
-    internal void WriteSettings(string toml) => WriteUndoably(RunFiles.Settings, toml);
+    internal void WriteSettings(string toml) => WriteUndoably(RunFiles.Settings, Encoding.UTF8.GetBytes(toml));
 
     /// <summary>Keeps data that came as text in a file, and returns its path.</summary>
     internal string WriteData(string json)
     {
-        WriteUndoably(RunFiles.Data, json);
+        WriteUndoably(RunFiles.Data, Encoding.UTF8.GetBytes(json));
         return this[RunFiles.Data];
     }
 
-    /// <summary>Notes the model and data files; or, if there is work to resume, refuses any that has changed.</summary>
-    internal void TrackInputs(IEnumerable<string> paths)
+    /// <summary>
+    /// Notes the model and data files, and keeps a copy of the model's source. If there is work to resume, it refuses
+    /// any file that has changed.
+    /// </summary>
+    /// <param name="paths">The files.</param>
+    /// <param name="edited">
+    /// A model whose source may have changed. The saved draws must then still give their saved values.
+    /// </param>
+    internal void TrackInputs(IEnumerable<string> paths, Model? edited = null)
     {
         if (HoldsResults(Path) && File.Exists(this[RunFiles.Inputs]))
         {
-            InputFiles.RequireUnchanged(Path, paths);
+            InputFiles.RequireUnchanged(Path, paths.Where(path => edited is null || !InputFiles.IsSource(path)));
+            if (edited is null)
+            {
+                return;
+            }
+
+            SavedValues.RequireSame(edited, StoredDraws.Open(this[RunFiles.StoredDraws]));
         }
-        else
+
+        WriteUndoably(RunFiles.Inputs, Encoding.UTF8.GetBytes(InputFiles.Describe(paths)));
+        foreach (var path in paths.Where(InputFiles.IsSource).DistinctBy(GetFileName))
         {
-            WriteUndoably(RunFiles.Inputs, InputFiles.Describe(paths));
+            // The first version is the one to go back to.
+            if (Combine(RunFiles.Source, GetFileName(path)) is var copy && !(HoldsResults(Path) && File.Exists(this[copy])))
+            {
+                MakeUndoably(RunFiles.Source);
+                WriteUndoably(copy, File.ReadAllBytes(path));
+            }
         }
     }
 
@@ -205,11 +226,18 @@ public sealed class RunFolder : RunStore, IDisposable
     private static bool IsSharingViolation(IOException error) =>
         error.HResult is 11 or 35 or unchecked((int)0x80070020);
 
-    private void WriteUndoably(string name, string text)
+    private void MakeUndoably(string name)
+    {
+        if (!Directory.Exists(this[name]))
+        {
+            _undo.Push(Directory.CreateDirectory(this[name]).Delete);
+        }
+    }
+
+    private void WriteUndoably(string name, byte[] after)
     {
         var path = this[name];
         var before = File.Exists(path) ? File.ReadAllBytes(path) : null;
-        var after = System.Text.Encoding.UTF8.GetBytes(text);
         if (before is null || !before.SequenceEqual(after))
         {
             AtomicFile.WriteDurably(path, stream => stream.Write(after));

@@ -90,6 +90,14 @@ public sealed class SavedRun
     /// <summary>For nested sampling, the weighted draws: see <see cref="NestedResult.DeadPoints"/>.</summary>
     public Draws? DeadPoints => _deadPoints.Value;
 
+    /// <summary>The points from which the draws were resampled, if they were.</summary>
+    internal Draws? Weighted => (Summary.TryGetProperty("chosen", out var chosen) ? chosen.GetString() : Method) switch
+    {
+        "nested" => DeadPoints,
+        "importance" => StoredDraws.Open(In(RunFiles.StoredWeighted)),
+        _ => null,
+    };
+
     /// <summary>Null unless the model is a Stan program.</summary>
     internal PriorStatus? PriorStatus { get; }
 

@@ -96,6 +96,16 @@ internal static class SummaryJson
                 json.Real("ess_tail", parameter.TailEss);
                 json.Real("r_hat", parameter.RHat);
                 json.Write(result.FieldsOf(name));
+                if (parameter.Window is var (lower, upper))
+                {
+                    json.Write(new Fields { { "period", new[] { lower, upper } } });
+                }
+
+                if (result.Labels?.GetValueOrDefault(name) is { } label)
+                {
+                    json.WriteString("label", label);
+                }
+
                 json.Group("quantiles", () =>
                 {
                     foreach (var (probability, value) in parameter.Quantiles)

@@ -11,7 +11,7 @@ internal static class Report
     private const string Policy =
         "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:";
 
-    public static void Write(SavedRun run, Stream stream)
+    public static void Write(SavedRun run, Overlays overlays, Stream stream)
     {
         void Add(string html) => stream.Write(Encoding.UTF8.GetBytes(html));
 
@@ -39,8 +39,8 @@ internal static class Report
             {Footer(run)}
             <script type="application/json" id="data">
             """);
-        ReportData.Write(run, stream);
-        foreach (var script in (string[])["plotly", "density", "figure", "posterior", run.Method, "report"])
+        ReportData.Write(run, overlays, stream);
+        foreach (var script in (string[])["plotly", "density", "figure", "labels", "posterior", run.Method, "report"])
         {
             Add("</script>\n<script>\n");
             CopyResource(script + ".js", stream);

@@ -17,13 +17,13 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
     private const int MaxDivergences = 500;
 
     /// <summary>The writer's default escaping leaves no angle bracket that could end the script element.</summary>
-    public static void Write(SavedRun run, Stream stream)
+    public static void Write(SavedRun run, Overlays overlays, Stream stream)
     {
         using var json = new Utf8JsonWriter(stream);
-        new ReportData(json, Choose(run)).Write(run);
+        new ReportData(json, Choose(run)).Write(run, overlays);
     }
 
-    private void Write(SavedRun run)
+    private void Write(SavedRun run, Overlays overlays)
     {
         json.WriteStartObject();
         json.Group("summary", () =>
@@ -44,6 +44,22 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
             json.WriteString("name", Printable.Of(name));
             json.WriteNumber("position", PositionOf(name, run.Draws.Names));
             json.Real("ess", run.Parameters.GetValueOrDefault(name)?.Ess);
+            if (overlays.Truths.TryGetValue(name, out var truth))
+            {
+                json.Real("truth", truth);
+            }
+
+            if (run.Summary.GetProperty("parameters").TryGetProperty(name, out var entry))
+            {
+                entry.EnumerateObject().Where(field => field.Name is "label" or "period").ToList().ForEach(field => field.WriteTo(json));
+            }
+        });
+        json.WriteString("name", Path.GetFileName(run.Path));
+        json.Groups("others", overlays.Runs, other =>
+        {
+            json.WriteString("name", Path.GetFileName(other.Path));
+            json.WriteString("evidence", (other.MarginalLikelihood ?? other.Evidence)?.ToString());
+            Thinned("posterior", other.Draws, MaxPriorDraws, MaxPriorDraws);
         });
 
         Thinned("posterior", run.Draws, MaxDraws, MaxDraws);

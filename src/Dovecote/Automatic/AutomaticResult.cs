@@ -19,6 +19,8 @@ public sealed class AutomaticResult : RunResult
         WhyNoSearch = chosen.WhyNoSearch;
         Modes = chosen.Modes;
         Draws = chosen.Draws;
+        Parameters = chosen.Parameters;
+        Labels = chosen.Labels;
         PriorDraws = chosen.PriorDraws;
         Warnings = chosen.Warnings;
         Notes = chosen.Notes;

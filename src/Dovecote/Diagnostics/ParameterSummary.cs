@@ -26,4 +26,7 @@ public sealed class ParameterSummary
 
     /// <summary>The 2.5%, 5%, 25%, 50%, 75%, 95% and 97.5% quantiles, keyed by probability.</summary>
     public IReadOnlyDictionary<double, double> Quantiles { get; internal init; } = new Dictionary<double, double>();
+
+    /// <summary>For a periodic parameter, the stretch of one period into which its draws were brought.</summary>
+    internal Circle? Window { get; set; }
 }

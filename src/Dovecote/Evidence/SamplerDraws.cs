@@ -70,6 +70,6 @@ internal sealed class SamplerDraws
         });
         return labels is null
             ? known
-            : Mode.Of(PointWriter.Describe(model, places, random, _ => true), labels, Sample.Weights);
+            : Mode.Of(model, PointWriter.Describe(model, places, random, _ => true), labels, Sample.Weights);
     }
 }

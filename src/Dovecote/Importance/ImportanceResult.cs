@@ -33,5 +33,7 @@ public sealed class ImportanceResult : RunResult
     /// <summary>The last proposal, and the log of the largest weight met.</summary>
     internal (DefensiveMixture Proposal, double LogLargest) Coverage { get; init; }
 
+    internal override Draws Weighted => WeightedPoints;
+
     internal override Method Method => ImportanceMethod.Instance;
 }

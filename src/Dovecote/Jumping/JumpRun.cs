@@ -205,6 +205,7 @@ internal sealed class JumpRun : IResumable
             var places = Enumerable.Range(0, sample.Points.Count).Select(n => (ReadOnlyMemory<double>)sample.Points[n].ToArray());
             result.Draws = Describe();
             result.Modes = Mode.Of(
+                _model,
                 PointWriter.Describe(_model, places, random.Split(), _ => true),
                 ModeFinder.Label(sample.Points, _model.Space, random),
                 sample.Weights);

@@ -17,6 +17,9 @@ public sealed record ModelOptions
     /// <summary>One name for each parameter. The default is x.1, x.2 and so on.</summary>
     public IReadOnlyList<string>? Names { get; init; }
 
+    /// <summary>What figures call some of the columns, by name. A label may have LaTeX between dollar signs.</summary>
+    public IReadOnlyDictionary<string, string>? Labels { get; init; }
+
     /// <summary>Computes further quantities from the parameters, for saved draws only.</summary>
     public PointMap? Derived { get; init; }
 

@@ -41,5 +41,7 @@ public sealed class NestedResult : RunResult
     /// </summary>
     public long ImpossibleDraws { get; internal init; }
 
+    internal override Draws Weighted => DeadPoints;
+
     internal override Method Method => NestedMethod.Instance;
 }

@@ -141,7 +141,7 @@ internal sealed class NestedSummary(
         var (indexes, shares) = WeightedPoints.Tally(picks);
         var labels = ModeFinder.Label(new(space.Dimension, record.Values(indexes, live)), space, _random);
         var rows = indexes.Select(index => dead.Rows(index, 1).First()[DeadStatistics.Length..]);
-        return Mode.Of(rows, labels, [.. shares.Select(share => Math.Round(share * picks.Length))]);
+        return Mode.Of(model, rows, labels, [.. shares.Select(share => Math.Round(share * picks.Length))]);
     }
 
     private IEnumerable<string> Warnings(NestedOptions options, Quadrature quadrature, double pValue)

@@ -18,13 +18,20 @@ public sealed class Mode
     public IReadOnlyList<double> Mean { get; }
 
     /// <summary>The modes of some weighted rows that are labelled by mode, heaviest first.</summary>
-    internal static Mode[] Of(IEnumerable<ReadOnlyMemory<double>> rows, int[] labels, double[] weights)
+    internal static Mode[] Of(Model? model, IEnumerable<ReadOnlyMemory<double>> rows, int[] labels, double[] weights)
     {
+        var circles = model is null ? [] : Circle.Of(model);
         var sums = new OrderedDictionary<int, (double Mass, double[] Values)>();
-        foreach (var (n, row) in rows.Index())
+        foreach (var (n, given) in rows.Index())
         {
+            var row = given.ToArray();
             var (mass, values) = sums.TryGetValue(labels[n], out var sum) ? sum : (0, new double[row.Length]);
-            Vectors.AddScaled(values, weights[n], row.Span, values);
+            foreach (var (column, circle) in mass > 0 ? circles : [])
+            {
+                row[column] = circle.Near(values[column] / mass, row[column]);
+            }
+
+            Vectors.AddScaled(values, weights[n], row, values);
             sums[labels[n]] = (mass + weights[n], values);
         }
 

@@ -16,12 +16,14 @@ internal sealed class RunContext : IDisposable
     private readonly List<IDisposable> _resources = [];
     private readonly List<string> _warnings = [];
     private readonly Stopwatch _clock = new();
+    private readonly Model? _model;
     private Func<int, Move>? _task;
     private GuardedLikelihood? _guarded;
     private bool _isCounting = true;
 
     private RunContext(Target target, RunOptions options, Team team)
     {
+        _model = target as Model;
         Options = options;
         Team = team;
         Progress = new(team.IsRoot ? options.Progress : null, _clock);
@@ -212,6 +214,7 @@ internal sealed class RunContext : IDisposable
         if (Team.IsRoot)
         {
             Checkpoints.FlushTables();
+            Present(result);
             Options.Store?.Publish(result);
             Feed(isComplete ? Options.Statistics : [], result.Draws);
         }
@@ -246,6 +249,16 @@ internal sealed class RunContext : IDisposable
         }
 
         return Text.Of($"{hash:x16}");
+    }
+
+    /// <summary>No stopping rule sees these summaries, so they change no draw.</summary>
+    private void Present(RunResult result)
+    {
+        result.Labels = _model?.Options.Labels;
+        if (_model is { Space.Periodic.IsEmpty: false } && result.Draws.Count > 0)
+        {
+            result.Parameters = CircularSummary.Of(result.Draws, result.Parameters, Circle.Of(_model));
+        }
     }
 
     private IEnumerable<string> CountWarnings(Tally totals)

@@ -105,6 +105,11 @@ public abstract class RunResult
 
     internal WrittenPrior? WrittenPrior { get; set; }
 
+    internal IReadOnlyDictionary<string, string>? Labels { get; set; }
+
+    /// <summary>The points from which the draws were resampled, if they were.</summary>
+    internal virtual Draws? Weighted => Source == this ? null : Source.Weighted;
+
     /// <summary>What log Z would be with the peaks that the search found and nothing else has weighed.</summary>
     internal Evidence? Rival { get; set; }
 

@@ -57,6 +57,7 @@ internal sealed class Resampling
 
         Draws = new(table, 0, count, ["lp__"], model.Names) { Kinship = new(picks[..count]) };
         Modes = Mode.Of(
+            model,
             table.Rows(0, described).Select(values => values[1..]),
             Array.ConvertAll(picks, n => labels[n]),
             Space.Filled(described, 1));

@@ -53,6 +53,9 @@ public sealed class TableDataTests : DataTest
     [InlineData("x,y\n1,\"1,234\"\n", "line 2: '1,234' is ambiguous")]
     [InlineData("x;y\n1;1.234\n", "line 2: '1.234' is ambiguous")]
     [InlineData("x;y\n1.5;2\n3;4,5\n", "line 3: '4,5' has a decimal comma, but '1.5' on line 2")]
+    [InlineData("site,n\nA,3\nB,4\nTotal,7\n", "line 4: this row holds the totals")]
+    [InlineData("site;n;w\nA;3;1,26\nB;4;2,5\nMittelwert;3,5;1,88\nSD;0,7;0,88\n", "line 4: this row holds the totals")]
+    [InlineData("x,y\n1,5\n2,7\n4,1\n8,2\n15,15\n", "line 6: this row holds the totals")]
     [InlineData("x,x\n1,2\n", "line 1: two columns are named 'x'")]
     [InlineData("x,y\n1,2\n3,\"4\n5,6\n", "line 3: a quote is opened and never closed")]
     [InlineData("1.5,2\n3,4\n", "line 1: no header")]
@@ -63,4 +66,11 @@ public sealed class TableDataTests : DataTest
     [InlineData(" \n", "is empty")]
     public void A_doubtful_table_is_refused_with_the_cause_and_the_line(string text, string message) =>
         Assert.Contains(message, Refusal("a.csv", text));
+
+    [Theory]
+    [InlineData("x,y\n1,1\n2,2\n3,3\n")]
+    [InlineData("firm,n\nShell,3\nBP,4\nTotal,5\n")]
+    [InlineData("x,y\n0,0\n0,0\n0,0\n0,0\n0,0\n")]
+    public void A_last_row_that_only_resembles_a_total_is_data(string text) =>
+        Assert.StartsWith(Text.Of($"{{\"N\":{text.Count('\n') - 1},"), Read("a.csv", text));
 }

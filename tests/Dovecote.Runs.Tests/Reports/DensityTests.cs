@@ -19,6 +19,14 @@ public sealed class DensityTests
         """);
 
     [Fact]
+    public void A_random_uniform_sample_is_drawn_flat() => Check("""
+        let state = 1;
+        const next = () => (state = state * 48271 % 2147483647) / 2147483647;
+        const errors = sequence(21, () => Math.max(...density(ascending(sequence(1000, next)), [0, 1]).y.map(y => Math.abs(y - 1))));
+        assert(ascending(errors)[10] < 0.06);
+        """);
+
+    [Fact]
     public void The_regions_of_a_normal_have_the_right_areas() => Check("""
         const radii = sequence(8000, i => Math.sqrt(-2 * Math.log((i + 0.5) / 8000)));
         const along = wave => ({ values: radii.map((r, i) => r * wave(i * 2.399963)), range: [-4, 4], bandwidth: 0.02 });

@@ -25,7 +25,7 @@ public sealed class ReportTests : IDisposable
             TwoModes, new() { Rounds = 8, Variational = VariationalFamily.Diagonal, Store = store });
         var page = LoadedPage.Load(store.Path);
 
-        page.RequireDrawn("marginals", "pairs", "traces", "evidence", "barrier", "ladder", "paths");
+        page.RequireDrawn("marginals", "pairs", "traces", "evidence", "barrier", "ladder", "paths", "modes");
         Assert.StartsWith($"log Z = {result.Evidence}", page.TextOf("verdict").Trim().Replace('\u2212', '-'));
         Assert.All(result.Warnings, warning => Assert.Contains(warning, page.TextOf("verdict")));
         Assert.Equal(result.Warnings.Count == 0, page.TextOf("verdict").Contains("passed every check"));
@@ -44,6 +44,29 @@ public sealed class ReportTests : IDisposable
 
         page.RequireDrawn("marginals", "pairs", "traces", "volume", "insertions", "modes");
         Assert.Contains(Text.Of($"each of {result.InsertionIndexes.Count:N0} new points"), page.TextOf("insertions"));
+    }
+
+    [Fact]
+    public void A_report_shows_labels_true_values_and_other_runs()
+    {
+        SavedRun Run(string name, string[] names)
+        {
+            using var store = RunFolder.Create(_folder[name]);
+            var labels = new Dictionary<string, string> { ["a"] = @"$\Omega_\mathrm{m} h^2$ <b>" };
+            var model = Model.FromTransform(
+                2, null, x => 9 * Math.Cos(Math.Tau * x[0]), new() { Names = names, Labels = labels, Periodic = [new(0)] });
+            ImportanceSampling.Run(model, new() { Store = store });
+            return SavedRun.Open(store.Path);
+        }
+
+        var run = Run("own", ["a", "b"]);
+        Exporter.WriteReport(
+            run, new([Run("rival", ["a", "b"]), Run("stranger", ["a", "c"])], new Dictionary<string, double> { ["a"] = 0.9 }));
+        var page = LoadedPage.Load(run.Path);
+
+        page.RequireDrawn("marginals", "pairs");
+        var text = page.TextOf("marginals").Replace("\u200B", "");
+        Assert.All(["Ωmh2 <b>", "rival (", "stranger (", "truth", "\u22120.1"], words => Assert.Contains(words, text));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using static Dovecote.Tests.Tempering.Problems;
 
 namespace Dovecote.Tests.Automatic;
 
+[Trait("Speed", "Slow")]
 public class JumpTests
 {
     private const double Width = 0.004;

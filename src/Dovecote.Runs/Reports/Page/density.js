@@ -33,11 +33,12 @@ function blur(values, width) {
   });
 }
 
-// The plug-in bandwidth, in bins, iterated to its fixed point. A rule of thumb would merge separate modes.
+// The plug-in bandwidth, in bins, iterated to its least fixed point. A rule of thumb would merge separate modes. Where
+// there is only noise each step widens it by 1.7, so a flat density comes out flat.
 function bandwidth(masses, effectiveSize) {
-  const widest = masses.length / 12;
-  let width = widest;
-  for (let step = 0; step < 8; step++) {
+  const widest = masses.length / 2;
+  let width = 2;
+  for (let step = 0; step < 14 && width < widest; step++) {
     const pilot = blur(masses, 1.6 * width);
     const roughness = sum(sequence(masses.length - 2, i => (pilot[i] - 2 * pilot[i + 1] + pilot[i + 2]) ** 2));
     width = Math.min(widest, Math.max(0.6, (2 * Math.sqrt(Math.PI) * effectiveSize * roughness) ** -0.2));
@@ -101,7 +102,7 @@ function credibleRegions(first, second, shares) {
   const counts = sequence(bins, () => new Array(bins).fill(0));
   cells.forEach(([i, j]) => i >= 0 && j >= 0 && counts[i][j]++);
 
-  const widths = [first, second].map(axis => Math.max(0.7, 1.6 * axis.bandwidth * bins));
+  const widths = [first, second].map(axis => Math.max(0.7, 1.6 * Math.min(1 / 12, axis.bandwidth) * bins));
   const isDiscrete = first.bandwidth === 0 || second.bandwidth === 0;
   const scale = isDiscrete ? 1 : jointScale(counts, widths, cells.length);
   if (scale < 0.4) return null;

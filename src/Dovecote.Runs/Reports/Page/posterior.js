@@ -23,26 +23,44 @@ function priorCurve(values, view) {
   return [line(x, y, grey, { name: "prior", line: { dash: "4px,3px", width: 1.4 } })];
 }
 
-function marginalPanel(parameter, prior) {
-  const { label, range, curve, shares } = parameter;
+const legendOf = ({ name, evidence }) => literal(name) + (evidence ? ` (${evidence})` : "");
+const truthLine = (x, y) => line(x, y, ink, { name: "truth", line: { dash: "2px,2px", width: 1.3 } });
+
+// The other runs that have a parameter, each as a curve or as the shares of its values.
+function overlaid(parameter, others) {
+  return others.flatMap(other => {
+    const sorted = ascending(parameter.from(other.posterior));
+    if (sorted.length === 0) return [];
+    const shares = frequencies(sorted);
+    const { x, y } = shares ?? density(sorted, bulk(sorted), sorted.length / 2);
+    return [shares ? dots(x, y, other.colour, 7, { name: legendOf(other) }) : line(x, y, other.colour, { name: legendOf(other) })];
+  });
+}
+
+function marginalPanel(parameter, { prior, others, name }) {
+  const { label, view: range, curve, shares, truth } = parameter;
+  const above = overlaid(parameter, others);
+  const top = 1.08 * Math.max(...[curve ?? shares, ...above].map(trace => Math.max(...trace.y)));
+  if (Number.isFinite(truth)) above.push(truthLine([truth, truth], [0, top]));
   if (shares) {
     const priorShares = prior && frequencies(ascending(parameter.from(prior)));
     const marks = priorShares ? [dots(priorShares.x, priorShares.y, grey, 7, { name: "prior" })] : [];
-    return { traces: [bars(shares.x, shares.y, tint(blue, 0.7)), ...marks], x: { title: label, range }, y: hiddenAxis };
+    return { traces: [bars(shares.x, shares.y, tint(blue, 0.7)), ...marks, ...above], x: { title: label, range }, y: hiddenAxis };
   }
 
   const view = widened(range, prior ? 0.1 : 0.02);
   const behind = prior ? priorCurve(parameter.from(prior), view) : [];
   return {
-    traces: [area(curve.x, curve.y, blue, prior && { name: "posterior" }), ...behind],
+    traces: [area(curve.x, curve.y, blue, others.length > 0 ? { name: literal(name) } : prior && { name: "posterior" }), ...behind, ...above],
     x: { title: label, range: view },
-    y: { visible: false, range: [0, 1.08 * Math.max(...curve.y)] },
+    y: { visible: false, range: [0, top] },
   };
 }
 
-function drawMarginals({ parameters, posterior, prior, leftOut }) {
+function drawMarginals(run) {
+  const { parameters, posterior, prior, leftOut } = run;
   const parent = section("marginals", "Marginal densities");
-  const panels = parameters.map(parameter => marginalPanel(parameter, prior));
+  const panels = parameters.map(parameter => marginalPanel(parameter, run));
   const against = prior ? "The prior is on the same scale, so a wide one lies flat along the axis." : "The prior is not known.";
   figure(parent, against + thinning(posterior), panels, { ...smallPanels(panels), gap: [30, 58] });
   if (leftOut) note(parent, leftOut);
@@ -70,7 +88,19 @@ function drawTraces({ parameters, traces }) {
   figure(section("traces", "Traces"), caption, panels, { columns: traceColumns(panels), height: 110 });
 }
 
-function jointTraces(across, up, { posterior, divergent }) {
+// The outlines of another run, if it has both parameters.
+function outlines(across, up, { posterior, colour }) {
+  const axes = [across, up].map(parameter => {
+    const sorted = ascending(parameter.from(posterior));
+    const range = sorted.length > 0 && bulk(sorted);
+    return range && range[0] < range[1]
+      && { values: parameter.from(posterior), range, bandwidth: density(sorted, range, sorted.length).bandwidth };
+  });
+  const regions = axes.every(Boolean) && credibleRegions(...axes, [0.68, 0.95]);
+  return regions ? [line(...broken(regions.outlines.flat()), colour, { line: { width: 1.1 }, hoverinfo: "skip" })] : [];
+}
+
+function jointTraces(across, up, { posterior, divergent, others }) {
   const [first, second] = [across, up].map(parameter =>
     ({ values: parameter.from(posterior), range: parameter.range, bandwidth: parameter.curve?.bandwidth ?? 0 }));
   const regions = credibleRegions(first, second, [0.68, 0.95]);
@@ -87,18 +117,21 @@ function jointTraces(across, up, { posterior, divergent }) {
       ? [scatter(regions.outside, 200, 2), region(regions.outlines[1], 0.18), region(regions.outlines[0], 0.45)]
       : [scatter(sequence(first.values.length), 1000, 3)],
     ...divergent?.rows.length ? [dots(across.from(divergent), up.from(divergent), red, 4, { name: "divergent" })] : [],
+    ...others.flatMap(other => outlines(across, up, other)),
+    ...Number.isFinite(across.truth) ? [truthLine([across.truth, across.truth], up.view)] : [],
+    ...Number.isFinite(up.truth) ? [truthLine(across.view, [up.truth, up.truth])] : [],
   ];
 }
 
 function pairFigure(parent, shown, run) {
   const n = shown.length;
   const edge = (parameter, outer) =>
-    ({ range: widened(parameter.range, 0.03), title: outer ? parameter.label : "", showticklabels: outer, nticks: 5 });
+    ({ range: widened(parameter.view, 0.03), title: outer ? parameter.label : "", showticklabels: outer, nticks: 5 });
   const panels = shown.flatMap((up, row) => shown.map((across, column) => {
     if (column > row) return null;
     const x = edge(across, row === n - 1);
     return column === row
-      ? { ...marginalPanel(up), x }
+      ? { ...marginalPanel(up, { ...run, prior: undefined }), x }
       : { traces: jointTraces(across, up, run), x, y: edge(up, column === 0) };
   }));
   const side = Math.min(n <= 2 ? 260 : 190, (Math.max(parent.clientWidth, 640) - 80) / n - 14);
