@@ -21,7 +21,7 @@ internal sealed record Factor(Evidence Mass, double[][] Draws, bool HasEdge)
         RunResult result = ImportanceSampling.Run(model, new() { TargetError = TargetError });
         if (result.Evidence is null)
         {
-            result = AutomaticSampling.Run(model, new() { TargetError = 5 * TargetError, MaxEvaluations = Budget });
+            result = AutomaticSampling.Run(model, new() { TargetError = 3 * TargetError, MaxEvaluations = Budget });
         }
 
         if (result.Evidence is not { } mass || (result is AutomaticResult && result.Warnings.Count > 0))

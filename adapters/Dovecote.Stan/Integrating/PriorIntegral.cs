@@ -12,6 +12,14 @@ internal sealed class PriorIntegral
     /// <summary>The draws at which the factors must multiply to the whole. A rare breach hardly moves the mass.</summary>
     private const int Witnesses = 64;
 
+    /// <summary>
+    /// A factor that was integrated while another stood this far below its bulk has lost digits, so all are done again
+    /// from where they have got to. Each pass gains about eight digits.
+    /// </summary>
+    private const double DrowningClimb = 1e6;
+
+    private const int MaxPasses = 4;
+
     private readonly StanInstance _prior;
     private readonly CancellationToken _cancellation;
     private readonly Section _whole;
@@ -27,7 +35,19 @@ internal sealed class PriorIntegral
         _cancellation = cancellation;
         _whole = Section.Whole(prior, cancellation);
         _held = [.. start];
-        Integrate(Groups());
+        for (var pass = 0; pass < MaxPasses; pass++)
+        {
+            var before = _whole.Evaluate(_held);
+            _factors.Clear();
+            Improper.Clear();
+            Unmeasured.Clear();
+            Integrate(Groups());
+            if (!(_whole.Evaluate(_held) - before > DrowningClimb))
+            {
+                break;
+            }
+        }
+
         if (Improper is [] && Unmeasured is [] && _factors.Count > 1 && !Factorises())
         {
             _factors.Clear();
