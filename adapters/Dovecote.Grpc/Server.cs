@@ -54,7 +54,7 @@ internal sealed class Server : IDisposable
         var port = launcher.Mentions("{port}") ? Text.Of($"{Endpoint.FreePort()}") : "";
         var endpoint = Endpoint.Parse(
             port == "" ? "unix:" + launcher.TemporaryPath(Text.Of($"{index}.socket")) : "127.0.0.1:" + port);
-        var process = launcher.Start(converses: false, ("{address}", endpoint.Address), ("{port}", port));
+        var process = launcher.Start(ChildOutput.WithErrors, ("{address}", endpoint.Address), ("{port}", port));
         return new(endpoint, null) { Process = process, Launcher = launcher };
     }
 

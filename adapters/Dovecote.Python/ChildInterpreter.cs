@@ -19,7 +19,7 @@ internal sealed class ChildInterpreter : IDisposable
 
     public ChildInterpreter(Interpreter interpreter, Stream log)
     {
-        _process = new([interpreter.Executable, "-c", Scripts.Bootstrap], new() { Log = log }, converses: true);
+        _process = new([interpreter.Executable, "-c", Scripts.Bootstrap], new() { Log = log }, ChildOutput.Pipe);
         Write(Encoding.UTF8.GetBytes(Scripts.Package + "\n"));
     }
 

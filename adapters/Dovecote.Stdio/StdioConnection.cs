@@ -8,11 +8,22 @@ namespace Dovecote.Stdio;
 /// <summary>
 /// A conversation over a child's pipes, held on the calling thread: a request costs a write, a poll and a read.
 /// </summary>
-internal sealed class StdioConnection(Launcher launcher, ChildProcess process, WorkerOptions options)
-    : Connection(options)
+/// <param name="launcher">What started the child.</param>
+/// <param name="process">The child.</param>
+/// <param name="options">Its timeouts.</param>
+/// <param name="restart">Starts it again on a terminal; null if it is known whether it flushes.</param>
+internal sealed class StdioConnection(
+    Launcher launcher, ChildProcess process, WorkerOptions options, Func<ChildProcess>? restart) : Connection(options)
 {
+    /// <summary>
+    /// A worker that has read its first request, and then computes nothing for this long, holds its response in a
+    /// buffer. Or it waits for something so slow that a terminal costs it nothing.
+    /// </summary>
+    private static readonly TimeSpan Idleness = TimeSpan.FromSeconds(1);
+
     private readonly ArrayBufferWriter<byte> _request = new();
-    private readonly OutputScanner _output = new();
+    private OutputScanner _output = new();
+    private (TimeSpan? Used, long Since) _idle;
     private Announcement? _heard;
     private bool _hasResponded;
 
@@ -24,6 +35,7 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
             switch (_output.Next())
             {
                 case Message.None:
+                    started = !_hasResponded && RestartIfIdle() ? Stopwatch.GetTimestamp() : started;
                     Wait(started, isWriting: false);
                     break;
                 case Message.Response:
@@ -35,7 +47,7 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
                 case Message.Error:
                     var message = Messages.ParseError(_output.Content);
                     _output.Discard();
-                    throw ReportedError(message);
+                    throw ReportedError(message, isAtStart: !_hasResponded && _heard is null);
                 default:
                     throw Fault("began a response but did not close its bracket on that line.");
             }
@@ -102,6 +114,21 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
         ("end of its standard error", process.Errors),
     ];
 
+    private bool RestartIfIdle()
+    {
+        var used = restart is null ? null : process.TimeUsedAfterReading();
+        _idle = used is null || used != _idle.Used ? (used, Stopwatch.GetTimestamp()) : _idle;
+        if (used is null || Stopwatch.GetElapsedTime(_idle.Since) < Idleness)
+        {
+            return false;
+        }
+
+        process.Dispose();
+        (process, restart, _output, _heard) = (restart!(), null, new(), null);
+        Send(Request.Opening);
+        return true;
+    }
+
     private void Hear()
     {
         if (_hasResponded)
@@ -141,7 +168,7 @@ internal sealed class StdioConnection(Launcher launcher, ChildProcess process, W
         }
         else if (milliseconds == 0 && !canWrite)
         {
-            throw Silence("The usual cause is an unflushed standard output: flush it after every response.");
+            throw Silence("End each response with a new line, and flush standard output.");
         }
     }
 

@@ -33,14 +33,25 @@ public static class StdioWorker
             "Put {seed} where the worker takes its seed.";
 
         private readonly Launcher _launcher = new(command, options);
+        private ChildOutput _output = ChildOutput.Pipe;
+        private bool _hasStarted;
 
         public IEnumerable<string> SamplerWarnings => _launcher.Mentions("{seed}") ? [] : [Unseeded];
 
+        /// <summary>The first worker is started alone, and shows whether the rest need a terminal.</summary>
         public Connection Connect(int replica, long seed)
         {
-            var process = _launcher.Start(
-                converses: true, ("{seed}", Text.Of($"{seed}")), ("{replica}", Text.Of($"{replica}")));
-            return new StdioConnection(_launcher, process, options);
+            ChildProcess Start() =>
+                _launcher.Start(_output, ("{seed}", Text.Of($"{seed}")), ("{replica}", Text.Of($"{replica}")));
+
+            ChildProcess Restart()
+            {
+                _output = ChildOutput.Terminal;
+                return Start();
+            }
+
+            var isFirst = !Interlocked.Exchange(ref _hasStarted, true);
+            return new StdioConnection(_launcher, Start(), options, isFirst ? Restart : null);
         }
 
         public void Dispose() => _launcher.Dispose();

@@ -15,9 +15,15 @@ internal static class Capability
     public const string PriorTransform = "prior_transform";
     public const string Derived = "derived";
     public const string Batch = "batch";
+    public const string Describe = "describe";
+    public const string Shared = "shared";
+    public const string McmcReference = "mcmc_reference";
 
     public static IReadOnlyList<string> All { get; } =
-        [Linear, Draw, Save, Threshold, LogDensity, LogLikelihood, Gradient, PriorTransform, Derived, Batch];
+    [
+        Linear, Draw, Save, Threshold, Shared, McmcReference,
+        LogDensity, LogLikelihood, Gradient, PriorTransform, Derived, Describe, Batch,
+    ];
 }
 
 /// <summary>
@@ -40,6 +46,14 @@ internal sealed record Announcement
 
     public IReadOnlyList<double> Initial { get; init; } = [];
 
+    /// <summary>The starting values of a sampler's tuning, if that belongs to a temperature.</summary>
+    public IReadOnlyList<double> Tuning { get; init; } = [];
+
+    public IReadOnlyList<RecordFile> Files { get; init; } = [];
+
+    /// <summary>Why a sampler's log Z is not defined.</summary>
+    public string? NoEvidence { get; init; }
+
     public bool IsDensity => Dimension != 0 || Has(Capability.LogDensity) || Has(Capability.LogLikelihood);
 
     /// <summary>
@@ -55,6 +69,8 @@ internal sealed record Announcement
         Dimension == other.Dimension
         && Capabilities.SequenceEqual(other.Capabilities)
         && Names.SequenceEqual(other.Names)
+        && Tuning.Count == other.Tuning.Count
+        && Files.Count == other.Files.Count
         && Priors.SequenceEqual(other.Priors);
 
     /// <summary>Why the announcement cannot be acted on, or null.</summary>
@@ -68,6 +84,14 @@ internal sealed record Announcement
             var canNest = Has(Capability.Save) && Has(Capability.Linear);
             yield return (Has(Capability.Draw) == Names.Count > 0, "'draw' and a list of names go together");
             yield return (canNest || !Has(Capability.Threshold), "'threshold' needs 'save' and 'linear'");
+            yield return (canNest || !Has(Capability.Shared), "'shared' needs 'save' and 'linear'");
+            yield return (Tuning.Count == 0 || Has(Capability.Linear), "tuning needs 'linear'");
+            yield return (
+                !Has(Capability.Threshold) || (!Has(Capability.McmcReference) && NoEvidence is null),
+                "'threshold' needs draws from a proper reference");
+            yield return (
+                Files.All(file => file.Name is [not '.', ..] && file.Name.IndexOfAny(['/', '\\', '\0']) < 0),
+                "a file's name must have no folder, and no dot at its start");
             yield break;
         }
 
@@ -78,6 +102,8 @@ internal sealed record Announcement
         yield return (!isBare || priors == 0, "'log_density' includes the prior; with priors, offer 'log_likelihood'");
         yield return (isBare || priors == 1, "'log_likelihood' needs either priors or 'prior_transform'");
         yield return (Priors.Count == 0 || Priors.Count == Dimension, "it needs one prior for each parameter");
-        yield return (Has(Capability.Derived) == Names.Count > Dimension, "'derived' and further names go together");
+        yield return Has(Capability.Describe)
+            ? (Names.Count > 0 && !Has(Capability.Derived), "'describe' needs names, and takes the place of 'derived'")
+            : (Has(Capability.Derived) == Names.Count > Dimension, "'derived' and further names go together");
     }
 }

@@ -120,8 +120,9 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
         return (int)Math.Clamp(Math.Ceiling(left.TotalMilliseconds), 0, PollMilliseconds);
     }
 
-    protected ModelFailureException ReportedError(string message) =>
-        Report("reported an error: " + Excerpt.Printable(message).TrimEnd());
+    protected Exception ReportedError(string message, bool isAtStart = false) => isAtStart && options.Refusal is { } word
+        ? new InvalidInputException(word(Excerpt.Printable(message).Trim()))
+        : Report("reported an error: " + Excerpt.Printable(message).TrimEnd());
 
     protected ModelFailureException Silence(string likelyCause) => Fault(
         Text.Of($"gave no response within {Patience.TotalSeconds:G4} s. {likelyCause} ") +

@@ -6,13 +6,24 @@ namespace Dovecote.Workers;
 internal static class DensityModel
 {
     /// <summary>The model owns the pool; if there is none to return, the pool is disposed of.</summary>
-    public static Model Create(FunctionPool pool)
+    public static Model Create(FunctionPool pool, Func<string, string> columnOf)
     {
         try
         {
             var announced = pool.Announcement;
             var function = new RemoteFunction(pool);
             var options = OptionsOf(pool);
+            if (announced.Has(Capability.Describe))
+            {
+                // The seed travels as a double, which holds 53 bits.
+                options = options with
+                {
+                    Names = [.. announced.Names.Select(columnOf)],
+                    DerivedNames = [],
+                    Output = (x, random, draw) => pool.Call(Capability.Describe, [.. x, random.NextSeed() >> 10], draw, 1),
+                };
+            }
+
             return announced.Has(Capability.LogDensity) ? Model.FromDensity(announced.Dimension, function, options)
                 : announced.Priors.Count > 0
                     ? Model.From(announced.Priors.Select(Distribution.Parse), function, options)

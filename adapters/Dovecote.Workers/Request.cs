@@ -10,6 +10,8 @@ internal readonly ref struct Request(string command)
     public const string Save = "save";
     public const string Load = "load";
     public const string Reseed = "reseed";
+    public const string Tune = "tune!";
+    public const string Record = "record";
 
     private static readonly double[] TargetBeta = [1];
 
@@ -29,5 +31,6 @@ internal readonly ref struct Request(string command)
 
     public ReadOnlySpan<byte> State { get; init; }
 
+    /// <summary>A seed, or the number of a record.</summary>
     public long? Seed { get; init; }
 }

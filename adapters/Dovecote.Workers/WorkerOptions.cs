@@ -40,6 +40,18 @@ public sealed record WorkerOptions
     /// <summary>Ends the wait for that first worker. Later waits go on, so that workers can save their state.</summary>
     internal CancellationToken Cancellation { get; init; }
 
+    /// <summary>Further temporary files, each with the placeholder that its path replaces.</summary>
+    internal IReadOnlyList<(string Placeholder, string Text)> Files { get; init; } = [];
+
+    /// <summary>For a bridge: words an error that it reports at its start, which is a fault of the user's input.</summary>
+    internal Func<string, string>? Refusal { get; init; }
+
+    /// <summary>For a bridge: the column for a name that it announces.</summary>
+    internal Func<string, string> ColumnOf { get; init; } = name => name;
+
+    /// <summary>For a bridge: further files, from the announced names and the draws.</summary>
+    internal Func<IReadOnlyList<string>, Draws, IEnumerable<OwnFile>>? OwnFiles { get; init; }
+
     internal TimeSpan Patience(bool isFirstResponse) => Timeout switch
     {
         null => TimeSpan.FromMinutes(isFirstResponse ? 1 : 10),

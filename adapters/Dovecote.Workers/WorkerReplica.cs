@@ -1,9 +1,12 @@
+using System.Buffers.Text;
+using System.Text;
+
 namespace Dovecote.Workers;
 
 /// <summary>
 /// A replica whose state and kernel live in a worker. It never sends a command that was not announced.
 /// </summary>
-internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
+internal sealed class WorkerReplica : IRemoteReplica, IWrappedReplica, IDeclaresPath, IDisposable
 {
     private readonly Connection _connection;
 
@@ -12,23 +15,32 @@ internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
     /// </summary>
     private readonly double[] _path;
 
-    public WorkerReplica(Connection connection)
+    /// <summary>It takes on <paramref name="state"/>, or else is in that of the worker's opening response.</summary>
+    public WorkerReplica(Connection connection, IReadOnlyList<string> names, byte[]? state = null)
     {
-        var announced = connection.Announcement;
         _connection = connection;
-        Names = announced.Names;
-        Abilities = (announced.Has(Capability.Draw) ? ReplicaAbilities.Draw : 0)
-            | (announced.Has(Capability.Save) ? ReplicaAbilities.Save : 0)
-            | (announced.Has(Capability.Threshold) ? ReplicaAbilities.Threshold : 0);
-        _path = new double[announced.Has(Capability.Linear) ? 2 : 0];
-        connection.Read(_path);
+        Names = names;
+        _path = new double[connection.Announcement.Has(Capability.Linear) ? 2 : 0];
+        if (state is null)
+        {
+            connection.Read(_path);
+        }
+        else
+        {
+            Load(state);
+        }
     }
 
-    public ReplicaAbilities Abilities { get; }
+    public ReplicaAbilities Abilities => AbilitiesOf(_connection.Announcement);
 
     public IReadOnlyList<string> Names { get; }
 
     public bool IsLinear => _path.Length > 0;
+
+    public static ReplicaAbilities AbilitiesOf(Announcement announced) =>
+        (announced.Has(Capability.Draw) ? ReplicaAbilities.Draw : 0)
+        | (announced.Has(Capability.Save) ? ReplicaAbilities.Save : 0)
+        | (announced.Has(Capability.Threshold) ? ReplicaAbilities.Threshold : 0);
 
     public double LogDensity(double beta) =>
         !IsLinear ? AskLogDensity(beta) : beta == 0 ? _path[0] : _path[0] + (beta * _path[1]);
@@ -43,7 +55,27 @@ internal sealed class WorkerReplica : IRemoteReplica, IDeclaresPath, IDisposable
     }
 
     public void Explore(double beta, RandomStream random) =>
-        _connection.Ask(new(Request.CallSampler) { Numbers = new(in beta) }, _path);
+        Explore(beta, _connection.Announcement.Tuning is { Count: > 0 } tuning ? tuning.ToArray() : []);
+
+    public void Explore(double beta, ReadOnlySpan<double> tuning) => _connection.Ask(
+        new(Request.CallSampler) { Numbers = tuning.IsEmpty ? new ReadOnlySpan<double>(in beta) : (double[])[beta, .. tuning] }, _path);
+
+    public void Tune(double beta, Span<double> tuning)
+    {
+        var answer = new double[_path.Length + tuning.Length];
+        _connection.Ask(new(Request.Tune) { Numbers = (double[])[beta, .. tuning] }, answer);
+        answer.AsSpan(0, _path.Length).CopyTo(_path);
+        answer.AsSpan(_path.Length).CopyTo(tuning);
+    }
+
+    public string[] Record(long number)
+    {
+        _connection.Ask(new(Request.Record) { Seed = number }, []);
+        var texts = Encoding.ASCII.GetString(_connection.ReadState()).Split(',');
+        return texts.Length == _connection.Announcement.Files.Count && texts.All(text => Base64.IsValid(text))
+            ? Array.ConvertAll(texts, text => Encoding.UTF8.GetString(Convert.FromBase64String(text)))
+            : throw _connection.Fault("did not give one text in base64 for each of its files.");
+    }
 
     public void ExploreAbove(double threshold, RandomStream random) =>
         _connection.Ask(new(Request.ExploreAbove) { Numbers = new(in threshold) }, _path);

@@ -26,22 +26,9 @@ internal sealed class WorkerTarget : IDisposable
         {
             first = transport.Connect(replica, seed);
             var announcement = Hear(first, replica, options.Cancellation);
-            if (announcement.IsDensity)
-            {
-                return DensityModel.Create(new(transport, options, first));
-            }
-
-            if (options.First is null)
-            {
-                first.Dispose();
-                first = null;
-            }
-
-            var target = new WorkerTarget(transport, (replica, seed), announcement, first);
-            return new ReplicaSource(target.CreateReplica, threadSafe: true, target)
-            {
-                Warnings = [.. announcement.Warnings, .. transport.SamplerWarnings],
-            };
+            var target = Present(transport, options, (replica, seed), first);
+            target.OwnFiles = options.OwnFiles is { } files ? draws => files(announcement.Names, draws) : null;
+            return target;
         }
         catch
         {
@@ -56,6 +43,42 @@ internal sealed class WorkerTarget : IDisposable
         Interlocked.Exchange(ref _spare, null)?.Dispose();
         _transport.Dispose();
     }
+
+    private static Target Present(ITransport transport, WorkerOptions options, (int, long) place, Connection first)
+    {
+        var announced = first.Announcement;
+        if (announced.IsDensity)
+        {
+            return DensityModel.Create(new(new(transport, options, first)), options.ColumnOf);
+        }
+
+        string[] names = [.. announced.Names.Select(options.ColumnOf)];
+        if (announced.Has(Capability.Shared))
+        {
+            var start = new WorkerReplica(first, names).Save();
+            var pool = new ConnectionPool(transport, options, first);
+            return Source(announced, (_, random) => new SharedReplica(pool, names, start, random.NextSeed()), pool, []);
+        }
+
+        if (options.First is null)
+        {
+            first.Dispose();
+        }
+
+        var target = new WorkerTarget(transport, place, announced, options.First is null ? null : first);
+        return Source(announced, (index, random) => target.CreateReplica(index, random, names), target, transport.SamplerWarnings);
+    }
+
+    private static ReplicaSource Source(
+        Announcement announced, Func<int, RandomStream, IReplica> create, IDisposable owner, IEnumerable<string> warnings) =>
+        new(create, threadSafe: true, owner)
+        {
+            Warnings = [.. announced.Warnings, .. warnings, .. announced.NoEvidence is { } why ? [Excerpt.Printable(why)] : (string[])[]],
+            ReferenceNeedsMcmc = announced.Has(Capability.McmcReference),
+            HasEvidence = announced.NoEvidence is null,
+            Tuning = announced.Tuning,
+            Files = announced.Files,
+        };
 
     private static Announcement Hear(Connection first, int replica, CancellationToken cancellation)
     {
@@ -72,7 +95,7 @@ internal sealed class WorkerTarget : IDisposable
         }
     }
 
-    private WorkerReplica CreateReplica(int replica, RandomStream random)
+    private WorkerReplica CreateReplica(int replica, RandomStream random, string[] names)
     {
         var seed = random.NextSeed();
         var spare = (replica, seed) == _first ? Interlocked.Exchange(ref _spare, null) : null;
@@ -80,7 +103,7 @@ internal sealed class WorkerTarget : IDisposable
         try
         {
             connection.RequireLike(_announcement);
-            return new(connection);
+            return new(connection, names);
         }
         catch
         {

@@ -29,6 +29,9 @@ struct Density {
     std::function<Numbers(const Numbers &)> gradient; // of value; optional
     std::vector<std::string> priors;                  // such as "normal(0, 1)"; optional
     std::vector<std::string> names;                   // optional
+    Numbers initial;                                  // a possible point; optional
+    // Gives a saved draw's columns, which `names` then names, from its point and a seed; optional.
+    std::function<Numbers(const Numbers &, std::uint64_t)> describe;
 };
 
 namespace detail {
@@ -131,6 +134,12 @@ template <class S> std::string answer(S &sampler, const std::string &command, co
 
 } // namespace detail
 
+// Reports why the worker cannot start, and returns the exit code for main.
+inline int fail(const std::string &message) {
+    std::cout << "dovecote_error(" + detail::json(message) + ")\n" << std::flush;
+    return 1;
+}
+
 // Answers requests until standard input ends, and returns the exit code for main.
 template <class Sampler> int serve(Sampler &sampler) {
     using namespace detail;
@@ -149,10 +158,15 @@ inline int serve_density(const Density &density) {
     using namespace detail;
     std::vector<std::string> capabilities{density.priors.empty() ? "log_density" : "log_likelihood", "batch"};
     if (density.gradient) capabilities.push_back("gradient");
+    if (density.describe) capabilities.push_back("describe");
     const auto announcement = "\"capabilities\":" + json(capabilities) + ",\"names\":" + json(density.names) +
-                              ",\"priors\":" + json(density.priors) + ",\"dimension\":" + std::to_string(density.dimension);
+                              ",\"priors\":" + json(density.priors) + ",\"initial\":[" + format(density.initial) +
+                              "],\"dimension\":" + std::to_string(density.dimension);
     return converse(announcement, [&](const std::string &command, const std::string &argument) {
         Numbers points = command == "call_sampler!" ? Numbers() : parse(argument), results;
+        if (command == "describe") {
+            return format(density.describe({points.begin(), points.end() - 1}, std::uint64_t(points.back())));
+        }
         for (auto row = points.begin(); row != points.end(); row += density.dimension) {
             const Numbers x(row, row + density.dimension);
             results.push_back(density.value(x));

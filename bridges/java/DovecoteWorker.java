@@ -26,6 +26,16 @@ public final class DovecoteWorker {
 
         /** The log density of the current state at beta. */
         double logPotential(double beta);
+
+        /** False if explore(0) only takes steps that leave the reference invariant. */
+        default boolean drawsFromReference() {
+            return true;
+        }
+
+        /** Why log Z is not defined, such as an improper prior; null if it is. */
+        default String whyNoEvidence() {
+            return null;
+        }
     }
 
     /** The path is logReference + beta * logLikelihood, so a scan takes one request. */
@@ -63,6 +73,44 @@ public final class DovecoteWorker {
         void reseed(long seed);
     }
 
+    /**
+     * Lets a few processes serve all the replicas, by loading each one's state in turn. Every process must start in
+     * the same state, and nothing but the loaded state may decide what it does next.
+     */
+    public interface Shared extends Linear, Saveable {
+        /** Restarts the random generator, so that copies of one state go separate ways. */
+        void reseed(long seed);
+    }
+
+    /** Has tuning, such as step sizes, that belongs to a temperature and not to a state. It is not saved. */
+    public interface Tunable extends Linear {
+        double[] tuning();
+
+        void useTuning(double[] tuning);
+
+        /** Improves the tuning by trial moves at beta. They need not leave anything invariant. */
+        void tune(double beta);
+    }
+
+    /** Writes files in the run's folder, with some text in each for every draw. */
+    public interface Recording extends Sampler {
+        List<Log> files();
+
+        /** The present state's text for each file. Draws are numbered from 0. */
+        List<String> record(long number);
+    }
+
+    /** A file's name, and what stands before its first record and after its last. */
+    public static final class Log {
+        public final String name, head, foot;
+
+        public Log(String name, String head, String foot) {
+            this.name = name;
+            this.head = head;
+            this.foot = foot;
+        }
+    }
+
     /** A model that Dovecote's own kernels explore. */
     public interface Density {
         /** One name for each parameter. */
@@ -92,11 +140,26 @@ public final class DovecoteWorker {
     public static void serve(Sampler sampler) throws IOException {
         List<String> capabilities = new ArrayList<>();
         if (sampler instanceof Linear) capabilities.add("linear");
-        if (sampler instanceof Drawable) capabilities.add("draw");
+        List<String> names = sampler instanceof Drawable ? ((Drawable) sampler).names() : List.of();
+        if (!names.isEmpty()) capabilities.add("draw");
         if (sampler instanceof Saveable) capabilities.add("save");
         if (sampler instanceof Nestable) capabilities.add("threshold");
-        List<String> names = sampler instanceof Drawable ? ((Drawable) sampler).names() : List.of();
-        converse(capabilities, names, "", (command, argument) -> answer(sampler, command, argument));
+        if (sampler instanceof Shared) capabilities.add("shared");
+        if (!sampler.drawsFromReference()) capabilities.add("mcmc_reference");
+        String rest = sampler.whyNoEvidence() == null ? "" : ",\"no_evidence\":" + json(sampler.whyNoEvidence());
+        if (sampler instanceof Tunable) rest += ",\"tuning\":[" + format(((Tunable) sampler).tuning()) + "]";
+        if (sampler instanceof Recording) {
+            rest += ((Recording) sampler).files().stream()
+                    .map(log -> json(List.of(log.name, log.head, log.foot)))
+                    .collect(Collectors.joining(",", ",\"files\":[", "]"));
+        }
+        converse(capabilities, names, rest, (command, argument) -> answer(sampler, command, argument));
+    }
+
+    /** Reports why the worker cannot start, and ends it. */
+    public static void fail(String message) throws IOException {
+        send(new FileOutputStream(FileDescriptor.out), "dovecote_error", json(message));
+        System.exit(1);
     }
 
     /** Answers requests until standard input ends. System.out goes to standard error from now on. */
@@ -117,11 +180,19 @@ public final class DovecoteWorker {
             case "save":
                 return Base64.getEncoder().encodeToString(((Saveable) sampler).save());
             case "reseed":
-                ((Nestable) sampler).reseed(Long.parseLong(argument));
+                if (sampler instanceof Shared) ((Shared) sampler).reseed(Long.parseLong(argument));
+                else ((Nestable) sampler).reseed(Long.parseLong(argument));
                 return "";
             case "call_sampler!":
-                sampler.explore(Double.parseDouble(argument));
+                sampler.explore(beta(sampler, argument));
                 return path(sampler);
+            case "tune!":
+                ((Tunable) sampler).tune(beta(sampler, argument));
+                return path(sampler) + "," + format(((Tunable) sampler).tuning());
+            case "record":
+                return ((Recording) sampler).record(Long.parseLong(argument)).stream()
+                        .map(text -> Base64.getEncoder().encodeToString(text.getBytes(StandardCharsets.UTF_8)))
+                        .collect(Collectors.joining(","));
             case "explore_above!":
                 ((Nestable) sampler).exploreAbove(Double.parseDouble(argument));
                 return path(sampler);
@@ -133,6 +204,17 @@ public final class DovecoteWorker {
         }
     }
 
+    /** Any tuning follows the beta. */
+    private static double beta(Sampler sampler, String argument) {
+        double[] numbers = parse(argument);
+        if (numbers.length > 1) ((Tunable) sampler).useTuning(Arrays.copyOfRange(numbers, 1, numbers.length));
+        return numbers[0];
+    }
+
+    private static double[] parse(String numbers) {
+        return Arrays.stream(numbers.split(",")).mapToDouble(Double::parseDouble).toArray();
+    }
+
     private static String path(Sampler sampler) {
         if (!(sampler instanceof Linear)) return "";
         return format(((Linear) sampler).logReference(), ((Linear) sampler).logLikelihood());
@@ -142,7 +224,7 @@ public final class DovecoteWorker {
         if (command.equals("call_sampler!")) return "";
         StringJoiner results = new StringJoiner(",");
         for (String row : argument.split(";")) {
-            double[] x = Arrays.stream(row.split(",")).mapToDouble(Double::parseDouble).toArray();
+            double[] x = parse(row);
             results.add(format(density.value(x.clone())));
             if (command.equals("gradient")) results.add(format(((Differentiable) density).gradient(x)));
         }

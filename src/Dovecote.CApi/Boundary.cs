@@ -78,21 +78,26 @@ internal static unsafe class Boundary
     }
 
     /// <summary>
-    /// Copies a struct that starts with its size. One from a newer header is taken if it uses nothing new.
+    /// Copies a struct that starts with its size, which is at least <paramref name="firstSize"/>, that of its first
+    /// release. One from an older header lacks some fields; one from a newer is taken if it uses nothing new.
     /// </summary>
-    public static T Sized<T>(T* spec)
+    public static T Sized<T>(T* spec, int firstSize)
         where T : unmanaged
     {
         var size = *(nuint*)NotNull(spec);
         InvalidInputException.ThrowUnless(
-            size >= (nuint)sizeof(T) && size <= LargestStruct,
+            size >= (nuint)firstSize && size <= LargestStruct,
             Text.Of(
                 $"The spec's size is {size}. Zero the struct, and set its size to its sizeof, which is {sizeof(T)}."));
+        var given = new ReadOnlySpan<byte>(spec, (int)size);
+        var known = Math.Min(given.Length, sizeof(T));
         InvalidInputException.ThrowUnless(
-            !new ReadOnlySpan<byte>(spec, (int)size)[sizeof(T)..].ContainsAnyExcept((byte)0),
+            !given[known..].ContainsAnyExcept((byte)0),
             "The spec uses fields that this libdovecote is too old to know. " +
             "Use the library that came with the header.");
-        return *spec;
+        T copy = default;
+        given[..known].CopyTo(new(&copy, known));
+        return copy;
     }
 
     /// <summary>A C string that stays where it is for as long as the array is held.</summary>

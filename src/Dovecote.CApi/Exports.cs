@@ -27,7 +27,7 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_model")]
     public static int FromModel(ModelSpec* spec, nint* target) =>
-        Handles.Create(target, () => HeldTarget.Of(CallbackModel.From(Sized(spec))));
+        Handles.Create(target, () => HeldTarget.Of(CallbackModel.From(Sized(spec, ModelSpec.FirstSize))));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_library")]
     public static int FromLibrary(byte* path, byte* data, nint* target) =>
@@ -39,7 +39,7 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_from_replicas")]
     public static int FromReplicas(ReplicaSpec* spec, nint* target) =>
-        Handles.Create(target, () => HeldTarget.Of(CallbackReplica.Source(Sized(spec))));
+        Handles.Create(target, () => HeldTarget.Of(CallbackReplica.Source(Sized(spec, sizeof(ReplicaSpec)))));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_target_valid_point")]
     public static int FindValidPoint(nint target, double* x) => Guard(() =>

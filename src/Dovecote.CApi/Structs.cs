@@ -29,6 +29,9 @@ internal struct Period
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct ModelSpec
 {
+    /// <summary>In ABI version 1, which ends before the labels.</summary>
+    public const int FirstSize = 152;
+
     public nuint Size;
     public void* User;
     public int Dimension;

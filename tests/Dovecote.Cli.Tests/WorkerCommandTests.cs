@@ -50,7 +50,7 @@ public sealed class WorkerCommandTests : IDisposable
     [Theory]
     [InlineData("exits", "600", "exited with code 7")]
     [InlineData("says response(banana)", "600", "'banana' is not a number")]
-    [InlineData("unflushed", "0.5", "unflushed standard output")]
+    [InlineData("hangs", "0.5", "flush standard output")]
     public void A_fault_gives_exit_code_3(string habit, string timeout, string cause)
     {
         var run = Child.Dovecote(

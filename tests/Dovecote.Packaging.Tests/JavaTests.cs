@@ -14,6 +14,7 @@ public class JavaTests(Release release)
                 "-J-XX:TieredStopAtLevel=1", "-Xlint:all,-path", "-Werror", "-cp", Jna, "-d", classes.Path,
                 "examples/java/Himmelblau.java",
                 "tests/Dovecote.Packaging.Tests/programs/Probe.java",
+                "tests/Dovecote.Packaging.Tests/programs/Parts.java",
                 .. Directory.GetFiles(Repository.PathOf("bridges/java/dovecote")),
             ]).Succeed();
         string Run(string program) =>
@@ -21,6 +22,7 @@ public class JavaTests(Release release)
                 "java", "-cp", $"{Jna}:{classes.Path}", $"-Djna.library.path={Path.GetDirectoryName(release.Library)}",
                 program).Succeed().Output;
 
+        Assert.Equal("all hold\n", Run("Parts"));
         var output = Run("Himmelblau");
         Assert.Contains($"digest = {Himmelblau.Digest}", output);
         Himmelblau.AssertEvidence(Himmelblau.LogZ, output);

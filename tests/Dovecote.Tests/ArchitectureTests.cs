@@ -11,7 +11,9 @@ public class ArchitectureTests
     /// </summary>
     private static readonly Dictionary<string, string[]> Allowed = new()
     {
-        ["Dovecote.Stan"] = ["Dovecote.Native"],
+        ["Dovecote.Stan"] = ["Dovecote.Native", "Dovecote.Building"],
+        ["Dovecote.Jags"] = ["Dovecote.Stdio", "Dovecote.Building"],
+        ["Dovecote.Beast"] = ["Dovecote.Stdio", "Dovecote.Building"],
         ["Dovecote.Python"] = ["Dovecote.Workers"],
         ["Dovecote.Stdio"] = ["Dovecote.Workers"],
         ["Dovecote.Grpc"] = ["Dovecote.Workers"],

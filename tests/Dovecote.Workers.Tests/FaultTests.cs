@@ -27,13 +27,12 @@ public sealed class FaultTests : IDisposable
 
     [Theory]
     [Trait("Speed", "Slow")]
-    [InlineData("unflushed")]
     [InlineData("hangs")]
     [InlineData("chatters-for-ever")]
     public void Silence_ends_at_the_timeout_and_points_to_flushing(string habit) => AssertMentions(
         FailureOf(() => StdioWorker.Start(
             $"env -u PYTHONUNBUFFERED {Base} {habit} {_mark}", new() { Timeout = TimeSpan.FromSeconds(2) })),
-        "Replica ", "no response within 2 s", "unflushed standard output", "last request: ");
+        "Replica ", "no response within 2 s", "flush standard output", "last request: ");
 
     [Theory]
     [InlineData("response(banana)", "'banana' is not a number")]

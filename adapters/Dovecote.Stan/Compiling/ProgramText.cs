@@ -108,7 +108,7 @@ internal sealed partial class ProgramText
                     name == BuiltInFunctions,
                     $"{place}: the included file '{name}' was not found.{Text.Suggest(name, [BuiltInFunctions])} " +
                     "Put it beside the program, or name its folder with --include-path.");
-                Append(name, Embedded.Read(name), open);
+                Append(name, StanCompiler.Sources.Read(name), open);
             }
 
             position = include.Index + include.Length;

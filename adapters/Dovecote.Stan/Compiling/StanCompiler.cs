@@ -22,6 +22,8 @@ internal sealed partial class StanCompiler
 
     private readonly StanOptions _options;
     private readonly Toolchain _toolchain;
+    public static readonly Embedded Sources = new(typeof(StanCompiler).Assembly);
+
     private readonly Tool _compiler = Tool.Compiler;
     private readonly string[] _flags;
     private readonly BuildCache _cache;
@@ -35,14 +37,14 @@ internal sealed partial class StanCompiler
         _options = options;
         _toolchain = new ToolchainSearch().Choose(options.Toolchain);
         _flags = [.. CommonFlags, .. _toolchain.CompileFlags, .. Tool.WordsIn("CXXFLAGS")];
-        _cache = new(BuildCache.RootFor(options.CacheFolder), options.Progress, options.Cancellation);
+        _cache = new(BuildCache.RootFor(options.CacheFolder, "stan"), options.Progress, options.Cancellation);
         _headers = new(() => new(_toolchain));
         var translator = new FileInfo(_toolchain.Translator);
         _key = BuildCache.Hash(
         [
             $"{typeof(StanCompiler).Assembly.GetName().Version} {RuntimeInformation.ProcessArchitecture}",
             Text.Of($"{_toolchain} {translator.Length} {translator.LastWriteTimeUtc:O}"),
-            _compiler.Version(options.Cancellation), .. _compiler.Words, .. _flags, .. Bridge.Select(Embedded.Read),
+            _compiler.Version(options.Cancellation), .. _compiler.Words, .. _flags, .. Bridge.Select(Sources.Read),
         ]);
     }
 
@@ -110,7 +112,7 @@ internal sealed partial class StanCompiler
 
     private void WriteBridge(string folder)
     {
-        Embedded.Write(folder, Bridge);
+        Sources.Write(folder, Bridge);
         File.WriteAllText(Path.Join(folder, Lean), _headers.Value.LeaveOut() + "#include \"prelude.hpp\"\n");
     }
 

@@ -6,6 +6,16 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Dovecote.Workers;
 
+/// <summary>Where a child's standard output goes.</summary>
+internal enum ChildOutput
+{
+    WithErrors,
+    Pipe,
+
+    /// <summary>Slower than a pipe, but a program writes each line to it without being told to flush.</summary>
+    Terminal,
+}
+
 /// <summary>
 /// A process that cannot outlive this one. It runs in a process group of its own, so that Ctrl-C at the terminal leaves
 /// it able to save its state. A guard in that group waits on a pipe from here, and kills the group when the pipe
@@ -30,7 +40,7 @@ internal sealed class ChildProcess : IDisposable
     private readonly int _id;
     private string? _ending;
 
-    public ChildProcess(IReadOnlyList<string> command, WorkerOptions options, bool converses)
+    public ChildProcess(IReadOnlyList<string> command, WorkerOptions options, ChildOutput destination)
     {
         Command = CommandWords.Join(command);
         try
@@ -42,12 +52,18 @@ internal sealed class ChildProcess : IDisposable
 
             using var input = Posix.PipeTo(out var requests);
             Input = requests;
-            using var output = Posix.PipeFrom(out var responses);
+            using var output = destination == ChildOutput.Terminal
+                ? Posix.TerminalFrom(out var responses)
+                : Posix.PipeFrom(out responses);
             Output = responses;
             using var error = Posix.PipeFrom(out var errors);
             _errors = new(errors, options.Log);
             _id = Posix.Spawn(
-                command, Variables(options), options.Folder, _guard, [input, converses ? output : error, error]);
+                command,
+                Variables(options),
+                options.Folder,
+                _guard,
+                [input, destination == ChildOutput.WithErrors ? error : output, error]);
             Posix.Write(_lifeline, Encoding.ASCII.GetBytes(Text.Of($"{_id}\n")));
         }
         catch (Exception error) when (error is Win32Exception or IOException)
@@ -69,6 +85,20 @@ internal sealed class ChildProcess : IDisposable
 
     /// <summary>The last lines of standard error.</summary>
     public string Errors => _errors!.Read(isEnding: _ending is not null);
+
+    /// <summary>The processor time that the child has used, if it has read all that it was sent.</summary>
+    public TimeSpan? TimeUsedAfterReading()
+    {
+        try
+        {
+            using var process = Process.GetProcessById(_id);
+            return Posix.Unread(Input) == 0 ? process.TotalProcessorTime : null;
+        }
+        catch (Exception error) when (error is ArgumentException or InvalidOperationException or Win32Exception)
+        {
+            return null;
+        }
+    }
 
     /// <summary>How the child ended, as in "exited with code 1"; null if it still runs after the wait.</summary>
     public string? WaitForExit(TimeSpan limit)

@@ -10,6 +10,7 @@ internal sealed class Launcher : IDisposable
     private readonly IReadOnlyList<string> _command;
     private readonly WorkerOptions _options;
     private readonly Lazy<DirectoryInfo> _folder = new(() => Directory.CreateTempSubdirectory("dovecote-"));
+    private readonly List<(string Placeholder, string Path)> _files = [];
     private volatile bool _ignoresGrace;
     private bool _disposed;
 
@@ -27,9 +28,13 @@ internal sealed class Launcher : IDisposable
         InvalidInputException.ThrowUnless(
             options.Data is null || Mentions("{data}"),
             "The data cannot reach the worker. Put {data} in its command, where it takes the path of a JSON file.");
-        if (Mentions("{data}"))
+        foreach (var (placeholder, text) in options.Files.Append(("{data}", options.Data ?? "{}")))
         {
-            File.WriteAllText(TemporaryPath("data.json"), options.Data ?? "{}");
+            if (Mentions(placeholder))
+            {
+                _files.Add((placeholder, TemporaryPath(placeholder == "{data}" ? "data.json" : placeholder[1..^1])));
+                File.WriteAllText(_files[^1].Path, text);
+            }
         }
     }
 
@@ -39,18 +44,16 @@ internal sealed class Launcher : IDisposable
     /// <summary>A path in a folder that only this user can enter.</summary>
     public string TemporaryPath(string name) => Path.Combine(_folder.Value.FullName, name);
 
-    /// <param name="converses">
-    /// Whether standard output is for the caller to read. If not, it joins standard error.
-    /// </param>
+    /// <param name="output">Where its standard output goes.</param>
     /// <param name="values">Placeholders, and what replaces each.</param>
-    public ChildProcess Start(bool converses, params (string Placeholder, string Value)[] values)
+    public ChildProcess Start(ChildOutput output, params (string Placeholder, string Value)[] values)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        values = Mentions("{data}") ? [.. values, ("{data}", TemporaryPath("data.json"))] : values;
+        values = [.. values, .. _files];
         var command = _command.Select(word =>
             values.Aggregate(
                 word, (text, pair) => text.Replace(pair.Placeholder, pair.Value, StringComparison.Ordinal)));
-        return new([.. command], _options, converses);
+        return new([.. command], _options, output);
     }
 
     /// <summary>

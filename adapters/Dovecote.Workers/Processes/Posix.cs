@@ -17,6 +17,9 @@ internal static unsafe partial class Posix
     private const int CloseOnExec = 0x80000;
     private const int NonBlocking = 0x800;
     private const int SetStatusFlags = 4;
+    private const int ReadWrite = 2;
+    private const int NoControl = 0x100;
+    private const int CountUnread = 0x541B;
     private const int NoHang = 1;
     private const short Readable = 1;
     private const short Writable = 4;
@@ -39,6 +42,20 @@ internal static unsafe partial class Posix
         (ours, var theirs) = Pipe();
         return theirs;
     }
+
+    /// <summary>A pseudo-terminal from a child, which does not become its controlling one: returns the child's end.</summary>
+    public static SafeFileHandle TerminalFrom(out SafeFileHandle ours)
+    {
+        const int Flags = ReadWrite | NoControl | CloseOnExec;
+        var name = stackalloc byte[OpaqueWords];
+        ours = Own(posix_openpt(Flags));
+        Require(unlockpt(Descriptor(ours)) < 0 ? Marshal.GetLastPInvokeError() : 0);
+        Require(ptsname_r(Descriptor(ours), name, OpaqueWords));
+        return Own(open(name, Flags));
+    }
+
+    /// <summary>The bytes that wait in a pipe.</summary>
+    public static int Unread(SafeFileHandle pipe) => ioctl(Descriptor(pipe), CountUnread, out var count) < 0 ? -1 : count;
 
     /// <summary>
     /// Starts a program, found on PATH, in a process group (0 for a new one) and with default signal handling.
@@ -139,6 +156,9 @@ internal static unsafe partial class Posix
         return (new(ends[0], ownsHandle: true), new(ends[1], ownsHandle: true));
     }
 
+    private static SafeFileHandle Own(int descriptor) =>
+        descriptor < 0 ? throw new Win32Exception(Marshal.GetLastPInvokeError()) : new(descriptor, ownsHandle: true);
+
     private static int Descriptor(SafeFileHandle handle) => (int)handle.DangerousGetHandle();
 
     private static bool WasInterrupted(nint result) => result < 0 && Marshal.GetLastPInvokeError() == Interrupted;
@@ -153,6 +173,21 @@ internal static unsafe partial class Posix
 
     [LibraryImport(Library, SetLastError = true)]
     private static partial int pipe2(Span<int> ends, int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    private static partial int posix_openpt(int flags);
+
+    [LibraryImport(Library, SetLastError = true)]
+    private static partial int unlockpt(int descriptor);
+
+    [LibraryImport(Library)]
+    private static partial int ptsname_r(int descriptor, byte* name, nint length);
+
+    [LibraryImport(Library, SetLastError = true)]
+    private static partial int open(byte* path, int flags);
+
+    [LibraryImport(Library)]
+    private static partial int ioctl(int descriptor, nint request, out int value);
 
     [LibraryImport(Library, SetLastError = true)]
     private static partial int fcntl(int descriptor, int command, int argument);

@@ -10,7 +10,7 @@ import java.util.Map;
 
 /** The declarations of dovecote.h that this bridge uses. */
 interface LibDovecote extends Library {
-    int ABI_VERSION = 2, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1;
+    int ABI_VERSION = 2, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1, BATCHED = 2, INTEGER = 1;
 
     LibDovecote C = Native.load(
             System.getenv().getOrDefault("DOVECOTE_LIBRARY", "dovecote"),
@@ -19,6 +19,42 @@ interface LibDovecote extends Library {
 
     interface MapFn extends Callback {
         int invoke(Pointer user, int count, Pointer in, Pointer out);
+    }
+
+    interface GradientFn extends Callback {
+        int invoke(Pointer user, int count, Pointer x, Pointer values, Pointer gradients);
+    }
+
+    interface SampleFn extends Callback {
+        int invoke(Pointer user, long seed, Pointer x);
+    }
+
+    interface CreateFn extends Callback {
+        int invoke(Pointer user, int index, long seed, Pointer replica);
+    }
+
+    interface DestroyFn extends Callback {
+        void invoke(long replica);
+    }
+
+    interface DensityFn extends Callback {
+        int invoke(long replica, double beta, Pointer out);
+    }
+
+    interface ExploreFn extends Callback {
+        int invoke(long replica, double level, long seed);
+    }
+
+    interface DrawFn extends Callback {
+        int invoke(long replica, Pointer values);
+    }
+
+    interface SaveFn extends Callback {
+        int invoke(long replica, Pointer bytes, Pointer length);
+    }
+
+    interface LoadFn extends Callback {
+        int invoke(long replica, Pointer bytes, long length);
     }
 
     interface ProgressFn extends Callback {
@@ -33,8 +69,26 @@ interface LibDovecote extends Library {
         public long size;
         public int dimension, flags, derivedCount, periodicCount;
         public MapFn logLikelihood, logDensity, priorTransform, logPrior, derived;
-        public Pointer user, gradient, priors, priorQuantile, logPriorGradient, samplePrior;
+        public GradientFn gradient, logPriorGradient;
+        public SampleFn samplePrior;
+        public Pointer user, priors, priorQuantile;
         public Pointer names, parameterFlags, initial, derivedNames, periodic;
+    }
+
+    @Structure.FieldOrder({
+        "size", "user", "flags", "nameCount", "names", "create", "destroy", "logDensity", "explore", "draw", "save",
+        "load", "exploreAbove"})
+    final class ReplicaSpec extends Structure {
+        public long size;
+        public int flags, nameCount;
+        public Pointer user, names;
+        public CreateFn create;
+        public DestroyFn destroy;
+        public DensityFn logDensity;
+        public ExploreFn explore, exploreAbove;
+        public DrawFn draw;
+        public SaveFn save;
+        public LoadFn load;
     }
 
     int dovecote_abi_version();
@@ -44,6 +98,8 @@ interface LibDovecote extends Library {
     void dovecote_set_error(String message);
 
     int dovecote_target_from_model(ModelSpec spec, PointerByReference target);
+
+    int dovecote_target_from_replicas(ReplicaSpec spec, PointerByReference target);
 
     int dovecote_target_from_library(String path, String dataJson, PointerByReference target);
 

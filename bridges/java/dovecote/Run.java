@@ -2,30 +2,22 @@ package dovecote;
 
 import static dovecote.LibDovecote.C;
 
-import com.sun.jna.CallbackThreadInitializer;
-import com.sun.jna.Native;
 import com.sun.jna.Pointer;
-import com.sun.jna.StringArray;
 import com.sun.jna.ptr.PointerByReference;
 import java.lang.ref.Reference;
 import java.util.Collections;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.ToDoubleFunction;
-import java.util.function.UnaryOperator;
 
 /** One run in libdovecote. It owns the handles, and keeps the callbacks from the collector while C holds them. */
 final class Run {
-    private final LibDovecote.ModelSpec spec = new LibDovecote.ModelSpec();
     private final LibDovecote.ProgressFn progress = (user, report) -> Thread.currentThread().isInterrupted() ? 1 : 0;
-    private final AtomicReference<Throwable> thrown = new AtomicReference<>();
     private final PointerByReference target = new PointerByReference();
     private final PointerByReference options = new PointerByReference();
     private final PointerByReference result = new PointerByReference();
+    private Callbacks callbacks;
 
     static void requireLibrary() {
         if (C.dovecote_abi_version() < LibDovecote.ABI_VERSION) {
@@ -58,56 +50,8 @@ final class Run {
                     ? C.dovecote_target_from_stan(path, file.dataJson(), target)
                     : C.dovecote_target_from_library(path, file.dataJson(), target);
         }
-        if (model instanceof Model.WithPriors given) {
-            name(given.priors().stream().map(Model.Prior::name).toList());
-            spec.priors = strings(given.priors().stream().map(Model.Prior::distribution).toList());
-            spec.logLikelihood = density(given.logLikelihood());
-        } else if (model instanceof Model.WithTransform given) {
-            name(given.names());
-            spec.priorTransform = callback(given.transform(), spec.dimension);
-            spec.logLikelihood = density(given.logLikelihood());
-        } else if (model instanceof Model.Density given) {
-            name(given.names());
-            spec.logDensity = density(given.logDensity());
-        }
-        spec.size = spec.size();
-        spec.flags = LibDovecote.THREAD_SAFE;
-        spec.setAutoRead(false);
-        return C.dovecote_target_from_model(spec, target);
-    }
-
-    private void name(List<String> names) {
-        spec.dimension = names.size();
-        spec.names = strings(names);
-    }
-
-    private static Pointer strings(List<String> list) {
-        return new StringArray(list.toArray(String[]::new), "UTF-8");
-    }
-
-    private LibDovecote.MapFn density(ToDoubleFunction<double[]> function) {
-        return callback(x -> new double[] {function.applyAsDouble(x)}, 1);
-    }
-
-    private LibDovecote.MapFn callback(UnaryOperator<double[]> function, int outputs) {
-        LibDovecote.MapFn callback = (user, count, in, out) -> {
-            try {
-                double[] values = function.apply(in.getDoubleArray(0, spec.dimension));
-                if (values.length != outputs) {
-                    throw new IllegalStateException("Expected " + outputs + " values, but got " + values.length + ".");
-                }
-                out.write(0, values, 0, outputs);
-                return 0;
-            } catch (Throwable error) {
-                // JNA would log the exception and report success.
-                thrown.compareAndSet(null, error);
-                C.dovecote_set_error(error.toString());
-                return LibDovecote.MODEL_FAILED;
-            }
-        };
-        // Attaching a worker thread to the JVM for every call would cost far more than most models do.
-        Native.setCallbackThreadInitializer(callback, new CallbackThreadInitializer(true, false, "dovecote"));
-        return callback;
+        callbacks = model instanceof Model.Replicas source ? new ReplicaCallbacks(source) : new ModelCallbacks(model);
+        return callbacks.createTarget(target);
     }
 
     private Result read(Pointer run) {
@@ -144,7 +88,7 @@ final class Run {
             String message = C.dovecote_last_error();
             throw switch (status) {
                 case LibDovecote.INVALID -> new IllegalArgumentException(message);
-                case LibDovecote.MODEL_FAILED -> new ModelFailureException(message, thrown.get());
+                case LibDovecote.MODEL_FAILED -> new ModelFailureException(message, callbacks == null ? null : callbacks.thrown());
                 case LibDovecote.CANCELLED -> new CancellationException(message);
                 default -> new IllegalStateException(message);
             };

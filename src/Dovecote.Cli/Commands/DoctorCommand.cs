@@ -1,6 +1,9 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using Dovecote.Beast;
+using Dovecote.Building;
+using Dovecote.Jags;
 using Dovecote.Mpi;
 using Dovecote.Python;
 using Dovecote.Stan;
@@ -19,9 +22,9 @@ internal static class DoctorCommand
 
     public static Command Create() => CommandLine.Create(
         "doctor",
-        "Show what was found for Stan, Python and MPI.",
+        "Show what was found for Stan, Python, JAGS, BEAST and MPI.",
         null,
-        [PythonSource.Python, StanSource.Toolchain, InstallStan],
+        [PythonSource.Python, StanSource.Toolchain, JagsSource.Home, BeastSource.Home, InstallStan],
         Run);
 
     private static int Run(Settings settings)
@@ -35,6 +38,8 @@ internal static class DoctorCommand
         Show("Dovecote", [runtime, Text.Of($"{Environment.ProcessorCount} cores")]);
         Show("Stan", StanFacts(settings.Get(StanSource.Toolchain)));
         Show("Python", PythonFacts(settings.Get(PythonSource.Python)));
+        Show("JAGS", JagsInstallation.Facts(settings.Get(JagsSource.Home)));
+        Show("BEAST", BeastInstallation.Facts(settings.Get(BeastSource.Home)));
         const string NoMpi = "Not found. For --mpi, install Open MPI or MPICH, or load your cluster's MPI module.";
         Show("MPI", [MpiLibrary.Describe() ?? NoMpi]);
         return ExitCode.Done;
@@ -45,7 +50,7 @@ internal static class DoctorCommand
     {
         InvalidInputException.ThrowUnless(
             File.Exists("/etc/debian_version"), $"This is not Debian. {ToolchainSearch.HowToInstall}");
-        using var script = Process.Start("/bin/bash", ["-c", Embedded.Read("install-debian")]);
+        using var script = Process.Start("/bin/bash", ["-c", StanCompiler.Sources.Read("install-debian")]);
         script.WaitForExit();
         InvalidInputException.ThrowUnless(script.ExitCode == 0, "Stan was not installed: see the messages above.");
     }
@@ -60,7 +65,7 @@ internal static class DoctorCommand
             yield return other.Fault is null ? $"also {other}" : $"also {other}, but {other.Fault}";
         }
 
-        yield return $"cache {BuildCache.RootFor(null)}";
+        yield return $"cache {BuildCache.RootFor(null, "stan")}";
         yield return $"compiler {Tool.Compiler.Version(CancellationToken.None)}";
         if (chosen.NeedsNode)
         {

@@ -7,6 +7,12 @@ namespace Dovecote.Cli;
 /// </summary>
 internal abstract class ModelSource
 {
+    protected enum Answer
+    {
+        Yes,
+        No,
+    }
+
     /// <summary>The flags of all sources, for a command that takes a MODEL.</summary>
     public static IEnumerable<Setting> Flags =>
         [RunToml.Data, .. All.SelectMany(source => source.Settings).DistinctBy(setting => setting.Name)];
@@ -17,7 +23,8 @@ internal abstract class ModelSource
     /// <summary>The source's own flags, which are also keys of run.toml.</summary>
     public virtual IEnumerable<Setting> Settings => [];
 
-    private static ModelSource[] All => [new PythonSource(), new StanSource(), new NativeSource(), new WorkerSource()];
+    private static ModelSource[] All =>
+        [new PythonSource(), new StanSource(), new NativeSource(), new JagsSource(), new BeastSource(), new WorkerSource()];
 
     /// <summary>The source of the model that the settings name.</summary>
     public static ModelSource For(Settings settings)
@@ -39,8 +46,9 @@ internal abstract class ModelSource
         }
 
         return All.FirstOrDefault(source => source.Accepts(path)) ?? throw new InvalidInputException(
-            $"{path} is not a kind of model that Dovecote knows. Give a Python file (.py), a Stan program (.stan) or " +
-            "a shared library (.so); compile C, C++ or Fortran with -shared -fPIC; run other programs with --worker.");
+            $"{path} is not a kind of model that Dovecote knows. Give a Python file (.py), a Stan program (.stan), " +
+            "a JAGS model (.bug, .jags), a BEAST 2 analysis (.xml) or a shared library (.so); " +
+            "compile C, C++ or Fortran with -shared -fPIC; run other programs with --worker.");
     }
 
     /// <summary>Whether this source takes the model file, which exists; null means that no file was named.</summary>

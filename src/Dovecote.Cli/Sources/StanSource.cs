@@ -7,12 +7,6 @@ namespace Dovecote.Cli;
 /// <summary>A Stan program.</summary>
 internal sealed class StanSource : ModelSource
 {
-    private enum Answer
-    {
-        Yes,
-        No,
-    }
-
     public static Setting<string?> Toolchain { get; } =
         Setting.Path("stan", "DIR", "The folder of a CmdStan, BridgeStan or StanHeaders. [default: the first found]") with
         {

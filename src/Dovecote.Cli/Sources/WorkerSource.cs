@@ -69,8 +69,10 @@ internal sealed class WorkerSource : ModelSource
     /// <summary>The settings that name a worker, in place of a model file.</summary>
     public static Setting[] Kinds => [Worker, Grpc, Server];
 
-    public override IEnumerable<Setting> Settings =>
-        [.. Kinds, Folder, PythonSource.Processes, Timeout, ShowErrors, Authority, Certificate];
+    /// <summary>The settings of a bridge's workers too.</summary>
+    public static Setting[] Common => [PythonSource.Processes, Timeout, ShowErrors];
+
+    public override IEnumerable<Setting> Settings => [.. Kinds, Folder, .. Common, Authority, Certificate];
 
     public override bool Accepts(string? path) => path is null;
 
@@ -91,10 +93,9 @@ internal sealed class WorkerSource : ModelSource
             request.Track(program);
         }
 
-        var options = OptionsOf(request);
-        var advice = settings.Has(Worker) ? " Does it flush its standard output?" : "";
+        var options = OptionsOf(request) with { Data = request.DataJson, Folder = settings.Get(Folder) };
         using var reminder = new Timer(
-            _ => request.Note($"The worker has not responded yet.{advice}"),
+            _ => request.Note("The worker has not responded yet."),
             null,
             SilenceWorthANote,
             System.Threading.Timeout.InfiniteTimeSpan);
@@ -117,7 +118,7 @@ internal sealed class WorkerSource : ModelSource
         return target;
     }
 
-    private static WorkerOptions OptionsOf(ModelRequest request) => new()
+    public static WorkerOptions OptionsOf(ModelRequest request) => new()
     {
         Timeout = request.Settings.Get(Timeout) switch
         {
@@ -127,8 +128,6 @@ internal sealed class WorkerSource : ModelSource
         },
         Processes = request.Settings.Get(PythonSource.Processes),
         MaxEvaluators = request.Settings.Has(RunSettings.Threads) || request.Team.Size > 1 ? request.Threads : null,
-        Data = request.DataJson,
-        Folder = request.Settings.Get(Folder),
         Log = request.Settings.Get(ShowErrors) ? Console.OpenStandardError() : null,
         First = (request.Seed, request.Team.Rank),
         Cancellation = request.Cancellation,

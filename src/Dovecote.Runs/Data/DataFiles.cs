@@ -7,12 +7,12 @@ internal static class DataFiles
 {
     internal const string MissingAdvice = "Fill it in, or write NaN if the model expects that.";
 
-    /// <summary>The variables of all the files, as strict JSON.</summary>
-    public static string ToJson(IEnumerable<string> paths) => Join(Merge(paths));
+    /// <summary>The variables of all the files, as strict JSON. A missing number is refused, unless allowed.</summary>
+    public static string ToJson(IEnumerable<string> paths, bool allowsMissing = false) => Join(Merge(paths, allowsMissing));
 
     /// <summary>As <see cref="ToJson"/>, but only what Stan can declare: see <see cref="StanData"/>.</summary>
     public static string ToStanJson(IEnumerable<string> paths) =>
-        Join(Merge(paths).Select(StanData.Adapt).OfType<DataVariable>());
+        Join(Merge(paths, allowsMissing: false).Select(StanData.Adapt).OfType<DataVariable>());
 
     internal static InvalidInputException Error(string path, long line, string problem) =>
         new(Text.Of($"{path}, line {line}: {problem}"));
@@ -20,13 +20,13 @@ internal static class DataFiles
     /// <summary>A piece of a file, short and plain enough for a message.</summary>
     internal static string Quote(string text) => $"'{Printable.Of(text.Length > 40 ? text[..40] + "..." : text)}'";
 
-    private static List<DataVariable> Merge(IEnumerable<string> paths)
+    private static List<DataVariable> Merge(IEnumerable<string> paths, bool allowsMissing)
     {
         List<DataVariable> merged = [];
         Dictionary<string, (DataVariable Variable, string Path)> known = [];
         foreach (var path in paths)
         {
-            foreach (var variable in Read(path))
+            foreach (var variable in Read(path, allowsMissing))
             {
                 if (known.TryAdd(variable.Name, (variable, path)))
                 {
@@ -46,11 +46,11 @@ internal static class DataFiles
         return merged;
     }
 
-    private static List<DataVariable> Read(string path)
+    private static List<DataVariable> Read(string path, bool allowsMissing)
     {
         var text = TextFile.Read(path);
         InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(text), $"{path} is empty.");
-        var variables = Parse(text, path);
+        var variables = Parse(text, path, allowsMissing);
         var unknown = text.LastIndexOf(TextFile.Unknown, StringComparison.Ordinal);
         return unknown < 0 || !Join(variables).Contains(TextFile.Unknown, StringComparison.Ordinal)
             ? variables
@@ -60,15 +60,15 @@ internal static class DataFiles
                 "the letters here are in a code page that the file does not name. Save it as UTF-8.");
     }
 
-    private static List<DataVariable> Parse(string text, string path) =>
+    private static List<DataVariable> Parse(string text, string path, bool allowsMissing) =>
         Path.GetExtension(path).ToLowerInvariant() switch
         {
-            ".json" => JsonData.Read(text, path),
-            ".r" or ".rdump" => RDump.Read(text, path),
-            ".csv" or ".tsv" => TableData.Read(text, path),
-            _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path),
-            _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path),
-            _ => TableData.Read(text, path),
+            ".json" => JsonData.Read(text, path, allowsMissing),
+            ".r" or ".rdump" => RDump.Read(text, path, allowsMissing),
+            ".csv" or ".tsv" => TableData.Read(text, path, allowsMissing),
+            _ when text.AsSpan().TrimStart() is ['{' or '[', ..] => JsonData.Read(text, path, allowsMissing),
+            _ when text.Contains("<-", StringComparison.Ordinal) => RDump.Read(text, path, allowsMissing),
+            _ => TableData.Read(text, path, allowsMissing),
         };
 
     private static string Join(IEnumerable<DataVariable> variables)

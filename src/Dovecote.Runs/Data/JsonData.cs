@@ -9,20 +9,22 @@ internal ref struct JsonData
 {
     private readonly ReadOnlySpan<byte> _bytes;
     private readonly string _path;
+    private readonly bool _allowsMissing;
     private Utf8JsonReader _reader;
 
-    private JsonData(string text, string path)
+    private JsonData(string text, string path, bool allowsMissing)
     {
+        _allowsMissing = allowsMissing;
         _path = path;
         _bytes = Encoding.UTF8.GetBytes(QuoteNonFinite(text));
         _reader = new(_bytes, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
     }
 
-    public static List<DataVariable> Read(string text, string path)
+    public static List<DataVariable> Read(string text, string path, bool allowsMissing)
     {
         try
         {
-            return new JsonData(text, path).ReadVariables();
+            return new JsonData(text, path, allowsMissing).ReadVariables();
         }
         catch (JsonException error)
         {
@@ -122,7 +124,7 @@ internal ref struct JsonData
         }
 
         writer.WriteEndArray();
-        if (hasNumbers && gap is { } at)
+        if (hasNumbers && !_allowsMissing && gap is { } at)
         {
             throw Error($"a value of {DataFiles.Quote(variable)} is missing. {DataFiles.MissingAdvice}", at);
         }

@@ -3,7 +3,7 @@ using System.Text;
 namespace Dovecote.Runs;
 
 /// <summary>Reads what R's dump() and RStan's stan_rdump() write. Nothing is evaluated.</summary>
-internal sealed class RDump(string text, string path)
+internal sealed class RDump(string text, string path, bool allowsMissing)
 {
     private int _at;
     private int _line = 1;
@@ -11,7 +11,8 @@ internal sealed class RDump(string text, string path)
     private double _values;
     private RValue.Missing? _missing;
 
-    public static List<DataVariable> Read(string text, string path) => new RDump(text, path).Assignments();
+    public static List<DataVariable> Read(string text, string path, bool allowsMissing) =>
+        new RDump(text, path, allowsMissing).Assignments();
 
     private List<DataVariable> Assignments()
     {
@@ -46,7 +47,7 @@ internal sealed class RDump(string text, string path)
         {
             "T" or "F" => new RValue.Logical(word == "T"),
             "NULL" => new RValue.Null(),
-            "NA" or "NA_integer_" or "NA_real_" or "NA_character_" => Missing(),
+            "NA" or "NA_integer_" or "NA_real_" or "NA_character_" => allowsMissing ? new RValue.Null() : Missing(),
             [>= 'a' and <= 'z', ..] when Take("(") => Call(word),
             _ => NumberOrRange(word),
         };
@@ -94,6 +95,9 @@ internal sealed class RDump(string text, string path)
             ("list", _) when arguments.Exists(argument => argument.Name == "") =>
                 new RValue.Array(arguments.ConvertAll(argument => argument.Value)),
             ("list", _) => new RValue.NamedList(arguments),
+            ("as.integer" or "as.numeric" or "as.double", [var only]) when ItemsOf(only.Value).TrueForAll(
+                item => item is not RValue.Number { Value.Value: var value } || function != "as.integer" || IsWhole(value))
+                => only.Value,
             ("structure", [_, ..]) => Structure(arguments),
             ("integer" or "double" or "numeric", [var length]) =>
                 Sequence(Size(length.Value), _ => new(0, function == "integer")),

@@ -3,14 +3,14 @@ using System.Text.Json;
 namespace Dovecote.Runs;
 
 /// <summary>Reads CSV, TSV and the like: each column becomes an array, and N the number of rows.</summary>
-internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
+internal sealed class TableData(string path, TableLayout layout, List<Row> rows, bool allowsMissing)
 {
     public const string RowCount = "N";
 
     /// <summary>A total may be followed by a mean and a standard deviation.</summary>
     private const int ClosingRows = 3;
 
-    public static List<DataVariable> Read(string text, string path)
+    public static List<DataVariable> Read(string text, string path, bool allowsMissing)
     {
         var layout =
             TableLayout.Detect(text) ?? throw NoHeader(path, Row.Split(text, Row.None).FirstOrDefault()?.Line ?? 1);
@@ -22,7 +22,7 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
         }
 
         return rows.Count > 0
-            ? new TableData(path, layout, rows).Variables()
+            ? new TableData(path, layout, rows, allowsMissing).Variables()
             : throw DataFiles.Error(path, layout.Header.Line, "there are no rows of data below the header.");
     }
 
@@ -157,7 +157,9 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows)
 
     private void WriteNumbers(int column, char decimalMark, Utf8JsonWriter writer)
     {
-        var numbers = rows.ConvertAll(row => Cell.Number(row[column], decimalMark) ?? throw NotANumber(row, column));
+        var numbers = rows.ConvertAll(row => allowsMissing && Cell.IsMissing(row[column])
+            ? new(double.NaN, IsInteger: false)
+            : Cell.Number(row[column], decimalMark) ?? throw NotANumber(row, column));
         var integers = numbers.TrueForAll(number => number.IsInteger);
         numbers.ForEach(number => new DataNumber(number.Value, integers).WriteTo(writer));
     }

@@ -33,6 +33,11 @@ internal static class ResultFiles
             DrawsCsv.Write(In(RunFiles.WeightedPoints), importance.WeightedPoints, result);
         }
 
+        foreach (var file in result.Source.OwnFiles)
+        {
+            AtomicFile.WriteText(In(RunFiles.IsOurs(file.Name) ? $"worker.{file.Name}" : file.Name), file.Write);
+        }
+
         AtomicFile.Write(In(RunFiles.Summary), stream => SummaryJson.Write(stream, result));
         Exporter.Write(folder, result);
     }

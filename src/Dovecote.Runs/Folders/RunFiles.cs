@@ -43,6 +43,9 @@ internal static class RunFiles
         "posterior.nc", "posterior.json", "report.html", "diagnostics.json",
     ];
 
+    public static bool IsOurs(string name) =>
+        Results.Concat([Settings, Inputs, Source, Tables]).Contains(name, StringComparer.OrdinalIgnoreCase);
+
     public static void RequireKnownVersion(string path, int version) =>
         InvalidInputException.ThrowUnless(
             version == FormatVersion,

@@ -20,7 +20,7 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
 
     private int Sample => options.Steps / 20;
 
-    private static Finding Untestable => Finding.Warn("Not tested: that needs independent draws from the reference.");
+    public static Finding Untestable => Finding.Warn("Not tested: that needs independent draws from the reference.");
 
     /// <summary>
     /// A draw must forget the state before it: neither follow it, nor remember having been at the target.

@@ -35,8 +35,16 @@ internal sealed class ReplicaChecks(ReplicaSource source, CheckOptions options) 
         }
 
         var kernels = new KernelChecks(First, options);
-        yield return ("reference", kernels.Reference);
-        yield return ("kernel", kernels.Tempered);
+        if (source.ReferenceNeedsMcmc)
+        {
+            yield return ("kernel", () => KernelChecks.Untestable);
+        }
+        else
+        {
+            yield return ("reference", kernels.Reference);
+            yield return ("kernel", kernels.Tempered);
+        }
+
         if (First.Abilities.HasFlag(ReplicaAbilities.Threshold))
         {
             yield return ("reseed", Reseed);

@@ -15,6 +15,9 @@ public abstract class Target : IDisposable
     /// <summary>What an adapter holds open for this target.</summary>
     internal abstract IDisposable? Resource { get; }
 
+    /// <summary>Further files that the adapter makes of a run's draws.</summary>
+    internal Func<Draws, IEnumerable<OwnFile>>? OwnFiles { get; set; }
+
     /// <summary>Releases the library, interpreter state or processes behind the target.</summary>
     public void Dispose()
     {

@@ -60,6 +60,18 @@ internal interface IRemoteReplica : IDrawableReplica, IThresholdReplica
     void Reseed(long seed);
 }
 
+/// <summary>What a worker can do besides, if its <see cref="ReplicaSource"/> has tuning or files.</summary>
+internal interface IWrappedReplica
+{
+    void Explore(double beta, ReadOnlySpan<double> tuning);
+
+    /// <summary>Improves a temperature's tuning by trial moves.</summary>
+    void Tune(double beta, Span<double> tuning);
+
+    /// <summary>The state as the text of a numbered draw, for each file.</summary>
+    string[] Record(long number);
+}
+
 /// <summary>The optional interfaces that a replica honours.</summary>
 [Flags]
 internal enum ReplicaAbilities

@@ -48,6 +48,9 @@ internal abstract class Replica(RandomStream random)
     /// <summary>Writes the state as a draw. <paramref name="drawRandom"/> belongs to that draw.</summary>
     public abstract void Describe(RandomStream drawRandom, Span<double> draw);
 
+    /// <inheritdoc cref="IWrappedReplica.Record"/>
+    public virtual string[] Record(long number) => [];
+
     public abstract void Save(BinaryWriter writer);
 
     /// <summary>Takes on a saved state, now at <paramref name="level"/>.</summary>

@@ -19,6 +19,18 @@ public sealed class ReplicaSource : Target
     /// <summary>What the adapter wants every run's user to know.</summary>
     internal IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Whether exploring at beta 0 takes steps, where it should draw afresh.</summary>
+    internal bool ReferenceNeedsMcmc { get; init; }
+
+    /// <summary>False if log Z is not defined. One of the warnings then says why.</summary>
+    internal bool HasEvidence { get; init; } = true;
+
+    /// <summary>The starting tuning of an <see cref="IWrappedReplica"/>.</summary>
+    internal IReadOnlyList<double> Tuning { get; init; } = [];
+
+    /// <summary>The files that an <see cref="IWrappedReplica"/> has a record for.</summary>
+    internal IReadOnlyList<RecordFile> Files { get; init; } = [];
+
     /// <summary>A source that calls <paramref name="create"/> with each replica's number and random stream.</summary>
     /// <param name="create">Makes a replica in a state of positive density.</param>
     /// <param name="threadSafe">Whether different replicas may be used on different threads at once.</param>

@@ -26,9 +26,14 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
     /// <summary>The tuning that kernels start from.</summary>
     public double[] DefaultTuning()
     {
-        var kernel = target is Model model ? explorer!.CreateKernel(model.Space) : null;
-        var tuning = new double[kernel?.TuningLength ?? 0];
-        kernel?.Reset(tuning);
+        if (target is not Model model)
+        {
+            return [.. ((ReplicaSource)target).Tuning];
+        }
+
+        var kernel = explorer!.CreateKernel(model.Space);
+        var tuning = new double[kernel.TuningLength];
+        kernel.Reset(tuning);
         return tuning;
     }
 

@@ -57,6 +57,25 @@ internal sealed class ForeignReplica : IDisposable
             return 1;
         });
 
+    public void Explore(Level level, ArraySegment<double> tuning, bool tunes) =>
+        _tally.Evaluations += Guard(level, (level.Beta, tuning, tunes), static (self, step) =>
+        {
+            var replica = (IWrappedReplica)self.Replica;
+            if (step.tunes)
+            {
+                replica.Tune(step.Beta, step.tuning);
+            }
+            else
+            {
+                replica.Explore(step.Beta, step.tuning);
+            }
+
+            return 1;
+        });
+
+    public string[] Record(long number) =>
+        Guard(null, number, static (self, number) => ((IWrappedReplica)self.Replica).Record(number));
+
     /// <summary>
     /// Makes what follows depend only on the state and on <see cref="Random"/>, even in another process.
     /// </summary>

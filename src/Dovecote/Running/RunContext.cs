@@ -16,14 +16,14 @@ internal sealed class RunContext : IDisposable
     private readonly List<IDisposable> _resources = [];
     private readonly List<string> _warnings = [];
     private readonly Stopwatch _clock = new();
-    private readonly Model? _model;
+    private readonly Target _target;
     private Func<int, Move>? _task;
     private GuardedLikelihood? _guarded;
     private bool _isCounting = true;
 
     private RunContext(Target target, RunOptions options, Team team)
     {
-        _model = target as Model;
+        _target = target;
         Options = options;
         Team = team;
         Progress = new(team.IsRoot ? options.Progress : null, _clock);
@@ -254,10 +254,11 @@ internal sealed class RunContext : IDisposable
     /// <summary>No stopping rule sees these summaries, so they change no draw.</summary>
     private void Present(RunResult result)
     {
-        result.Labels = _model?.Options.Labels;
-        if (_model is { Space.Periodic.IsEmpty: false } && result.Draws.Count > 0)
+        result.Labels = (_target as Model)?.Options.Labels;
+        result.OwnFiles = result.OwnFiles.Concat(_target.OwnFiles?.Invoke(result.Draws) ?? []);
+        if (_target is Model { Space.Periodic.IsEmpty: false } model && result.Draws.Count > 0)
         {
-            result.Parameters = CircularSummary.Of(result.Draws, result.Parameters, Circle.Of(_model));
+            result.Parameters = CircularSummary.Of(result.Draws, result.Parameters, Circle.Of(model));
         }
     }
 

@@ -103,6 +103,8 @@ public abstract class RunResult
 
     internal long Seed { get; set; }
 
+    internal IEnumerable<OwnFile> OwnFiles { get; set; } = [];
+
     internal WrittenPrior? WrittenPrior { get; set; }
 
     internal IReadOnlyDictionary<string, string>? Labels { get; set; }

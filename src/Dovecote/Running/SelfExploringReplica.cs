@@ -35,13 +35,31 @@ internal sealed class SelfExploringReplica(ForeignReplica foreign) : Replica(for
         return Move.Done;
     }
 
+    public override Move Tune(Level level, PointSet? history, ArraySegment<double> tuning)
+    {
+        if (tuning.Count > 0)
+        {
+            _logDensity = null;
+            foreign.Explore(level, tuning, tunes: true);
+        }
+
+        return Move.Done;
+    }
+
     public override Move Explore(Level level, ArraySegment<double> tuning, int steps)
     {
         _beta = level.Beta;
         _logDensity = null;
         for (var step = 0; step < steps; step++)
         {
-            foreign.Explore(level);
+            if (tuning.Count > 0)
+            {
+                foreign.Explore(level, tuning, tunes: false);
+            }
+            else
+            {
+                foreign.Explore(level);
+            }
         }
 
         return Move.Done;
@@ -54,6 +72,8 @@ internal sealed class SelfExploringReplica(ForeignReplica foreign) : Replica(for
         double.IsFinite(LogDensity) ? foreign.LogDensity(to.Beta) - LogDensity : double.NegativeInfinity;
 
     public override void Describe(RandomStream drawRandom, Span<double> draw) => foreign.WriteDraw(draw);
+
+    public override string[] Record(long number) => foreign.Record(number);
 
     public override void Save(BinaryWriter writer)
     {

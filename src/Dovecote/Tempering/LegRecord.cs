@@ -46,14 +46,14 @@ internal sealed class LegRecord(Ladder ladder, int leg, long scans)
             Acceptance(),
             _spread[1] == 0 ? 0 : Math.Exp(_spread[2] / _spread[1]) / (Leg.Betas[1] - Leg.Betas[0]));
 
-    public LegSummary Summarise(long restarts) => new()
+    public LegSummary Summarise(long restarts, bool hasEvidence) => new()
     {
         IsVariational = Leg.IsVariational,
         Betas = Leg.Betas,
         SwapAcceptance = Acceptance(),
         LocalBarrier = Curve().LocalBarrier(),
         Restarts = restarts,
-        Evidence = HasEvidence ? _stones.Estimate() : null,
+        Evidence = hasEvidence && HasEvidence ? _stones.Estimate() : null,
     };
 
     public void Save(BinaryWriter writer)

@@ -96,10 +96,10 @@ internal sealed class Round
         Scan++;
     }
 
-    public RoundSummary Summarise(long evaluations, double seconds) => new()
+    public RoundSummary Summarise(long evaluations, double seconds, bool hasEvidence) => new()
     {
         Number = Number,
-        Legs = [.. Legs.Select((leg, i) => leg.Summarise(IndexProcess.Restarts[i]))],
+        Legs = [.. Legs.Select((leg, i) => leg.Summarise(IndexProcess.Restarts[i], hasEvidence))],
         RoundTrips = IndexProcess.RoundTrips,
         Evaluations = evaluations,
         Seconds = seconds,

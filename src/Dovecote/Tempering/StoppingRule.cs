@@ -23,7 +23,7 @@ internal sealed class StoppingRule(RunContext context, TemperingPlan plan)
     public IEnumerable<string> Shortfalls(RoundSummary round, Draws draws)
     {
         const string Advice = "Allow more rounds or evaluations.";
-        if (Options.TargetError is { } error && !(round.Evidence?.Error <= error))
+        if (plan.HasEvidence && Options.TargetError is { } error && !(round.Evidence?.Error <= error))
         {
             yield return Text.Of($"The sampler's evidence error is above the {error} asked for. {Advice}");
         }

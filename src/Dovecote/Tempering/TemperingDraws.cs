@@ -3,15 +3,18 @@ namespace Dovecote;
 /// <summary>
 /// Streams the target chain's draws, and on request every chain's. Rounds follow one another in the tables.
 /// </summary>
-internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, bool keepAllChains)
+internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, TemperingPlan plan)
 {
     private static readonly string[] Statistics = ["lp__"];
     private static readonly string[] ChainStatistics = ["chain__", "beta__", "lp__"];
 
     private readonly Table _target = context.CreateTable("draws", Statistics.Length + ensemble.Names.Count);
-    private readonly Table? _all = keepAllChains
+    private readonly Table? _all = plan.Options.KeepAllChains
         ? context.CreateTable("chains", ChainStatistics.Length + ensemble.Names.Count)
         : null;
+    private readonly RecordStream? _records =
+        plan.Sampled is ReplicaSource { Files: [_, ..] files } ? new(context, files) : null;
+
     private DrawStream _targetStream = null!;
     private DrawStream? _allStream;
 
@@ -34,6 +37,11 @@ internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, bool
         var row = isTarget ? _targetStream.Fill(0) : wide[2..];
         row[0] = ensemble[index].LogDensity;
         ensemble.Describe(index, round.Step, row[1..]);
+        if (isTarget)
+        {
+            _records?.Add(round.Step, ensemble[index].Record(round.Scan));
+        }
+
         if (!wide.IsEmpty)
         {
             wide[0] = chain;
@@ -47,6 +55,7 @@ internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, bool
     {
         _targetStream.EndStep();
         _allStream?.EndStep();
+        _records?.EndStep();
     }
 
     /// <summary>Collective.</summary>
@@ -54,10 +63,14 @@ internal sealed class TemperingDraws(RunContext context, Ensemble ensemble, bool
     {
         _targetStream.Flush();
         _allStream?.Flush();
+        _records?.Flush();
     }
 
     /// <summary>The target chain's draws in the last of some finished rounds.</summary>
     public Draws Target(List<RoundSummary> rounds) => Last(_target, Statistics, rounds, _ => 1);
+
+    public IEnumerable<OwnFile> Records(List<RoundSummary> rounds) =>
+        _records?.Files(rounds.SkipLast(1).Sum(round => round.Scans), rounds[^1].Scans) ?? [];
 
     public Draws? AllChains(List<RoundSummary> rounds) =>
         _all is null ? null : Last(_all, ChainStatistics, rounds, round => round.Chains);

@@ -53,6 +53,8 @@ internal sealed class TemperingPlan
     /// <summary>Whether the ladder reaches down to a reference, without which there is no evidence.</summary>
     public bool HasReference => Betas is null || Betas[0] == 0;
 
+    public bool HasEvidence => HasReference && Sampled is not ReplicaSource { HasEvidence: false };
+
     public bool IsBareDensity => Model?.Prior.Kind == ReferenceKind.Absent;
 
     /// <summary>

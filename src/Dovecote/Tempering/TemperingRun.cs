@@ -56,7 +56,7 @@ internal sealed class TemperingRun : IResumable
             Tune(null, new int[ladder.Chains], settle: false);
         }
 
-        _draws = new(context, _ensemble, plan.Options.KeepAllChains);
+        _draws = new(context, _ensemble, plan);
     }
 
     public TemperingResult Sample()
@@ -107,7 +107,7 @@ internal sealed class TemperingRun : IResumable
                 _draws.Flush();
                 _round.History.Merge();
                 var totals = _context.Totals();
-                _finished.Add(_round.Summarise(totals.Evaluations, _context.Timing(totals).Total));
+                _finished.Add(_round.Summarise(totals.Evaluations, _context.Timing(totals).Total, _plan.HasEvidence));
             }
 
             if (_round.IsOver || _context.Progress.IsWanted)
@@ -185,6 +185,7 @@ internal sealed class TemperingRun : IResumable
         SamplerEvidence = _finished[^1].Evidence,
         Draws = _draws.Target(_finished),
         AllChains = _draws.AllChains(_finished),
+        OwnFiles = _draws.Records(_finished),
         PriorDraws = _priorDraws.Value,
         ReplicaPaths = _round.IndexProcess.Paths(),
     };

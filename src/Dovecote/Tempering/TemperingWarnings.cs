@@ -44,7 +44,7 @@ internal static class TemperingWarnings
             yield return warning;
         }
 
-        if (plan.HasReference && last.Evidence is null)
+        if (plan.HasEvidence && last.Evidence is null)
         {
             yield return "No evidence is given, because two neighbouring chains never overlapped. " +
                 "Use more chains and rounds.";

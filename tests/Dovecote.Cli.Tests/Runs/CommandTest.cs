@@ -30,6 +30,48 @@ public abstract class CommandTest : IDisposable
 
     protected JsonElement Summary(string folder) => JsonElement.Parse(File.ReadAllText(Temp[$"{folder}/summary.json"]));
 
+    /// <summary>A bridge's command then names this test's folder, where its temporary files are.</summary>
+    protected Child Marked(string[] arguments) => Command(arguments) with { Variables = new() { ["TMPDIR"] = Temp.Path } };
+
+    /// <summary>Kills a run once it has a checkpoint, sees that nothing is left of it, and resumes it.</summary>
+    protected void KillAndResume(string folder, params string[] arguments)
+    {
+        using (var process = Marked([.. arguments, "--out", folder, "--checkpoint-interval", "0.1"]).Start())
+        {
+            Assert.True(WorkerPrograms.Eventually(() => File.Exists(Temp[$"{folder}/checkpoint.previous.bin"])));
+            Assert.False(process.HasExited);
+            process.Kill();
+            process.WaitForExit();
+        }
+
+        Assert.True(WorkerPrograms.Eventually(() => WorkerPrograms.Running(Temp.Path).Length == 0));
+        Command("resume", folder).Succeed();
+    }
+
+    /// <summary>Kills one of a long run's workers.</summary>
+    protected void AssertCrashIsReported(params string[] arguments)
+    {
+        var run = Marked([.. arguments, "--out", "crashed", "--rounds", "20"]);
+        using var process = run.Start();
+        Assert.True(WorkerPrograms.Eventually(() => File.Exists(Temp["crashed/checkpoint.bin"])));
+        System.Diagnostics.Process.GetProcessById(WorkerPrograms.Running(Temp.Path).First(id => id != process.Id)).Kill();
+
+        var outcome = run.Finish(process);
+        Assert.Contains("killed by signal 9", outcome.Error);
+        Assert.Equal(3, outcome.ExitCode);
+        Assert.Empty(WorkerPrograms.Running(Temp.Path));
+    }
+
+    protected JsonElement Parameter(string folder, string name) =>
+        Summary(folder).GetProperty("parameters").GetProperty(name);
+
+    /// <summary>Both means have errors: the other's is allowed for as that of so many independent draws.</summary>
+    protected void AssertMean(double expected, double otherEss, string folder, string name)
+    {
+        double Of(string field) => Parameter(folder, name).GetProperty(field).GetDouble();
+        Assert.Equal(expected, Of("mean"), 4 * Of("sd") * Math.Sqrt((1 / Of("ess")) + (1 / otherEss)));
+    }
+
     protected void AssertSameRun(string expected, string actual)
     {
         Assert.Equal(File.ReadAllText(Temp[$"{expected}/draws.csv"]), File.ReadAllText(Temp[$"{actual}/draws.csv"]));

@@ -100,6 +100,11 @@ static void bad_arguments(void) {
     newer.added = 1;
     INVALID("too old", dovecote_target_from_model(&newer.known, &target));
 
+    dovecote_model_spec older = good;
+    older.size = offsetof(dovecote_model_spec, labels);
+    older.labels = (const char *const *)1;
+    OK(dovecote_target_from_model(&older, &target));
+
     INVALID("create", dovecote_target_from_replicas(&(dovecote_replica_spec){.size = sizeof(dovecote_replica_spec)}, &target));
     INVALID("missing.so", dovecote_target_from_library("missing.so", NULL, &target));
     INVALID("missing.stan", dovecote_target_from_stan("missing.stan", NULL, &target));

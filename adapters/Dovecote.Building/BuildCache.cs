@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Dovecote.Stan;
+namespace Dovecote.Building;
 
 /// <summary>
 /// Folders named by a hash of what went into them. Each is built once, however many processes want it.
@@ -15,10 +15,10 @@ internal sealed class BuildCache(string root, Action<string>? progress, Cancella
     /// </summary>
     private static readonly TimeSpan Patience = TimeSpan.FromHours(1);
 
-    public static string RootFor(string? requested) => Path.GetFullPath(Path.Join(
+    public static string RootFor(string? requested, string part) => Path.GetFullPath(Path.Join(
         requested ?? Variable("DOVECOTE_CACHE")
             ?? Path.Join(Variable("XDG_CACHE_HOME") ?? Path.Join(Home, ".cache"), "dovecote"),
-        "stan"));
+        part));
 
     private static string Home => Environment.GetFolderPath(
         Environment.SpecialFolder.UserProfile, Environment.SpecialFolderOption.DoNotVerify);

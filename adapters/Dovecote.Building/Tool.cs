@@ -2,7 +2,7 @@ using System.ComponentModel;
 using CliWrap;
 using CliWrap.Buffered;
 
-namespace Dovecote.Stan;
+namespace Dovecote.Building;
 
 /// <summary>A program that a compilation needs.</summary>
 /// <param name="Words">The program, and any arguments that always come first.</param>

@@ -1,0 +1,54 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Dovecote.Stdio;
+
+namespace Dovecote.Jags;
+
+/// <summary>Models in the BUGS language, through the compiler and distributions of the user's JAGS.</summary>
+public static partial class JagsModel
+{
+    /// <summary>
+    /// The target whose likelihood is the observed nodes and whose prior is the rest. Dispose of it after use.
+    /// </summary>
+    /// <exception cref="InvalidInputException">There is no JAGS, or it refuses the model or the data.</exception>
+    public static Target Load(string path, JagsOptions? options = null)
+    {
+        options ??= new();
+        InvalidInputException.ThrowUnless(File.Exists(path), $"There is no model file {path}.");
+        var program = File.ReadAllText(path).ReplaceLineEndings("\n") + "\n";
+        var jags = JagsInstallation.Find(options.Home);
+        return StdioWorker.Start(
+            [
+                jags.Bridge(options.Progress, options.Workers.Cancellation), jags.Modules, "{model}", "{values}",
+                Text.Of($"{(uint)options.Seed % int.MaxValue + 1}"), "{seed}",
+                options.ByNode switch { true => "yes", false => "no", null => "auto" }, .. options.Monitor,
+            ],
+            options.Workers with
+            {
+                Files = [("{model}", program), ("{values}", JagsData.From(options.DataJson ?? "{}"))],
+                Refusal = message => $"JAGS cannot use {path}:\n{message}{Quote(program.Split('\n'), message)}",
+                ColumnOf = name => name.Replace('[', '.').Replace(',', '.').TrimEnd(']'),
+                OwnFiles = Coda.Files,
+            });
+    }
+
+    /// <summary>The line that a message is about. For a fault in a node JAGS gives none, so we look for it.</summary>
+    private static string Quote(string[] lines, string message)
+    {
+        var node = NodeName().Match(message) is { Success: true } named
+            ? new Regex($@"(?<![\w.]){Regex.Escape(named.Groups[1].Value)}\s*(\[.*\])?\s*\)?\s*(~|<-)")
+            : null;
+        var index = LineNumber().Match(message) is { Success: true } numbered
+            ? int.Parse(numbered.Groups[1].Value, CultureInfo.InvariantCulture) - 1
+            : Array.FindIndex(lines, line => node?.IsMatch(line.Split('#')[0]) == true);
+        return lines.ElementAtOrDefault(index)?.Trim() is { Length: > 0 } text
+            ? Text.Of($"\n  line {index + 1}: {Workers.Excerpt.Of(text)}")
+            : "";
+    }
+
+    [GeneratedRegex(@"on line (\d{1,9})")]
+    private static partial Regex LineNumber();
+
+    [GeneratedRegex(@"in node ([A-Za-z][\w.]*)(?![\w.(])")]
+    private static partial Regex NodeName();
+}

@@ -1,0 +1,28 @@
+using Dovecote.Workers;
+
+namespace Dovecote.Jags;
+
+/// <summary>Settings for <see cref="JagsModel"/>.</summary>
+public sealed record JagsOptions
+{
+    /// <summary>One JSON object of numbers and arrays, in which null or "NaN" is a missing value.</summary>
+    public string? DataJson { get; init; }
+
+    /// <summary>
+    /// The variables of a draw. The default is the unobserved stochastic ones, and the computed ones that are short.
+    /// </summary>
+    public IReadOnlyList<string> Monitor { get; init; } = [];
+
+    /// <summary>Whether to sample one node at a time. The default is to do so if there are many.</summary>
+    public bool? ByNode { get; init; }
+
+    /// <summary>The folder that JAGS is installed under, such as /usr. The default is the first found.</summary>
+    public string? Home { get; init; }
+
+    /// <summary>For the random nodes of a data block.</summary>
+    internal long Seed { get; init; } = 1;
+
+    internal WorkerOptions Workers { get; init; } = new();
+
+    internal Action<string>? Progress { get; init; }
+}

@@ -1,0 +1,189 @@
+// A compiled model as a likelihood of independent normal scores, which its latent nodes turn into their values.
+#pragma once
+
+#include <optional>
+#include <unordered_map>
+
+#include "compiled.hpp"
+#include "latent.hpp"
+
+struct Vertex {
+    jags::Node *node;
+    jags::StochasticNode *stochastic;
+    std::optional<Latent> latent;
+    Vertex *subject = nullptr; // of a censor
+    std::vector<Vertex *> parents, children;
+    bool is_informed = false; // whether the likelihood depends on it
+    std::size_t position = 0, offset = 0; // in the order of evaluation, and among the scores
+
+    bool is_observed() const { return stochastic && !latent; }
+};
+
+class Graph {
+public:
+    explicit Graph(const Compiled &model) : model_(model) {
+        vertices_.reserve(model.nodes().size());
+        for (jags::Node *node : model.nodes()) add(node);
+        for (Vertex &vertex : vertices_) fold_censor(vertex);
+        std::vector<bool> is_placed(vertices_.size());
+        for (Vertex &vertex : vertices_) place(vertex, is_placed);
+        for (auto vertex = order_.rbegin(); vertex != order_.rend(); ++vertex) {
+            (*vertex)->is_informed |= (*vertex)->is_observed();
+            for (Vertex *parent : (*vertex)->parents) parent->is_informed |= (*vertex)->is_informed;
+        }
+        for (Vertex *vertex : order_) {
+            if (vertex->is_informed) inform(*vertex);
+        }
+    }
+
+    // A model whose data say nothing still has one score, since a sampler needs something to move.
+    std::size_t dimension() const { return std::max<std::size_t>(dimension_, 1); }
+
+    // Parents come before their children.
+    const std::vector<Vertex *> &informed() const { return informed_; }
+
+    // Brings a vertex up to date with its parents, and returns its share of the log-likelihood.
+    static double update(Vertex &vertex, const Numbers &z) {
+        try {
+            if (vertex.latent) return vertex.latent->set(&z[vertex.offset]) ? 0 : impossible;
+            if (vertex.stochastic) {
+                return finite(vertex.subject ? vertex.subject->latent->log_censored()
+                                             : vertex.stochastic->logDensity(0, jags::PDF_FULL));
+            }
+            if (!vertex.node->checkParentValues(0)) return impossible;
+            vertex.node->deterministicSample(0);
+            return 0;
+        } catch (const std::runtime_error &) {
+            // JAGS throws where a matrix is not positive definite.
+            return impossible;
+        }
+    }
+
+    // Vague priors reach values at which a density overflows, and no posterior does.
+    static double finite(double value) { return std::isfinite(value) ? value : impossible; }
+
+    double log_likelihood(const Numbers &z) {
+        double sum = 0;
+        for (Vertex *vertex : informed_) {
+            if ((sum += update(*vertex, z)) == impossible) return obstacle_ = vertex, sum;
+        }
+        return sum;
+    }
+
+    // Gives every node a value. Those that no observation depends on are drawn from their parents.
+    void complete(const Numbers &z, Random random) {
+        const double missing = NAN;
+        for (Vertex *vertex : order_) {
+            const bool has_value = vertex->is_informed ? update(*vertex, z) > impossible : draw(*vertex, random);
+            if (!has_value && !vertex->is_observed()) {
+                vertex->node->setValue(Numbers(vertex->node->length(), missing).data(), vertex->node->length(), 0);
+            }
+        }
+    }
+
+    // Scores at which the data are possible: the priors' medians, or else draws from them.
+    Numbers possible_point() {
+        const int attempts = 10000;
+        std::unordered_map<const Vertex *, int> blame;
+        Random random(1);
+        Numbers z(dimension());
+        for (int attempt = 0; attempt < attempts; ++attempt) {
+            if (log_likelihood(z) > impossible) return z;
+            ++blame[obstacle_];
+            for (double &score : z) score = random.normal();
+        }
+        const Vertex &worst = **std::max_element(
+            informed_.begin(), informed_.end(), [&](auto *a, auto *b) { return blame[a] < blame[b]; });
+        model_.refuse(worst.node, (worst.is_observed() ? "Node inconsistent with parents" : "Invalid parent values") +
+                                      (": none of " + std::to_string(attempts)) + " draws from the prior fits the data.");
+    }
+
+private:
+    const Compiled &model_;
+    std::vector<Vertex> vertices_;
+    std::unordered_map<const jags::Node *, Vertex *> vertex_of_;
+    std::vector<Vertex *> order_, informed_;
+    const Vertex *obstacle_ = nullptr;
+    std::size_t dimension_ = 0;
+
+    static bool censors(const jags::StochasticNode *node) {
+        const std::string &name = node->distribution()->name();
+        return node->isFixed() && (name == "dinterval" || name == "dround");
+    }
+
+    static bool draw(Vertex &vertex, Random &random) {
+        if (vertex.latent && vertex.latent->censor()) {
+            const double z = random.normal();
+            return vertex.latent->set(&z);
+        }
+        try {
+            return vertex.node->checkParentValues(0) && (vertex.node->randomSample(&random, 0), true);
+        } catch (const std::runtime_error &) {
+            return false;
+        }
+    }
+
+    void add(jags::Node *node) {
+        auto *stochastic = dynamic_cast<jags::StochasticNode *>(node);
+        if (!stochastic && node->isFixed()) {
+            if (!node->checkParentValues(0)) model_.refuse(node, "Invalid parent values");
+            return node->deterministicSample(0);
+        }
+        Vertex &vertex = vertices_.emplace_back(Vertex{node, stochastic});
+        for (const jags::Node *parent : node->parents()) {
+            if (!parent->isFixed()) vertex.parents.push_back(vertex_of_.at(parent));
+        }
+        if (stochastic && !node->isFixed()) vertex.latent.emplace(*stochastic);
+        vertex_of_[node] = &vertex;
+    }
+
+    // Whether a vertex is, or descends from, one that a censor observes.
+    static bool follows_censored(const Vertex *vertex) {
+        std::vector<const Vertex *> line{vertex};
+        for (std::size_t i = 0; i < line.size(); ++i) {
+            for (const auto *child : *line[i]->node->stochasticChildren()) {
+                if (censors(child) && child->parents()[0] == line[i]->node) return true;
+            }
+            for (const Vertex *parent : line[i]->parents) {
+                if (std::find(line.begin(), line.end(), parent) == line.end()) line.push_back(parent);
+            }
+        }
+        return false;
+    }
+
+    // Afterwards the censor and its subject both depend on the subject's parents and on the cut points.
+    void fold_censor(Vertex &vertex) {
+        if (!vertex.stochastic || !censors(vertex.stochastic) || vertex.node->parents()[0]->isFixed()) return;
+        Vertex &subject = *vertex.parents[0];
+        if (!subject.latent || !subject.latent->can_be_censored()) return;
+        if (vertex.parents.size() > 1) {
+            if (follows_censored(vertex.parents[1])) return;
+            subject.parents.push_back(vertex.parents[1]);
+        }
+        subject.latent->censor_by(vertex.stochastic);
+        vertex.subject = &subject;
+        vertex.parents = subject.parents;
+    }
+
+    void place(Vertex &vertex, std::vector<bool> &is_placed) {
+        if (is_placed[&vertex - vertices_.data()]) return;
+        is_placed[&vertex - vertices_.data()] = true;
+        for (Vertex *parent : vertex.parents) place(*parent, is_placed);
+        order_.push_back(&vertex);
+    }
+
+    void inform(Vertex &vertex) {
+        const std::string law = vertex.stochastic ? vertex.stochastic->distribution()->name() : "";
+        if (vertex.latent && !vertex.latent->has_quantiles()) {
+            model_.refuse(vertex.node, "Dovecote can use " + law + " only for observed nodes, and for predictions.");
+        }
+        if ((law == "dsum" || law == "sum") && !vertex.parents.empty() && !vertex.node->isDiscreteValued()) {
+            model_.refuse(vertex.node, "An exact sum of continuous nodes has no likelihood. Give it some noise.");
+        }
+        vertex.position = informed_.size();
+        vertex.offset = dimension_;
+        dimension_ += vertex.latent ? vertex.latent->dimension() : 0;
+        informed_.push_back(&vertex);
+        for (Vertex *parent : vertex.parents) parent->children.push_back(&vertex);
+    }
+};

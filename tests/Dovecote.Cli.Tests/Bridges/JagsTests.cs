@@ -1,0 +1,117 @@
+namespace Dovecote.Cli.Tests;
+
+[Trait("Speed", "Slow")]
+public sealed class JagsTests : CommandTest
+{
+    public static MatrixTheoryData<string, string> Cases => new(JagsModels.All.Keys, ["yes", "no"]);
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void The_evidence_is_that_of_the_closed_form(string name, string byNode)
+    {
+        Command(["pt", .. Files(name), "--by-node", byNode, "--out", "pt"]).Succeed();
+        Command(["nested", .. Files(name), "--by-node", byNode, "--live", "200", "--out", "nested"]).Succeed();
+        foreach (var method in (string[])["pt", "nested"])
+        {
+            AssertEstimates(JagsModels.All[name].LogZ, Summary(method), "log_evidence");
+
+            // 200 live points give 0.3 on the most informative of these data.
+            Assert.InRange(Summary(method).GetProperty("log_evidence_error").GetDouble(), 0, 0.35);
+        }
+    }
+
+    [Fact]
+    public void Run_names_the_nodes_and_writes_files_that_R_reads()
+    {
+        Command(["run", .. Files("censored"), "--out", "run"]).Succeed();
+        AssertEstimates(JagsModels.All["censored"].LogZ, Summary("run"), "log_evidence");
+        AssertMean(6 / 14.5, 1e9, "run", "rate");
+        AssertMean(3 + (14.5 / 5), 1e9, "run", "time.3");
+
+        const string Read = "x <- coda::read.coda('CODAchain1.txt', 'CODAindex.txt', quiet = TRUE); " +
+            "cat(colnames(x), format(mean(x[, 'rate']), digits = 12))";
+        var words = (new Child("Rscript", "-e", Read) { Folder = Temp["run"] }).Succeed().Output.Split(' ');
+        Assert.Equal(["median", "rate", "time[3]", "time[6]", "time[7]"], words[..^1].Order(StringComparer.Ordinal));
+        Assert.Equal(Parameter("run", "rate").GetProperty("mean").GetDouble(), double.Parse(words[^1], null), 1e-9);
+    }
+
+    [Fact]
+    public void A_hierarchical_model_has_the_means_of_plain_JAGS()
+    {
+        Temp.Write("m.bug", """
+            model {
+              mu ~ dnorm(0, 1.0E-6); tau ~ dgamma(0.001, 0.001); sigma <- 1 / sqrt(tau)
+              for (i in 1:50) { b[i] ~ dnorm(mu, tau); r[i] ~ dbin(ilogit(b[i]), 40) }
+            }
+            """);
+        Temp.Write("d.R", $"r <- c({string.Join(", ", Enumerable.Range(1, 50).Select(i => 3 + (i * i % 23)))})\n");
+        Temp.Write("script", """
+            model in m.bug
+            data in d.R
+            compile
+            initialize
+            update 2000
+            monitor mu
+            monitor sigma
+            monitor b[7]
+            update 10000
+            coda *
+            """ + "\n");
+        (new Child("jags", "script") { Folder = Temp.Path }).Succeed();
+        Command("pt", "m.bug", "--data", "d.R", "--chains", "6", "--rounds", "9", "--out", "run").Succeed();
+
+        var plain = File.ReadLines(Temp["CODAchain1.txt"])
+            .Select(line => double.Parse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], null)).Chunk(10000);
+        Assert.All(plain.Zip(["mu", "sigma", "b.7"]), pair => AssertMean(pair.First.Average(), 2000, "run", pair.Second));
+    }
+
+    [Theory]
+    [InlineData("yes")]
+    [InlineData("no")]
+    public void Threads_and_a_kill_change_nothing(string byNode)
+    {
+        string[] run = ["pt", .. Files("groups"), "--by-node", byNode, "--rounds", "9"];
+        Command([.. run, "--threads", "1", "--out", "one"]).Succeed();
+        KillAndResume("two", [.. run, "--threads", "2"]);
+        AssertSameRun("one", "two");
+        Assert.Equal(File.ReadAllText(Temp["one/CODAchain1.txt"]), File.ReadAllText(Temp["two/CODAchain1.txt"]));
+    }
+
+    [Fact]
+    public void A_crash_is_reported() =>
+        AssertCrashIsReported(["pt", .. Files("mixture")]);
+
+    [Fact]
+    public void The_sampler_passes_the_check() =>
+        Assert.DoesNotContain("warn", Command(["check", .. Files("mixture")]).Succeed().Output);
+
+    [Theory]
+    [InlineData("model {\n  x ~ dnorm(0, 1\n}", "syntax error on line 3")]
+    [InlineData("model {\n  x ~ dnrom(0, 1)\n}", "Unknown distribution: dnrom", "line 2: x ~ dnrom(0, 1)")]
+    [InlineData("model {\n  x ~ dnorm(m, 1)\n}", "Unknown variable m", "line 2")]
+    [InlineData("model {\n  x ~ dexp(1)\n  y ~ dpois(x)\n}", "inconsistent with parents", "line 3: y ~ dpois(x)")]
+    [InlineData("model {\n  a ~ dexp(1)\n  b ~ dexp(1)\n  y ~ dsum(a, b)\n}", "no likelihood", "line 4")]
+    [InlineData("model {\n  x ~ dnorm(label, 1)\n}", "'label' is not a full array of numbers")]
+    [InlineData("", "JAGS cannot use")]
+    public void A_bad_model_is_refused_with_its_line(string model, params string[] phrases) => AssertRefused(
+        Command("pt", Temp.Write("m.jags", model), "--data", Temp.Write("d.json", """{"y": -1, "label": "a"}""")).Run(),
+        phrases);
+
+    [Fact]
+    public void A_missing_installation_is_named() =>
+        AssertRefused(Command(["pt", .. Files("missing"), "--jags", Temp.Path]).Run(), "No JAGS 4", "the package jags");
+
+    [Theory]
+    [InlineData("d.json", """{"y": [1.2, null, 0.4, 2.1]}""")]
+    [InlineData("d.csv", "id,y\n1,1.2\n2,\n3,0.4\n4,2.1\n")]
+    public void Every_data_format_can_have_missing_values(string name, string text)
+    {
+        var files = Files("missing");
+        Command(["importance", .. files, "--out", "dump"]).Succeed();
+        Command("importance", files[0], "--data", Temp.Write(name, text), "--out", "other").Succeed();
+        AssertSameRun("dump", "other");
+    }
+
+    private string[] Files(string name) =>
+        [Temp.Write("m.bug", JagsModels.All[name].Model), "--data", Temp.Write("d.R", JagsModels.All[name].Data)];
+}
