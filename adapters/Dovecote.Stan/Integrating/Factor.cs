@@ -21,10 +21,12 @@ internal sealed record Factor(Evidence Mass, double[][] Draws, bool HasEdge)
         RunResult result = ImportanceSampling.Run(model, new() { TargetError = TargetError });
         if (result.Evidence is null)
         {
-            result = AutomaticSampling.Run(model, new() { TargetError = 3 * TargetError, MaxEvaluations = Budget });
+            // Its tails have proved too heavy, which a run to a looser goal would merely fail to see.
+            result = ParallelTempering.Run(
+                model, new() { Chains = null, TargetError = 5 * TargetError, TargetEss = 1000, MaxEvaluations = Budget });
         }
 
-        if (result.Evidence is not { } mass || (result is AutomaticResult && result.Warnings.Count > 0))
+        if (result.Evidence is not { } mass || (result is TemperingResult && result.Warnings.Count > 0))
         {
             return null;
         }

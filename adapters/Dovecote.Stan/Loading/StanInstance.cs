@@ -21,6 +21,7 @@ internal sealed unsafe class StanInstance : SafeHandle
     /// <summary>Beyond this, or its inverse, a square overflows or underflows.</summary>
     private const double Extreme = 1e150;
 
+    private readonly Covariance[] _covariances;
     private Losses? _usual;
 
     public StanInstance(StanLibrary library, string? dataJson, long seed)
@@ -48,6 +49,7 @@ internal sealed unsafe class StanInstance : SafeHandle
         CoordinateNames = library.UnconstrainedNames is null
             ? ParameterNames
             : CString.Split(library.UnconstrainedNames(handle), ',');
+        _covariances = [.. Covariance.Among(ParameterNames, CoordinateNames)];
         IsThreadSafe =
             Marshal.PtrToStringUTF8(library.Info(handle))!.Contains("STAN_THREADS=true", StringComparison.Ordinal);
         InvalidInputException.ThrowUnless(
@@ -97,6 +99,15 @@ internal sealed unsafe class StanInstance : SafeHandle
     public StanError? TryLogDensity(ReadOnlySpan<double> y, bool jacobian, Span<double> gradient, out double value)
     {
         const byte KeepConstants = 0;
+        foreach (var matrix in _covariances)
+        {
+            if (matrix.IsSingularAt(y))
+            {
+                value = double.NegativeInfinity;
+                return null;
+            }
+        }
+
         nint message = 0;
         fixed (double* point = y, slopes = gradient, result = &value)
         {
