@@ -4,13 +4,18 @@ namespace Dovecote;
 
 /// <summary>Where climbs start: at draws from the prior, or from a wide reference if it cannot be drawn from.</summary>
 /// <param name="model">In unbounded coordinates.</param>
-/// <param name="written">Draws from a prior that was found within a bare density. It gives half the starts.</param>
+/// <param name="written">Draws from a prior that was found within a bare density. It gives most of the starts.</param>
 internal sealed class SearchStarts(Model model, Action<RandomStream, double[]>? written)
 {
     /// <summary>
     /// Nothing is known of a bare density's scale, so the radius is log-uniform: from the unit, to 100 times it.
     /// </summary>
     private const double MaxRadius = 100;
+
+    /// <summary>
+    /// Where a prior gives the scale, the rest stay near. Far out, a solver can cost a thousand times as much.
+    /// </summary>
+    private const double MaxRadiusWithPrior = 3;
 
     /// <summary>A start that is impossible or on the plateau is drawn again, so often.</summary>
     private const int MaxDraws = 32;
@@ -68,14 +73,22 @@ internal sealed class SearchStarts(Model model, Action<RandomStream, double[]>? 
             return;
         }
 
-        if (written is not null && random.NextInt(2) == 0)
+        if (written is not null && random.NextInt(4) > 0)
         {
-            written(random, place);
+            // Its draws come from a short list, so each is moved by a share of the gap between two others.
+            double[] first = new double[place.Length], second = new double[place.Length];
+            Array.ForEach([place, first, second], point => written(random, point));
+            var share = random.NextDouble();
+            for (var i = 0; i < place.Length; i++)
+            {
+                place[i] += share * (first[i] - second[i]);
+            }
+
             return;
         }
 
         var around = random.NextInt(2) == 0 ? Around : null;
-        var radius = Math.Pow(MaxRadius, random.NextDouble());
+        var radius = Math.Pow(written is null ? MaxRadius : MaxRadiusWithPrior, random.NextDouble());
         for (var i = 0; i < place.Length; i++)
         {
             var centre = around?.Centre[i] ?? model.Options.Initial?[i] ?? 0;
