@@ -6,8 +6,8 @@ namespace Dovecote.Beast;
 /// <summary>The jars of a BEAST 2.7, with its base first, and the file that lists what they provide.</summary>
 internal sealed partial record BeastInstallation(string[] Jars, string VersionFile)
 {
-    private static Tool Compiler =>
-        new([Java("javac")], "Install a JDK of version 17 or later (on Debian, default-jdk-headless), or set JAVA_HOME.");
+    private static Tool Compiler => new(
+        [Java("javac")], "Install a JDK of version 17 or later (Debian: default-jdk-headless), or set JAVA_HOME.");
 
     public static BeastInstallation Find(string? requested)
     {
@@ -33,7 +33,8 @@ internal sealed partial record BeastInstallation(string[] Jars, string VersionFi
     {
         var sources = new Embedded(typeof(BeastInstallation).Assembly);
         string[] arguments = ["-nowarn", "-proc:none", "-cp", string.Join(Path.PathSeparator, Jars), "-d", "classes"];
-        var build = new BridgeBuild("BEAST", sources, Compiler, [.. arguments, .. sources.Names], "classes/BeastWorker.class");
+        var build =
+            new BridgeBuild("BEAST", sources, Compiler, [.. arguments, .. sources.Names], "classes/BeastWorker.class");
         return Path.GetDirectoryName(build.Get(Jars[0], progress, cancellation))!;
     }
 
@@ -42,7 +43,8 @@ internal sealed partial record BeastInstallation(string[] Jars, string VersionFi
     {
         string[] folders = [root, Path.Join(root, "lib"), Path.Join(root, "lib", "packages")];
         string? Found(string name) => folders.Select(folder => Path.Join(folder, name)).FirstOrDefault(File.Exists);
-        return (Found("BEAST.base.jar"), Found("BEAST.base.version.xml") ?? Found("version.xml")) is ({ } jar, { } version)
+        return (Found("BEAST.base.jar"), Found("BEAST.base.version.xml") ?? Found("version.xml"))
+            is ({ } jar, { } version)
             ? new([.. ((string?[])[jar, Found("launcher.jar"), Found("BEAST.app.jar")]).OfType<string>()], version)
             : null;
     }

@@ -23,7 +23,8 @@ internal sealed class Server : IDisposable
             SslOptions = (tls ?? new()).Load(),
             UseProxy = false,
 
-            // Servers limit the streams on a connection, often to 100, and a replica keeps its stream for the whole run.
+            // Servers limit the streams on a connection, often to 100, and a replica keeps its stream for the whole
+            // run.
             EnableMultipleHttp2Connections = true,
         };
         _channel = GrpcChannel.ForAddress(endpoint.Uri, new()

@@ -9,7 +9,8 @@ internal sealed record JagsInstallation(string Headers, string Modules)
 
     public static JagsInstallation Find(string? requested)
     {
-        var roots = Installation.Roots(requested, "JAGS_HOME", "jags", "/usr", "/usr/local", "/opt/homebrew").Distinct();
+        var roots =
+            Installation.Roots(requested, "JAGS_HOME", "jags", "/usr", "/usr/local", "/opt/homebrew").Distinct();
         return roots.SelectMany(Under).FirstOrDefault() ?? throw new InvalidInputException(
             $"No JAGS 4 with its headers was found under {string.Join(", ", roots)}. " +
             "Install it (on Debian, the package jags), or name its folder with --jags or JAGS_HOME.");

@@ -26,7 +26,8 @@ internal sealed class Definition
         var options = new ModelOptions
         {
             Names = _names,
-            Labels = _found.GetProperty("labels").EnumerateObject().ToDictionary(label => label.Name, label => label.Value.GetString()!),
+            Labels = _found.GetProperty("labels").EnumerateObject().ToDictionary(
+                label => label.Name, label => label.Value.GetString()!),
             Initial = _found.GetProperty("initial").ValueKind is JsonValueKind.Null
                 ? null
                 : _found.List("initial", value => value.GetDouble()),

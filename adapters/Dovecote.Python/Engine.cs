@@ -110,7 +110,8 @@ internal static unsafe class Engine
     }
 
     /// <summary>
-    /// pythonnet's own exit handler makes some eighty full garbage collections in each runtime, which takes seconds once
+    /// pythonnet's own exit handler makes some eighty full garbage collections in each runtime, which takes seconds
+    /// once
     /// scipy or torch is loaded, and yet runs none of Python's exit handlers. It has no switch.
     /// </summary>
     private static void ReplaceExitHandler()

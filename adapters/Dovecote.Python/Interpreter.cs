@@ -33,10 +33,13 @@ internal sealed record Interpreter(
         static bool HasNumpyUnder(string prefix) =>
             Directory.Exists(Path.Combine(prefix, "lib"))
             && Directory.EnumerateDirectories(Path.Combine(prefix, "lib"), "python3*").Any(folder =>
-                Directory.Exists(Path.Combine(folder, "site-packages/numpy")) || Directory.Exists(Path.Combine(folder, "dist-packages/numpy")));
-        return (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+                Directory.Exists(Path.Combine(folder, "site-packages/numpy"))
+                    || Directory.Exists(Path.Combine(folder, "dist-packages/numpy")));
+        return (Environment.GetEnvironmentVariable("PATH") ?? "").Split(
+            Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
             .Append("/usr/bin").Select(folder => FirstProgram([folder], "python3")).OfType<string>()
-            .FirstOrDefault(program => program != Executable && HasNumpyUnder(Path.GetFullPath(Path.Combine(program, "../.."))));
+            .FirstOrDefault(
+                program => program != Executable && HasNumpyUnder(Path.GetFullPath(Path.Combine(program, "../.."))));
     }
 
     internal static string Locate(string? requested, Func<string, string?> variable)

@@ -19,7 +19,9 @@ public static class PythonModel
         {
             options.Note?.Invoke(
                 $"{interpreter.Executable} has no numpy, so x is a list, and 2 * x repeats it. " +
-                (interpreter.AnotherWithNumpy() is { } other ? $"For an array, pass --python {other}." : "For an array, install numpy."));
+                (interpreter.AnotherWithNumpy() is { } other
+                    ? $"For an array, pass --python {other}."
+                    : "For an array, install numpy."));
         }
 
         var obstacle = options.Processes is null ? Engine.TryEmbed(interpreter) : null;

@@ -6,7 +6,8 @@ namespace Dovecote.Python;
 internal static class Scripts
 {
     /// <summary>Those of bridges/python/dovecote that serve a model, each after the ones that it imports.</summary>
-    private static readonly string[] Modules = ["_errors", "_source", "_values", "_kernels", "_fixed", "_definition", "_host"];
+    private static readonly string[] Modules =
+        ["_errors", "_source", "_values", "_kernels", "_fixed", "_definition", "_host"];
 
     public static string Probe => Read("probe");
 

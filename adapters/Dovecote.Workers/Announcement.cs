@@ -61,7 +61,7 @@ internal sealed record Announcement
     /// </summary>
     public IEnumerable<string> Warnings => Capabilities.Except(Capability.All).Select(unknown =>
         $"The worker announces '{Excerpt.Of(unknown)}', which is not a capability and is ignored." +
-        Text.Suggest(unknown, Capability.All));
+        Text.Suggest(unknown, Capability.All)).Concat(NoEvidence is null ? [] : [Excerpt.Printable(NoEvidence)]);
 
     public bool Has(string capability) => Capabilities.Contains(capability);
 

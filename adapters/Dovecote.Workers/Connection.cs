@@ -120,7 +120,8 @@ internal abstract class Connection(WorkerOptions options) : IDisposable
         return (int)Math.Clamp(Math.Ceiling(left.TotalMilliseconds), 0, PollMilliseconds);
     }
 
-    protected Exception ReportedError(string message, bool isAtStart = false) => isAtStart && options.Refusal is { } word
+    protected Exception ReportedError(string message, bool isAtStart = false) =>
+        isAtStart && options.Refusal is { } word
         ? new InvalidInputException(word(Excerpt.Printable(message).Trim()))
         : Report("reported an error: " + Excerpt.Printable(message).TrimEnd());
 

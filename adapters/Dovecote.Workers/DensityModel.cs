@@ -20,7 +20,8 @@ internal static class DensityModel
                 {
                     Names = [.. announced.Names.Select(columnOf)],
                     DerivedNames = [],
-                    Output = (x, random, draw) => pool.Call(Capability.Describe, [.. x, random.NextSeed() >> 10], draw, 1),
+                    Output = (x, random, draw) =>
+                        pool.Call(Capability.Describe, [.. x, random.NextSeed() >> 10], draw, 1),
                 };
             }
 

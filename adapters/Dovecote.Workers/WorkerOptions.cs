@@ -43,7 +43,9 @@ public sealed record WorkerOptions
     /// <summary>Further temporary files, each with the placeholder that its path replaces.</summary>
     internal IReadOnlyList<(string Placeholder, string Text)> Files { get; init; } = [];
 
-    /// <summary>For a bridge: words an error that it reports at its start, which is a fault of the user's input.</summary>
+    /// <summary>
+    /// For a bridge: words an error that it reports at its start, which is a fault of the user's input.
+    /// </summary>
     internal Func<string, string>? Refusal { get; init; }
 
     /// <summary>For a bridge: the column for a name that it announces.</summary>

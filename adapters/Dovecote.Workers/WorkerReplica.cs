@@ -57,8 +57,11 @@ internal sealed class WorkerReplica : IRemoteReplica, IWrappedReplica, IDeclares
     public void Explore(double beta, RandomStream random) =>
         Explore(beta, _connection.Announcement.Tuning is { Count: > 0 } tuning ? tuning.ToArray() : []);
 
-    public void Explore(double beta, ReadOnlySpan<double> tuning) => _connection.Ask(
-        new(Request.CallSampler) { Numbers = tuning.IsEmpty ? new ReadOnlySpan<double>(in beta) : (double[])[beta, .. tuning] }, _path);
+    public void Explore(double beta, ReadOnlySpan<double> tuning)
+    {
+        var numbers = tuning.IsEmpty ? new ReadOnlySpan<double>(in beta) : (double[])[beta, .. tuning];
+        _connection.Ask(new(Request.CallSampler) { Numbers = numbers }, _path);
+    }
 
     public void Tune(double beta, Span<double> tuning)
     {

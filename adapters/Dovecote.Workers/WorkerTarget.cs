@@ -66,14 +66,19 @@ internal sealed class WorkerTarget : IDisposable
         }
 
         var target = new WorkerTarget(transport, place, announced, options.First is null ? null : first);
-        return Source(announced, (index, random) => target.CreateReplica(index, random, names), target, transport.SamplerWarnings);
+        return Source(
+            announced,
+            (index, random) => target.CreateReplica(index, random, names),
+            target,
+            transport.SamplerWarnings);
     }
 
     private static ReplicaSource Source(
-        Announcement announced, Func<int, RandomStream, IReplica> create, IDisposable owner, IEnumerable<string> warnings) =>
+        Announcement announced, Func<int, RandomStream, IReplica> create, IDisposable owner,
+        IEnumerable<string> warnings) =>
         new(create, threadSafe: true, owner)
         {
-            Warnings = [.. announced.Warnings, .. warnings, .. announced.NoEvidence is { } why ? [Excerpt.Printable(why)] : (string[])[]],
+            Warnings = [.. announced.Warnings, .. warnings],
             ReferenceNeedsMcmc = announced.Has(Capability.McmcReference),
             HasEvidence = announced.NoEvidence is null,
             Tuning = announced.Tuning,

@@ -88,7 +88,8 @@ internal static class EvidenceBenchmark
         foreach (var (name, orbits) in results.Where(entry => entry.Value[0].Draws.Names.Contains("P.2")))
         {
             var estimates = orbits.Select(run => run.Evidence?.LogZ ?? double.NaN);
-            var ordered = orbits.Select(run => run.Draws["P.1"].Zip(run.Draws["P.2"]).Average(p => p.First < p.Second ? 1.0 : 0));
+            var ordered =
+                orbits.Select(run => run.Draws["P.1"].Zip(run.Draws["P.2"]).Average(p => p.First < p.Second ? 1.0 : 0));
             yield return Text.Of($"{name} has log Z {Spread(estimates)} (published: {Problems.Named(name).LogZ:F2}), ") +
                 Text.Of($"in at most {orbits.Max(run => run.Evaluations):N0} evaluations. ") +
                 Text.Of($"P.1 < P.2 holds {ordered.Min():F3} to {ordered.Max():F3}.");

@@ -21,7 +21,8 @@ internal static class PosteriorDbBenchmark
         var posteriors = Directory.GetFiles(references, "*.json.zip").Order(StringComparer.Ordinal)
             .Select(path => Path.GetFileName(path)[..^".json.zip".Length])
             .Where(name => flags["--only"]?.Split(',').Contains(name) != false)
-            .Select(name => (Name: name, Entry: JsonNode.Parse(File.ReadAllText(Path.Join(root, "posteriors", $"{name}.json")))!))
+            .Select(name => (Name: name, Entry: JsonNode.Parse(File.ReadAllText(Path.Join(root, "posteriors",
+                $"{name}.json")))!))
             .DistinctBy(posterior => (string?)posterior.Entry["model_name"]);
 
         Console.WriteLine(
@@ -32,7 +33,8 @@ internal static class PosteriorDbBenchmark
             using var model = StanModel.Load(
                 Path.Join(root, "models/stan", $"{entry["model_name"]}.stan"),
                 new() { DataJson = Unzip(Path.Join(root, "data/data", $"{entry["data_name"]}.json.zip")) });
-            Console.WriteLine($"| {name} | {string.Join(" | ", Cells(model, Path.Join(references, $"{name}.json.zip")))} |");
+            Console.WriteLine(
+                $"| {name} | {string.Join(" | ", Cells(model, Path.Join(references, $"{name}.json.zip")))} |");
         }
 
         return 0;
@@ -43,7 +45,8 @@ internal static class PosteriorDbBenchmark
         var run = AutomaticSampling.Run(model);
         var prior = run.WrittenPrior!;
         Array.ForEach([.. prior.Lines, .. run.Warnings], Console.Error.WriteLine);
-        var second = prior.Mass is null ? null : ParallelTempering.Run(model, new() { Rounds = 8, Search = 0 }).Evidence;
+        var second =
+            prior.Mass is null ? null : ParallelTempering.Run(model, new() { Rounds = 8, Search = 0 }).Evidence;
         return
         [
             Text.Of($"{model.Dimension}"),
@@ -74,7 +77,8 @@ internal static class PosteriorDbBenchmark
     private static string Unzip(string path)
     {
         using var archive = ZipFile.OpenRead(path);
-        using var reader = new StreamReader(archive.Entries.First(entry => entry.Name.EndsWith(".json", StringComparison.Ordinal)).Open());
+        using var reader = new StreamReader(
+            archive.Entries.First(entry => entry.Name.EndsWith(".json", StringComparison.Ordinal)).Open());
         return reader.ReadToEnd();
     }
 }

@@ -11,7 +11,8 @@ try
         ["speed", .. var rest] => SpeedBenchmark.Run(rest),
         _ => throw new InvalidInputException(
             "Usage: " + string.Join(
-                "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, PosteriorDbBenchmark.Usage, SpeedBenchmark.Usage)),
+                "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, PosteriorDbBenchmark.Usage,
+                SpeedBenchmark.Usage)),
     };
 }
 catch (InvalidInputException error)

@@ -54,9 +54,12 @@ final class Analysis {
 
     static String explain(Throwable error) {
         if (error instanceof SAXParseException) {
-            return "It is not valid XML, on line " + ((SAXParseException) error).getLineNumber() + ": " + error.getMessage();
+            return "It is not valid XML, on line " + ((SAXParseException) error)
+                    .getLineNumber() + ": " + error.getMessage();
         }
-        return error.getMessage() == null || error instanceof LinkageError ? error.toString() : error.getMessage().strip();
+        return error.getMessage() == null || error instanceof LinkageError
+                ? error.toString()
+                : error.getMessage().strip();
     }
 
     /** The objects of a type among an object's inputs, theirs, and so on. */
@@ -85,7 +88,8 @@ final class Analysis {
         state.checkCalculationNodesDirtiness();
         try {
             return groups.stream()
-                    .mapToDouble(terms -> terms.stream().mapToDouble(Distribution::calculateLogP).reduce(0, Double::sum))
+                    .mapToDouble(
+                            terms -> terms.stream().mapToDouble(Distribution::calculateLogP).reduce(0, Double::sum))
                     .map(sum -> Double.isFinite(sum) ? sum : Double.NEGATIVE_INFINITY)
                     .toArray();
         } finally {
@@ -127,8 +131,10 @@ final class Analysis {
         }
         List<String> terms = new ArrayList<>();
         for (List<Distribution> side : List.of(prior, likelihood)) {
-            side.stream().filter(term -> Double.isInfinite(term.getCurrentLogP())).forEach(term -> terms.add(term.getID()));
+            side.stream().filter(term -> Double.isInfinite(term.getCurrentLogP())).forEach(
+                    term -> terms.add(term.getID()));
         }
-        throw new IllegalArgumentException("Its starting state is impossible under " + terms + ". Change the starting values.");
+        throw new IllegalArgumentException(
+                "Its starting state is impossible under " + terms + ". Change the starting values.");
     }
 }

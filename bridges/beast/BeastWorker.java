@@ -90,7 +90,8 @@ public final class BeastWorker implements DovecoteWorker.Shared, DovecoteWorker.
         seed = random.nextLong();
         // This is what $(seed) stands for in the names of files. BEAST refuses 0.
         Randomizer.setSeed(runSeed == 0 ? 1 : runSeed);
-        int[] words = (int[]) Memory.get(Memory.field(MersenneTwisterFast.class, "mt"), MersenneTwisterFast.DEFAULT_INSTANCE);
+        int[] words =
+                (int[]) Memory.get(Memory.field(MersenneTwisterFast.class, "mt"), MersenneTwisterFast.DEFAULT_INSTANCE);
         Arrays.setAll(words, i -> random.nextInt());
     }
 }

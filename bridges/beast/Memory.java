@@ -54,7 +54,9 @@ final class Memory {
     }
 
     private static boolean holdsNumbers(Class<?> type) {
-        return type.isArray() ? holdsNumbers(type.getComponentType()) : type.isPrimitive() || Number.class.isAssignableFrom(type);
+        return type.isArray()
+                ? holdsNumbers(type.getComponentType())
+                : type.isPrimitive() || Number.class.isAssignableFrom(type);
     }
 
     private void remember(Object array) {

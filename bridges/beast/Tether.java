@@ -84,7 +84,8 @@ final class Tether {
     }
 
     private static double mass(Analysis analysis, Tree tree, double scale) {
-        return probe(analysis, tree, analysis.prior, () -> tree.scale(scale)) + tree.getInternalNodeCount() * Math.log(scale);
+        return probe(analysis, tree, analysis.prior, () -> tree.scale(scale)) + tree.getInternalNodeCount() * Math.log(
+                scale);
     }
 
     private static double mass(Analysis analysis, RealParameter parameter, double scale) {
@@ -92,7 +93,8 @@ final class Tether {
         if (Arrays.stream(moved).anyMatch(x -> x < parameter.getLower() || x > parameter.getUpper())) {
             return Double.NEGATIVE_INFINITY;
         }
-        List<Distribution> own = analysis.prior.stream().filter(term -> isOf(term, parameter)).collect(Collectors.toList());
+        List<Distribution> own =
+                analysis.prior.stream().filter(term -> isOf(term, parameter)).collect(Collectors.toList());
         return moved.length * Math.log(Math.abs(scale)) + probe(analysis, parameter, own, () -> {
             for (int i = 0; i < moved.length; i++) parameter.setValue(i, moved[i]);
         });
@@ -105,7 +107,8 @@ final class Tether {
     private static boolean isOf(Distribution term, RealParameter parameter) {
         if (term instanceof Prior) {
             Object x = ((Prior) term).m_x.get();
-            return x instanceof BEASTInterface && Analysis.within((BEASTInterface) x, StateNode.class).contains(parameter);
+            return x instanceof BEASTInterface
+                    && Analysis.within((BEASTInterface) x, StateNode.class).contains(parameter);
         }
         return term.listInputs().stream().anyMatch(input -> input.get() == parameter
                 && (!(term instanceof TreeDistribution) || input.getName().endsWith("PopSize")));

@@ -94,8 +94,8 @@ public:
         }
         const Vertex &worst = **std::max_element(
             informed_.begin(), informed_.end(), [&](auto *a, auto *b) { return blame[a] < blame[b]; });
-        model_.refuse(worst.node, (worst.is_observed() ? "Node inconsistent with parents" : "Invalid parent values") +
-                                      (": none of " + std::to_string(attempts)) + " draws from the prior fits the data.");
+        const std::string fault = worst.is_observed() ? "Node inconsistent with parents" : "Invalid parent values";
+        model_.refuse(worst.node, fault + ": none of " + std::to_string(attempts) + " draws from the prior fits.");
     }
 
 private:

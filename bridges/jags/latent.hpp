@@ -77,7 +77,9 @@ public:
     }
 
 private:
-    enum Form { unknown, normal, scalar, listed, dirichlet, multinomial, by_precision, by_covariance, student, wishart };
+    enum Form {
+        unknown, normal, scalar, listed, dirichlet, multinomial, by_precision, by_covariance, student, wishart
+    };
 
     jags::StochasticNode &node_;
     const jags::StochasticNode *censor_ = nullptr;

@@ -99,7 +99,9 @@ private:
             if ((density.likelihood += Graph::update(*vertex, z_)) == impossible) return {impossible, 0};
         }
         try {
-            for (Vertex *held : move.held) density.prior += Graph::finite(held->stochastic->logDensity(0, jags::PDF_FULL));
+            for (Vertex *held : move.held) {
+                density.prior += Graph::finite(held->stochastic->logDensity(0, jags::PDF_FULL));
+            }
         } catch (const std::runtime_error &) {
             density.prior = impossible;
         }

@@ -26,7 +26,8 @@ public final class Himmelblau {
         Result run = Dovecote.pt(new Model.WithPriors(priors, Himmelblau::logLikelihood), Map.of("seed", 1));
 
         System.out.printf(Locale.ROOT, "log Z = %.4f +- %.4f%n", run.logEvidence(), run.logEvidenceError());
-        System.out.printf(Locale.ROOT, "mean of x = %.4f%n", Arrays.stream(run.draws().get("x")).average().orElseThrow());
+        System.out.printf(
+                Locale.ROOT, "mean of x = %.4f%n", Arrays.stream(run.draws().get("x")).average().orElseThrow());
         System.out.println("digest = " + run.digest());
     }
 }

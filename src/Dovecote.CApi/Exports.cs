@@ -95,7 +95,8 @@ internal static unsafe class Exports
         Handles.Create(result, () => HeldResult.Of(SavedRun.Open(Required(folder))));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_weighted")]
-    public static int GetWeighted(nint result, nint* weighted) => Handles.Create(weighted, () => Result(result).Weighted());
+    public static int GetWeighted(nint result, nint* weighted) =>
+        Handles.Create(weighted, () => Result(result).Weighted());
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_evidence")]
     public static int GetEvidence(nint result, double* logZ, double* error) => Guard(() =>

@@ -5,7 +5,8 @@ using Dovecote.Runs;
 namespace Dovecote.CApi;
 
 /// <summary>A dovecote_result: what a run or a folder holds, and the strings that C has been lent from it.</summary>
-internal sealed unsafe class HeldResult(Draws draws, Draws? weighted, Evidence? evidence, string digest, Lazy<string> summary)
+internal sealed unsafe class HeldResult(
+    Draws draws, Draws? weighted, Evidence? evidence, string digest, Lazy<string> summary)
     : IDisposable
 {
     private readonly string[] _columns = [.. draws.Statistics, .. draws.Names];

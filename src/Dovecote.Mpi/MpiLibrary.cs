@@ -33,7 +33,8 @@ internal sealed unsafe partial class MpiLibrary
             : (MpichWorld, MpichByte);
         _allGather =
             (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int>)Symbol("MPI_Iallgatherv");
-        _gather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int>)Symbol("MPI_Igatherv");
+        _gather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int>)Symbol(
+            "MPI_Igatherv");
         _test = (delegate* unmanaged<nint*, int*, byte*, int>)Symbol("MPI_Test");
     }
 

@@ -144,8 +144,14 @@ public sealed class PythonCommandTests : IDisposable
 
     [Theory]
     [InlineData("priors = {'p': 'unifrom(0, 1)'}\nlog_likelihood = sum", 2, "Did you mean 'uniform'")]
-    [InlineData("priors = {'p': 'uniform(0, 1)'}\ndef log_likelihood(x): return {}['key']", 3, "line 2, in log_likelihood")]
-    [InlineData("import ctypes\nndim = 1\ndef log_density(x): ctypes.string_at(0)", 3, "line 3 in log_density", "--processes", "1")]
+    [InlineData(
+        "priors = {'p': 'uniform(0, 1)'}\ndef log_likelihood(x): return {}['key']", 3, "line 2, in log_likelihood")]
+    [InlineData(
+        "import ctypes\nndim = 1\ndef log_density(x): ctypes.string_at(0)",
+        3,
+        "line 3 in log_density",
+        "--processes",
+        "1")]
     public void A_mistake_has_its_exit_code(string source, int code, string expected, params string[] options)
     {
         var outcome = Command(["pt", _folder.Write("m.py", source), .. options]).Run();

@@ -58,11 +58,14 @@ public sealed class StanCommandTests : IDisposable
         var printed = Command("run", usual, "--data", data, "--out", "usual").Succeed().Output;
         Command("run", Path.ChangeExtension(data, "stan"), "--data", data, "--out", "truncated").Succeed();
 
-        Assert.Matches(@"\n\nlog marginal likelihood +-31\.\d+ .*\nlog prior mass +-0\.693.*\nlog Z +-3[12]\.", printed);
-        Assert.Matches("id=\"verdict\".*\n<p class=\"evidence\">log marginal", File.ReadAllText(_folder["usual/report.html"]));
+        Assert.Matches(
+            @"\n\nlog marginal likelihood +-31\.\d+ .*\nlog prior mass +-0\.693.*\nlog Z +-3[12]\.", printed);
+        Assert.Matches(
+            "id=\"verdict\".*\n<p class=\"evidence\">log marginal", File.ReadAllText(_folder["usual/report.html"]));
         var second = Command("compare", "usual", "truncated", "--json").Succeed().Json.GetProperty("models")[1];
         Assert.Equal(
-            0, second.GetProperty("log_bayes_factor").GetDouble(), 3 * second.GetProperty("log_bayes_factor_error").GetDouble());
+            0, second.GetProperty("log_bayes_factor").GetDouble(),
+            3 * second.GetProperty("log_bayes_factor_error").GetDouble());
         Assert.Matches(
             @"prior +line 15: theta ~ normal\(mu, tau\);\n +likelihood +line 16: y ~",
             Command("check", usual, "--data", data).Succeed().Output);

@@ -54,7 +54,8 @@ public sealed class WorkerCommandTests : IDisposable
     public void A_fault_gives_exit_code_3(string habit, string timeout, string cause)
     {
         var run = Child.Dovecote(
-            "pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--timeout", timeout, "--out", _folder["run"]);
+            "pt", "--worker", $"{Base} {habit} {_mark}", "--chains", "2", "--timeout", timeout, "--out",
+            _folder["run"]);
 
         var outcome = (run with { Variables = new() { ["PYTHONUNBUFFERED"] = null } }).Run();
 

@@ -83,15 +83,22 @@ public sealed class LoadingTests : IDisposable
     [InlineData(Flat, "does not export dovecote_dimension")]
     [InlineData(Dimension, "neither dovecote_log_likelihood nor dovecote_log_density")]
     [InlineData(Flat + "int dovecote_dimension(void *m) { return 0; }", "dovecote_dimension must be between 1 and")]
-    [InlineData(Dimension + Flat + "int dovecote_prior_transfrom(void) { return 0; }", "Did you mean 'dovecote_prior_transform'?")]
-    [InlineData(Dimension + Flat + "int dovecote_log_density(void *m, const double *x, double *o) { return 0; }", "exports both")]
+    [InlineData(
+        Dimension + Flat + "int dovecote_prior_transfrom(void) { return 0; }",
+        "Did you mean 'dovecote_prior_transform'?")]
+    [InlineData(
+        Dimension + Flat + "int dovecote_log_density(void *m, const double *x, double *o) { return 0; }",
+        "exports both")]
     [InlineData(
         Dimension + Flat + "int dovecote_derived(void *m, const double *x, double *o) { return 0; }",
         "without dovecote_derived_names")]
-    [InlineData(Dimension + Flat + "const char *dovecote_names(void *m) { return \"a, b\"; }", "1 parameters but 2 names")]
+    [InlineData(
+        Dimension + Flat + "const char *dovecote_names(void *m) { return \"a, b\"; }", "1 parameters but 2 names")]
     [InlineData(Dimension + Flat + "const char *dovecote_priors(void *m) { return 0; }", "dovecote_priors lists 0")]
     [InlineData(Dimension + Flat + "const char *dovecote_priors(void *m) { return \"nromal(0, 1)\"; }", "'normal'")]
-    [InlineData(Dimension + Flat + "int dovecote_initial(void *m, double *x) { return 0; }", "finite value in dovecote_initial")]
+    [InlineData(
+        Dimension + Flat + "int dovecote_initial(void *m, double *x) { return 0; }",
+        "finite value in dovecote_initial")]
     [InlineData("void bs_model_construct(void) {}", "StanModel.Load")]
     public void A_library_that_breaks_the_header_is_told_how(string code, string expected) =>
         AssertRefused(NativeBuild.FromC(_folder, "model", code), expected);

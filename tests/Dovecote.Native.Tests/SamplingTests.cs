@@ -116,7 +116,10 @@ public sealed class SamplingTests : IDisposable
     }
 
     [Theory]
-    [InlineData("if (x[0] > 0.99) return 7; *out = 0;", "dovecote_log_likelihood returned 7 (the solver diverged)", "x.1 = 0.99")]
+    [InlineData(
+        "if (x[0] > 0.99) return 7; *out = 0;",
+        "dovecote_log_likelihood returned 7 (the solver diverged)",
+        "x.1 = 0.99")]
     [InlineData("", "NaN", "x.1 = ")]
     [InlineData("*out = INFINITY;", "+inf", "x.1 = ")]
     [InlineData("static int calls; *out = calls++;", "noisy or keeps state", "x.1 = ")]

@@ -77,7 +77,8 @@ public sealed class MistakeTests : IDisposable
     [Theory]
     [InlineData("def prior_transform(u): return u[:1]", "prior_transform must return 2 real numbers")]
     [InlineData("vectorized = True\ndef prior_transform(u): return [u[:, 0], u[:, 1]]", "The shape must be")]
-    [InlineData("import random\nlog_prior = sum\ndef sample_prior(rng): return [random.random()] * 2", "Draw only from")]
+    [InlineData(
+        "import random\nlog_prior = sum\ndef sample_prior(rng): return [random.random()] * 2", "Draw only from")]
     public void A_failing_prior_is_explained(string source, string expected)
     {
         source = "ndim = 2\ndef log_likelihood(x): return 0 * x[..., 0]\n" + source;

@@ -97,7 +97,8 @@ public sealed class ExampleTests
     {
         var events = Programs.Data("change_point").Numbers("events");
         static double Segment(double[] counts) => SpecialFunctions.GammaLn(counts.Sum() + 1)
-            - ((counts.Sum() + 1) * Math.Log(counts.Length + 1)) - counts.Sum(count => SpecialFunctions.GammaLn(count + 1));
+            - ((counts.Sum() + 1) * Math.Log(counts.Length + 1)) - counts.Sum(
+                count => SpecialFunctions.GammaLn(count + 1));
         var years = Enumerable.Range(1, events.Length).ToArray();
         double[] masses = [.. years.Select(year => Math.Exp(Segment(events[..year]) + Segment(events[year..])))];
         using var model = Programs.Load("change_point");

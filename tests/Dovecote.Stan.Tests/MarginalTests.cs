@@ -48,7 +48,8 @@ public class MarginalTests
         using var model = Priors(kind, count);
         var result = AutomaticSampling.Run(model, new() { TargetError = 0.008 });
         Assert.Empty(result.Warnings);
-        Assert.Equal(0, result.MarginalLikelihood!.Value.LogZ, Math.Min(0.03, 3 * result.MarginalLikelihood.Value.Error));
+        Assert.Equal(
+            0, result.MarginalLikelihood!.Value.LogZ, Math.Min(0.03, 3 * result.MarginalLikelihood.Value.Error));
     }
 
     [Theory]
@@ -81,8 +82,10 @@ public class MarginalTests
     public void An_improper_posterior_stops_every_method_and_names_the_direction(string kind, string direction)
     {
         using var model = Priors(kind, 1);
-        Action[] methods = [() => AutomaticSampling.Run(model), () => ParallelTempering.Run(model), () => Mcmc.Run(model)];
-        Assert.All(methods, run => Assert.Matches($"improper.*{direction}", Assert.Throws<ModelFailureException>(run).Message));
+        Action[] methods =
+            [() => AutomaticSampling.Run(model), () => ParallelTempering.Run(model), () => Mcmc.Run(model)];
+        Assert.All(methods, run => Assert.Matches(
+            $"improper.*{direction}", Assert.Throws<ModelFailureException>(run).Message));
     }
 
     [Fact]
@@ -122,7 +125,8 @@ public class MarginalTests
     [Fact]
     public void Eight_schools_without_the_truncation_has_the_same_marginal_likelihood()
     {
-        using var model = StanModel.Load(Programs.ForTests("schools"), new() { DataJson = Programs.Data("eight_schools").ToJsonString() });
+        using var model = StanModel.Load(
+            Programs.ForTests("schools"), new() { DataJson = Programs.Data("eight_schools").ToJsonString() });
         var result = AutomaticSampling.Run(model);
         Assert.Equal(-Math.Log(2), result.PriorMass!.Value.LogZ, 1e-5);
         Assert.Equal(-31.311, result.MarginalLikelihood!.Value.LogZ, 3 * result.MarginalLikelihood.Value.Error);

@@ -13,7 +13,9 @@ public class SplitTests
     [Theory]
     [InlineData("y ~ normal(mu, sigma);", "L")]
     [InlineData("a ~ normal(mu, sigma); y ~ normal(a[g], 1);", "PL")]
-    [InlineData("for (j in 1:J) a[j] ~ normal(mu, sigma); for (n in 1:N) if (k[n] > 0) y[n] ~ normal(a[g[n]], 1) T[0, ];", "PL")]
+    [InlineData(
+        "for (j in 1:J) a[j] ~ normal(mu, sigma); for (n in 1:N) if (k[n] > 0) y[n] ~ normal(a[g[n]], 1) T[0, ];",
+        "PL")]
     [InlineData("for (value in y) value ~ normal(mu, sigma);", "L")]
     [InlineData("log(y) ~ normal(mu, sigma); target += -sum(log(y));", "LL")]
     [InlineData("{1, 0, 1} ~ bernoulli(p); 1.5 ~ normal(mu, 1);", "LL")]
@@ -22,7 +24,8 @@ public class SplitTests
     [InlineData("for (n in 1:N) target += log_mix(p, normal_lpdf(y[n] | mu, 1), normal_lpdf(y[n] | 0, 1));", "L")]
     [InlineData("target += log_mix(p, normal_lpdf(a | 0, 1), normal_lpdf(a | 0, 9)); y ~ normal(mu, 1);", "PL")]
     [InlineData("vector[2] t = [log(p), log1m(p)]'; t[1] += normal_lpdf(y | mu, 1); target += log_sum_exp(t);", "L")]
-    [InlineData("for (n in 1:N) if (k[n] == 0) target += log(p); else target += log1m(p) + poisson_lpmf(k[n] | sigma);", "LLL")]
+    [InlineData(
+        "for (n in 1:N) if (k[n] == 0) target += log(p); else target += log1m(p) + poisson_lpmf(k[n] | sigma);", "LLL")]
     [InlineData("y ~ normal(mu, sigma); target += J * normal_lccdf(s | mu, sigma);", "LL")]
     [InlineData("y ~ normal(mu, 1); target += -N * normal_lccdf(0 | mu, 1);", "LL")]
     [InlineData("a ~ normal(mu, sigma); target += -J * normal_lccdf(0 | mu, sigma); y ~ normal(a[g], 1);", "PPL")]

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Dovecote.Stan.Tests;
 
-/// <summary>The other tests use the newest Stan that is installed. These need both of those that packages offer.</summary>
+/// <summary>
+/// The other tests use the newest Stan that is installed. These need both of those that packages offer.
+/// </summary>
 [Trait("Speed", "Slow")]
 public class VersionTests
 {
@@ -13,7 +15,8 @@ public class VersionTests
     {
         double[] times = [.. Enumerable.Range(1, 12).Select(n => 0.8 * n)];
         var y = times.Select((time, n) => Math.Cos(1.1 * time) + (n % 2 == 0 ? 0.1 : -0.1));
-        using var model = StanModel.Load(Programs.ForTests("current"), new() { DataJson = JsonSerializer.Serialize(new { times, y }) });
+        using var model = StanModel.Load(
+            Programs.ForTests("current"), new() { DataJson = JsonSerializer.Serialize(new { times, y }) });
         Assert.Equal(1.1, Mcmc.Run(model, new() { Draws = 200 }).Parameters["pair:1"].Quantiles[0.5], 0.05);
 
         // Three standard normals on a plane have the density of two, and a constant too many.
@@ -42,10 +45,13 @@ public class VersionTests
     public void Containers_of_unlike_sizes_are_an_error_and_never_a_wild_read()
     {
         var path = Programs.ForTests("mismatches");
-        var passed = File.ReadLines(path).Where(line => line.Contains("kind ==")).Where((_, index) => ((int[])[4, 300]).Any(longer =>
+        var passed = File.ReadLines(path).Where(line => line.Contains("kind =="))
+            .Where((_, index) => ((int[])[4, 300]).Any(longer =>
         {
-            using var model = StanModel.Load(path, new() { DataJson = JsonSerializer.Serialize(new { kind = index + 1, longer }) });
-            bool Passes(double[] gradient) => Record.Exception(() => model.Likelihood.Differentiate([0.5], gradient)) is null
+            using var model =
+                StanModel.Load(path, new() { DataJson = JsonSerializer.Serialize(new { kind = index + 1, longer }) });
+            bool Passes(double[] gradient) =>
+                Record.Exception(() => model.Likelihood.Differentiate([0.5], gradient)) is null
                 && double.IsFinite(model.Likelihood.Differentiate([0.5], gradient));
             return Passes([]) || Passes([0]);
         }));

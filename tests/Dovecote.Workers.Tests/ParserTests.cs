@@ -88,7 +88,8 @@ public class ParserTests
 
     [Fact]
     public void Responses_are_found_among_any_chatter_however_reads_cut_it() =>
-        ForAll(Gen.Select(Gen.Select(Chatter, AnyDouble.Array[0, 400]).Array[1, 5], Chatter, Gen.Int[1, 5000]), (example) =>
+        ForAll(Gen.Select(Gen.Select(Chatter, AnyDouble.Array[0, 400]).Array[1, 5], Chatter, Gen.Int[1, 5000]),
+            (example) =>
         {
             var (responses, last, size) = example;
             var output = string.Concat(responses.Select(

@@ -4,7 +4,10 @@ namespace Dovecote.Workers.Tests;
 
 public class UnflushedTests
 {
-    /// <summary>A standard normal whose variance falls to a quarter, drawn exactly. It leaves if given a terminal that it does not want.</summary>
+    /// <summary>
+    /// A standard normal whose variance falls to a quarter, drawn exactly. It leaves if given a terminal that it does
+    /// not want.
+    /// </summary>
     private const string Source = """
         #include <math.h>
         #include <stdio.h>

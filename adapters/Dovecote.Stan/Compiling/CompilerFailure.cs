@@ -8,7 +8,8 @@ internal static class CompilerFailure
 
     private static readonly (string[] Signs, string Fix)[] Remedies =
     [
-        (["No space left", "quota exceeded"], "Make room for the cache, or set DOVECOTE_CACHE to a folder with 1 GB free."),
+        (["No space left", "quota exceeded"],
+            "Make room for the cache, or set DOVECOTE_CACHE to a folder with 1 GB free."),
         (["Killed", "out of memory", "memory exhausted"], "The compiler needs about 2 GB of memory."),
         (["reference to `CVode", "reference to `IDA", "reference to `KIN"],
             "That Stan's solvers are not built: build any model with its Makefile once."),

@@ -6,10 +6,12 @@ internal static class NewerSyntax
     /// <summary>Words of the language, by the minor version of Stan 2 that brought them.</summary>
     private static readonly (int Minor, string[] Words)[] Additions =
     [
-        (33, ["tuple", "eigendecompose", "eigendecompose_sym", "qr", "qr_thin", "svd", "csr_extract", "complex_schur_decompose"]),
+        (33, ["tuple", "eigendecompose", "eigendecompose_sym", "qr", "qr_thin", "svd", "csr_extract",
+            "complex_schur_decompose"]),
         (34, ["dirichlet_multinomial"]),
         (35, ["fatal_error"]),
-        (36, ["jacobian", "sum_to_zero_vector", "row_stochastic_matrix", "column_stochastic_matrix", "beta_neg_binomial"]),
+        (36, ["jacobian", "sum_to_zero_vector", "row_stochastic_matrix", "column_stochastic_matrix",
+            "beta_neg_binomial"]),
         (37, ["sum_to_zero_matrix"]),
     ];
 
@@ -26,7 +28,8 @@ internal static class NewerSyntax
         }
 
         var missing = Additions.Where(addition => version < new Version(2, addition.Minor))
-            .SelectMany(addition => addition.Words.Where(used.Contains), (addition, word) => (addition.Minor, Word: word))
+            .SelectMany(
+                addition => addition.Words.Where(used.Contains), (addition, word) => (addition.Minor, Word: word))
             .ToList();
         return missing.Exists(feature => complaint.Contains(feature.Word, StringComparison.Ordinal))
             ? Text.Of($" The program uses {Text.Some(missing.Select(feature => feature.Word))}, and so needs Stan ") +

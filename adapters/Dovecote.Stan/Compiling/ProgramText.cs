@@ -44,11 +44,14 @@ internal sealed partial class ProgramText
     {
         var program = new ProgramText(Path, _options) { Title = $"{words} {Title}" };
         program._lines.AddRange(
-            code.TrimEnd('\n').Split('\n').Select((line, i) => _lines[Math.Min(i, _lines.Count - 1)] with { Text = line }));
+            code.TrimEnd('\n').Split('\n').Select(
+                (line, i) => _lines[Math.Min(i, _lines.Count - 1)] with { Text = line }));
         return program;
     }
 
-    /// <summary>The user's line for a position in <see cref="Code"/>, with its file if that is an included one.</summary>
+    /// <summary>
+    /// The user's line for a position in <see cref="Code"/>, with its file if that is an included one.
+    /// </summary>
     public string PlaceOf(int position)
     {
         var (_, file, number) = _lines[Code.AsSpan(0, position).Count('\n')];

@@ -127,7 +127,9 @@ internal sealed partial class StanCompiler
         var (succeeded, output) = translator.Run(work, arguments, _options.Cancellation);
         var message = program.Relocate(output);
         InvalidInputException.ThrowUnless(
-            succeeded, $"Stan {_toolchain.Version} cannot translate {program.Path}.{NewerSyntax.Advice(program.Code, message, _toolchain.Version)}\n{message}");
+            succeeded,
+            $"Stan {_toolchain.Version} cannot translate {program.Path}." +
+            $"{NewerSyntax.Advice(program.Code, message, _toolchain.Version)}\n{message}");
         if (message.Length > 0 && program.Title == Path.GetFileName(program.Path))
         {
             Report(message);

@@ -28,7 +28,8 @@ internal sealed partial record Toolchain(
         from sundials in Folders.Matching(Root, "stan/lib/stan_math/lib/sundials_*").Take(1)
         from part in (string[])
         [
-            "cvodes", "idas", "kinsol", "sundials", "nvector/serial", "sunmatrix/band", "sunmatrix/dense", "sunlinsol/band",
+            "cvodes", "idas", "kinsol", "sundials", "nvector/serial", "sunmatrix/band", "sunmatrix/dense",
+            "sunlinsol/band",
             "sunlinsol/dense", "sunnonlinsol/newton", "sunnonlinsol/fixedpoint",
         ]
         let folder = Path.Join(sundials, "src", part)

@@ -25,7 +25,8 @@ internal sealed class ToolchainSearch(Func<string, string?> variable)
         if ((requested ?? Value("DOVECOTE_STAN")) is { } folder)
         {
             var named = Within(folder).FirstOrDefault() ?? throw new InvalidInputException(
-                $"There is no Stan in '{folder}'{(requested is null ? " (DOVECOTE_STAN)" : "")}. Name the folder of a CmdStan, " +
+                $"There is no Stan in '{folder}'{(requested is null ? " (DOVECOTE_STAN)" : "")}. " +
+                "Name the folder of a CmdStan, " +
                 "of a BridgeStan checkout with its submodules, or of R's StanHeaders.");
             InvalidInputException.ThrowUnless(named.Fault is null, $"{named} cannot be used, as {named.Fault}.");
             return named;

@@ -73,9 +73,11 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         {
             var split = new Split(Program.Code, isCube);
             var prior = split.Doubts.Any() ? Ask(split.Doubts) : Integrate(split, cancellation);
-            var lines = split.Terms.DistinctBy(term => (term.Place, term.Role)).OrderBy(term => term.Place.Start).Select(
+            var lines =
+                split.Terms.DistinctBy(term => (term.Place, term.Role)).OrderBy(term => term.Place.Start).Select(
                 term => $"{term.Role.ToString().ToLowerInvariant(),-10}  {Program.PlaceOf(term.Place.Start)}: " +
-                    string.Join(' ', split.Syntax.TextOf(term.Place).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
+                    string.Join(' ', split.Syntax.TextOf(term.Place).Split(
+                        (char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
             return prior with { Lines = [.. lines] };
         }
         catch (Exception error) when (error is FormatException or InvalidInputException or ModelFailureException)
@@ -87,7 +89,8 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
     }
 
     private WrittenPrior Ask(IEnumerable<Statement> doubts) => Unclear(
-        $"The prior cannot be told from the likelihood at {Text.Some(doubts.Select(line => Program.PlaceOf(line.Start)).Distinct())}",
+        "The prior cannot be told from the likelihood at " +
+        Text.Some(doubts.Select(line => Program.PlaceOf(line.Start)).Distinct()),
         "End each such statement with '// dovecote: prior' or '// dovecote: likelihood', and divide one that is " +
         "both. Or give the prior with --prior.");
 
@@ -103,7 +106,8 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         var start = ((double[])[2, 0.1, 10, 100]).SelectMany(radius => Probes.Within(radius, 100, written.Dimension))
             .FirstOrDefault(y => double.IsFinite(At(written, y) + At(simplified, y)))
             ?? throw new ModelFailureException("it is zero wherever it was tried");
-        var integral = new PriorIntegral(AreValid(program.StandIns, simplified, start) ? simplified : written, start, cancellation);
+        var integral = new PriorIntegral(
+            AreValid(program.StandIns, simplified, start) ? simplified : written, start, cancellation);
         if (integral.Improper is [_, ..])
         {
             return new(PriorStatus.Improper)
@@ -125,15 +129,18 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         bool IsNormalised(double logMass) => Math.Abs(logMass) < Normalised + (3 * mass.Error);
         var isPriors = IsNormalised(mass.LogZ + constant) || !split.Terms.Exists(term => term.Role == Role.Likelihood);
         return isPriors || IsNormalised(mass.LogZ) || Math.Abs(constant) < Normalised
-            ? new(PriorStatus.Proper) { Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) }, Draw = integral.Draw }
+            ? new(PriorStatus.Proper) { Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) },
+                Draw = integral.Draw }
             : Ask(split.Terms.Where(term => term.Role == Role.Constant).Select(term => term.Statement));
     }
 
     private static bool AreValid(List<StandIn> standIns, StanInstance simplified, double[] start)
     {
         var slopes = Array.ConvertAll(
-            simplified.CoordinateNames, name => standIns.Find(standIn => standIn.Variable == StanInstance.VariableOf(name))?.Slope);
-        double[] point = [.. start.Zip(slopes, (y, slope) => slope is null ? y : 1)], gradient = new double[start.Length];
+            simplified.CoordinateNames, name =>
+                standIns.Find(standIn => standIn.Variable == StanInstance.VariableOf(name))?.Slope);
+        double[] point =
+            [.. start.Zip(slopes, (y, slope) => slope is null ? y : 1)], gradient = new double[start.Length];
         return simplified.TryLogDensity(point, jacobian: true, gradient, out _) is null
             && gradient.Zip(slopes).All(pair => pair.Second is not { } slope || Math.Abs(pair.First - slope) < 1e-9);
     }

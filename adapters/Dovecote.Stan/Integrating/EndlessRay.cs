@@ -82,7 +82,8 @@ internal sealed class EndlessRay(Section density)
         var curvature = CreateMatrix.DenseOfColumnVectors(
             CreateMatrix.DenseDiagonal(Size, Step).EnumerateColumns()
                 .Select(step => (Gradient(start + step) - Gradient(start - step)) / (2 * Step)));
-        var widths = CreateMatrix.DenseOfDiagonalVector(curvature.Diagonal().Map(entry => 1 / Math.Sqrt(Math.Abs(entry))));
+        var widths =
+            CreateMatrix.DenseOfDiagonalVector(curvature.Diagonal().Map(entry => 1 / Math.Sqrt(Math.Abs(entry))));
         curvature = widths * (curvature + curvature.Transpose()) * widths / 2;
         if (!curvature.ForAll(double.IsFinite))
         {
@@ -137,7 +138,9 @@ internal sealed class EndlessRay(Section density)
     {
         var gradient = new double[Size];
         return CreateVector.Dense(
-            double.IsFinite(density.Differentiate(point.ToArray(), gradient)) ? gradient : Space.Filled(Size, double.NaN));
+            double.IsFinite(density.Differentiate(point.ToArray(), gradient))
+                ? gradient
+                : Space.Filled(Size, double.NaN));
     }
 
     private string Describe(double[] direction)

@@ -23,7 +23,8 @@ internal sealed record Factor(Evidence Mass, double[][] Draws, bool HasEdge)
         {
             // Its tails have proved too heavy, which a run to a looser goal would merely fail to see.
             result = ParallelTempering.Run(
-                model, new() { Chains = null, TargetError = 5 * TargetError, TargetEss = 1000, MaxEvaluations = Budget });
+                model,
+                new() { Chains = null, TargetError = 5 * TargetError, TargetEss = 1000, MaxEvaluations = Budget });
         }
 
         if (result.Evidence is not { } mass || (result is TemperingResult && result.Warnings.Count > 0))

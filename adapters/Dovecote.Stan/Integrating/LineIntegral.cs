@@ -3,7 +3,9 @@ namespace Dovecote.Stan;
 /// <summary>Integrates a density of one coordinate, of any place and scale, by adaptive Simpson's rule.</summary>
 internal sealed class LineIntegral(Section density)
 {
-    /// <summary>Of each panel, relative to the whole. A thousand factors then still sum to far below any error.</summary>
+    /// <summary>
+    /// Of each panel, relative to the whole. A thousand factors then still sum to far below any error.
+    /// </summary>
     private const double Tolerance = 1e-9;
 
     /// <summary>Halvings of a panel: enough to find a jump, as at the end of a uniform density.</summary>
@@ -44,9 +46,11 @@ internal sealed class LineIntegral(Section density)
         }
 
         _top = _values.Values.Max();
-        var panels = _values.Zip(_values.Skip(1), (a, b) => (From: a.Key, To: b.Key, Left: Relative(a.Value), Right: Relative(b.Value))).ToList();
+        var panels = _values.Zip(_values.Skip(1), (a, b) =>
+            (From: a.Key, To: b.Key, Left: Relative(a.Value), Right: Relative(b.Value))).ToList();
         var rough = panels.Sum(panel => Math.Min(panel.Left, panel.Right) * (panel.To - panel.From));
-        foreach (var (from, to, left, right) in panels.Where(panel => (panel.Left + panel.Right) * (panel.To - panel.From) > Negligible * rough))
+        foreach (var (from, to, left, right) in panels.Where(
+            panel => (panel.Left + panel.Right) * (panel.To - panel.From) > Negligible * rough))
         {
             Refine(from, to, (left, At((from + to) / 2), right), Tolerance * rough, MaxDepth);
         }
@@ -76,7 +80,8 @@ internal sealed class LineIntegral(Section density)
         for (; density.IsRepresentable([2 * y]); y *= 2)
         {
             // A density may overflow a little before its parameter does, and that is no edge.
-            if (double.IsNegativeInfinity(density.Evaluate([2 * y])) && double.IsFinite(last) && !density.IsRepresentable([8 * y]))
+            if (double.IsNegativeInfinity(density.Evaluate([2 * y])) && double.IsFinite(last)
+                && !density.IsRepresentable([8 * y]))
             {
                 break;
             }
@@ -95,13 +100,15 @@ internal sealed class LineIntegral(Section density)
     private double Peak()
     {
         var best = _values.MaxBy(entry => entry.Value);
-        double low = _values.Keys.LastOrDefault(y => y < best.Key, best.Key), high = _values.Keys.FirstOrDefault(y => y > best.Key, best.Key);
+        double low = _values.Keys.LastOrDefault(y => y < best.Key, best.Key),
+            high = _values.Keys.FirstOrDefault(y => y > best.Key, best.Key);
         for (var turn = 0; turn < 120; turn++)
         {
             var isLower = best.Key - low > high - best.Key;
             var y = best.Key + (((isLower ? low : high) - best.Key) / 3);
             var value = density.Evaluate([y]);
-            (low, high) = value > best.Value ? (isLower ? (low, best.Key) : (best.Key, high)) : (isLower ? (y, high) : (low, y));
+            (low, high) =
+                value > best.Value ? (isLower ? (low, best.Key) : (best.Key, high)) : (isLower ? (y, high) : (low, y));
             best = value > best.Value ? new(y, value) : best;
         }
 
@@ -109,7 +116,8 @@ internal sealed class LineIntegral(Section density)
         return best.Key;
     }
 
-    private void Refine(double from, double to, (double Left, double Middle, double Right) values, double tolerance, int depth)
+    private void Refine(
+        double from, double to, (double Left, double Middle, double Right) values, double tolerance, int depth)
     {
         var (left, middle, right) = values;
         double centre = (from + to) / 2, first = At((from + centre) / 2), second = At((centre + to) / 2);

@@ -9,7 +9,9 @@ internal sealed class PriorIntegral
     /// <summary>Two gradients or two profiles that agree this well differ only by rounding.</summary>
     private const double Rounding = 1e-9, ProfileRounding = 1e-7;
 
-    /// <summary>The draws at which the factors must multiply to the whole. A rare breach hardly moves the mass.</summary>
+    /// <summary>
+    /// The draws at which the factors must multiply to the whole. A rare breach hardly moves the mass.
+    /// </summary>
     private const int Witnesses = 64;
 
     /// <summary>
@@ -65,7 +67,8 @@ internal sealed class PriorIntegral
     /// <summary>Each factor is held at its first draw. Copies of one factor share its error.</summary>
     public Evidence Mass => new(
         _whole.Evaluate(_held) + _factors.Sum(part => part.Factor.Mass.LogZ),
-        Math.Sqrt(_factors.CountBy(part => part.Factor).Sum(copies => Math.Pow(copies.Value * copies.Key.Mass.Error, 2))));
+        Math.Sqrt(
+            _factors.CountBy(part => part.Factor).Sum(copies => Math.Pow(copies.Value * copies.Key.Mass.Error, 2))));
 
     public void Draw(RandomStream random, double[] point)
     {
@@ -115,7 +118,8 @@ internal sealed class PriorIntegral
         {
             // The elements of a vector mostly have one prior, which is integrated once.
             var factor = latest is ({ HasEdge: false } known, var profile) && known.Draws[0].Length == section.Dimension
-                && known.Profile(section).Zip(profile).All(pair => Preflight.Agree(pair.First, pair.Second, ProfileRounding))
+                && known.Profile(section).Zip(profile).All(
+                    pair => Preflight.Agree(pair.First, pair.Second, ProfileRounding))
                     ? known
                     : Integrate(section);
             if (factor is not null)

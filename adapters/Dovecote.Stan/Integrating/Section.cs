@@ -22,14 +22,17 @@ internal sealed class Section(StanInstance instance, double[] held, int[] coordi
 
     public override bool HasGradient => true;
 
-    /// <summary>These points are none that a sampler chose, so every kind of failure only makes one impossible.</summary>
+    /// <summary>
+    /// These points are none that a sampler chose, so every kind of failure only makes one impossible.
+    /// </summary>
     public override double Evaluate(ReadOnlySpan<double> x) => Differentiate(x, gradient: default);
 
     public override double Differentiate(ReadOnlySpan<double> x, Span<double> gradient)
     {
         cancellation.ThrowIfCancellationRequested();
         using var whole = new Scratch(held.Length);
-        var error = instance.TryLogDensity(Place(x), jacobian: true, gradient.IsEmpty ? default : whole.Span, out var value);
+        var error =
+            instance.TryLogDensity(Place(x), jacobian: true, gradient.IsEmpty ? default : whole.Span, out var value);
         for (var i = 0; i < gradient.Length; i++)
         {
             gradient[i] = whole.Span[coordinates[i]];

@@ -8,7 +8,9 @@ namespace Dovecote.Stan;
 /// <param name="Size">Its number of rows.</param>
 internal sealed record Covariance(int First, int Size)
 {
-    /// <summary>A variable that the others explain but for this share of its variance leaves three good digits.</summary>
+    /// <summary>
+    /// A variable that the others explain but for this share of its variance leaves three good digits.
+    /// </summary>
     private const double LeastShare = 1e-13;
 
     /// <summary>A K by K matrix is one if it has K (K + 1) / 2 coordinates. Its last value is named name.K.K.</summary>
@@ -19,7 +21,8 @@ internal sealed record Covariance(int First, int Size)
         foreach (var (variable, count) in coordinates.CountBy(StanInstance.VariableOf))
         {
             if (named[variable].LastOrDefault()?.Split('.') is [_, .., var rows, var columns] && rows == columns
-                && int.TryParse(rows, out var size) && size > 1 && named[variable].Count() * (size + 1L) == 2L * size * count)
+                && int.TryParse(rows, out var size) && size > 1
+                && named[variable].Count() * (size + 1L) == 2L * size * count)
             {
                 for (var at = 0; at < count; at += size * (size + 1) / 2)
                 {
@@ -50,7 +53,8 @@ internal sealed record Covariance(int First, int Size)
             determinant *= row[i] * row[i];
         }
 
-        // No share is below the correlations' determinant. Each is the inverse of a column's squares in the inverse factor.
+        // No share is below the correlations' determinant. Each is the inverse of a column's squares in the inverse
+        // factor.
         for (var j = 0; j < Size && determinant < LeastShare; j++)
         {
             var column = scratch.Span[j..Size];

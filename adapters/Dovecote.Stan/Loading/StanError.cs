@@ -45,7 +45,8 @@ internal sealed partial record StanError(string Raw, bool IsRejection, ProgramTe
         }
 
         return complaint.Groups["declared"].Success
-            ? $"'{name}' is declared as {Shape(complaint.Groups["declared"])}, but the data has {Shape(complaint.Groups["found"])}."
+            ? $"'{name}' is declared as {Shape(complaint.Groups["declared"])}, " +
+                $"but the data has {Shape(complaint.Groups["found"])}."
             : Raw.Contains("non-int", StringComparison.Ordinal)
                 ? $"'{name}' is declared as int, but has a value that is not a 32-bit integer."
                 : Message;
@@ -79,6 +80,7 @@ internal sealed partial record StanError(string Raw, bool IsRejection, ProgramTe
         @"\[origin: |unknown exception|std::bad_|vector::_M_|larger than max_size")]
     private static partial Regex NotARejection();
 
-    [GeneratedRegex(@"variable name=(?<name>\w+)(.*dims declared=\((?<declared>[\d,]*)\); dims found=\((?<found>[\d,]*)\))?")]
+    [GeneratedRegex(
+        @"variable name=(?<name>\w+)(.*dims declared=\((?<declared>[\d,]*)\); dims found=\((?<found>[\d,]*)\))?")]
     private static partial Regex DataComplaint();
 }

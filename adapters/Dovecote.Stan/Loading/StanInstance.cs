@@ -180,7 +180,8 @@ internal sealed unsafe class StanInstance : SafeHandle
                 && x.All(value => Math.Abs(value) < Extreme && (value == 0 || Math.Abs(value) > 1 / Extreme))
                 && ErrorOf(Library.Unconstrain(Pointer, constrained, unconstrained, &message), message) is null
                 && back.All(double.IsFinite)
-                    ? new(x.Count(0.0), back.Zip(y.ToArray()).Count(pair => !Preflight.Agree(pair.First, pair.Second, 1e-4)))
+                    ? new(x.Count(0.0), back.Zip(y.ToArray()).Count(
+                        pair => !Preflight.Agree(pair.First, pair.Second, 1e-4)))
                     : null;
         }
     }

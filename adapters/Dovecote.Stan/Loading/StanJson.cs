@@ -6,7 +6,9 @@ namespace Dovecote.Stan;
 /// <summary>Changes a program's data.</summary>
 internal static class StanJson
 {
-    /// <summary>With one more variable. The text is not parsed, since Stan reads a bare NaN and JSON does not.</summary>
+    /// <summary>
+    /// With one more variable. The text is not parsed, since Stan reads a bare NaN and JSON does not.
+    /// </summary>
     public static string With(string? data, string name, int value)
     {
         var rest = (data ?? "{}").TrimStart()[1..].TrimStart();

@@ -39,7 +39,8 @@ internal sealed unsafe class StanLibrary
             (delegate* unmanaged<nint, byte, byte, double*, double*, nint, nint*, int>)Require("bs_param_constrain");
         Unconstrain = (delegate* unmanaged<nint, double*, double*, nint*, int>)Require("bs_param_unconstrain");
         LogDensity = (delegate* unmanaged<nint, byte, byte, double*, double*, nint*, int>)Require("bs_log_density");
-        Gradient = (delegate* unmanaged<nint, byte, byte, double*, double*, double*, nint*, int>)Require("bs_log_density_gradient");
+        Gradient = (delegate* unmanaged<nint, byte, byte, double*, double*, double*, nint*, int>)Require(
+            "bs_log_density_gradient");
         ConstructRandom = (delegate* unmanaged<uint, nint*, nint>)Require("bs_rng_construct");
         DestructRandom = (delegate* unmanaged<nint, void>)Require("bs_rng_destruct");
         _freeMessage = (delegate* unmanaged<nint, void>)Require("bs_free_error_msg");
@@ -53,7 +54,8 @@ internal sealed unsafe class StanLibrary
         _rejectionStatus = rejectionStatus is null ? null : rejectionStatus();
 
         var setPrinter =
-            (delegate* unmanaged<delegate* unmanaged<nint, nuint, void>, nint*, int>)library.Find("bs_set_print_callback");
+            (delegate* unmanaged<delegate* unmanaged<nint, nuint, void>, nint*, int>)library.Find(
+                "bs_set_print_callback");
         if (setPrinter is not null)
         {
             _ = setPrinter(&Print, null);

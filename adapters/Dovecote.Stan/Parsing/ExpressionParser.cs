@@ -93,7 +93,8 @@ internal sealed class ExpressionParser(Tokens tokens)
 
     private Expression Atom()
     {
-        if (tokens.Next is not ([>= 'A' and <= 'Z' or >= 'a' and <= 'z' or >= '0' and <= '9' or '.' or '"', ..] or "(" or "[" or "{"))
+        if (tokens.Next is not ([>= 'A' and <= 'Z' or >= 'a' and <= 'z' or >= '0' and <= '9' or '.' or '"',
+            ..] or "(" or "[" or "{"))
         {
             throw tokens.Unexpected();
         }

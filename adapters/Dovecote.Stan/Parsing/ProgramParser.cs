@@ -127,7 +127,8 @@ internal sealed class ProgramParser
         var left = _expressions.Any();
         if (_tokens.Next == ";")
         {
-            return new(left.Word switch { "print" => Act.Nothing, "reject" or "fatal_error" => Act.Reject, _ => Act.Call })
+            return new(
+                left.Word switch { "print" => Act.Nothing, "reject" or "fatal_error" => Act.Reject, _ => Act.Call })
             {
                 Expressions = [left],
             };

@@ -51,7 +51,8 @@ internal sealed class Expression(Form form, string word, params Expression[] ope
     /// <summary>The terms of a sum, each with whether it is subtracted.</summary>
     public IEnumerable<(Expression Term, bool IsNegative)> Summands(bool isNegative = false) =>
         form == Form.Operator && word is "+" or "-"
-            ? operands.SelectMany((operand, i) => operand.Summands(isNegative ^ (word == "-" && i == operands.Length - 1)))
+            ? operands.SelectMany(
+                (operand, i) => operand.Summands(isNegative ^ (word == "-" && i == operands.Length - 1)))
             : [(this, isNegative)];
 }
 

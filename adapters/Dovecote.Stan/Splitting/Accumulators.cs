@@ -31,7 +31,8 @@ internal static class Accumulators
             {
                 { Act: Act.Target, Expressions: [var sum] } =>
                     IsOnlyAdded(sum) && declarations.Exists(declaration => declaration.Control == line.Control),
-                { Act: Act.Assign, Word: "=", Expressions: [var left, var sum] } => left.Word == name && IsOnlyAdded(sum),
+                { Act: Act.Assign, Word: "=", Expressions: [var left, var sum] } =>
+                    left.Word == name && IsOnlyAdded(sum),
                 { Act: Act.Assign, Word: "+=" or "-=", Expressions: [var left, var sum] } =>
                     left.Word == name && !sum.Names.Contains(name),
                 _ => line.Statement.Act == Act.Nothing,
@@ -39,7 +40,8 @@ internal static class Accumulators
     }
 
     /// <summary>Each statement, with the body of the innermost branch or loop that it is in.</summary>
-    private static IEnumerable<(Statement Statement, Statement? Control)> WithControl(Statement statement, Statement? control) =>
+    private static IEnumerable<(Statement Statement, Statement? Control)> WithControl(
+        Statement statement, Statement? control) =>
         statement.Body.SelectMany(inner => WithControl(inner, statement.Act == Act.Block ? control : inner))
             .Prepend((statement, control));
 }

@@ -72,7 +72,8 @@ internal sealed class Flow
             case Act.Assign:
                 foreach (var left in parts[0].Form == Form.List ? parts[0].Operands : [parts[0]])
                 {
-                    var isMerge = left.Form == Form.Index && statement.Word == "=" && Sources.IsParameter(parts[1].Variable);
+                    var isMerge =
+                        left.Form == Form.Index && statement.Word == "=" && Sources.IsParameter(parts[1].Variable);
                     var indexes = Origin.Of(left.Names.Skip(1).Select(name => Read(name, scope))).AsSelector;
                     Learn(left.Variable ?? "", indexes | (isMerge ? Marks.Merged : 0), scope);
                     Assign(left.Variable ?? "", parts[1], statement, scope);
@@ -82,7 +83,8 @@ internal sealed class Flow
             case Act.Tilde:
                 var density = DensityOf(parts[0], scope);
                 var limits = Origin.Of(parts.Skip(1).Select(limit => Of(limit, scope)));
-                Add(new(statement, statement, scope.Root!, Score(density) | limits) { Density = density }, parts[0], scope);
+                Add(new(statement, statement, scope.Root!, Score(density) | limits) { Density = density }, parts[0],
+                    scope);
                 break;
             case Act.Target or Act.Jacobian:
                 AddTerms(parts[0], statement, scope);
@@ -164,7 +166,9 @@ internal sealed class Flow
         }
     }
 
-    /// <summary>The one density that a term is a multiple of, if any, and whether a minus sign is among the factors.</summary>
+    /// <summary>
+    /// The one density that a term is a multiple of, if any, and whether a minus sign is among the factors.
+    /// </summary>
     private static (Expression? Call, bool IsNegative) Multiplied(Expression term)
     {
         static bool IsDensity(Expression part) => part.Form == Form.Call && Density.IsNamed(part.Word);
@@ -206,10 +210,12 @@ internal sealed class Flow
             // Whatever has been added so far.
             (Form.Call, "target") => new(Sources.Parameters, 0, Marks.ScoresData | Marks.ScoresParameters),
             (Form.Call, "reduce_sum" or "reduce_sum_static") => Operands(1) is var all
-                ? Call(expression.Operands[0].Word, [all[0], default, default, .. all[2..]], expression, scope) ?? default
+                ? Call(expression.Operands[0].Word, [all[0], default, default, .. all[2..]], expression, scope)
+                    ?? default
                 : default,
             (Form.Call, var name) when Density.IsNamed(name) => Score(DensityOf(expression, scope)),
-            (Form.Call, var name) => Operands() is var all ? Call(name, all, expression, scope) ?? Origin.Of(all) : default,
+            (Form.Call, var name) =>
+                Operands() is var all ? Call(name, all, expression, scope) ?? Origin.Of(all) : default,
             _ => Origin.Of(Operands()),
         };
     }

@@ -67,8 +67,10 @@ internal sealed class PriorProgram
         var flow = _split.Flow;
         var statements = _syntax["transformed parameters"].SelectMany(line => line.All).ToList();
         bool CanFail(string name) => statements
-            .SelectMany(line => line.Act == Act.Assign ? [(line.Expressions[0].Variable!, line.Expressions[1])] : line.Declared)
-            .Any(assigned => assigned.Item1 == name && assigned.Item2 is { } value && !SafeFunctions.Contains(value.Word));
+            .SelectMany(
+                line => line.Act == Act.Assign ? [(line.Expressions[0].Variable!, line.Expressions[1])] : line.Declared)
+            .Any(assigned => assigned.Item1 == name && assigned.Item2 is { } value && !SafeFunctions.Contains(
+                value.Word));
         var constrained =
             from line in _syntax["transformed parameters"]
             where line.Type is { IsPlain: false } or { Bounds.Count: > 0 }
@@ -76,7 +78,8 @@ internal sealed class PriorProgram
             where CanFail(variable.Name)
             select (line, flow.Of(variable.Name));
         return flow.Rejections.Concat(constrained)
-            .Where(guard => guard.Item2.Involves(flow.Sources.Parameters) && !guard.Item2.Involves(flow.Sources.Arrays));
+            .Where(
+                guard => guard.Item2.Involves(flow.Sources.Parameters) && !guard.Item2.Involves(flow.Sources.Arrays));
     }
 
     private bool IsKept(Statement statement) => _wanted.Contains(statement) || statement.Act switch

@@ -9,10 +9,12 @@ internal sealed class Sources
 
     public Sources(Syntax syntax)
     {
-        var observed = syntax["data"].Concat(syntax["transformed data"]).Where(line => line.Act == Act.Declare).ToList();
+        var observed =
+            syntax["data"].Concat(syntax["transformed data"]).Where(line => line.Act == Act.Declare).ToList();
         Data = Add(observed);
         Parameters = Add(syntax["parameters"]);
-        Arrays = Of(observed.Where(line => !line.Type!.IsScalar).SelectMany(line => line.Declared, (_, one) => one.Name));
+        Arrays =
+            Of(observed.Where(line => !line.Type!.IsScalar).SelectMany(line => line.Declared, (_, one) => one.Name));
         Counts = Of(observed.SelectMany(line => line.Type!.Sizes).SelectMany(size => size.Names)) & ~Arrays;
     }
 
@@ -33,7 +35,8 @@ internal sealed class Sources
 
     public DeclaredType? TypeOf(string? name) => _variables.GetValueOrDefault(name ?? "").Declaration?.Type;
 
-    private BigInteger Of(IEnumerable<string> names) => names.Aggregate(BigInteger.Zero, (all, name) => all | this[name]);
+    private BigInteger Of(IEnumerable<string> names) =>
+        names.Aggregate(BigInteger.Zero, (all, name) => all | this[name]);
 
     private BigInteger Add(IEnumerable<Statement> declarations)
     {

@@ -53,7 +53,8 @@ internal sealed partial class Split
     public IEnumerable<Statement> Doubts =>
         Syntax["parameters"]
             .Where(line => Declared(line) != Role.Prior
-                && line.Type!.Bounds.Exists(bound => bound.Name is "lower" or "upper" && Flow.Of(bound.Value).IsMadeOf(Flow.Scored)))
+                && line.Type!.Bounds.Exists(
+                    bound => bound.Name is "lower" or "upper" && Flow.Of(bound.Value).IsMadeOf(Flow.Scored)))
             .Concat(Terms.Where(term => term.Role == Role.Unclear).Select(term => term.Statement)).Distinct();
 
     [GeneratedRegex(@"\G[^\n]*?(//|/\*)\s*dovecote:\s*(?<role>prior|likelihood)\b")]
@@ -68,7 +69,8 @@ internal sealed partial class Split
 
     private Role Judge(Term term) =>
         term.Statement.Act == Act.Jacobian ? Role.Prior
-        : !HasParameters(term) ? (term.Value.Has(Marks.ScoresData) || term.Value.Involves(Flow.Scored) ? Role.Likelihood : Role.Constant)
+        : !HasParameters(term)
+            ? (term.Value.Has(Marks.ScoresData) || term.Value.Involves(Flow.Scored) ? Role.Likelihood : Role.Constant)
         : term.Density is { } density ? OfDensity(term, density)
         : (term.Value.Marks & Marks.Scores) switch
         {
@@ -86,7 +88,9 @@ internal sealed partial class Split
         if (!density.Variate.Involves(_sources.Parameters))
         {
             // Censored data add a distribution function. A truncation subtracts one, and Settle finds whose it is.
-            return density.IsCumulative && term.IsNegative && !term.Value.Involves(Flow.Scored) ? Role.Unclear : Role.Likelihood;
+            return density.IsCumulative && term.IsNegative && !term.Value.Involves(Flow.Scored)
+                ? Role.Unclear
+                : Role.Likelihood;
         }
 
         var isDirect = _sources.IsParameter(density.Subject.Variable);
@@ -99,7 +103,9 @@ internal sealed partial class Split
             : Role.Prior;
     }
 
-    /// <summary>A density of residuals is the likelihood if nothing else is. One of half-missing data is both.</summary>
+    /// <summary>
+    /// A density of residuals is the likelihood if nothing else is. One of half-missing data is both.
+    /// </summary>
     private Role OfBlend(Origin variate) => _scoresData || variate.Has(Marks.Merged) ? Role.Unclear : Role.Likelihood;
 
     /// <summary>
@@ -118,7 +124,8 @@ internal sealed partial class Split
             && _sources.TypeOf(subject.Word)?.IsScalar == true && _sources.TypeOf(data.Word)?.IsScalar == false;
         bool Overlaps(Term other) =>
             !ReferenceEquals(other, term) && other.Density is { IsCumulative: false } second
-            && !second.Variate.IsMadeOf(_sources.Arrays) && second.Variate.IsMadeOf(density.Variate.Values & _sources.Parameters)
+            && !second.Variate.IsMadeOf(_sources.Arrays)
+            && second.Variate.IsMadeOf(density.Variate.Values & _sources.Parameters)
             && term.Branches.Zip(other.Branches).All(pair => pair.First == pair.Second)
             && (second.Subject.Form != Form.Index || density.Subject.Form != Form.Index
                 || Syntax.KeyOf(second.Subject) == Syntax.KeyOf(density.Subject));
@@ -137,7 +144,9 @@ internal sealed partial class Split
             : Role.Unclear;
     }
 
-    /// <summary>A constant or a truncation goes with the density that it stands beside, or that it normalises.</summary>
+    /// <summary>
+    /// A constant or a truncation goes with the density that it stands beside, or that it normalises.
+    /// </summary>
     private void Settle(Term term)
     {
         var isTruncation = term is { Role: Role.Unclear, IsNegative: true, Density.IsCumulative: true };
@@ -146,7 +155,8 @@ internal sealed partial class Split
             return;
         }
 
-        string KeyOf(Density density) => density.Family + string.Join(',', density.Call.Operands.Skip(1).Select(Syntax.KeyOf));
+        string KeyOf(Density density) =>
+            density.Family + string.Join(',', density.Call.Operands.Skip(1).Select(Syntax.KeyOf));
         Role? Shared(Func<Term, bool> isKin) =>
             Terms.Where(other => HasParameters(other) && other.Density?.IsCumulative != true && isKin(other))
                 .Select(other => other.Role).Distinct().ToList() is [var role] ? role : null;

@@ -4,7 +4,8 @@ namespace Dovecote.Stan;
 
 /// <summary>
 /// A density of the same mass, and with no parameters of its own, for a variable at the foot of a hierarchy. A
-/// hierarchical prior is a funnel, which no sampler integrates well. But theta ~ normal(mu, tau) integrates to 1 whatever
+/// hierarchical prior is a funnel, which no sampler integrates well. But theta ~ normal(mu, tau) integrates to 1
+/// whatever
 /// mu and tau are, so a standard normal can stand in for it, and the prior then falls into independent factors.
 /// </summary>
 /// <param name="Variable">The parameter.</param>
@@ -54,8 +55,10 @@ internal sealed record StandIn(string Variable, double Slope, Dictionary<Node, s
         var (bit, type) = (sources[name], sources.TypeOf(name)!);
         var support = string.Join(',', type.Bounds.Select(bound => $"{bound.Name}={split.Syntax.KeyOf(bound.Value)}"));
         var own = terms.FindAll(term => term.Value.Involves(bit));
-        var texts = own.ConvertAll(term => IsPlainDensity(term, name, bit, sources) ? TextFor(split.Syntax, term, support) : null);
-        return type.IsPlain && own.Exists(term => term.Value.Involves(sources.Parameters & ~bit)) && !texts.Contains(null)
+        var texts = own.ConvertAll(
+            term => IsPlainDensity(term, name, bit, sources) ? TextFor(split.Syntax, term, support) : null);
+        return type.IsPlain && own.Exists(term => term.Value.Involves(sources.Parameters & ~bit))
+            && !texts.Contains(null)
             ? new(
                 name,
                 support.Contains("upper", StringComparison.Ordinal) ? -2 * Math.Tanh(0.5) : -1,
@@ -78,7 +81,8 @@ internal sealed record StandIn(string Variable, double Slope, Dictionary<Node, s
 
         // Vectorised arguments can score one element many times, and the stand-in must then do so too.
         string Times(string size, params IEnumerable<string?> operands) =>
-            operands.Aggregate($"1.0 * {size}({subject})", (most, operand) => $"fmax({most}, 1.0 * {size}({operand}))") +
+            operands.Aggregate($"1.0 * {size}({subject})", (most, operand) =>
+                $"fmax({most}, 1.0 * {size}({operand}))") +
             $" / fmax(1.0, 1.0 * {size}({subject})) * ";
         var density = (support, term.Statement.Truncation) switch
         {

@@ -43,7 +43,9 @@ internal static unsafe partial class Posix
         return theirs;
     }
 
-    /// <summary>A pseudo-terminal from a child, which does not become its controlling one: returns the child's end.</summary>
+    /// <summary>
+    /// A pseudo-terminal from a child, which does not become its controlling one: returns the child's end.
+    /// </summary>
     public static SafeFileHandle TerminalFrom(out SafeFileHandle ours)
     {
         const int Flags = ReadWrite | NoControl | CloseOnExec;
@@ -55,7 +57,8 @@ internal static unsafe partial class Posix
     }
 
     /// <summary>The bytes that wait in a pipe.</summary>
-    public static int Unread(SafeFileHandle pipe) => ioctl(Descriptor(pipe), CountUnread, out var count) < 0 ? -1 : count;
+    public static int Unread(SafeFileHandle pipe) =>
+        ioctl(Descriptor(pipe), CountUnread, out var count) < 0 ? -1 : count;
 
     /// <summary>
     /// Starts a program, found on PATH, in a process group (0 for a new one) and with default signal handling.

@@ -173,7 +173,8 @@ internal sealed class Measures(Bench bench, string? polyChord)
         yield return new("processes", "In process / `--processes 2`, `pt` on 1 ms of Python", "at least 1.7", "s", () =>
             (bench.Run("pt --rounds 6 --no-refine", Bench.Source("slow.py")).Seconds,
                 bench.Run("pt --rounds 6 --no-refine --processes 2", Bench.Source("slow.py")).Seconds));
-        yield return new("pool", "No pool / a pool of two, `dovecote.importance` on 5 ms of Python", "at least 1.8", "s", () =>
+        yield return new("pool", "No pool / a pool of two, `dovecote.importance` on 5 ms of Python", "at least 1.8",
+            "s", () =>
             bench.WithPackage("pooled.py") is [var alone, var pooled] ? (alone, pooled) : default);
     }
 

@@ -23,7 +23,8 @@ public sealed interface Model {
     record WithPriors(List<Prior> priors, ToDoubleFunction<double[]> logLikelihood) implements Model {}
 
     /** A log-likelihood whose prior is the image of the unit cube under a transform. */
-    record WithTransform(List<String> names, UnaryOperator<double[]> transform, ToDoubleFunction<double[]> logLikelihood)
+    record WithTransform(
+            List<String> names, UnaryOperator<double[]> transform, ToDoubleFunction<double[]> logLikelihood)
             implements Model {}
 
     /** A bare log density on real coordinates. Its evidence is its integral. */

@@ -33,7 +33,8 @@ final class ModelCallbacks extends Callbacks {
         if (isBare) spec.logDensity = values(values);
         else spec.logLikelihood = values(values);
         if (gradient != null) spec.gradient = slopes(values, gradient);
-        if (priorGradient != null && logPrior == null) throw new IllegalArgumentException("The model has no log prior.");
+        if (priorGradient != null
+                && logPrior == null) throw new IllegalArgumentException("The model has no log prior.");
         if (priorGradient != null) spec.logPriorGradient = slopes(each(logPrior), priorGradient);
         spec.size = spec.size();
         spec.flags = LibDovecote.THREAD_SAFE | (batch != null ? LibDovecote.BATCHED : 0);
@@ -57,11 +58,13 @@ final class ModelCallbacks extends Callbacks {
     }
 
     void round(String[] integers) {
-        for (String name : integers) spec.parameterFlags.setInt((long) Integer.BYTES * indexOf(name), LibDovecote.INTEGER);
+        for (String name : integers) spec.parameterFlags.setInt(
+                (long) Integer.BYTES * indexOf(name), LibDovecote.INTEGER);
     }
 
     void startAt(double[] x) {
-        if (x.length != spec.dimension) throw new IllegalArgumentException("Give one initial value for each parameter.");
+        if (x.length != spec.dimension) throw new IllegalArgumentException(
+                "Give one initial value for each parameter.");
         spec.initial = new Memory((long) Double.BYTES * x.length);
         write(spec.initial, 0, x.length, x);
     }

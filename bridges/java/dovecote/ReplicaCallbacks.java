@@ -34,7 +34,8 @@ final class ReplicaCallbacks extends Callbacks {
             spec.names = strings(source.names());
             spec.nameCount = source.names().size();
             spec.draw = attached(
-                    (id, out) -> guard(() -> write(out, 0, spec.nameCount, ((Replica.Drawable) replicas.get(id)).draw())));
+                    (id, out) -> guard(
+                            () -> write(out, 0, spec.nameCount, ((Replica.Drawable) replicas.get(id)).draw())));
         }
         if (sample instanceof Replica.Saveable) {
             spec.save = attached((id, bytes, length) -> guard(() -> save(id, bytes, length)));

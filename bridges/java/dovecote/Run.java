@@ -76,7 +76,8 @@ final class Run {
             }
             draws.put(text(name), series);
         }
-        return new Result(logZ[0], error[0], text(digest), text(summary), Collections.unmodifiableMap(draws), chains[0]);
+        return new Result(
+                logZ[0], error[0], text(digest), text(summary), Collections.unmodifiableMap(draws), chains[0]);
     }
 
     private static String text(PointerByReference string) {
@@ -88,7 +89,8 @@ final class Run {
             String message = C.dovecote_last_error();
             throw switch (status) {
                 case LibDovecote.INVALID -> new IllegalArgumentException(message);
-                case LibDovecote.MODEL_FAILED -> new ModelFailureException(message, callbacks == null ? null : callbacks.thrown());
+                case LibDovecote.MODEL_FAILED -> new ModelFailureException(
+                        message, callbacks == null ? null : callbacks.thrown());
                 case LibDovecote.CANCELLED -> new CancellationException(message);
                 default -> new IllegalStateException(message);
             };

@@ -11,13 +11,15 @@ internal static class CheckCommand
 
     private static readonly Setting<double?> Seconds =
         Setting.Positive(
-            "seconds", "The longest that one statistical test may take; a slow model gets fewer trials.", "SECONDS") with
+            "seconds", "The longest that one statistical test may take; a slow model gets fewer trials.",
+            "SECONDS") with
         {
             Default = Text.Of($"{new CheckOptions().Allowance.TotalSeconds}"),
         };
 
     private static readonly Setting<int?> Steps =
-        Setting.Integer("steps", "Steps in the test of a sampler's kernel; more find smaller errors.", 4000, 10_000_000) with
+        Setting.Integer("steps", "Steps in the test of a sampler's kernel; more find smaller errors.", 4000,
+            10_000_000) with
         {
             Default = Text.Of($"{new CheckOptions().Steps}"),
         };

@@ -46,7 +46,8 @@ internal static class CompareCommand
         }
         else
         {
-            WriteTable(output, comparison, runs.Any(run => run.PriorMass is not null) ? "log marginal likelihood" : "log Z");
+            WriteTable(
+                output, comparison, runs.Any(run => run.PriorMass is not null) ? "log marginal likelihood" : "log Z");
         }
 
         Array.ForEach(warnings, warning => error.WriteLine($"warning: {warning}", Terminal.Yellow));
@@ -120,7 +121,9 @@ internal static class CompareCommand
             json.Groups("models", comparison.Models, model =>
             {
                 json.Strings("runs", model.Runs);
-                json.Estimate("log_evidence", model.Evidence with { LogZ = model.Evidence.LogZ + (priorMassOf(model.Runs[0])?.LogZ ?? 0) });
+                json.Estimate(
+                    "log_evidence",
+                    model.Evidence with { LogZ = model.Evidence.LogZ + (priorMassOf(model.Runs[0])?.LogZ ?? 0) });
                 json.Estimate("log_marginal_likelihood", model.Evidence);
                 json.Estimate("log_bayes_factor", model.LogBayesFactor);
                 json.Real("probability", model.Probability);

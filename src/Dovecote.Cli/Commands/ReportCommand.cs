@@ -18,7 +18,8 @@ internal static class ReportCommand
         Setting.Words("truth", "NAME=VALUE", "A parameter's true value, to mark. Repeat it for more.");
 
     public static Command Create() => CommandLine.Create(
-        "report", "Rebuild a run's report.html and posterior.nc, without its model.", Folder, [ArviZJson, With, Truth], Run);
+        "report", "Rebuild a run's report.html and posterior.nc, without its model.", Folder, [ArviZJson, With, Truth],
+        Run);
 
     private static int Run(Settings settings)
     {
@@ -41,10 +42,12 @@ internal static class ReportCommand
     {
         var (name, text) = word.LastIndexOf('=') is > 0 and var at ? (word[..at], word[(at + 1)..]) : (word, "");
         InvalidInputException.ThrowUnless(
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value),
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+                && double.IsFinite(value),
             $"--truth takes a name and a number, as in mu=1.5, but was given '{word}'.");
         InvalidInputException.ThrowUnless(
-            run.Parameters.ContainsKey(name), $"The run has no parameter '{name}'.{Text.Suggest(name, run.Parameters.Keys)}");
+            run.Parameters.ContainsKey(name),
+            $"The run has no parameter '{name}'.{Text.Suggest(name, run.Parameters.Keys)}");
         return (name, value);
     }
 }

@@ -33,7 +33,9 @@ internal static class ClosingSummary
         var width = lines.Max(line => line.Label.Length);
         foreach (var (label, value) in lines)
         {
-            output.WriteLine($"{label.PadRight(width)}  {value}", label == lines[0].Label && label is Marginal or "log Z" ? Terminal.Bold : null);
+            output.WriteLine(
+                $"{label.PadRight(width)}  {value}",
+                label == lines[0].Label && label is Marginal or "log Z" ? Terminal.Bold : null);
         }
     }
 
@@ -42,7 +44,9 @@ internal static class ClosingSummary
         if (result.WrittenPrior is { Status: not PriorStatus.Given } prior && !result.IsLowerBound)
         {
             yield return (Marginal, result.MarginalLikelihood?.ToString()
-                ?? (prior.Status == PriorStatus.Unread ? "unknown: a library does not show its prior" : "withheld: see the warnings"));
+                ?? (prior.Status == PriorStatus.Unread
+                    ? "unknown: a library does not show its prior"
+                    : "withheld: see the warnings"));
         }
 
         if (result is { PriorMass: { } mass, WrittenPrior.Status: PriorStatus.Proper })

@@ -3,7 +3,8 @@ using Dovecote.Runs;
 namespace Dovecote.Cli;
 
 /// <summary>Takes a run from its settings to its closing summary. Only rank 0 holds the folder and prints.</summary>
-internal sealed class Runner(Method method, Settings settings, Communicator? communicator, bool allowsEdits) : IDisposable
+internal sealed class Runner(Method method, Settings settings, Communicator? communicator,
+    bool allowsEdits) : IDisposable
 {
     private const string DefaultParent = "results";
 

@@ -14,7 +14,8 @@ internal static class Common
 
     public static Setting<bool> AllowEdits { get; } =
         Setting.Switch(
-            "allow-edits", "Go on after an edit to the model's source, if its saved points still give the saved values.") with
+            "allow-edits",
+            "Go on after an edit to the model's source, if its saved points still give the saved values.") with
         {
             IsRecorded = false,
             MayChangeOnResume = true,

@@ -24,14 +24,16 @@ internal abstract class ModelSource
     public virtual IEnumerable<Setting> Settings => [];
 
     private static ModelSource[] All =>
-        [new PythonSource(), new StanSource(), new NativeSource(), new JagsSource(), new BeastSource(), new WorkerSource()];
+        [new PythonSource(), new StanSource(), new NativeSource(), new JagsSource(), new BeastSource(),
+            new WorkerSource()];
 
     /// <summary>The source of the model that the settings name.</summary>
     public static ModelSource For(Settings settings)
     {
         InvalidInputException.ThrowUnless(
             Selectors.Any(settings.Has),
-            "Name a model: a Python file, a Stan program, a shared library, --worker \"COMMAND {seed}\" or --grpc ADDRESS.");
+            "Name a model: a Python file, a Stan program, a JAGS model, a BEAST analysis, a shared library, " +
+            "--worker \"COMMAND {seed}\" or --grpc ADDRESS.");
         var path = settings.Get(RunToml.Model);
         if (path is not null)
         {

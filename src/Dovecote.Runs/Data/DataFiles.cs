@@ -8,7 +8,8 @@ internal static class DataFiles
     internal const string MissingAdvice = "Fill it in, or write NaN if the model expects that.";
 
     /// <summary>The variables of all the files, as strict JSON. A missing number is refused, unless allowed.</summary>
-    public static string ToJson(IEnumerable<string> paths, bool allowsMissing = false) => Join(Merge(paths, allowsMissing));
+    public static string ToJson(IEnumerable<string> paths, bool allowsMissing = false) =>
+        Join(Merge(paths, allowsMissing));
 
     /// <summary>As <see cref="ToJson"/>, but only what Stan can declare: see <see cref="StanData"/>.</summary>
     public static string ToStanJson(IEnumerable<string> paths) =>

@@ -96,12 +96,14 @@ internal sealed class RDump(string text, string path, bool allowsMissing)
                 new RValue.Array(arguments.ConvertAll(argument => argument.Value)),
             ("list", _) => new RValue.NamedList(arguments),
             ("as.integer" or "as.numeric" or "as.double", [var only]) when ItemsOf(only.Value).TrueForAll(
-                item => item is not RValue.Number { Value.Value: var value } || function != "as.integer" || IsWhole(value))
+                item =>
+                    item is not RValue.Number { Value.Value: var value } || function != "as.integer" || IsWhole(value))
                 => only.Value,
             ("structure", [_, ..]) => Structure(arguments),
             ("integer" or "double" or "numeric", [var length]) =>
                 Sequence(Size(length.Value), _ => new(0, function == "integer")),
-            ("integer" or "double" or "numeric", []) or ("logical" or "character", [(_, RValue.Number { Value.Value: 0 })]) =>
+            ("integer" or "double" or "numeric", []) or ("logical" or "character",
+                [(_, RValue.Number { Value.Value: 0 })]) =>
                 new RValue.Array([]),
             _ => throw Error(
                 $"{function}(...) is R code, which is not run. Write the values with dump() or stan_rdump()."),

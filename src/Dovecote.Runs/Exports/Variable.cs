@@ -81,7 +81,8 @@ internal sealed partial record Variable(string Name, int[] Shape, int[] Columns)
     }
 
     /// <summary>
-    /// Each member of a tuple, t.1:2.3, is an array t:2 of its own. So is each part of a complex number, z.1.real, since
+    /// Each member of a tuple, t.1:2.3, is an array t:2 of its own. So is each part of a complex number, z.1.real,
+    /// since
     /// netCDF has no complex type.
     /// </summary>
     private static (string Stem, int[] Index) Split(string name)

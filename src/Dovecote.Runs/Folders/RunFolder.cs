@@ -133,7 +133,8 @@ public sealed class RunFolder : RunStore, IDisposable
         foreach (var path in paths.Where(InputFiles.IsSource).DistinctBy(GetFileName))
         {
             // The first version is the one to go back to.
-            if (Combine(RunFiles.Source, GetFileName(path)) is var copy && !(HoldsResults(Path) && File.Exists(this[copy])))
+            if (Combine(RunFiles.Source, GetFileName(path)) is var copy
+                && !(HoldsResults(Path) && File.Exists(this[copy])))
             {
                 MakeUndoably(RunFiles.Source);
                 WriteUndoably(copy, File.ReadAllBytes(path));

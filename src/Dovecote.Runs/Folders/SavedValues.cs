@@ -12,7 +12,8 @@ internal static class SavedValues
     /// <summary>Vectorised libraries round differently with the size of a batch.</summary>
     private const double Tolerance = 1e-7;
 
-    /// <param name="model">One whose draws hide its coordinates, as Stan's do, has the checkpoint's points alone.</param>
+    /// <param name="model">One whose draws hide its coordinates, as Stan's do, has the checkpoint's points
+    /// alone.</param>
     /// <param name="draws">Null if the run has none yet.</param>
     public static void RequireSame(Model model, Draws? draws)
     {

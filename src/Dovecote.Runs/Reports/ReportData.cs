@@ -51,7 +51,8 @@ internal sealed class ReportData(Utf8JsonWriter json, List<string> plotted)
 
             if (run.Summary.GetProperty("parameters").TryGetProperty(name, out var entry))
             {
-                entry.EnumerateObject().Where(field => field.Name is "label" or "period").ToList().ForEach(field => field.WriteTo(json));
+                entry.EnumerateObject().Where(field => field.Name is "label" or "period").ToList().ForEach(
+                    field => field.WriteTo(json));
             }
         });
         json.WriteString("name", Path.GetFileName(run.Path));

@@ -10,7 +10,8 @@ internal static class Verdict
     public static string Of(SavedRun run)
     {
         var (grade, headline, advice) = Judge(run);
-        var html = new StringBuilder($"<section id=\"verdict\" class=\"{grade}\">\n{MarginalOf(run)}{EvidenceOf(run)}\n");
+        var html =
+            new StringBuilder($"<section id=\"verdict\" class=\"{grade}\">\n{MarginalOf(run)}{EvidenceOf(run)}\n");
         html.Append("<h2>").Append(headline).Append("</h2>\n<p>").Append(advice).Append("</p>\n<ul>");
         foreach (var warning in run.Warnings)
         {

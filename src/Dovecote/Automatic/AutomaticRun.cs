@@ -190,7 +190,8 @@ internal sealed class AutomaticRun(RunContext context, Target target, AutomaticO
             });
         (result.Search, result.WhyNoSearch) = (cheap.Search, cheap.WhyNoSearch);
         return result.IsHopeless ? null
-            : result.Evidence is null ? Conclude(cheap, $"The budget was spent before the chains reached the posterior. {MoreBudget}")
+            : result.Evidence is null ? Conclude(
+                cheap, $"The budget was spent before the chains reached the posterior. {MoreBudget}")
             : Conclude(result);
     }
 

@@ -19,6 +19,7 @@ internal static class WrittenChecks
             PriorStatus.Unread => "a library does not show it; give the program itself for a marginal likelihood",
             _ => $"it is proper, with a log mass of {prior.Mass}",
         };
-        return new(prior.Warning is null ? Verdict.Pass : Verdict.Warn, string.Join('\n', prior.Lines.Prepend(verdict)));
+        return new(
+            prior.Warning is null ? Verdict.Pass : Verdict.Warn, string.Join('\n', prior.Lines.Prepend(verdict)));
     }
 }

@@ -3,7 +3,8 @@ namespace Dovecote.Distributions;
 /// <summary>A univariate distribution.</summary>
 /// <remarks>
 /// To add one whose quantile function is known, derive from this class: all else is worked out from
-/// <see cref="Quantile"/> unless it is overridden. To add one from its density and cdf, derive from <see cref="Family"/>.
+/// <see cref="Quantile"/> unless it is overridden. To add one from its density and cdf, derive from <see
+/// cref="Family"/>.
 /// </remarks>
 public abstract class Distribution
 {

@@ -152,7 +152,8 @@ internal sealed class PriorParser(string text)
             end++;
         }
 
-        if (!double.TryParse(text.AsSpan(_position..end), NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+        if (!double.TryParse(
+            text.AsSpan(_position..end), NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
         {
             throw Expected("a number");
         }

@@ -74,7 +74,8 @@ public sealed record AutoMala : AdaptiveExplorer
 
         /// <summary>
         /// Algorithm 2: doubles or halves the step until the energy error lies between two random bounds. The error's
-        /// sign is ignored, as in AutoStep (Liu et al. 2025), so that a chain far out in a tail needs no unadjusted burn-in.
+        /// sign is ignored, as in AutoStep (Liu et al. 2025), so that a chain far out in a tail needs no unadjusted
+        /// burn-in.
         /// </summary>
         private async Move SelectStep(Walker walker, Phase from, double step, double least, double most)
         {

@@ -70,7 +70,8 @@ internal sealed class GradientBalance
             var factors = new double[size];
             for (var i = 0; i < size; i++)
             {
-                // Between hard edges the gradient may vanish, so a scale grows only as far as the moves have shown room.
+                // Between hard edges the gradient may vanish, so a scale grows only as far as the moves have shown
+                // room.
                 var room = Math.Max(1, 2 * Math.Sqrt(_positions.Variance(i)));
                 var factor = Math.Min(room, Math.Pow(_positions.Variance(i) / _gradients.Variance(i), 0.25));
                 factors[i] = double.IsNormal(factor) ? factor : 1;

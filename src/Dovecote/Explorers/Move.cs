@@ -53,7 +53,8 @@ internal class Pause
 
 /// <summary>For the compiler: builds a <see cref="Move"/> without tasks, contexts or allocation.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "The compiler calls instance members.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Performance", "CA1822", Justification = "The compiler calls instance members.")]
 public struct MoveBuilder
 {
     private Pause? _frame;

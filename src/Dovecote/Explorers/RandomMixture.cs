@@ -36,7 +36,8 @@ public sealed record RandomMixture : Explorer
         public override Move Advance(Walker walker, ArraySegment<double> tuning)
         {
             var chosen = 0;
-            for (var left = _total * walker.Random.NextDouble(); chosen < Count - 1 && left >= weights[chosen]; chosen++)
+            for (var left =
+                _total * walker.Random.NextDouble(); chosen < Count - 1 && left >= weights[chosen]; chosen++)
             {
                 left -= weights[chosen];
             }

@@ -4,7 +4,8 @@ namespace Dovecote.Explorers;
 
 /// <summary>
 /// One slice-sampling update along a line: a bracket placed at random around the current point, optional stepping
-/// out, then shrinkage (Neal 2003, figures 3 and 5). Tempering and nested sampling differ only in the lines they choose.
+/// out, then shrinkage (Neal 2003, figures 3 and 5). Tempering and nested sampling differ only in the lines they
+/// choose.
 /// </summary>
 internal sealed class Slice(int dimension)
 {

@@ -34,7 +34,9 @@ internal sealed class JumpChain(ModelWalker walker, Parts parts)
     /// <summary>The terms since this was last set.</summary>
     public BridgeSums Sums { get; set; }
 
-    /// <summary>The log of the importance weight that the present point would have as a draw of all the parts.</summary>
+    /// <summary>
+    /// The log of the importance weight that the present point would have as a draw of all the parts.
+    /// </summary>
     public double LogWeight => walker.Current.LogDensity - _standing.Sum(part => part.LogDensity);
 
     /// <summary>Call it whenever the proposals or the walker's point have been changed from outside.</summary>

@@ -29,7 +29,8 @@ internal sealed class JumpProposals(Model model, Parts parts)
         .. proposals.Zip(parts.Kinds, (proposal, kind) => proposal.With(
             from peak in peaks
             from part in kind
-            select PartProposal.Around(proposal.Space, Sample(part, place => peak.TryDraw(random, model.Space, place))))),
+            select PartProposal.Around(
+                proposal.Space, Sample(part, place => peak.TryDraw(random, model.Space, place))))),
     ];
 
     /// <summary>

@@ -162,7 +162,8 @@ internal sealed class JumpRun : IResumable
         // among the chains is near. Any other would do, with a larger error.
         _population.Sweep(0, _at.Beta, _proposals, 0, random);
         _at.LogScale = _population.LogWeights.Order().ElementAt(Population.Size / 4);
-        var draws = Math.Max(UsualDraws, BitOperations.RoundUpToPowerOf2((uint)(4 * _options.Goals.Ess!.Value / Population.Size)));
+        var draws = Math.Max(
+            UsualDraws, BitOperations.RoundUpToPowerOf2((uint)(4 * _options.Goals.Ess!.Value / Population.Size)));
         (_at.Moves, _at.Done, _at.Spacing) = (moves, 0, Math.Max(8, moves / draws));
         _draws.Clear();
     }
@@ -202,7 +203,8 @@ internal sealed class JumpRun : IResumable
         {
             var random = _context.Streams(StreamPurpose.Modes);
             var sample = _draws.Thin(MixtureFit.MaxPoints, random);
-            var places = Enumerable.Range(0, sample.Points.Count).Select(n => (ReadOnlyMemory<double>)sample.Points[n].ToArray());
+            var places = Enumerable.Range(0, sample.Points.Count).Select(
+                n => (ReadOnlyMemory<double>)sample.Points[n].ToArray());
             result.Draws = Describe();
             result.Modes = Mode.Of(
                 _model,
@@ -211,7 +213,8 @@ internal sealed class JumpRun : IResumable
                 sample.Weights);
             var more = $"Resume with a larger {_options.Spelling.Of(SharedSettings.MaxEvaluations)}.";
             result.Warn(IsSettled ? [] : [$"The chains may still be finding peaks, so log Z may be too low. {more}"]);
-            result.Warn(isFinal ? [.. _options.Goals.Shortfalls(result, more), .. PriorTail.Warnings(_original, sample)] : []);
+            result.Warn(
+                isFinal ? [.. _options.Goals.Shortfalls(result, more), .. PriorTail.Warnings(_original, sample)] : []);
         }
 
         result.PriorDraws = isFinal ? PriorSample.Draw(_context, _original) : null;

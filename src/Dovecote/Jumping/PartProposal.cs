@@ -70,7 +70,8 @@ internal sealed class PartProposal
             centre[i] += mean;
 
             // A chain may not have moved along an axis at all, and EM can widen a scale but not one of zero.
-            scales[i] = Math.Max(Math.Sqrt(steps.Average(step => Math.Pow(step[i] - mean, 2))), 1e-9 * Math.Abs(centre[i]) + 1e-100);
+            scales[i] = Math.Max(
+                Math.Sqrt(steps.Average(step => Math.Pow(step[i] - mean, 2))), 1e-9 * Math.Abs(centre[i]) + 1e-100);
         }
 
         return new(centre, scales, null, MixtureDensity.Degrees(centre.Length));

@@ -16,7 +16,8 @@ internal sealed class Parts
 
     private Parts(int dimension, List<List<int[]>> kinds)
     {
-        int[] rest = [.. Enumerable.Range(0, dimension).Except(kinds.SelectMany(kind => kind.SelectMany(part => part)))];
+        int[] rest =
+            [.. Enumerable.Range(0, dimension).Except(kinds.SelectMany(kind => kind.SelectMany(part => part)))];
         Kinds = [.. kinds, .. rest is [] ? [] : (List<int[]>[])[[rest]]];
         All = [.. Kinds.SelectMany((parts, kind) => parts.Select(coordinates => (kind, coordinates)))];
         _owners =
@@ -36,9 +37,11 @@ internal sealed class Parts
     {
         var space = evaluator.Model.Space;
         var draws = evaluator.Evaluate(
-            Draws, streams, 0, (_, random, place) => proposal.TryDraw(proposal.StratumAt(random.NextDouble()), random, place));
+            Draws, streams, 0, (_, random, place) =>
+                proposal.TryDraw(proposal.StratumAt(random.NextDouble()), random, place));
         var exchanges = Exchange.Candidates(space.Dimension).Where(pair => pair.First.Zip(pair.Second).All(
-            ends => space.Lower(ends.First) == space.Lower(ends.Second) && space.Upper(ends.First) == space.Upper(ends.Second)))
+            ends => space.Lower(ends.First) == space.Lower(ends.Second)
+                && space.Upper(ends.First) == space.Upper(ends.Second)))
             .ToList();
         foreach (var n in Enumerable.Range(0, Draws).OrderByDescending(n => draws.LogLikelihoods[n]).Take(Witnesses))
         {
@@ -48,7 +51,8 @@ internal sealed class Parts
             }
 
             var images = evaluator.Evaluate(
-                exchanges.Count, streams, 0, (i, _, place) => exchanges[i].Apply(draws.Points[n]).AsSpan().TryCopyTo(place));
+                exchanges.Count, streams, 0, (i, _, place) =>
+                    exchanges[i].Apply(draws.Points[n]).AsSpan().TryCopyTo(place));
             exchanges =
             [
                 .. exchanges.Where((_, i) => Exchange.Holds(draws.LogPriors[n], images.LogPriors[i])

@@ -76,7 +76,8 @@ internal sealed class Population(RunContext context, Model model, Parts parts)
             var point = chain.Walker.Current;
             point.Position.CopyTo(Row(index));
             ReadOnlySpan<double> values =
-                [point.LogPrior, point.LogLikelihood, chain.LogWeight, chain.Sums.Proposed, chain.Sums.Visited, .. chain.Waits];
+                [point.LogPrior, point.LogLikelihood, chain.LogWeight, chain.Sums.Proposed, chain.Sums.Visited,
+                    .. chain.Waits];
             values.CopyTo(Values(index));
         });
         context.Team.ShareRows(_rows, _rows.Length / Size);

@@ -3,12 +3,16 @@ namespace Dovecote;
 /// <summary>The ends of a periodic parameter, in its own units.</summary>
 internal sealed record Circle(double Lower, double Upper)
 {
-    /// <summary>Cutting the circle elsewhere must narrow the draws by this factor. Uniform ones stay as they are.</summary>
+    /// <summary>
+    /// Cutting the circle elsewhere must narrow the draws by this factor. Uniform ones stay as they are.
+    /// </summary>
     private const double MinGain = 0.9;
 
     public double Width => Upper - Lower;
 
-    /// <summary>Those of a model, by column. A coordinate that a transform bends is no angle, and is left out.</summary>
+    /// <summary>
+    /// Those of a model, by column. A coordinate that a transform bends is no angle, and is left out.
+    /// </summary>
     public static Dictionary<int, Circle> Of(Model model)
     {
         const double Inset = 1e-13;
@@ -17,7 +21,11 @@ internal sealed record Circle(double Lower, double Upper)
         {
             double At(double share)
             {
-                double[] z = [.. Enumerable.Range(0, model.Dimension).Select(j => model.Space.IsBounded(j) || model.Space.IsPeriodic(j) ? model.Space.Lower(j) + (model.Space.Width(j) / 2) : 0)];
+                double[] z =
+                    [.. Enumerable.Range(0, model.Dimension).Select(
+                        j => model.Space.IsBounded(j) || model.Space.IsPeriodic(j)
+                            ? model.Space.Lower(j) + (model.Space.Width(j) / 2)
+                            : 0)];
                 z[i] = model.Space.Lower(i) + (share * model.Space.Width(i));
                 return model.Parameters(z, new double[z.Length])[i];
             }
@@ -28,7 +36,8 @@ internal sealed record Circle(double Lower, double Upper)
                 double Rounded(double end) => Math.Abs(end) < 1e-9 * width ? 0 : end;
                 if (Math.Abs(Math.Abs(At(0.25) - At(Inset)) - (width / 4)) < 1e-4 * width)
                 {
-                    periods[i] = new(Rounded(Math.Min(At(Inset), At(1 - Inset))), Rounded(Math.Max(At(Inset), At(1 - Inset))));
+                    periods[i] =
+                        new(Rounded(Math.Min(At(Inset), At(1 - Inset))), Rounded(Math.Max(At(Inset), At(1 - Inset))));
                 }
             }
             catch (Exception error) when (Failures.IsModels(error))

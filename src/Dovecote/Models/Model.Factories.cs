@@ -47,7 +47,8 @@ public sealed partial class Model
     /// <param name="logLikelihood">The log-likelihood.</param>
     /// <param name="options">Names and other optional parts.</param>
     public static Model FromPrior(
-        int dimension, LogFunction logPrior, PriorSampler? samplePrior, LogFunction logLikelihood, ModelOptions? options = null)
+        int dimension, LogFunction logPrior, PriorSampler? samplePrior, LogFunction logLikelihood,
+            ModelOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(logPrior);
         options ??= new();

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>What is known of the prior within a density that is written as one whole. The names are in summaries.</summary>
+/// <summary>
+/// What is known of the prior within a density that is written as one whole. The names are in summaries.
+/// </summary>
 internal enum PriorStatus
 {
     Proper,

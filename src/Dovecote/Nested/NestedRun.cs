@@ -314,7 +314,8 @@ internal sealed class NestedRun : IResumable
         }
         else if (_context.Progress.IsWanted && _live.Count > 1)
         {
-            // Near a quadratic peak the tilt's slope against log volume falls by e every d/2 nats, and is 1 in the bulk.
+            // Near a quadratic peak the tilt's slope against log volume falls by e every d/2 nats, and is 1 in the
+            // bulk.
             var slope = (_live.Points[_live.Count / 2].Tilt - _live.Points[0].Tilt) / Math.Log(2);
             var toBulk = Dimension / 2.0 * Math.Log(Math.Clamp(slope, 1, 1e30));
             var pastBulk = Math.Min(LogRemaining(), Math.Sqrt(Dimension)) - Math.Log(_options.Precision);

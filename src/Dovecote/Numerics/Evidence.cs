@@ -22,7 +22,9 @@ public readonly record struct Evidence(double LogZ, double Error)
     internal double Tension(Evidence other) =>
         LogZ == other.LogZ ? 0 : Math.Abs(LogZ - other.LogZ) / double.Hypot(Error, other.Error);
 
-    /// <summary>This value, with its root-mean-square error if it is as likely to be the wrong one as its rival.</summary>
+    /// <summary>
+    /// This value, with its root-mean-square error if it is as likely to be the wrong one as its rival.
+    /// </summary>
     internal Evidence InDoubtAgainst(Evidence rival) =>
         new(LogZ, double.Hypot(Error, (LogZ - rival.LogZ) / Math.Sqrt(2)));
 }

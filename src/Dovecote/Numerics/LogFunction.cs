@@ -90,6 +90,7 @@ public abstract class LogFunction
 
         public override void DifferentiateBatch(
             ReadOnlySpan<double> points, Span<double> values, Span<double> gradients) =>
-            (withGradients ?? throw new NotSupportedException("This function has no gradient."))(points, values, gradients);
+            (withGradients ?? throw new NotSupportedException("This function has no gradient."))(points, values,
+                gradients);
     }
 }

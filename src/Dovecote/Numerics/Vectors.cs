@@ -89,7 +89,8 @@ internal static class Vectors
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (double From, double To) Chord(
-        ReadOnlySpan<double> lower, ReadOnlySpan<double> point, ReadOnlySpan<double> upper, ReadOnlySpan<double> direction)
+        ReadOnlySpan<double> lower, ReadOnlySpan<double> point, ReadOnlySpan<double> upper,
+        ReadOnlySpan<double> direction)
     {
         lower = lower[..point.Length];
         upper = upper[..point.Length];

@@ -19,6 +19,7 @@ internal static class Fingerprint
         }
 
         var features = X86Base.IsSupported && ((X86Base.CpuId(1, 0).Ecx >> 12) & 1) != 0 ? "+fma" : "";
-        return Text.Of($"{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}{features} libm-{(uint)hash:x8}");
+        return Text.Of(
+            $"{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}{features} libm-{(uint)hash:x8}");
     }
 }

@@ -29,7 +29,8 @@ internal sealed record Exchange(int[] First, int[] Second)
             from parts in Enumerable.Range(2, (size / arrays) - 1)
             from first in Enumerable.Range(0, size - ((arrays - 1) * parts) - 1)
             select new Exchange(Block(first, arrays, parts), Block(first + 1, arrays, parts));
-        return Enumerable.Range(1, size / 2).SelectMany(length => Runs(length).Concat(length > 1 ? Elements(length) : []));
+        return Enumerable.Range(1, size / 2).SelectMany(
+            length => Runs(length).Concat(length > 1 ? Elements(length) : []));
     }
 
     /// <summary>Whether the log densities at a point and at its image show a symmetry.</summary>

@@ -61,7 +61,8 @@ internal sealed class IndexProcess
     {
         var kept = (int)Math.Min(_scans, _pathScans);
         int[] Path(int replica) =>
-            [.. Enumerable.Range(0, kept).Select(i => _paths[((_scans - kept + i) % _pathScans * _ladder.Chains) + replica])];
+            [.. Enumerable.Range(0, kept).Select(
+                i => _paths[((_scans - kept + i) % _pathScans * _ladder.Chains) + replica])];
         return [.. Enumerable.Range(0, _ladder.Chains).Select(Path)];
     }
 

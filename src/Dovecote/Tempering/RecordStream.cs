@@ -50,7 +50,8 @@ internal sealed class RecordStream(RunContext context, IReadOnlyList<RecordFile>
     }
 
     /// <summary>The files of <paramref name="count"/> steps, from <paramref name="first"/> on.</summary>
-    public IEnumerable<OwnFile> Files(long first, long count) => files.Select((file, i) => new OwnFile(file.Name, writer =>
+    public IEnumerable<OwnFile> Files(long first, long count) =>
+        files.Select((file, i) => new OwnFile(file.Name, writer =>
     {
         writer.Write(file.Head);
         foreach (var (_, words) in Entries(_table.Rows(0, _table.Count).Select(row => row.Span[0]))

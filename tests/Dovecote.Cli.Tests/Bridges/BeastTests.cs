@@ -14,8 +14,10 @@ public sealed class BeastTests : CommandTest
     [Fact]
     public void The_evidence_and_the_clades_are_those_of_quadrature()
     {
-        string[] sequences = [.. Regex.Matches(ThreeTaxa, "value=\"([ACGT]+)\"").Select(match => match.Groups[1].Value)];
-        double[] masses = [.. Enumerable.Range(0, 3).Select(i => Mass(sequences[i], sequences[(i + 1) % 3], sequences[(i + 2) % 3]))];
+        string[] sequences =
+            [.. Regex.Matches(ThreeTaxa, "value=\"([ACGT]+)\"").Select(match => match.Groups[1].Value)];
+        double[] masses =
+            [.. Enumerable.Range(0, 3).Select(i => Mass(sequences[i], sequences[(i + 1) % 3], sequences[(i + 2) % 3]))];
         Command("pt", Analysis, "--rounds", "11", "--out", "run").Succeed();
 
         var summary = Summary("run");
@@ -25,7 +27,8 @@ public sealed class BeastTests : CommandTest
             Math.Min(0.1, 3 * summary.GetProperty("log_evidence_error").GetDouble()));
         Assert.Empty(summary.GetProperty("warnings").EnumerateArray());
         var clades = Clades(Temp["run/a.trees"], 0);
-        Assert.All(["a b", "b c", "a c"], (clade, i) => Assert.Equal(masses[i] / masses.Sum(), clades.GetValueOrDefault(clade), 0.04));
+        Assert.All(["a b", "b c", "a c"], (clade, i) => Assert.Equal(
+            masses[i] / masses.Sum(), clades.GetValueOrDefault(clade), 0.04));
     }
 
     [Fact]
@@ -38,14 +41,16 @@ public sealed class BeastTests : CommandTest
         (new Child("beast2-mcmc", "-java", "-seed", "7", "a.xml") { Folder = Temp.Path }).Succeed();
         Command("pt", "a.xml", "--rounds", "9", "--out", "run").Succeed();
 
-        var plain = File.ReadLines(Temp["test.7.log"]).Where(line => line[0] != '#').Select(line => line.Trim().Split('\t')).ToList();
+        var plain = File.ReadLines(Temp["test.7.log"]).Where(line => line[0] != '#')
+            .Select(line => line.Trim().Split('\t')).ToList();
         Assert.Equal(string.Join('\t', plain[0]), File.ReadLines(Temp["run/test.1.log"]).First());
         Assert.Equal(1 + 512, File.ReadLines(Temp["run/test.1.log"]).Count());
         Assert.All(
             Enumerable.Range(1, 3),
             i => AssertMean(plain.Skip(100).Average(row => double.Parse(row[i], null)), 1000, "run", plain[0][i]));
         var ours = Clades(Temp["run/test.1.trees"], 0);
-        Assert.All(Clades(Temp["test.7.trees"], 100), clade => Assert.Equal(clade.Value, ours.GetValueOrDefault(clade.Key), 0.05));
+        Assert.All(Clades(Temp["test.7.trees"], 100), clade => Assert.Equal(
+            clade.Value, ours.GetValueOrDefault(clade.Key), 0.05));
 
         Assert.Equal(System.Text.Json.JsonValueKind.Null, Summary("run").GetProperty("log_evidence").ValueKind);
         Assert.Contains("improper in tree, hky.kappa", Summary("run").GetProperty("warnings")[0].GetString());
@@ -72,7 +77,8 @@ public sealed class BeastTests : CommandTest
     {
         Temp.Write("a.xml", Regex.Replace(ThreeTaxa, "LogNormalDistributionModel\"[^/]*", "OneOnX\""));
         Command("run", "a.xml", "--target-ess", "100", "--out", "run").Succeed();
-        Assert.Contains("improper in popSize", Assert.Single(Summary("run").GetProperty("warnings").EnumerateArray()).GetString());
+        Assert.Contains(
+            "improper in popSize", Assert.Single(Summary("run").GetProperty("warnings").EnumerateArray()).GetString());
         Assert.True(File.Exists(Temp["run/a.trees"]));
     }
 
@@ -92,7 +98,8 @@ public sealed class BeastTests : CommandTest
     [InlineData("value=\"0.2\"", "value=\"-1\"", "starting state is impossible")]
     public void A_bad_file_is_refused(string good, string bad, string cause)
     {
-        AssertRefused(Command("pt", Temp.Write("a.xml", ThreeTaxa.Replace(good, bad))).Run(), "BEAST cannot use", cause);
+        AssertRefused(
+            Command("pt", Temp.Write("a.xml", ThreeTaxa.Replace(good, bad))).Run(), "BEAST cannot use", cause);
         Assert.Empty(WorkerPrograms.Running(Temp.Path));
     }
 
@@ -103,20 +110,25 @@ public sealed class BeastTests : CommandTest
     /// <summary>The evidence of the tree in which the first two sequences are sisters.</summary>
     private static double Mass(string a, string b, string c)
     {
-        static double Move(char from, char to, double time) => 0.25 + (((from == to ? 1 : 0) - 0.25) * Math.Exp(-4 * time / 3));
+        static double Move(char from, char to, double time) =>
+            0.25 + (((from == to ? 1 : 0) - 0.25) * Math.Exp(-4 * time / 3));
         static double Density(double first, double second) => Integrate.GaussLegendre(
-            log => Math.Exp((-Math.Pow(log + 1, 2) / 2) - (2 * log) - (((3 * first) + second) / Math.Exp(log))), -8, 6, 64)
+            log => Math.Exp((-Math.Pow(log + 1, 2) / 2) - (2 * log) - (((3 * first) + second) / Math.Exp(log))), -8, 6,
+            64)
             / Constants.Sqrt2Pi;
         return MathNet.Numerics.Integration.GaussLegendreRule.Integrate(
-            (first, second) => Density(first, second) * Enumerable.Range(0, a.Length).Aggregate(1.0, (product, i) => product
-                * "ACGT".Sum(x => Move(x, a[i], first) * Move(x, b[i], first) * Move(x, c[i], first + (2 * second))) / 4),
+            (first, second) =>
+                Density(first, second) * Enumerable.Range(0, a.Length).Aggregate(1.0, (product, i) => product
+                * "ACGT".Sum(x => Move(x, a[i], first) * Move(x, b[i], first) * Move(x, c[i], first + (2 * second))) /
+                * 4),
             0, 0.5, 0, 0.8, 64);
     }
 
     /// <summary>The share of the trees in a file that have each set of tips as a clade.</summary>
     private static Dictionary<string, double> Clades(string path, int burnIn)
     {
-        var trees = File.ReadLines(path).Where(line => line.StartsWith("tree ", StringComparison.Ordinal)).Skip(burnIn).ToList();
+        var trees = File.ReadLines(path).Where(line => line.StartsWith("tree ", StringComparison.Ordinal)).Skip(burnIn)
+            .ToList();
         var taxa = Regex.Matches(File.ReadAllText(path), @"(?m)^\s+(\d+) (\w+),?$")
             .ToDictionary(match => match.Groups[1].Value, match => match.Groups[2].Value);
         Dictionary<string, double> shares = [];

@@ -20,13 +20,15 @@ internal static class JagsModels
             "model { w ~ ddirch(c(1, 1)); for (i in 1:12) { z[i] ~ dcat(w); y[i] ~ dnorm(centre[z[i]], 1) } }",
             $"centre <- c(-1.5, 2)\ny <- c({string.Join(", ", Mixed)})",
             Log(Integrate.OnClosedInterval(
-                w => Mixed.Aggregate(1e9, (p, y) => p * ((w * Normal.PDF(-1.5, 1, y)) + ((1 - w) * Normal.PDF(2, 1, y)))),
+                w => Mixed.Aggregate(
+                    1e9, (p, y) => p * ((w * Normal.PDF(-1.5, 1, y)) + ((1 - w) * Normal.PDF(2, 1, y)))),
                 0,
                 1) / 1e9)),
         ["dirichlet"] = (
             "model { p ~ ddirch(a); n ~ dmulti(p, 20) }",
             "a <- c(0.5, 2, 1, 3)\nn <- as.integer(c(9, 0, 4, 7))",
-            FactorialLn(20) + GammaLn(6.5) - GammaLn(26.5) + new (double A, int N)[] { (0.5, 9), (2, 0), (1, 4), (3, 7) }
+            FactorialLn(20) + GammaLn(6.5) - GammaLn(26.5)
+                + new (double A, int N)[] { (0.5, 9), (2, 0), (1, 4), (3, 7) }
                 .Sum(cell => GammaLn(cell.A + cell.N) - GammaLn(cell.A) - FactorialLn(cell.N))),
         ["wishart"] = (
             """

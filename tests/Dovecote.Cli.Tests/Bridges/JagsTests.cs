@@ -62,7 +62,8 @@ public sealed class JagsTests : CommandTest
 
         var plain = File.ReadLines(Temp["CODAchain1.txt"])
             .Select(line => double.Parse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1], null)).Chunk(10000);
-        Assert.All(plain.Zip(["mu", "sigma", "b.7"]), pair => AssertMean(pair.First.Average(), 2000, "run", pair.Second));
+        Assert.All(
+            plain.Zip(["mu", "sigma", "b.7"]), pair => AssertMean(pair.First.Average(), 2000, "run", pair.Second));
     }
 
     [Theory]

@@ -31,7 +31,8 @@ public abstract class CommandTest : IDisposable
     protected JsonElement Summary(string folder) => JsonElement.Parse(File.ReadAllText(Temp[$"{folder}/summary.json"]));
 
     /// <summary>A bridge's command then names this test's folder, where its temporary files are.</summary>
-    protected Child Marked(string[] arguments) => Command(arguments) with { Variables = new() { ["TMPDIR"] = Temp.Path } };
+    protected Child Marked(string[] arguments) =>
+        Command(arguments) with { Variables = new() { ["TMPDIR"] = Temp.Path } };
 
     /// <summary>Kills a run once it has a checkpoint, sees that nothing is left of it, and resumes it.</summary>
     protected void KillAndResume(string folder, params string[] arguments)
@@ -54,7 +55,8 @@ public abstract class CommandTest : IDisposable
         var run = Marked([.. arguments, "--out", "crashed", "--rounds", "20"]);
         using var process = run.Start();
         Assert.True(WorkerPrograms.Eventually(() => File.Exists(Temp["crashed/checkpoint.bin"])));
-        System.Diagnostics.Process.GetProcessById(WorkerPrograms.Running(Temp.Path).First(id => id != process.Id)).Kill();
+        System.Diagnostics.Process.GetProcessById(WorkerPrograms.Running(Temp.Path).First(id => id != process.Id))
+            .Kill();
 
         var outcome = run.Finish(process);
         Assert.Contains("killed by signal 9", outcome.Error);

@@ -56,7 +56,8 @@ public final class Parts {
         String digest = near(half, Dovecote.importance(batched, Map.of())).digest();
         require(largest.get() > 10 && digest.equals(Dovecote.importance(plain, Map.of()).digest()), largest);
 
-        var draws = Dovecote.importance(plain.withDerived(List.of("twice"), x -> new double[] {2 * x[0]}), Map.of()).draws();
+        var draws = Dovecote.importance(plain.withDerived(List.of("twice"), x -> new double[] {2 * x[0]}), Map.of())
+                .draws();
         require(draws.get("twice")[7] == 2 * draws.get("a")[7], "derived");
 
         Model byDensity = new Model.WithLogPrior(

@@ -30,7 +30,8 @@ public final class Probe {
         }
 
         var density = new Model.Density(names, x -> -x[0] * x[0]);
-        System.out.println("draws: " + Dovecote.mcmc(density, Map.of("warmup", 10, "draws", 10)).draws().get("μ").length);
+        System.out.println(
+                "draws: " + Dovecote.mcmc(density, Map.of("warmup", 10, "draws", 10)).draws().get("μ").length);
 
         attempt(new Model.Density(names, x -> 1 / (int) (0 * x[0])), Map.of());
         attempt(new Model.WithTransform(names, u -> null, x -> 0), Map.of());

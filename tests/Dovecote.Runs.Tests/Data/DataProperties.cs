@@ -67,8 +67,11 @@ public sealed class DataProperties : DataTest
 
     [Theory]
     [InlineData("a.csv", "Title\n\nx;y;\"g\"\n1;2,5;a\n2;-1.234,5e3;\"b\"\"\"\n")]
-    [InlineData("a.json", "{\"N\": 2, /* c */ \"y\": [[1.5, NaN], [-Infinity, 2e3]],\n\"t\": {\"1\": \"\\u00e9\", \"2\": null}}")]
-    [InlineData("a.R", "N <- 2L\n\"m\" <- structure(c(1.5, -Inf, 3:4), .Dim = c(2, 2))\nl <- list(a = 'x', b = integer(0))")]
+    [InlineData(
+        "a.json",
+        "{\"N\": 2, /* c */ \"y\": [[1.5, NaN], [-Infinity, 2e3]],\n\"t\": {\"1\": \"\\u00e9\", \"2\": null}}")]
+    [InlineData(
+        "a.R", "N <- 2L\n\"m\" <- structure(c(1.5, -Inf, 3:4), .Dim = c(2, 2))\nl <- list(a = 'x', b = integer(0))")]
     public void A_damaged_file_gives_strict_json_or_a_message_with_its_line(string name, string text)
     {
         var edit = Gen.Select(Gen.Int[0, text.Length], Gen.Int[0, 3], Gen.Char[text + "#\\\t9\uFFFE"].Array[0, 3]);

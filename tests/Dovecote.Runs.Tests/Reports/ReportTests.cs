@@ -54,14 +54,17 @@ public sealed class ReportTests : IDisposable
             using var store = RunFolder.Create(_folder[name]);
             var labels = new Dictionary<string, string> { ["a"] = @"$\Omega_\mathrm{m} h^2$ <b>" };
             var model = Model.FromTransform(
-                2, null, x => 9 * Math.Cos(Math.Tau * x[0]), new() { Names = names, Labels = labels, Periodic = [new(0)] });
+                2, null, x =>
+                    9 * Math.Cos(Math.Tau * x[0]), new() { Names = names, Labels = labels, Periodic = [new(0)] });
             ImportanceSampling.Run(model, new() { Store = store });
             return SavedRun.Open(store.Path);
         }
 
         var run = Run("own", ["a", "b"]);
         Exporter.WriteReport(
-            run, new([Run("rival", ["a", "b"]), Run("stranger", ["a", "c"])], new Dictionary<string, double> { ["a"] = 0.9 }));
+            run, new(
+                [Run("rival", ["a", "b"]), Run("stranger", ["a", "c"])],
+                new Dictionary<string, double> { ["a"] = 0.9 }));
         var page = LoadedPage.Load(run.Path);
 
         page.RequireDrawn("marginals", "pairs");
@@ -105,7 +108,8 @@ public sealed class ReportTests : IDisposable
                 "tau",
             ];
         var random = new Random(1);
-        var run = MadeUpRun.Save(_folder["run"], [], names, chains: 10, length: 30, (chain, _, column) => names[column] switch
+        var run =
+            MadeUpRun.Save(_folder["run"], [], names, chains: 10, length: 30, (chain, _, column) => names[column] switch
         {
             "count" => random.Next(4),
             "fixed" => 2.5,

@@ -6,9 +6,12 @@ namespace Dovecote.Tests.Automatic;
 
 public class AutomaticTests
 {
-    /// <summary>625 equal modes. Each axis has a phase of its own, so that none can change places with another.</summary>
+    /// <summary>
+    /// 625 equal modes. Each axis has a phase of its own, so that none can change places with another.
+    /// </summary>
     private static readonly Model Eggs =
-        Model.FromTransform(4, null, u => 10 * u.ToArray().Select((x, i) => Math.Cos((5 * Math.Tau * x) + (i / 10.0)) - 1).Sum());
+        Model.FromTransform(
+            4, null, u => 10 * u.ToArray().Select((x, i) => Math.Cos((5 * Math.Tau * x) + (i / 10.0)) - 1).Sum());
 
     private static readonly double EggsLogZ = 4 * (Math.Log(MathNet.Numerics.SpecialFunctions.BesselI0(10)) - 10);
 

@@ -70,7 +70,9 @@ public class JumpTests
         Assert.Contains(run.Warnings, warning => warning.Contains("larger"));
     }
 
-    /// <summary>An offset, and three parts that each have a place and a phase, with 25 narrow peaks over a floor.</summary>
+    /// <summary>
+    /// An offset, and three parts that each have a place and a phase, with 25 narrow peaks over a floor.
+    /// </summary>
     private static Model Signals(bool byArrays)
     {
         (int Place, int Phase)[] parts = byArrays ? [(1, 4), (2, 5), (3, 6)] : [(1, 2), (3, 4), (5, 6)];

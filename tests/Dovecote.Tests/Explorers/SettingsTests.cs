@@ -55,7 +55,8 @@ public class SettingsTests
             "cannot cover position 0");
         AssertRefused(
             Normal, () => new ChangeOfVariables(new Mala(), Bijector.Logit(0, lower: 3, upper: 4)), "does not reach");
-        AssertRefused(Densities.Bare(300, Densities.Standard), () => new Mala { Preconditioning = Preconditioning.Dense },
+        AssertRefused(Densities.Bare(300, Densities.Standard), () =>
+            new Mala { Preconditioning = Preconditioning.Dense },
             "at most 256");
     }
 

@@ -75,7 +75,8 @@ internal sealed class DiscreteInverse
 
     private double Bisect(Tails wanted, double low, double high)
     {
-        for (var middle = Math.Floor((low + high) / 2); middle > low && middle < high; middle = Math.Floor((low + high) / 2))
+        for (var middle =
+            Math.Floor((low + high) / 2); middle > low && middle < high; middle = Math.Floor((low + high) / 2))
         {
             (low, high) = _distribution.TailsOf(middle).Reaches(wanted) ? (low, middle) : (middle, high);
         }
