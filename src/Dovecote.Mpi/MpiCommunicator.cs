@@ -69,7 +69,7 @@ public sealed class MpiCommunicator : Communicator, IDisposable
                 Text.Of($"The launcher started {launcher.Size} ranks, but {library.Name} sees {communicator.Size}: ") +
                 "they belong to " +
                 "different MPI installations. Use the mpirun that came with the library, " +
-                $"or set {MpiLibrary.PathVariable} " +
+                $"or set {MpiSearch.PathVariable} " +
                 "to the launcher's library.");
         }
 

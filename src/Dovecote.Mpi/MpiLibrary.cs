@@ -8,18 +8,14 @@ namespace Dovecote.Mpi;
 /// </remarks>
 internal sealed unsafe partial class MpiLibrary
 {
-    public const string PathVariable = "DOVECOTE_MPI_LIBRARY";
 
-    private const int ThreadSerialized = 2;
-    private const int MpichWorld = 0x44000000;
-    private const int MpichByte = 0x4c00010d;
-
-    private static readonly (string Name, MpiFamily Family)[] Candidates =
-        [("libmpi.so.40", MpiFamily.OpenMpi), ("libmpich.so.12", MpiFamily.Mpich), ("libmpi.so.12", MpiFamily.Mpich)];
+    /// <summary>Each has handles of its own, which would crash it if it were given another's.</summary>
+    private static readonly string[] Unsupported = ["HPE MPT", "SGI MPT", "MPItrampoline", "MPIwrapper"];
 
     private readonly nint _handle;
     private readonly nint _world;
     private readonly nint _byte;
+    private readonly int _threadSerialized;
     private readonly delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int> _allGather;
     private readonly delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int> _gather;
     private readonly delegate* unmanaged<nint*, int*, byte*, int> _test;
@@ -28,9 +24,10 @@ internal sealed unsafe partial class MpiLibrary
     {
         Name = name;
         _handle = handle;
-        (_world, _byte) = NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out var world)
-            ? (world, Symbol("ompi_mpi_byte"))
-            : (MpichWorld, MpichByte);
+        (_world, _byte, _threadSerialized) = HasStandardInterface() ? (0x101, 0x247, 2048)
+            : NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out var world) ? (world,
+                Symbol("ompi_mpi_byte"), 2)
+            : ((nint)0x44000000, (nint)0x4c00010d, 2);
         _allGather =
             (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, nint, nint*, int>)Symbol("MPI_Iallgatherv");
         _gather = (delegate* unmanaged<byte*, int, nint, byte*, int*, int*, nint, int, nint, nint*, int>)Symbol(
@@ -59,15 +56,26 @@ internal sealed unsafe partial class MpiLibrary
         }
     }
 
-    /// <summary>The library that the user named, else one of the launcher's family, else the first found.</summary>
-    public static MpiLibrary Load(MpiFamily? family) =>
-        Find(family).FirstOrDefault() ?? throw new InvalidInputException(
-            $"No MPI library could be loaded (tried {string.Join(", ", Names(family))}). Install Open MPI or MPICH, " +
-            $"load your cluster's MPI module, or set {PathVariable} to the library's path.");
+    private string? Obstacle => Unsupported.Any(name => Version.Contains(name, StringComparison.Ordinal))
+        ? "which has a binary interface of its own. Load the module of Open MPI or of an MPICH, such as HPE's HMPT"
+        : null;
 
-    /// <summary>One line on the libraries that could be used; null if there is none.</summary>
+    /// <summary>The first library of <see cref="MpiSearch.Names"/> that loads.</summary>
+    public static MpiLibrary Load(MpiFamily? family) => Find(family).FirstOrDefault() switch
+    {
+        null => throw new InvalidInputException(
+            $"No MPI library could be loaded (tried {string.Join(", ", MpiSearch.Names(family))}). Install Open MPI or " +
+            $"MPICH, load your cluster's MPI module, or set {MpiSearch.PathVariable} to the library's path."),
+        { Obstacle: { } obstacle } library =>
+            throw new InvalidInputException($"{library.Name} is {library.Version}, {obstacle}."),
+        var library => library,
+    };
+
+    /// <summary>One line on the libraries that were found; null if there is none.</summary>
     public static string? Describe() =>
-        Find(null).Select(library => $"{library.Version} ({library.Name})").ToList() is { Count: > 0 } found
+        Find(null).DistinctBy(library => library._handle)
+            .Select(library => $"{library.Version} ({library.Name}){(library.Obstacle is { } why ? $", {why}" : "")}")
+            .ToList() is { Count: > 0 } found
             ? string.Join("; ", found)
             : null;
 
@@ -75,7 +83,7 @@ internal sealed unsafe partial class MpiLibrary
     {
         int provided;
         var initialise = (delegate* unmanaged<void*, void*, int, int*, int>)Symbol("MPI_Init_thread");
-        Check(initialise(null, null, ThreadSerialized, &provided));
+        Check(initialise(null, null, _threadSerialized, &provided));
     }
 
     public void Finalise() => Check(((delegate* unmanaged<int>)Symbol("MPI_Finalize"))());
@@ -116,11 +124,6 @@ internal sealed unsafe partial class MpiLibrary
         return done != 0;
     }
 
-    private static IEnumerable<string> Names(MpiFamily? family) =>
-        Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } path
-            ? [path]
-            : Candidates.OrderBy(candidate => candidate.Family != family).Select(candidate => candidate.Name);
-
     private static IEnumerable<MpiLibrary> Find(MpiFamily? family)
     {
         // As it loads, UCX would take over the signal by which .NET raises a NullReferenceException.
@@ -129,7 +132,7 @@ internal sealed unsafe partial class MpiLibrary
             _ = SetEnvironment("UCX_ERROR_SIGNALS", "", overwrite: 0);
         }
 
-        return Names(family).SelectMany(
+        return MpiSearch.Names(family).SelectMany(
             name =>
                 NativeLibrary.TryLoad(name, out var handle)
                     ? [new MpiLibrary(name, handle)]
@@ -147,11 +150,19 @@ internal sealed unsafe partial class MpiLibrary
         }
     }
 
+    /// <summary>That of MPI 5. A library with an interface of its own has this function too, and gives -1.</summary>
+    private bool HasStandardInterface()
+    {
+        int major = -1, minor;
+        return NativeLibrary.TryGetExport(_handle, "MPI_Abi_get_version", out var function)
+            && ((delegate* unmanaged<int*, int*, int>)function)(&major, &minor) == 0 && major >= 1;
+    }
+
     private nint Symbol(string name) =>
         NativeLibrary.TryGetExport(_handle, name, out var address)
             ? address
             : throw new InvalidInputException(
-                $"{Name} is not an MPI 3 library: it has no {name}. Check {PathVariable}.");
+                $"{Name} is not an MPI 3 library: it has no {name}. Check {MpiSearch.PathVariable}.");
 
     private bool Flag(string function)
     {

@@ -47,6 +47,44 @@ public sealed class SubmitTests : IDisposable
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
+    public void A_real_Slurm_gives_threads_to_srun_and_an_interactive_shell_is_one_process()
+    {
+        string[] run = [Repository.Command, "pt", NativeBuild.Example(_folder, "c/coin.c"), "--rounds", "4"];
+        using var slurm = new LocalSlurm();
+        Child In(params string[] words) =>
+            new(words[0], words[1..]) { Folder = _folder.Path, Variables = slurm.Variables };
+
+        // srun --pty needs a terminal, which script gives it.
+        _folder.Write("typed.sh", $"""
+            [ "$SLURM_PROCID" = 0 ] || exit 0
+            '{string.Join("' '", run)}' --out plain; echo "plain $?"
+            srun --overlap -n 2 '{string.Join("' '", run)}' --out twice; echo "twice $?"
+            """);
+        var typed = In("script", "-qec", "srun -n 2 --mem 500M --pty bash typed.sh", "/dev/null").Succeed().Output;
+        Assert.Matches(@"plain 0(?s:.*)Add --mpi(?s:.*)twice 2", typed);
+
+        _folder.Write("launch.sh", "srun printenv SLURM_CPUS_PER_TASK >cpus\n");
+        In([run[0], "submit", "--threads", "2", "--memory", "1G", "--launcher", "bash launch.sh", "--", .. run[1..]])
+            .Succeed();
+        LocalSlurm.Await(() => File.Exists(_folder["cpus"]) && File.ReadAllText(_folder["cpus"]) == "2\n");
+
+        // This cluster keeps no accounts, so sacct refuses too.
+        _folder.Write("dovecote-4711.log", "log Z  -11.88\n");
+        Assert.Matches(@"no longer known(?s:.*)log Z", In(run[0], "submit", "--status", "4711").Succeed().Output);
+        Assert.Contains("Job 4712 is not known", In(run[0], "submit", "--status", "4712").Run().Error);
+    }
+
+    [Fact]
+    public void A_PBS_without_history_is_asked_for_the_queue()
+    {
+        _folder.Write("qstat", "#!/bin/sh\n[ \"$1\" = -x ] && exit 2\necho \"$1 R\"\n");
+        new Child("chmod", "+x", _folder["qstat"]).Succeed();
+        var status = Child.Dovecote("submit", "--scheduler", "pbs", "--status", "7.server");
+        Assert.Equal("7.server R\n", (status with { Variables = new() { ["PATH"] = _folder.Path } }).Succeed().Output);
+    }
+
+    [Fact]
     public void A_dry_run_prints_the_script()
     {
         var script = Child.Dovecote(

@@ -17,10 +17,10 @@ public class JobScriptTests
     [InlineData(
         "slurm",
         "#SBATCH --ntasks=8|#SBATCH --cpus-per-task=2|#SBATCH --time=26:30:00|" +
-        "#SBATCH --mem-per-cpu=768M|#SBATCH --partition=long")]
+        "#SBATCH --mem-per-cpu=768M|#SBATCH --partition=long|export SRUN_CPUS_PER_TASK=2")]
     [InlineData(
         "pbs", "#PBS -l select=8:ncpus=2:mpiprocs=1:mem=1536mb|#PBS -l walltime=26:30:00|#PBS -q long|#PBS -A stats")]
-    [InlineData("lsf", "#BSUB -n 8|#BSUB -W 26:30|#BSUB -R \"rusage[mem=1536MB]\"|#BSUB -P stats")]
+    [InlineData("lsf", "#BSUB -n 8|#BSUB -W 26:30|#BSUB -R \"rusage[mem=1536MB/task]\"|#BSUB -P stats")]
     public void Each_scheduler_gets_the_resources_in_its_own_words(string scheduler, string directives)
     {
         var lines = JobScript.Write(Scheduler.Find(scheduler), Large).Split('\n');

@@ -28,7 +28,7 @@ internal sealed class ChildProcess : IDisposable
     /// </summary>
     private const string Guard =
         """
-        trap '' HUP INT TERM
+        trap '' HUP INT TERM USR1 USR2
         read -r child && { read -r _; kill -s KILL -- "-$child" "$child"; }
         kill -s KILL -- -$$
         """;

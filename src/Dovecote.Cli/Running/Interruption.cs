@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace Dovecote.Cli;
 
-/// <summary>Turns SIGINT and SIGTERM into a cancellation. A later signal ends the process at once.</summary>
+/// <summary>Turns a request to stop into a cancellation. A later signal ends the process at once.</summary>
 internal sealed partial class Interruption : IDisposable
 {
     private const int Interrupt = 2;
@@ -28,14 +28,16 @@ internal sealed partial class Interruption : IDisposable
             SetAction(Interrupt, handler);
         }
 
-        _registrations =
-        [
-            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
-            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
-        ];
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, .. Warnings];
+        _registrations = Array.ConvertAll(signals, signal => PosixSignalRegistration.Create(signal, Handle));
     }
 
     public CancellationToken Token => _source.Token;
+
+    /// <summary>
+    /// SIGUSR1 and SIGUSR2, by which schedulers warn of the end. On macOS .NET itself uses the first.
+    /// </summary>
+    private static PosixSignal[] Warnings => OperatingSystem.IsLinux() ? [(PosixSignal)10, (PosixSignal)12] : [];
 
     /// <summary>The source has no timer to release, and a signal may still be on its way to it.</summary>
     public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());

@@ -24,6 +24,12 @@ internal static class JobScript
             lines.Add("export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none");
         }
 
+        if (job.Threads > 1 && scheduler.Name == "slurm")
+        {
+            lines.Add("# From Slurm 22.05, srun does not always inherit --cpus-per-task.");
+            lines.Add(Text.Of($"export SRUN_CPUS_PER_TASK={job.Threads}"));
+        }
+
         lines.Add($"exec {string.Join(' ', launcher.Concat(job.Command).Select(Quote))}");
         return string.Join('\n', lines) + "\n";
     }

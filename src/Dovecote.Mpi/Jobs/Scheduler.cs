@@ -10,16 +10,20 @@ namespace Dovecote.Mpi;
 /// <param name="Prefix">What starts a directive in a script.</param>
 /// <param name="Directives">The directives for a job; null for one that it does not need.</param>
 /// <param name="Submitter">Takes a script on standard input and prints the job's number.</param>
-/// <param name="Inspector">Takes a job's number last.</param>
+/// <param name="Inspectors">Each takes a job's number last. A site may lack one, or it may have forgotten the
+/// job.</param>
 /// <param name="Canceller">Takes a job's number last.</param>
 internal sealed partial record Scheduler(
     string Name,
     string Prefix,
     Func<Job, string?[]> Directives,
     string[] Submitter,
-    string[] Inspector,
+    string[][] Inspectors,
     string[] Canceller)
 {
+    /// <summary>A run's closing lines.</summary>
+    private const int LogLines = 12;
+
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     public static IReadOnlyList<Scheduler> All { get; } =
@@ -29,10 +33,13 @@ internal sealed partial record Scheduler(
             "#SBATCH",
             Slurm,
             ["sbatch", "--parsable"],
-            ["squeue", "--states=all", "--format=%i %j %T %M %R", "--jobs"],
+            [
+                ["squeue", "--states=all", "--format=%i %j %T %M %R", "--jobs"],
+                ["sacct", "--noheader", "--allocations", "--format=JobID,JobName,State,Elapsed,ExitCode", "--jobs"],
+            ],
             ["scancel"]),
-        new("pbs", "#PBS", Pbs, ["qsub"], ["qstat", "-x"], ["qdel"]),
-        new("lsf", "#BSUB", Lsf, ["bsub"], ["bjobs"], ["bkill"]),
+        new("pbs", "#PBS", Pbs, ["qsub"], [["qstat", "-x"], ["qstat"]], ["qdel"]),
+        new("lsf", "#BSUB", Lsf, ["bsub"], [["bjobs"], ["bhist"]], ["bkill"]),
     ];
 
     /// <summary>The named scheduler, or else the first whose commands are on the PATH.</summary>
@@ -60,7 +67,36 @@ internal sealed partial record Scheduler(
             : throw new InvalidInputException($"{Submitter[0]} named no job in its reply: {reply}");
     }
 
-    public string Status(string id) => Run([.. Inspector, Checked(id)]);
+    /// <summary>What the scheduler knows of a job, or else the end of its log in the working directory.</summary>
+    public string Status(string id)
+    {
+        List<string> refusals = [];
+        var number = Checked(id).Split('.')[0];
+        foreach (var inspector in Inspectors)
+        {
+            try
+            {
+                // Some say nothing of a job that they do not know, or print only a heading.
+                if (Run([.. inspector, id]) is var reply && reply.Contains(number, StringComparison.Ordinal))
+                {
+                    return reply;
+                }
+            }
+            catch (InvalidInputException refusal)
+            {
+                refusals.Add(refusal.Message);
+            }
+        }
+
+        var log =
+            Directory.GetFiles(".", $"*-{number}.log").Concat(Directory.GetFiles(".", $"*.o{number}")).FirstOrDefault()
+            ?? throw new InvalidInputException(string.Join(
+                '\n', refusals.Prepend($"Job {id} is not known to {Name}, and its log is not in this folder.")));
+        return string.Join(
+            '\n',
+            File.ReadLines(log).TakeLast(LogLines)
+                .Prepend($"Job {id} is no longer known to {Name}, so it has probably ended. The end of {log}:"));
+    }
 
     public string Cancel(string id) => Run([.. Canceller, Checked(id)]);
 
@@ -95,7 +131,7 @@ internal sealed partial record Scheduler(
         Text.Of($"-n {job.Ranks}"),
         Text.Of($"-R \"affinity[core({job.Threads})]\""),
         $"-W {HoursAndMinutes(job)}",
-        job.Megabytes is { } size ? Text.Of($"-R \"rusage[mem={size}MB]\"") : null,
+        job.Megabytes is { } size ? Text.Of($"-R \"rusage[mem={size}MB/task]\"") : null,
         job.Queue is null ? null : $"-q {job.Queue}",
         job.Account is null ? null : $"-P {job.Account}",
     ];

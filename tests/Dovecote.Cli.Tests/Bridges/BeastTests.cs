@@ -116,11 +116,11 @@ public sealed class BeastTests : CommandTest
             log => Math.Exp((-Math.Pow(log + 1, 2) / 2) - (2 * log) - (((3 * first) + second) / Math.Exp(log))), -8, 6,
             64)
             / Constants.Sqrt2Pi;
+        double Site(int i, double first, double second) =>
+            "ACGT".Sum(x => Move(x, a[i], first) * Move(x, b[i], first) * Move(x, c[i], first + (2 * second))) / 4;
         return MathNet.Numerics.Integration.GaussLegendreRule.Integrate(
-            (first, second) =>
-                Density(first, second) * Enumerable.Range(0, a.Length).Aggregate(1.0, (product, i) => product
-                * "ACGT".Sum(x => Move(x, a[i], first) * Move(x, b[i], first) * Move(x, c[i], first + (2 * second))) /
-                * 4),
+            (first, second) => Enumerable.Range(0, a.Length)
+                .Aggregate(Density(first, second), (product, i) => product * Site(i, first, second)),
             0, 0.5, 0, 0.8, 64);
     }
 

@@ -31,11 +31,11 @@ public sealed class CostlyModelTests : CommandTest
 
     [Theory]
     [InlineData("nested", 0.01, "TERM")]
-    [InlineData("nested", 0.5, "TERM")]
+    [InlineData("nested", 0.5, "USR1")]
     [InlineData("nested", 0.99, "TERM")]
     [InlineData("pt", 0.3, "INT")]
     [InlineData("pt", 0.93, "KILL")]
-    [InlineData("mcmc", 0.5, "TERM")]
+    [InlineData("mcmc", 0.5, "USR2")]
     [InlineData("importance", 0.2, "TERM")]
     [InlineData("importance", 0.7, "KILL")]
     [InlineData("run", 0.05, "TERM")]
