@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 from typing import Any
@@ -16,15 +17,20 @@ ROOT = Path(__file__).resolve().parent
 NEEDS = ("Building Dovecote from source needs the .NET 10 SDK, with dotnet on PATH, and a C compiler with zlib's "
          "headers (on Debian: gcc zlib1g-dev). Install those, or install a wheel, which needs none of them.")
 
+# As scripts/build-library, which Windows could not run.
+PUBLISH = ["dotnet", "publish", "src/Dovecote.CApi", "-c", "Release", "--use-current-runtime", "-o", "artifacts/native",
+           "-v", "quiet", "--nologo", "--disable-build-servers", "-p:RunAnalyzers=false", "-p:NuGetAudit=false"]
+LIBRARY = "libdovecote" + {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
 
 class BuildWithLibrary(build_py):  # type: ignore[misc]
     def run(self) -> None:
         if not has_sdk():
             raise SystemExit(f"error: No .NET 10 SDK was found. {NEEDS}")
-        if subprocess.run([str(ROOT / "scripts/build-library"), "-p:NuGetAudit=false"]).returncode != 0:
+        if subprocess.run(PUBLISH, cwd=ROOT).returncode != 0:
             raise SystemExit(f"error: libdovecote could not be built; see above. {NEEDS}")
         super().run()
-        shutil.copy(ROOT / "artifacts/native/libdovecote.so", Path(self.build_lib) / "dovecote")
+        shutil.copy(ROOT / "artifacts/native" / LIBRARY, Path(self.build_lib) / "dovecote")
 
 
 def has_sdk() -> bool:

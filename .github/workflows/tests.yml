@@ -21,3 +21,30 @@ jobs:
         with:
           global-json-file: global.json
       - run: tests/run
+
+  # The full suite needs Debian's packages. Elsewhere, this builds everything, and runs what needs only C and Python.
+  others:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [ubuntu-24.04-arm, macos-latest, windows-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 60
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          global-json-file: global.json
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: python -m pip install numpy setuptools wheel
+      - run: tests/smoke
+      - run: scripts/pack
+      - uses: actions/upload-artifact@v4
+        with:
+          name: packages-${{ matrix.system }}
+          path: artifacts/packages

@@ -78,9 +78,6 @@ internal sealed class BuildCache(string root, Action<string>? progress, Cancella
         }
     }
 
-    /// <summary>EWOULDBLOCK.</summary>
-    private static bool IsHeld(IOException error) => error.HResult == (OperatingSystem.IsLinux() ? 11 : 35);
-
     private FileStream Lock(string path)
     {
         for (var waited = TimeSpan.Zero; waited < Patience; waited += Poll)
@@ -90,7 +87,7 @@ internal sealed class BuildCache(string root, Action<string>? progress, Cancella
                 Directory.CreateDirectory(root);
                 return new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
             }
-            catch (IOException error) when (IsHeld(error))
+            catch (IOException error) when (Platform.IsLocked(error))
             {
                 if (waited == TimeSpan.Zero)
                 {

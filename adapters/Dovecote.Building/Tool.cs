@@ -10,7 +10,7 @@ namespace Dovecote.Building;
 internal sealed record Tool(string[] Words, string Fix)
 {
     public static Tool Compiler => new(
-        WordsIn("CXX") is { Length: > 0 } words ? words : ["c++"],
+        WordsIn("CXX") is { Length: > 0 } words ? words : [OperatingSystem.IsWindows() ? "g++" : "c++"],
         "Install g++ or clang++, or set CXX to a C++17 compiler.");
 
     public static Tool Node => new(["node"], "StanHeaders' translator needs Node.js: install the package nodejs.");
@@ -31,7 +31,7 @@ internal sealed record Tool(string[] Words, string Fix)
     public (bool Succeeded, string Output) Run(
         string folder, IEnumerable<string> arguments, CancellationToken cancellation)
     {
-        var program = Words[0].Contains('/', StringComparison.Ordinal) ? Path.GetFullPath(Words[0]) : Words[0];
+        var program = Words[0] != Path.GetFileName(Words[0]) ? Path.GetFullPath(Words[0]) : Words[0];
         try
         {
             // Temporary files go where they are cleared after a kill, and messages are in the words that we look for.

@@ -52,7 +52,8 @@ internal sealed class Server : IDisposable
         InvalidInputException.ThrowUnless(
             launcher.Mentions("{address}") || launcher.Mentions("{port}"),
             "The server's command must say where to listen. Put {address} or {port} in it.");
-        var port = launcher.Mentions("{port}") ? Text.Of($"{Endpoint.FreePort()}") : "";
+        // gRPC's servers have no Unix sockets on Windows.
+        var port = launcher.Mentions("{port}") || OperatingSystem.IsWindows() ? Text.Of($"{Endpoint.FreePort()}") : "";
         var endpoint = Endpoint.Parse(
             port == "" ? "unix:" + launcher.TemporaryPath(Text.Of($"{index}.socket")) : "127.0.0.1:" + port);
         var process = launcher.Start(ChildOutput.WithErrors, ("{address}", endpoint.Address), ("{port}", port));

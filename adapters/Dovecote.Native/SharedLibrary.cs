@@ -39,11 +39,12 @@ internal sealed unsafe class SharedLibrary
         var original = System.IO.Path.GetFullPath(path);
 
         // The copy lies beside the original so that $ORIGIN finds the same neighbours.
-        var name = Text.Of($".dovecote-{ContentHash.Of(content):x16}-{ThisProcess:N}.so");
+        var name = Text.Of($".dovecote-{ContentHash.Of(content):x16}-{ThisProcess:N}{Platform.LibraryExtension}");
         var copy = System.IO.Path.Join(System.IO.Path.GetDirectoryName(original), name);
         lock (Loading)
         {
-            if (!TryWrite(copy, content))
+            // Windows neither deletes nor replaces a library that is loaded, so there the original cannot change.
+            if (OperatingSystem.IsWindows() || !TryWrite(copy, content))
             {
                 return new(path, Load(original, path));
             }
@@ -130,7 +131,17 @@ internal sealed unsafe class SharedLibrary
     {
         if (OperatingSystem.IsWindows())
         {
-            throw new InvalidInputException("Native and Stan models need Linux or macOS. On Windows, use WSL.");
+            try
+            {
+                return NativeLibrary.Load(file);
+            }
+            catch (Exception failure) when (failure is DllNotFoundException or BadImageFormatException)
+            {
+                throw new InvalidInputException(
+                    $"The library '{shownAs}' cannot be loaded: {failure.Message} Build it as a 64-bit DLL, for example " +
+                    "with gcc -O2 -shared model.c -o model.dll, and keep the DLLs that it needs beside it or on PATH.",
+                    failure);
+            }
         }
 
         var process = NativeLibrary.GetMainProgramHandle();
@@ -155,6 +166,7 @@ internal sealed unsafe class SharedLibrary
 
     private static string FixFor(string reason) =>
         reason.Contains("undefined symbol", StringComparison.Ordinal)
+            || reason.Contains("symbol not found", StringComparison.OrdinalIgnoreCase)
             ? "Link it with the library or object file that defines that symbol."
             : reason.Contains(": cannot open shared object file", StringComparison.Ordinal)
                 ? "Add that library's folder to LD_LIBRARY_PATH, " +

@@ -19,7 +19,6 @@ internal sealed class ChildHost : IHost
 
     public ChildHost(Interpreter interpreter, int processes)
     {
-        InvalidInputException.ThrowUnless(OperatingSystem.IsLinux(), "Child interpreters need Linux, WSL included.");
         _interpreter = interpreter;
         _gates = [.. Enumerable.Range(0, processes).Select(_ => new Lock())];
         _children = new ChildInterpreter?[processes];

@@ -19,7 +19,8 @@ internal sealed class ChildInterpreter : IDisposable
 
     public ChildInterpreter(Interpreter interpreter, Stream log)
     {
-        _process = new([interpreter.Executable, "-c", Scripts.Bootstrap], new() { Log = log }, ChildOutput.Pipe);
+        _process = ChildProcess.Start(
+            [interpreter.Executable, "-c", Scripts.Bootstrap], new() { Log = log }, ChildOutput.Pipe);
         Write(Encoding.UTF8.GetBytes(Scripts.Package + "\n"));
     }
 
@@ -64,7 +65,7 @@ internal sealed class ChildInterpreter : IDisposable
     }
 
     /// <summary>Closes the child's input, on which it runs the model's exit handlers and ends.</summary>
-    public void AskToEnd() => _process.Input.Dispose();
+    public void AskToEnd() => _process.CloseInput();
 
     public void Dispose()
     {
@@ -75,10 +76,10 @@ internal sealed class ChildInterpreter : IDisposable
 
     private void Write(ReadOnlySpan<byte> bytes)
     {
-        while (Posix.Write(_process.Input, bytes) is { } written && written < bytes.Length && IsRunning)
+        while (_process.Write(bytes) is { } written && written < bytes.Length && IsRunning)
         {
             bytes = bytes[written..];
-            Posix.Poll(_process.Output, _process.Input, PollMilliseconds);
+            _process.Poll(PollMilliseconds, orWritable: true);
         }
     }
 
@@ -105,7 +106,7 @@ internal sealed class ChildInterpreter : IDisposable
     /// </summary>
     private bool TryRefill()
     {
-        while (!Posix.Poll(_process.Output, null, PollMilliseconds).CanRead)
+        while (!_process.Poll(PollMilliseconds).CanRead)
         {
             if (!IsRunning)
             {
@@ -113,7 +114,7 @@ internal sealed class ChildInterpreter : IDisposable
             }
         }
 
-        _unread = _received.AsMemory(0, Posix.Read(_process.Output, _received));
+        _unread = _received.AsMemory(0, _process.Read(_received));
         return !_unread.IsEmpty;
     }
 

@@ -67,7 +67,8 @@ internal sealed record Interpreter(
             }
         }
 
-        return FirstProgram(folders, "python3", "python")
+        // On Windows, python3 is often only a link to the app store.
+        return FirstProgram(folders, OperatingSystem.IsWindows() ? ["python", "python3"] : ["python3", "python"])
             ?? throw new InvalidInputException($"Neither python3 nor python is on PATH. {Fix}");
     }
 

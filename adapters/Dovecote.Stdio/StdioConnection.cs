@@ -21,6 +21,9 @@ internal sealed class StdioConnection(
     /// </summary>
     private static readonly TimeSpan Idleness = TimeSpan.FromSeconds(1);
 
+    /// <summary>The milliseconds that the last output of a worker that has ended may take to arrive.</summary>
+    private const int LastWords = 200;
+
     private readonly ArrayBufferWriter<byte> _request = new();
     private OutputScanner _output = new();
     private (TimeSpan? Used, long Since) _idle;
@@ -58,9 +61,9 @@ internal sealed class StdioConnection(
 
     public override void Dispose()
     {
-        if (!IsBroken && !process.Input.IsClosed)
+        if (!IsBroken)
         {
-            process.Input.Dispose();
+            process.CloseInput();
             launcher.AwaitEnd(process);
         }
 
@@ -88,7 +91,7 @@ internal sealed class StdioConnection(
         var started = Stopwatch.GetTimestamp();
 
         // If the worker has gone, the wait for its response finds that out, and finds what it said first.
-        while (Posix.Write(process.Input, rest) is { } written && written < rest.Length)
+        while (process.Write(rest) is { } written && written < rest.Length)
         {
             rest = rest[written..];
             Wait(started, isWriting: true);
@@ -152,16 +155,16 @@ internal sealed class StdioConnection(
     private void Wait(long started, bool isWriting)
     {
         var milliseconds = MillisecondsToWait(started);
-        var (canRead, canWrite) = Posix.Poll(process.Output, isWriting ? process.Input : null, milliseconds);
+        var (canRead, canWrite) = process.Poll(milliseconds, isWriting);
         if (canRead)
         {
             var room = _output.Room(MessageLimit);
             var count = room.IsEmpty
                 ? throw TooLarge("wrote, in answer to one request,")
-                : Posix.Read(process.Output, room);
+                : process.Read(room);
             _output.Advance(count > 0 ? count : throw Ended());
         }
-        else if (process.WaitForExit(TimeSpan.Zero) is not null && !Posix.Poll(process.Output, null, 0).CanRead)
+        else if (process.WaitForExit(TimeSpan.Zero) is not null && !process.Poll(LastWords).CanRead)
         {
             // The pipe is still open, because a process that the worker started holds it.
             throw Ended();

@@ -8,11 +8,12 @@ try
         ["evidence", .. var rest] => EvidenceBenchmark.Run(rest),
         ["modes", .. var rest] => ModesBenchmark.Run(rest),
         ["posteriordb", .. var rest] => PosteriorDbBenchmark.Run(rest),
+        ["scale", .. var rest] => ScaleBenchmark.Run(rest),
         ["speed", .. var rest] => SpeedBenchmark.Run(rest),
         _ => throw new InvalidInputException(
             "Usage: " + string.Join(
                 "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, PosteriorDbBenchmark.Usage,
-                SpeedBenchmark.Usage)),
+                ScaleBenchmark.Usage, SpeedBenchmark.Usage)),
     };
 }
 catch (InvalidInputException error)

@@ -13,7 +13,9 @@
 #ifndef DOVECOTE_MODEL_H
 #define DOVECOTE_MODEL_H
 
-#if defined(__GNUC__)
+#if defined(_WIN32)
+#define DOVECOTE_EXPORT __declspec(dllexport)
+#elif defined(__GNUC__)
 #define DOVECOTE_EXPORT __attribute__((visibility("default")))
 #else
 #define DOVECOTE_EXPORT

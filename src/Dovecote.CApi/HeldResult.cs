@@ -11,7 +11,7 @@ internal sealed unsafe class HeldResult(
 {
     private readonly string[] _columns = [.. draws.Statistics, .. draws.Names];
     private readonly Dictionary<string, nint> _lent = [];
-    
+
     public Draws Draws => draws;
 
     public Evidence? Evidence => evidence;

@@ -36,7 +36,8 @@ internal static class MpiSearch
                     .GetFiles(folder, known.Pattern, new EnumerationOptions()).Order(StringComparer.Ordinal)
                     .Select(file => (Pattern: file, known.Family))))
                 .Concat(Known.Where(known => !known.Pattern.Contains('*', StringComparison.Ordinal)))
-                .OrderBy(candidate => candidate.Family is not null && launcher is not null && candidate.Family != launcher)
+                .OrderBy(
+                    candidate => candidate.Family is not null && launcher is not null && candidate.Family != launcher)
                 .Select(candidate => candidate.Pattern)
                 .Distinct();
 }

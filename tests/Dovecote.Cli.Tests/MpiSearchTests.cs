@@ -1,6 +1,8 @@
 namespace Dovecote.Cli.Tests;
 
-/// <summary>Stand-ins for libraries that cannot be had here. Each says which world it was handed, and ends the run.</summary>
+/// <summary>
+/// Stand-ins for libraries that cannot be had here. Each says which world it was handed, and ends the run.
+/// </summary>
 public sealed class MpiSearchTests : CommandTest
 {
     private const string Source = """
@@ -32,7 +34,8 @@ public sealed class MpiSearchTests : CommandTest
     private Outcome WithModule(string file, string name, int abi)
     {
         File.Move(NativeBuild.FromC(Temp, "mpi", Source, $"-DNAME=\"{name}\"", $"-DABI={abi}"), Temp[file]);
-        var variables = new Dictionary<string, string?> { ["LD_LIBRARY_PATH"] = Temp.Path, ["PMI_RANK"] = "0", ["PMI_SIZE"] = "1" };
+        var variables =
+            new Dictionary<string, string?> { ["LD_LIBRARY_PATH"] = Temp.Path, ["PMI_RANK"] = "0", ["PMI_SIZE"] = "1" };
         return (Sample("pt", "run", "--mpi") with { Variables = variables }).Run();
     }
 }

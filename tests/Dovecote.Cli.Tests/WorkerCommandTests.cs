@@ -67,6 +67,30 @@ public sealed class WorkerCommandTests : IDisposable
     }
 
     [Fact]
+    public void Children_that_are_started_as_on_macOS_give_the_same_bits_and_the_same_faults()
+    {
+        Outcome Run(string? portable, params string[] arguments) =>
+            (Child.Dovecote(["pt", .. arguments, "--chains", "3", "--rounds", "4", "--json"]) with
+            {
+                Folder = _folder.Path,
+                Variables = new() { ["DOVECOTE_PORTABLE_PROCESSES"] = portable },
+            }).Run();
+
+        string[] python =
+            [Repository.PathOf("examples/python/coin.py"), "--processes", "2", "--no-refine", "--search", "0"];
+        foreach (var model in (string[][])[["--worker", $"{Base} chatty"],
+            ["--grpc-server", $"{ChangePoint} --grpc {{address}}"], python])
+        {
+            Assert.Equal(
+                $"{Run(null, model).Json.GetProperty("digest")}", $"{Run("1", model).Json.GetProperty("digest")}");
+        }
+
+        Assert.Contains("exited with code 7", Run("1", "--worker", $"{Base} exits {_mark}").Error);
+        Assert.Contains("no response", Run("1", "--worker", $"{Base} hangs {_mark}", "--timeout", "1").Error);
+        Assert.Empty(Running(_mark));
+    }
+
+    [Fact]
     public void Ctrl_c_at_the_terminal_lets_the_workers_save_and_the_run_resumes_from_anywhere()
     {
         string[] pt = ["pt", "--worker", $"{Potts} {{seed}} 3 {_mark}", "--chains", "3", "--threads", "1", "--out"];

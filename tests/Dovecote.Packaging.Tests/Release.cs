@@ -15,6 +15,7 @@ public sealed class Release : IDisposable
     public static readonly TimeSpan BuildLimit = TimeSpan.FromMinutes(30);
 
     private readonly TempFolder _folder = new();
+    private readonly Lock _building = new();
     private readonly Lazy<string> _launcher;
     private readonly Lazy<string> _packages;
     private readonly Lazy<string> _probe;
@@ -50,6 +51,25 @@ public sealed class Release : IDisposable
             "bridges/c", source,
             Library, $"-Wl,-rpath,{Path.GetDirectoryName(Library)}", "-lm", "-o", program).Succeed();
         return program;
+    }
+
+    /// <summary>
+    /// A self-contained build for another platform. It waits for the packages, which use the same folders.
+    /// </summary>
+    public void Publish(string project, string runtime, string folder)
+    {
+        _ = Packages;
+        lock (_building)
+        {
+            string[] flags =
+                ["-c", "Release", "-r", runtime, "--self-contained", "-p:RunAnalyzers=false", "-o", folder];
+            (new Child("dotnet", ["publish", project, "--disable-build-servers", .. flags])
+            {
+                Folder = Clone,
+                Limit = BuildLimit
+            })
+                .Succeed();
+        }
     }
 
     public void Dispose() => _folder.Dispose();

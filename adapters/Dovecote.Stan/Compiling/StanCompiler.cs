@@ -6,7 +6,6 @@ namespace Dovecote.Stan;
 /// <summary>Turns a Stan program into a library with BridgeStan's interface, by way of the cache.</summary>
 internal sealed partial class StanCompiler
 {
-    private const string Library = "model.so";
     private const string Translated = "translated.hpp";
 
     /// <summary>The header that is precompiled: the prelude, with most of Stan's functions left out.</summary>
@@ -36,7 +35,7 @@ internal sealed partial class StanCompiler
     {
         _options = options;
         _toolchain = new ToolchainSearch().Choose(options.Toolchain);
-        _flags = [.. CommonFlags, .. _toolchain.CompileFlags, .. Tool.WordsIn("CXXFLAGS")];
+        _flags = [.. CommonFlags, .. SystemFlags, .. _toolchain.CompileFlags, .. Tool.WordsIn("CXXFLAGS")];
         _cache = new(BuildCache.RootFor(options.CacheFolder, "stan"), options.Progress, options.Cancellation);
         _headers = new(() => new(_toolchain));
         var translator = new FileInfo(_toolchain.Translator);
@@ -48,8 +47,18 @@ internal sealed partial class StanCompiler
         ]);
     }
 
+    private static string Library => "model" + Platform.LibraryExtension;
+
+    /// <summary>
+    /// For RTools' g++, which CmdStan uses on Windows. A model's object has more sections than fit its usual form.
+    /// </summary>
+    private static string[] SystemFlags =>
+        OperatingSystem.IsWindows() ? ["-D_USE_MATH_DEFINES", "-D_UCRT", "-Wa,-mbig-obj"] : [];
+
     private static string[] LinkerFlags =>
-        OperatingSystem.IsLinux() ? ["-Wl,--no-undefined,-Bsymbolic,--exclude-libs,ALL"] : [];
+        OperatingSystem.IsLinux() ? ["-Wl,--no-undefined,-Bsymbolic,--exclude-libs,ALL"]
+        : OperatingSystem.IsWindows() ? ["-static-libgcc", "-static-libstdc++", "-Wl,--export-all-symbols"]
+        : [];
 
     /// <summary>The path of the program's library.</summary>
     public string Compile(ProgramText program) =>

@@ -82,7 +82,7 @@ internal sealed partial record Toolchain(
             File.Exists(Path.Join(root, "src/bridgestan.h")) ? "BridgeStan" : "CmdStan",
             root,
             version,
-            "bin/stanc",
+            "bin/stanc" + Platform.ProgramExtension,
             includes,
             solvers.Select(solver => Path.Join(sundials, $"lib/libsundials_{solver}.a")),
             tbb);
@@ -128,11 +128,14 @@ internal sealed partial record Toolchain(
     /// <summary>A TBB that has been built in these folders, or null.</summary>
     private static Flags? Tbb(string include, string lib)
     {
-        string[] names = ["libtbb.so.2", "libtbb.so", "libtbb.dylib"];
+        string[] names = ["libtbb.so.2", "libtbb.so", "libtbb.dylib", "tbb.dll"];
         var library = names.Select(name => Path.Join(lib, name)).FirstOrDefault(File.Exists);
         string[] interfaceFlags = File.Exists(Path.Join(include, "tbb/tbb_stddef.h")) ? [] : ["-DTBB_INTERFACE_NEW"];
+
+        // Windows finds it on PATH, where CmdStan's own installation puts it.
+        string[] searchFlags = OperatingSystem.IsWindows() ? [] : ["-Xlinker", "-rpath", "-Xlinker", lib];
         return library is not null && Directory.Exists(Path.Join(include, "tbb"))
-            ? new([$"-I{include}", .. interfaceFlags], [library, "-Xlinker", "-rpath", "-Xlinker", lib])
+            ? new([$"-I{include}", .. interfaceFlags], [library, .. searchFlags])
             : null;
     }
 

@@ -129,8 +129,11 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         bool IsNormalised(double logMass) => Math.Abs(logMass) < Normalised + (3 * mass.Error);
         var isPriors = IsNormalised(mass.LogZ + constant) || !split.Terms.Exists(term => term.Role == Role.Likelihood);
         return isPriors || IsNormalised(mass.LogZ) || Math.Abs(constant) < Normalised
-            ? new(PriorStatus.Proper) { Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) },
-                Draw = integral.Draw }
+            ? new(PriorStatus.Proper)
+            {
+                Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) },
+                Draw = integral.Draw
+            }
             : Ask(split.Terms.Where(term => term.Role == Role.Constant).Select(term => term.Statement));
     }
 

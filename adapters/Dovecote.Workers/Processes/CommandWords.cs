@@ -4,6 +4,7 @@ namespace Dovecote.Workers;
 
 /// <summary>
 /// A command as one string. Quotes and backslashes group words as in a shell; nothing else is special.
+/// On Windows a backslash parts folders, and is not special either.
 /// </summary>
 internal static class CommandWords
 {
@@ -29,7 +30,7 @@ internal static class CommandWords
                 continue;
             }
 
-            var escapes = letter == '\\' && i + 1 < command.Length
+            var escapes = letter == '\\' && !OperatingSystem.IsWindows() && i + 1 < command.Length
                 && (quote is null || (quote == '"' && command[i + 1] is '"' or '\\'));
             word.Append(escapes ? command[++i] : letter);
         }
@@ -50,7 +51,9 @@ internal static class CommandWords
 
     /// <summary>The words as they could be typed, to try a worker by hand.</summary>
     public static string Join(IEnumerable<string> words) => string.Join(' ', words.Select(word =>
-        word.Length > 0 && word.All(IsPlain) ? word : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+        word.Length > 0 && word.All(IsPlain) ? word
+        : OperatingSystem.IsWindows() ? $"\"{word}\""
+        : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
 
     private static bool IsPlain(char letter) =>
         char.IsLetterOrDigit(letter) || "-_./:=,+@{}".Contains(letter, StringComparison.Ordinal);

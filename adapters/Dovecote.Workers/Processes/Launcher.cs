@@ -19,8 +19,6 @@ internal sealed class Launcher : IDisposable
         _command = command;
         _options = options;
         options.Validate();
-        InvalidInputException.ThrowUnless(
-            OperatingSystem.IsLinux(), "Dovecote can start workers only on Linux, WSL included.");
         InvalidInputException.ThrowUnless(command is [{ Length: > 0 }, ..], "The worker's command is empty.");
         InvalidInputException.ThrowUnless(
             options.Folder is null || Directory.Exists(options.Folder),
@@ -53,7 +51,7 @@ internal sealed class Launcher : IDisposable
         var command = _command.Select(word =>
             values.Aggregate(
                 word, (text, pair) => text.Replace(pair.Placeholder, pair.Value, StringComparison.Ordinal)));
-        return new([.. command], _options, output);
+        return ChildProcess.Start([.. command], _options, output);
     }
 
     /// <summary>

@@ -1,5 +1,3 @@
-using Microsoft.Win32.SafeHandles;
-
 namespace Dovecote.Workers;
 
 /// <summary>Drains a pipe on a thread of its own, so that no flood can block the writer, and keeps the end.</summary>
@@ -11,7 +9,7 @@ internal sealed class OutputTail
     private readonly Thread _reader;
     private int _length;
 
-    public OutputTail(SafeFileHandle pipe, Stream? copy)
+    public OutputTail(Stream pipe, Stream? copy)
     {
         _reader =
             new(() => Drain(pipe, copy), maxStackSize: 256 << 10) { IsBackground = true, Name = "Dovecote stderr" };
@@ -31,12 +29,15 @@ internal sealed class OutputTail
     /// <summary>The wait is bounded, because a daemon that the worker started may hold the pipe open.</summary>
     public void WaitForEnd() => _reader.Join(TimeSpan.FromSeconds(1));
 
-    private void Drain(SafeFileHandle pipe, Stream? copy)
+    /// <summary>Takes in a further stream.</summary>
+    public void Join(Stream pipe, Stream? copy) => new Thread(() => Drain(pipe, copy)) { IsBackground = true }.Start();
+
+    private void Drain(Stream pipe, Stream? copy)
     {
         using (pipe)
         {
             var buffer = new byte[16 * Kept];
-            while (Posix.Read(pipe, buffer) is > 0 and var count)
+            while (pipe.Read(buffer) is > 0 and var count)
             {
                 Keep(buffer.AsSpan(Math.Max(0, count - Kept)..count));
                 copy = TryCopy(buffer.AsSpan(0, count), copy) ? copy : null;

@@ -7,7 +7,6 @@ namespace Dovecote.Workers;
 /// <summary>The few calls of Linux's C library that child processes need.</summary>
 internal static unsafe partial class Posix
 {
-    public const int NoSuchFile = 2;
     public const int KillAtOnce = 9;
     public const int Terminate = 15;
 

@@ -3,6 +3,7 @@ package dovecote;
 import com.sun.jna.Callback;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
+import com.sun.jna.Platform;
 import com.sun.jna.Pointer;
 import com.sun.jna.Structure;
 import com.sun.jna.ptr.PointerByReference;
@@ -13,7 +14,7 @@ interface LibDovecote extends Library {
     int ABI_VERSION = 2, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1, BATCHED = 2, INTEGER = 1;
 
     LibDovecote C = Native.load(
-            System.getenv().getOrDefault("DOVECOTE_LIBRARY", "dovecote"),
+            System.getenv().getOrDefault("DOVECOTE_LIBRARY", Platform.isWindows() ? "libdovecote" : "dovecote"),
             LibDovecote.class,
             Map.of(Library.OPTION_STRING_ENCODING, "UTF-8"));
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import os
+import sys
 from ctypes import CFUNCTYPE, POINTER, Structure, c_char_p, c_double, c_int, c_int64, c_size_t, c_uint64, c_void_p
 from typing import Any
 
@@ -69,7 +70,8 @@ _VOID: dict[str, Any] = {"set_error": c_char_p, "target_free": c_void_p, "option
 @functools.lru_cache(maxsize=None)
 def library() -> ctypes.CDLL:
     """libdovecote, whose functions raise in place of returning a status."""
-    path = os.environ.get("DOVECOTE_LIBRARY") or os.path.join(os.path.dirname(__file__), "libdovecote.so")
+    name = "libdovecote" + {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+    path = os.environ.get("DOVECOTE_LIBRARY") or os.path.join(os.path.dirname(__file__), name)
     try:
         loaded = ctypes.CDLL(path)
         version = loaded.dovecote_abi_version()

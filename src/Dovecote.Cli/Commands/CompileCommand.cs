@@ -25,7 +25,8 @@ internal static class CompileCommand
         InvalidInputException.ThrowUnless(
             new StanSource().Accepts(program), "Name a Stan program: dovecote compile model.stan");
         InvalidInputException.ThrowUnless(
-            copy is null || new NativeSource().Accepts(copy), "--out must name a file that ends in .so.");
+            copy is null || new NativeSource().Accepts(copy),
+            $"--out must name a file that ends in {Platform.LibraryExtension}.");
         using var interruption = new Interruption();
         var library = StanModel.Compile(program!, new()
         {

@@ -75,6 +75,17 @@ internal sealed partial class Terminal(Stream stream, bool isRedirected) : IDisp
     /// </summary>
     private static Terminal Open(Stream stream, bool isRedirected)
     {
+        if (OperatingSystem.IsWindows())
+        {
+            if (!isRedirected)
+            {
+                Console.OutputEncoding = Encoding.UTF8;
+            }
+
+            // Of its consoles, only Windows Terminal is sure to act on escapes.
+            return new(stream, isRedirected || Environment.GetEnvironmentVariable("WT_SESSION") is null);
+        }
+
         var kind = Environment.GetEnvironmentVariable("TERM");
         Environment.SetEnvironmentVariable("TERM", "dumb");
         stream.Write([]);

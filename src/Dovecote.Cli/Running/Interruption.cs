@@ -28,16 +28,19 @@ internal sealed partial class Interruption : IDisposable
             SetAction(Interrupt, handler);
         }
 
-        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, .. Warnings];
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, .. Others];
         _registrations = Array.ConvertAll(signals, signal => PosixSignalRegistration.Create(signal, Handle));
     }
 
     public CancellationToken Token => _source.Token;
 
     /// <summary>
-    /// SIGUSR1 and SIGUSR2, by which schedulers warn of the end. On macOS .NET itself uses the first.
+    /// On Linux SIGUSR1 and SIGUSR2, by which schedulers warn of the end; on macOS .NET itself uses the first. On
+    /// Windows Ctrl-Break, the only request that one program can send another.
     /// </summary>
-    private static PosixSignal[] Warnings => OperatingSystem.IsLinux() ? [(PosixSignal)10, (PosixSignal)12] : [];
+    private static PosixSignal[] Others => OperatingSystem.IsLinux() ? [(PosixSignal)10, (PosixSignal)12]
+        : OperatingSystem.IsWindows() ? [PosixSignal.SIGQUIT]
+        : [];
 
     /// <summary>The source has no timer to release, and a signal may still be on its way to it.</summary>
     public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());

@@ -37,6 +37,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
     private static string Quoted(string path) =>
         path.All(c => char.IsLetterOrDigit(c) || "/._-".Contains(c, StringComparison.Ordinal))
             ? path
+            : OperatingSystem.IsWindows() ? $"\"{path}\""
             : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
     /// <summary>A path as short as the working directory allows.</summary>
@@ -56,6 +57,13 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
                 Cancellation = cancellation,
             };
             options = Prepare(resumed, options, display);
+            var asked = _team.Size * (settings.Get(RunSettings.Threads) ?? 1);
+            if (method.Width(options) is var (usable, setting) && asked > usable)
+            {
+                display.Warn(Text.Of(
+                    $"{asked} workers were given, but the sampler can keep only {usable} busy. Raise --{setting.Name}."));
+            }
+
             if (settings.Get(Common.CheckInvariance))
             {
                 display.Note(InvarianceCheck.Run(method, _target!, options));

@@ -39,6 +39,12 @@ internal sealed unsafe class CrashGuard(LogFunction inner) : LogFunction
 
     public static Model Around(Func<Model> load)
     {
+        if (OperatingSystem.IsWindows())
+        {
+            // It has no such signals: a crash ends the process, with the system's own message.
+            return load();
+        }
+
         // A first call compiles the handler while that is still safe.
         delegate* unmanaged<int, void> handler = &Report;
         handler(0);

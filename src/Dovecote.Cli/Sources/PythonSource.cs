@@ -26,8 +26,13 @@ internal sealed class PythonSource : ModelSource
         var processes = request.Settings.Get(Processes);
         var model = PythonModel.Load(
             request.Path,
-            new() { Interpreter = request.Settings.Get(Python), Data = request.DataJson, Processes = processes,
-                Note = request.Note });
+            new()
+            {
+                Interpreter = request.Settings.Get(Python),
+                Data = request.DataJson,
+                Processes = processes,
+                Note = request.Note
+            });
         if (processes is null && request.Threads > 1 && request.Settings.Has(RunSettings.Threads))
         {
             request.Note(

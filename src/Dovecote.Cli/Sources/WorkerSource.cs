@@ -170,7 +170,7 @@ internal sealed class WorkerSource : ModelSource
     {
         var words = CommandWords.Split(command);
         return words.Where(word => HasExtension(word, ".py", ".r", ".jl", ".java", ".jar", ".js", ".sh", ".rb", ".pl"))
-            .Concat(words.Take(1).Where(word => word.Contains('/', StringComparison.Ordinal)))
+            .Concat(words.Take(1).Where(word => word != Path.GetFileName(word)))
             .Select(word => Path.Combine(folder, word))
             .FirstOrDefault(File.Exists);
     }

@@ -11,6 +11,10 @@ internal static class InputFiles
     public static bool IsSource(string path) =>
         Path.GetExtension(path).ToLowerInvariant() is ".py" or ".stan" or ".stanfunctions";
 
+    /// <summary>Whether a file is a model's text or its library, which is another file on each platform.</summary>
+    public static bool IsModel(string path) =>
+        IsSource(path) || Path.GetExtension(path).ToLowerInvariant() is ".so" or ".dll" or ".dylib";
+
     /// <summary>The hashes that a run folder has recorded; none if it has no record.</summary>
     public static HashSet<string> Recorded(string folder)
     {
@@ -23,7 +27,7 @@ internal static class InputFiles
         var recorded = Recorded(folder);
         var changed = paths.Where(path => !recorded.Contains(Hash(path))).ToList();
         var copies = Path.Combine(folder, RunFiles.Source);
-        var advice = !changed.TrueForAll(IsSource)
+        var advice = !changed.TrueForAll(IsModel)
             ? "Restore the original"
             : "If the change is harmless, pass --allow-edits, which checks that the model still gives the saved " +
               $"values. Otherwise restore the original{(Directory.Exists(copies) ? $", which is in {copies}" : "")}";

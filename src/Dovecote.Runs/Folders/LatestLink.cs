@@ -1,10 +1,13 @@
 namespace Dovecote.Runs;
 
 /// <summary>
-/// The link "latest" beside a new run folder. It is a convenience, so a file system without links is no error.
+/// The link "latest" beside a new run folder. On Windows, and wherever links cannot be made, it is a file
+/// that holds the folder's name. It is a convenience, so a failure is no error.
 /// </summary>
 internal sealed class LatestLink
 {
+    private const string Name = "latest", Lead = "dovecote run folder: ";
+
     private readonly string _link;
     private readonly string _target;
     private readonly string? _earlier;
@@ -12,7 +15,7 @@ internal sealed class LatestLink
     /// <summary>Points the link at a folder.</summary>
     public LatestLink(string folder)
     {
-        _link = Path.Combine(Path.GetDirectoryName(folder)!, "latest");
+        _link = Path.Combine(Path.GetDirectoryName(folder)!, Name);
         _target = Path.GetFileName(folder);
         _earlier = Current;
         if (_earlier is not null || !Path.Exists(_link))
@@ -21,7 +24,11 @@ internal sealed class LatestLink
         }
     }
 
-    private string? Current => new FileInfo(_link).LinkTarget;
+    private string? Current => new FileInfo(_link).LinkTarget ?? Written(_link);
+
+    /// <summary>The folder that a path stands for, if it is such a file; or else the path itself.</summary>
+    public static string Follow(string path) =>
+        Written(path) is { } name ? Path.Combine(Path.GetDirectoryName(path)!, name) : path;
 
     /// <summary>Points the link back, unless a later run has taken it.</summary>
     public void Undo()
@@ -32,15 +39,31 @@ internal sealed class LatestLink
         }
     }
 
+    private static string? Written(string path) =>
+        Path.GetFileName(path) == Name && File.Exists(path) && File.ReadLines(path).FirstOrDefault() is { } line
+            && line.StartsWith(Lead, StringComparison.Ordinal)
+            ? line[Lead.Length..]
+            : null;
+
     private void PointAt(string? target)
+    {
+        Try(() => File.Delete(_link));
+        if (target is not null && !OperatingSystem.IsWindows())
+        {
+            Try(() => Directory.CreateSymbolicLink(_link, target));
+        }
+
+        if (target is not null && !Path.Exists(_link))
+        {
+            Try(() => File.WriteAllText(_link, $"{Lead}{target}\n"));
+        }
+    }
+
+    private static void Try(Action change)
     {
         try
         {
-            File.Delete(_link);
-            if (target is not null)
-            {
-                Directory.CreateSymbolicLink(_link, target);
-            }
+            change();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

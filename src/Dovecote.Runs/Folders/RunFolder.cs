@@ -95,7 +95,7 @@ public sealed class RunFolder : RunStore, IDisposable
     internal static string FullPathOf(string path)
     {
         InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(path), "The name of the run folder is empty.");
-        var folder = new DirectoryInfo(TrimEndingDirectorySeparator(GetFullPath(path)));
+        var folder = new DirectoryInfo(LatestLink.Follow(TrimEndingDirectorySeparator(GetFullPath(path))));
         return (folder.LinkTarget is null ? folder : folder.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
     }
 
@@ -120,7 +120,7 @@ public sealed class RunFolder : RunStore, IDisposable
     {
         if (HoldsResults(Path) && File.Exists(this[RunFiles.Inputs]))
         {
-            InputFiles.RequireUnchanged(Path, paths.Where(path => edited is null || !InputFiles.IsSource(path)));
+            InputFiles.RequireUnchanged(Path, paths.Where(path => edited is null || !InputFiles.IsModel(path)));
             if (edited is null)
             {
                 return;
@@ -213,7 +213,7 @@ public sealed class RunFolder : RunStore, IDisposable
             Directory.CreateDirectory(GetDirectoryName(file)!);
             return new(file, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
-        catch (IOException error) when (IsSharingViolation(error))
+        catch (IOException error) when (Platform.IsLocked(error))
         {
             return null;
         }
@@ -222,10 +222,6 @@ public sealed class RunFolder : RunStore, IDisposable
             throw new InvalidInputException($"The run folder {path} cannot be written: {error.Message}", error);
         }
     }
-
-    /// <summary>EWOULDBLOCK on Linux and on macOS, and the Windows code.</summary>
-    private static bool IsSharingViolation(IOException error) =>
-        error.HResult is 11 or 35 or unchecked((int)0x80070020);
 
     private void MakeUndoably(string name)
     {
@@ -253,6 +249,12 @@ public sealed class RunFolder : RunStore, IDisposable
     /// </summary>
     private void RemoveEmptyStart(List<string> made)
     {
+        if (OperatingSystem.IsWindows())
+        {
+            // It deletes no file that is open.
+            _lock.Dispose();
+        }
+
         Array.ForEach(Directory.GetFiles(this[RunFiles.Tables], "*.f64"), File.Delete);
         foreach (var path in made)
         {

@@ -55,6 +55,8 @@ internal sealed class McmcMethod() : Method<McmcOptions, McmcResult>(
     private static Setting<Explorer?> Kernel { get; } = Explorer.Setting.Bind(
         Defaults, nameof(Defaults.Explorer), o => o.Explorer, (o, explorer) => o with { Explorer = explorer });
 
+    public override (int Count, Setting Setting)? Width(RunOptions options) => (((McmcOptions)options).Chains, Chains);
+
     protected override McmcResult Sample(Target target, McmcOptions options)
     {
         var plan = new McmcPlan(target, options);

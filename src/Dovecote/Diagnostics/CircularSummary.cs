@@ -18,7 +18,8 @@ internal static class CircularSummary
                 Array.ForEach(values, value => table.Append([circle.Near((window.Lower + window.Upper) / 2, value)]));
                 summaries[name] =
                     DrawSummary.Of(new(table, 0, values.Length, [], [name],
-                        draws.Chains) { Kinship = draws.Kinship })[name];
+                        draws.Chains)
+                    { Kinship = draws.Kinship })[name];
             }
 
             summaries[name].Window = window;

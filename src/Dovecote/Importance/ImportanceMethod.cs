@@ -45,6 +45,9 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
             Help = "The climbs in the search for peaks; 0 turns it off. [default: at most a third of the evaluations]",
         };
 
+    public override (int Count, Setting Setting)? Width(RunOptions options) =>
+        (((ImportanceOptions)options).BatchSize, Batch);
+
     protected override ImportanceResult Sample(Target target, ImportanceOptions options)
     {
         InvalidInputException.ThrowUnless(

@@ -68,6 +68,8 @@ internal sealed class NestedMethod()
     private static Setting<bool> NoRefine { get; } = SharedSettings.NoRefine.Bind(
         Defaults, nameof(Defaults.Refine), o => !o.Refine, (o, off) => o with { Refine = !off });
 
+    public override (int Count, Setting Setting)? Width(RunOptions options) => (((NestedOptions)options).Batch, Batch);
+
     protected override NestedResult Sample(Target target, NestedOptions options)
     {
         var identity = new RunIdentity(this)

@@ -37,6 +37,11 @@ internal abstract class Method(string name, string title, string purpose)
     /// <summary>The options that some settings give. It may add to them what follows from them, for run.toml.</summary>
     public abstract RunOptions OptionsFrom(Settings settings);
 
+    /// <summary>
+    /// The most workers that it keeps busy, and the option that sets that; null if it chooses as it goes.
+    /// </summary>
+    public virtual (int Count, Setting Setting)? Width(RunOptions options) => null;
+
     /// <summary>Checks the options, which must be this method's, and runs.</summary>
     public abstract RunResult Run(Target target, RunOptions options);
 

@@ -143,6 +143,9 @@ internal sealed class TemperingMethod() : Method<TemperingOptions, TemperingResu
         return base.OptionsFrom(settings);
     }
 
+    public override (int Count, Setting Setting)? Width(RunOptions options) =>
+        options is TemperingOptions { Chains: { } chains, Betas: null } ? (chains, Chains) : null;
+
     protected override TemperingResult Sample(Target target, TemperingOptions options)
     {
         var plan = new TemperingPlan(target, options);

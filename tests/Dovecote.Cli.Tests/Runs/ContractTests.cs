@@ -97,6 +97,11 @@ public sealed class ContractTests : CommandTest
         AssertRefused(Sample("pt", "results/latest").Run(), "never overwritten");
     }
 
+    [Fact]
+    public void Workers_that_would_stand_idle_are_pointed_out() => Assert.Contains(
+        "can keep only 3 busy. Raise --chains",
+        Command("pt", Ridge.Library, "--chains", "3", "--rounds", "3", "--threads", "4").Succeed().Error);
+
     [Theory]
     [InlineData("pt", "Name a model")]
     [InlineData("nestd", "Did you mean 'nested'?")]
