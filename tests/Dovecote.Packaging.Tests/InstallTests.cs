@@ -87,6 +87,35 @@ public sealed class InstallTests(Release release) : IDisposable
     }
 
     [Fact]
+    public void The_tutorial_works_as_written_from_the_packages_and_gives_the_exact_Bayes_factor()
+    {
+        WriteNuGetConfig();
+        Run("dotnet", "tool", "install", "Dovecote.Cli", "--tool-path", "tools");
+        var page = File.ReadAllText(Repository.PathOf("docs/tutorial.md"));
+        var printed = "";
+        foreach (Match block in Regex.Matches(page, @"(?s)```(\w+)\n(.*?)```"))
+        {
+            if (block.Groups[1].Value == "sh")
+            {
+                var outcome = Run("bash", "-ec", $"export PATH=$PWD/tools:$PATH MSBUILDDISABLENODEREUSE=1 UseSharedCompilation=false\n{block.Groups[2]}");
+                printed += outcome.Output;
+                Assert.Equal(block.Value.Contains("evaluations 3000"), outcome.Error.Contains("warning:"));
+            }
+            else
+            {
+                _home.Write(
+                    Regex.Matches(page[..block.Index], @"as `([\w./]+)`")[^1].Groups[1].Value, block.Groups[2].Value);
+            }
+        }
+
+        // The lengths are jointly normal under each model, which gives the exact factor.
+        var factors = Regex.Matches(printed, @"(-1\.\d+) ± (\S+)");
+        Assert.Equal(3, factors.Count);
+        Assert.All(factors, factor => Assert.Equal(
+            -1.9666, Number(factor.Groups[1].Value), 4 * Number(factor.Groups[2].Value)));
+    }
+
+    [Fact]
     public void The_wheel_in_a_new_venv_gives_the_digest_of_CSharp_and_runs_the_README()
     {
         // The system's packages supply numpy and pip, so nothing is downloaded.

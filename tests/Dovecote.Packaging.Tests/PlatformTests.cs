@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Dovecote.Packaging.Tests;
 
-/// <summary>The command for Windows under Wine, and for arm64 under QEMU, in a folder with spaces and accents.</summary>
+/// <summary>
+/// The command for Windows under Wine, and for arm64 under QEMU, in a folder with spaces and accents.
+/// </summary>
 public sealed class PlatformTests(Release release) : IDisposable
 {
     private const string Coin = "examples/c/coin.c", Walk = "tests/Dovecote.Packaging.Tests/programs/walk.c";
@@ -31,12 +33,14 @@ public sealed class PlatformTests(Release release) : IDisposable
             Wine("sh", "-c", "mkdir \"$WINEPREFIX\"; { wineserver -p; WINEDLLOVERRIDES=mscoree,mshtml= wine wineboot -i; } >/dev/null 2>&1")
                 .Succeed();
             string[] worker = ["pt", "--worker", "\".\\marche à pied.exe\" {seed}", "--chains", "3", "--rounds", "10"];
-            foreach (var (run, logZ) in ((string[], double)[])[(["pt", "pièce.dll", "--rounds", "13"], CoinLogZ), (worker, WalkLogZ)])
+            foreach (var (run, logZ) in ((string[], double)[])[(["pt", "pièce.dll", "--rounds", "13"], CoinLogZ),
+                (worker, WalkLogZ)])
             {
                 Command(run).Succeed();
                 var whole = Command("resume", @"results\latest", "--json").Succeed().Json;
                 Kill(Command([.. run, "--out", $"tué {run[1].Length}"]), $"tué {run[1].Length}");
-                Assert.True(WorkerPrograms.Eventually(() => WorkerPrograms.Running(Path.GetFileName(_temp.Path) + @"\un dossier").Length == 0));
+                Assert.True(WorkerPrograms.Eventually(
+                    () => WorkerPrograms.Running(Path.GetFileName(_temp.Path) + @"\un dossier").Length == 0));
                 AssertAlike(logZ, whole, Command("resume", $"tué {run[1].Length}", "--json").Succeed().Json);
             }
 
@@ -70,7 +74,8 @@ public sealed class PlatformTests(Release release) : IDisposable
     }
 
     private static void AssertNear(double logZ, JsonElement summary) => Assert.Equal(
-        logZ, summary.GetProperty("log_evidence").GetDouble(), 5 * summary.GetProperty("log_evidence_error").GetDouble());
+        logZ, summary.GetProperty("log_evidence").GetDouble(),
+        5 * summary.GetProperty("log_evidence_error").GetDouble());
 
     private static void AssertAlike(double logZ, JsonElement whole, JsonElement resumed)
     {
@@ -82,8 +87,10 @@ public sealed class PlatformTests(Release release) : IDisposable
     private void AssertGoesOnFromLinux(Func<string[], Child> command, string library)
     {
         Compile("cc", Coin, "linux.so", "-shared", "-fPIC");
-        (Child.Dovecote("pt", "linux.so", "--rounds", "7", "--search", "0", "--out", "begun") with { Folder = Home }).Succeed();
-        var summary = command(["resume", "begun", "--model", library, "--allow-edits", "--rounds", "8", "--json"]).Succeed().Json;
+        (Child.Dovecote("pt", "linux.so", "--rounds", "7", "--search", "0", "--out", "begun") with { Folder = Home })
+            .Succeed();
+        var summary =
+            command(["resume", "begun", "--model", library, "--allow-edits", "--rounds", "8", "--json"]).Succeed().Json;
         AssertNear(CoinLogZ, summary);
         Assert.Equal(256, summary.GetProperty("draws").GetInt32());
     }
@@ -94,10 +101,12 @@ public sealed class PlatformTests(Release release) : IDisposable
         Assert.True(WorkerPrograms.Eventually(() => File.Exists(Path.Join(Home, folder, "checkpoint.previous.bin"))));
         process.Kill();
         process.WaitForExit();
-        Assert.False(File.Exists(Path.Join(Home, folder, "summary.json")) && Summary(folder).GetProperty("complete").GetBoolean());
+        Assert.False(File.Exists(Path.Join(Home, folder, "summary.json")) && Summary(folder).GetProperty("complete")
+            .GetBoolean());
     }
 
-    private JsonElement Summary(string folder) => JsonElement.Parse(File.ReadAllText(Path.Join(Home, folder, "summary.json")));
+    private JsonElement Summary(string folder) =>
+        JsonElement.Parse(File.ReadAllText(Path.Join(Home, folder, "summary.json")));
 
     private void Compile(string compiler, string source, string product, params string[] flags) =>
         new Child(compiler, ["-O2", "-Ibridges/c", source, "-lm", "-o", Path.Join(Home, product), .. flags]).Succeed();

@@ -51,7 +51,9 @@ internal abstract class ChildProcess(IReadOnlyList<string> command) : IDisposabl
     /// </summary>
     public abstract int? Write(ReadOnlySpan<byte> bytes);
 
-    /// <summary>Waits until its output can be read or has ended, or else, if asked, until it can be written to.</summary>
+    /// <summary>
+    /// Waits until its output can be read or has ended, or else, if asked, until it can be written to.
+    /// </summary>
     public abstract (bool CanRead, bool CanWrite) Poll(int milliseconds, bool orWritable = false);
 
     /// <summary>Call once it can be read; 0 at the end.</summary>

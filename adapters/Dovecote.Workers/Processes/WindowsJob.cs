@@ -9,7 +9,9 @@ internal static partial class WindowsJob
 {
     private const int ExtendedLimits = 9, KillOnClose = 0x2000;
 
-    /// <summary>The size of JOBOBJECT_EXTENDED_LIMIT_INFORMATION in 64 bits, and the place of its flags, in ints.</summary>
+    /// <summary>
+    /// The size of JOBOBJECT_EXTENDED_LIMIT_INFORMATION in 64 bits, and the place of its flags, in ints.
+    /// </summary>
     private const int LimitWords = 36, FlagsWord = 4;
 
     /// <summary>Null if the process cannot join one, as when it has ended already.</summary>

@@ -60,6 +60,7 @@ internal static class Report
         var settings = run.SettingsText is { } toml ? $"<h2>Settings</h2><pre>{Html.EncodeLines(toml)}</pre>" : "";
         return $"""
             <footer>{settings}
+            {Glossary.Section}
             <p>Dovecote {Html.Encode(run.Summary.GetProperty("version").GetString()!)}. Digest {Html.Encode(run.Digest)}.
             Figures are drawn by plotly.js (MIT licence); the camera button above each saves it as SVG.</p></footer>
             """;

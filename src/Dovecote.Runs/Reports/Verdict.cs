@@ -140,5 +140,5 @@ internal static class Verdict
 
     private static string Fact(string label, double value, string format) => double.IsNaN(value)
         ? ""
-        : $"<div><dt>{label}</dt><dd>{value.ToString(format, CultureInfo.InvariantCulture)}</dd></div>";
+        : $"<div><dt>{Glossary.Link(label)}</dt><dd>{value.ToString(format, CultureInfo.InvariantCulture)}</dd></div>";
 }

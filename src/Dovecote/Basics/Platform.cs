@@ -1,9 +1,12 @@
 namespace Dovecote;
 
-/// <summary>The names and codes that differ between systems. Processes and libraries have layers of their own.</summary>
+/// <summary>
+/// The names and codes that differ between systems. Processes and libraries have layers of their own.
+/// </summary>
 internal static class Platform
 {
-    public static string LibraryExtension => OperatingSystem.IsWindows() ? ".dll" : OperatingSystem.IsMacOS() ? ".dylib" : ".so";
+    public static string LibraryExtension =>
+        OperatingSystem.IsWindows() ? ".dll" : OperatingSystem.IsMacOS() ? ".dylib" : ".so";
 
     public static string ProgramExtension => OperatingSystem.IsWindows() ? ".exe" : "";
 
