@@ -5,6 +5,7 @@
 #include <dlfcn.h>
 #include <graph/StochasticNode.h>
 #include <model/BUGSModel.h>
+#include <strings.h>
 #include <util/nainf.h>
 
 #include <algorithm>
@@ -26,6 +27,11 @@ public:
         parse(model);
         auto table = read(data);
         if (!console_.compile(table, 1, true)) throw std::runtime_error(errors_.str());
+        const auto &random = this->model().stochasticNodes();
+        if (!unused_.empty() && !has_missing_ && std::all_of(random.begin(), random.end(), varies)) {
+            throw std::runtime_error("No node is observed, and the data have variables that the model does not use:" +
+                                     unused_ + ". Mend their names, or remove them to sample the prior.");
+        }
     }
 
     // Parents come before their children.
@@ -67,6 +73,8 @@ private:
     using Condition = bool (*)(const jags::Node *);
 
     std::ostringstream chatter_, errors_;
+    std::string unused_;
+    bool has_missing_ = false;
     mutable jags::Console console_{chatter_, errors_};
     std::vector<std::pair<const jags::NodeArray *, std::vector<std::size_t>>> monitored_;
 
@@ -124,7 +132,7 @@ private:
 
     // A variable is its name, its number of dimensions, their sizes and its values, with NaN where one is missing.
     // One with no dimensions is not an array of numbers.
-    std::map<std::string, jags::SArray> read(const std::string &path) const {
+    std::map<std::string, jags::SArray> read(const std::string &path) {
         std::map<std::string, jags::SArray> table;
         const auto &known = console_.variableNames();
         std::ifstream file(path);
@@ -140,8 +148,18 @@ private:
             for (unsigned i = 0; i < array.length() && file >> word; ++i) {
                 const double value = std::strtod(word.c_str(), nullptr);
                 array.setValue(std::isnan(value) ? JAGS_NA : value, i);
+                has_missing_ |= is_used && std::isnan(value);
             }
             if (is_used) table.emplace(name, array);
+            else unused_ += " " + name;
+        }
+        // Without its data, a node would quietly be taken for a parameter. N is added to every table.
+        std::istringstream unused(unused_);
+        for (std::string given; unused >> given;) {
+            for (const auto &name : known) {
+                if (table.count(name) || strcasecmp(name.c_str(), given.c_str()) != 0 || given == "N") continue;
+                throw std::runtime_error("The data have '" + given + "', and the model has '" + name + "'. Rename one.");
+            }
         }
         return table;
     }

@@ -157,12 +157,19 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows,
 
     private void WriteNumbers(int column, char decimalMark, Utf8JsonWriter writer)
     {
-        var numbers = rows.ConvertAll(row => allowsMissing && Cell.IsMissing(row[column])
+        var numbers = rows.ConvertAll(row => MayLack(row, column)
             ? new(double.NaN, IsInteger: false)
             : Cell.Number(row[column], decimalMark) ?? throw NotANumber(row, column));
         var integers = numbers.TrueForAll(number => number.IsInteger);
         numbers.ForEach(number => new DataNumber(number.Value, integers).WriteTo(writer));
     }
+
+    /// <summary>
+    /// A spreadsheet's error is no missing value, and a first row with no number may be one of units.
+    /// </summary>
+    private bool MayLack(Row row, int column) =>
+        allowsMissing && Cell.IsMissing(row[column]) && row[column] is not ['#', .., '!' or '?']
+        && (row != rows[0] || row.Cells.Any(Cell.IsNumber) || row.Cells.All(cell => cell is "NA" or ""));
 
     private void WriteLabels(int column, Utf8JsonWriter writer)
     {

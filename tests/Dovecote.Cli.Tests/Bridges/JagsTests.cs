@@ -93,6 +93,8 @@ public sealed class JagsTests : CommandTest
     [InlineData("model {\n  x ~ dexp(1)\n  y ~ dpois(x)\n}", "inconsistent with parents", "line 3: y ~ dpois(x)")]
     [InlineData("model {\n  a ~ dexp(1)\n  b ~ dexp(1)\n  y ~ dsum(a, b)\n}", "no likelihood", "line 4")]
     [InlineData("model {\n  x ~ dnorm(label, 1)\n}", "'label' is not a full array of numbers")]
+    [InlineData("model { x ~ dexp(1); Y ~ dnorm(x, 1) }", "The data have 'y', and the model has 'Y'")]
+    [InlineData("model { x ~ dexp(1); z ~ dnorm(x, 1) }", "No node is observed", "does not use: y")]
     [InlineData("", "JAGS cannot use")]
     public void A_bad_model_is_refused_with_its_line(string model, params string[] phrases) => AssertRefused(
         Command("pt", Temp.Write("m.jags", model), "--data", Temp.Write("d.json", """{"y": -1, "label": "a"}""")).Run(),
@@ -112,6 +114,12 @@ public sealed class JagsTests : CommandTest
         Command("importance", files[0], "--data", Temp.Write(name, text), "--out", "other").Succeed();
         AssertSameRun("dump", "other");
     }
+
+    [Theory]
+    [InlineData("y,site\n-,name\n1,a\n2,b\n3,c\n4,d\n")]
+    [InlineData("y\n1\n#DIV/0!\n3\n4\n")]
+    public void Units_and_a_spreadsheets_errors_are_not_missing_values(string table) =>
+        AssertRefused(Command("pt", Files("missing")[0], "--data", Temp.Write("d.csv", table)).Run(), "d.csv, line");
 
     private string[] Files(string name) =>
         [Temp.Write("m.bug", JagsModels.All[name].Model), "--data", Temp.Write("d.R", JagsModels.All[name].Data)];
