@@ -35,10 +35,28 @@ internal static class AtomicFile
         }
     }
 
+    private static string Beside(string path) => Path.Combine(
+        Path.GetDirectoryName(path) ?? "", $".{Path.GetFileName(path)}.{Path.GetRandomFileName()}{Suffix}");
+
+    /// <summary>Windows replaces no file that someone is reading, but lets it be moved aside first.</summary>
+    private static void MoveOver(string source, string path)
+    {
+        try
+        {
+            File.Move(source, path, overwrite: true);
+        }
+        catch (UnauthorizedAccessException) when (OperatingSystem.IsWindows() && File.Exists(path))
+        {
+            var old = Beside(path);
+            File.Move(path, old);
+            File.Move(source, path);
+            File.Delete(old);
+        }
+    }
+
     private static void Replace(string path, Action<Stream> write, string? backup, bool durable)
     {
-        var partial = Path.Combine(
-            Path.GetDirectoryName(path) ?? "", $".{Path.GetFileName(path)}.{Path.GetRandomFileName()}{Suffix}");
+        var partial = Beside(path);
         var stream = new FileStream(partial, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Read, BufferSize);
         try
         {
@@ -53,10 +71,10 @@ internal static class AtomicFile
 
             if (backup is not null)
             {
-                File.Move(path, backup, overwrite: true);
+                MoveOver(path, backup);
             }
 
-            File.Move(partial, path, overwrite: true);
+            MoveOver(partial, path);
         }
         finally
         {
