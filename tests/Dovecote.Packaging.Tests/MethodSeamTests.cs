@@ -62,7 +62,12 @@ public sealed class MethodSeamTests : IDisposable
     }
 
     private Child Command(params string[] arguments) =>
-        new(_temp["clone/dovecote"], arguments) { Folder = _temp.Path, Limit = Release.BuildLimit };
+        new(_temp["clone/dovecote"], arguments)
+        {
+            Folder = _temp.Path,
+            Limit = Release.BuildLimit,
+            Variables = { ["Precompile"] = "false" },
+        };
 
     private string Python(string statements) => new Child(Repository.Python, "-c", $"import dovecote; {statements}")
     {

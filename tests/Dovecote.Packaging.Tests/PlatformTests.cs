@@ -32,7 +32,7 @@ public sealed class PlatformTests(Release release) : IDisposable
             // The prefix's daemons would hold on to the pipes of whatever started them.
             Wine("sh", "-c", "mkdir \"$WINEPREFIX\"; { wineserver -p; WINEDLLOVERRIDES=mscoree,mshtml= wine wineboot -i; } >/dev/null 2>&1")
                 .Succeed();
-            string[] worker = ["pt", "--worker", "\".\\marche à pied.exe\" {seed}", "--chains", "3", "--rounds", "10"];
+            string[] worker = ["pt", "--worker", "\".\\marche à pied.exe\" {seed}", "--chains", "3", "--rounds", "8"];
             foreach (var (run, logZ) in ((string[], double)[])[(["pt", "pièce.dll", "--rounds", "13"], CoinLogZ),
                 (worker, WalkLogZ)])
             {

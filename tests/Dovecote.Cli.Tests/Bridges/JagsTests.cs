@@ -9,8 +9,9 @@ public sealed class JagsTests : CommandTest
     [MemberData(nameof(Cases))]
     public void The_evidence_is_that_of_the_closed_form(string name, string byNode)
     {
-        Command(["pt", .. Files(name), "--by-node", byNode, "--out", "pt"]).Succeed();
-        Command(["nested", .. Files(name), "--by-node", byNode, "--live", "200", "--out", "nested"]).Succeed();
+        string[] model = [.. Files(name), "--by-node", byNode, "--search", "0"];
+        Command(["pt", .. model, "--rounds", "9", "--out", "pt"]).Succeed();
+        Command(["nested", .. model, "--live", "200", "--out", "nested"]).Succeed();
         foreach (var method in (string[])["pt", "nested"])
         {
             AssertEstimates(JagsModels.All[name].LogZ, Summary(method), "log_evidence");
