@@ -6,7 +6,12 @@ namespace Dovecote.Native;
 /// <summary>Null-terminated UTF-8.</summary>
 internal static class CString
 {
-    public static byte[] From(string text) => Encoding.UTF8.GetBytes(text + '\0');
+    public static byte[] From(string text)
+    {
+        var bytes = new byte[Encoding.UTF8.GetByteCount(text) + 1];
+        Encoding.UTF8.GetBytes(text, bytes);
+        return bytes;
+    }
 
     /// <summary>The trimmed items of a list; none for a null pointer or a blank string.</summary>
     public static string[] Split(nint list, char separator)

@@ -6,20 +6,20 @@ namespace Dovecote.Runs;
 /// <summary>What the text of one cell means.</summary>
 internal static class Cell
 {
+    private const int MaxOnStack = 256;
+
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(".,'\u2019 \u00A0\u202F\u2009");
 
     /// <summary>Nothing, or what R, SAS, databases and spreadsheets write for nothing.</summary>
-    public static bool IsMissing(string cell) =>
-        cell is "" or "." or "-" or "?" or "NA" or "N/A" or "n/a" or "NULL" or "null" or "#N/A" or
-        [
-            '#',
-            ..,
-            '!' or '?',
-        ];
+    public static bool IsMissing(ReadOnlySpan<char> cell) =>
+        cell is "" or "." or "-" or "?" or "NA" or "N/A" or "n/a" or "NULL" or "null" or "#N/A" || IsError(cell);
 
-    public static bool IsNumber(string cell) => (Number(cell, '.') ?? Number(cell, ',')) is not null;
+    /// <summary>Such as a spreadsheet's #DIV/0!.</summary>
+    public static bool IsError(ReadOnlySpan<char> cell) => cell is ['#', .., '!' or '?'];
 
-    public static bool? Truth(string cell) => cell switch
+    public static bool IsNumber(ReadOnlySpan<char> cell) => (Number(cell, '.') ?? Number(cell, ',')) is not null;
+
+    public static bool? Truth(ReadOnlySpan<char> cell) => cell switch
     {
         "TRUE" or "True" or "true" => true,
         "FALSE" or "False" or "false" => false,
@@ -27,30 +27,50 @@ internal static class Cell
     };
 
     /// <summary>The cell's value with this decimal mark; the other mark, a space or ' may separate thousands.</summary>
-    public static DataNumber? Number(string cell, char decimalMark)
+    public static DataNumber? Number(ReadOnlySpan<char> cell, char decimalMark)
     {
-        var text = cell.Replace('\u2212', '-');
-        var wholeLength = text.AsSpan().IndexOfAny(decimalMark, 'e', 'E') is >= 0 and var end ? end : text.Length;
-        var group = text.AsSpan(0, wholeLength).IndexOfAny(GroupMarks);
-        if (group >= 0)
+        var text = cell.Length <= MaxOnStack ? stackalloc char[cell.Length] : new char[cell.Length];
+        cell.Replace(text, '\u2212', '-');
+        var wholeLength = text.IndexOfAny(decimalMark, 'e', 'E') is >= 0 and var end ? end : text.Length;
+        if (text[..wholeLength].IndexOfAny(GroupMarks) is >= 0 and var first)
         {
-            var groups = text[..wholeLength].Split(text[group]);
-            if (groups[0].TrimStart('+', '-') is not ([>= '1' and <= '9', ..] and { Length: <= 3 })
-                || groups.Skip(1).Any(digits => digits.Length != 3)
-                || text.AsSpan(wholeLength) is ['e' or 'E', ..])
+            var (mark, kept) = (text[first], first);
+            if (text[..first].TrimStart("+-") is not ([>= '1' and <= '9', ..] and { Length: <= 3 })
+                || (wholeLength - first) % 4 != 0
+                || text[wholeLength..] is ['e' or 'E', ..])
             {
                 return null;
             }
 
-            text = string.Concat(groups) + text[wholeLength..];
+            for (var at = first; at < text.Length; at++)
+            {
+                var isMark = at < wholeLength && (at - first) % 4 == 0;
+                if (at < wholeLength && isMark != (text[at] == mark))
+                {
+                    return null;
+                }
+
+                text[kept] = text[at];
+                kept += isMark ? 0 : 1;
+            }
+
+            text = text[..kept];
         }
 
-        return decimalMark == ',' && text.Contains('.') ? null : DataNumber.Parse(text.Replace(decimalMark, '.'));
+        if (decimalMark == ',' && text.Contains('.'))
+        {
+            return null;
+        }
+
+        text.Replace(decimalMark, '.');
+        return DataNumber.Parse(text);
     }
 
     /// <summary>
     /// Joins accents to their letters, which macOS stores apart, so that equal-looking names are equal.
     /// </summary>
-    public static string Composed(string text) =>
-        Ascii.IsValid(text) || text.Contains('\uFFFE') ? text : text.Normalize(NormalizationForm.FormC);
+    public static string Composed(string text) => IsComposed(text) ? text : text.Normalize(NormalizationForm.FormC);
+
+    public static bool IsComposed(ReadOnlySpan<char> text) =>
+        Ascii.IsValid(text) || text.Contains('\uFFFE') || text.IsNormalized(NormalizationForm.FormC);
 }

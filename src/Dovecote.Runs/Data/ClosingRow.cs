@@ -11,24 +11,54 @@ internal static partial class ClosingRow
     /// <summary>A spreadsheet exports what it shows, which may be rounded to three digits.</summary>
     private const double Shown = 5e-3;
 
+    /// <summary>A total may be followed by a mean and a standard deviation.</summary>
+    private const int LastRows = 3;
+
     /// <summary>
-    /// Whether a row sums up those above it: it has such a label and a sum or a mean in some column, or exact sums in
-    /// every one of several columns.
+    /// The first of the last rows that sums up those above it: it has such a label and a sum or a mean in some column,
+    /// or exact sums in every one of several columns.
     /// </summary>
     /// <param name="rows">All the rows.</param>
-    /// <param name="index">The row in question.</param>
+    /// <param name="count">Their number.</param>
     /// <param name="numeric">The columns of numbers.</param>
     /// <param name="decimalMark">The file's.</param>
-    public static bool SumsUp(List<Row> rows, int index, IReadOnlyCollection<int> numeric, char decimalMark)
+    public static Row? Find(IEnumerable<RowCursor> rows, int count, int[] numeric, char decimalMark)
     {
-        double Value(Row row, int column) => Cell.Number(row[column], decimalMark)?.Value ?? double.NaN;
+        double[] sums = new double[numeric.Length], values = new double[numeric.Length];
         bool Matches(int column, int divisor, double tolerance) =>
-            rows.Take(index).Sum(row => Value(row, column)) / divisor is var expected and not 0
-            && Math.Abs(Value(rows[index], column) - expected) <= tolerance * Math.Abs(expected);
-        var label = Array.Find(rows[index].Cells, Label().IsMatch);
-        return label is not null && !rows.Take(index).Any(row => row.Cells.Contains(label))
-            ? index > 1 && numeric.Any(column => Matches(column, 1, Shown) || Matches(column, index, Shown))
-            : index >= MinUnlabelled && numeric.Count > 1 && numeric.All(column => Matches(column, 1, 1e-9));
+            sums[column] / divisor is var expected and not 0
+            && Math.Abs(values[column] - expected) <= tolerance * Math.Abs(expected);
+        bool SumsUp(Row row, int above) =>
+            Array.Find(row.Cells, Label().IsMatch) is { } label && !rows.Take(above).Any(other => Holds(other, label))
+                ? above > 1 && sums.Index().Any(sum => Matches(sum.Index, 1, Shown) || Matches(sum.Index, above, Shown))
+                : above >= MinUnlabelled && sums.Length > 1 && sums.Index().All(sum => Matches(sum.Index, 1, 1e-9));
+
+        foreach (var (index, row) in rows.Index())
+        {
+            for (var i = 0; i < numeric.Length; i++)
+            {
+                sums[i] += values[i];
+                values[i] = Cell.Number(row[numeric[i]], decimalMark)?.Value ?? double.NaN;
+            }
+
+            if (index >= count - LastRows && SumsUp(row.Keep(), index))
+            {
+                return row.Keep();
+            }
+        }
+
+        return null;
+    }
+
+    private static bool Holds(RowCursor row, string label)
+    {
+        var found = false;
+        for (var column = 0; column < row.Count; column++)
+        {
+            found |= row[column].SequenceEqual(label);
+        }
+
+        return found;
     }
 
     [GeneratedRegex(

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 
 namespace Dovecote.Runs;
 
@@ -7,19 +8,40 @@ internal static class DataFiles
 {
     internal const string MissingAdvice = "Fill it in, or write NaN if the model expects that.";
 
+    /// <summary>Below this, the copies that reading leaves are no larger than the runtime itself.</summary>
+    private const int LargeBytes = 4 << 20;
+
     /// <summary>The variables of all the files, as strict JSON. A missing number is refused, unless allowed.</summary>
     public static string ToJson(IEnumerable<string> paths, bool allowsMissing = false) =>
-        Join(Merge(paths, allowsMissing));
+        Released(() => Join(Merge(paths, allowsMissing)));
 
     /// <summary>As <see cref="ToJson"/>, but only what Stan can declare: see <see cref="StanData"/>.</summary>
-    public static string ToStanJson(IEnumerable<string> paths) =>
-        Join(Merge(paths, allowsMissing: false).Select(StanData.Adapt).OfType<DataVariable>());
+    public static string ToStanJson(IEnumerable<string> paths) => Released(() => Join(ForStan(paths)));
 
     internal static InvalidInputException Error(string path, long line, string problem) =>
         new(Text.Of($"{path}, line {line}: {problem}"));
 
     /// <summary>A piece of a file, short and plain enough for a message.</summary>
     internal static string Quote(string text) => $"'{Printable.Of(text.Length > 40 ? text[..40] + "..." : text)}'";
+
+    /// <summary>Hands back the memory of a stage that has ended, which would otherwise add to the next one's.</summary>
+    private static void Release(long size)
+    {
+        if (size > LargeBytes)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+    }
+
+    private static string Released(Func<string> stage)
+    {
+        var text = stage();
+        Release(text.Length);
+        return text;
+    }
+
+    private static List<DataVariable> ForStan(IEnumerable<string> paths) =>
+        [.. Merge(paths, allowsMissing: false).Select(StanData.Adapt).OfType<DataVariable>()];
 
     private static List<DataVariable> Merge(IEnumerable<string> paths, bool allowsMissing)
     {
@@ -44,12 +66,13 @@ internal static class DataFiles
             }
         }
 
+        Release(merged.Sum(variable => (long)variable.Json.Length));
         return merged;
     }
 
     private static List<DataVariable> Read(string path, bool allowsMissing)
     {
-        var text = TextFile.Read(path);
+        var text = Released(() => TextFile.Read(path));
         InvalidInputException.ThrowUnless(!string.IsNullOrWhiteSpace(text), $"{path} is empty.");
         var variables = Parse(text, path, allowsMissing);
         var unknown = text.LastIndexOf(TextFile.Unknown, StringComparison.Ordinal);
@@ -72,19 +95,23 @@ internal static class DataFiles
             _ => TableData.Read(text, path, allowsMissing),
         };
 
-    private static string Join(IEnumerable<DataVariable> variables)
+    private static string Join(List<DataVariable> variables)
     {
-        var whole = DataVariable.From("", writer =>
+        List<ReadOnlyMemory<byte>> parts = ["{"u8.ToArray()];
+        foreach (var variable in variables)
         {
-            writer.WriteStartObject();
-            foreach (var variable in variables)
-            {
-                writer.WritePropertyName(variable.Name);
-                writer.WriteRawValue(variable.Json.Span, skipInputValidation: true);
-            }
+            var name = JsonEncodedText.Encode(variable.Name, DataVariable.Format.Encoder);
+            parts.AddRange(Encoding.UTF8.GetBytes($"{(parts.Count > 1 ? "," : "")}\"{name}\":"), variable.Json);
+        }
 
-            writer.WriteEndObject();
+        parts.Add("}"u8.ToArray());
+        Release(parts.Sum(part => (long)part.Length));
+        return string.Create(parts.Sum(part => Encoding.UTF8.GetCharCount(part.Span)), parts, (text, all) =>
+        {
+            foreach (var part in all)
+            {
+                text = text[Encoding.UTF8.GetChars(part.Span, text)..];
+            }
         });
-        return Encoding.UTF8.GetString(whole.Json.Span);
     }
 }

@@ -47,15 +47,16 @@ internal readonly record struct DataNumber(double Value, bool IsInteger)
             return;
         }
 
-        var digits = Value.ToString(CultureInfo.InvariantCulture);
-        if (double.IsFinite(Value))
+        if (!double.IsFinite(Value))
         {
-            writer.WriteRawValue(
-                digits.AsSpan().ContainsAny('.', 'E') ? digits : digits + ".0", skipInputValidation: true);
+            writer.WriteStringValue(Value.ToString(CultureInfo.InvariantCulture));
+            return;
         }
-        else
-        {
-            writer.WriteStringValue(digits);
-        }
+
+        Span<byte> digits = stackalloc byte[32];
+        Value.TryFormat(digits, out var length, provider: CultureInfo.InvariantCulture);
+        ".0"u8.CopyTo(digits[length..]);
+        length += digits[..length].ContainsAny((byte)'.', (byte)'E') ? 0 : 2;
+        writer.WriteRawValue(digits[..length], skipInputValidation: true);
     }
 }

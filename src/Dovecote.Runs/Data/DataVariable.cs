@@ -10,9 +10,9 @@ internal sealed record DataVariable(string Name, ReadOnlyMemory<byte> Json)
     /// <summary>Compact, and with letters unescaped, for the sake of small parsers in native models.</summary>
     public static JsonWriterOptions Format => new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    public static DataVariable From(string name, Action<Utf8JsonWriter> write)
+    public static DataVariable From(string name, Action<Utf8JsonWriter> write, int capacity = 256)
     {
-        var buffer = new ArrayBufferWriter<byte>();
+        var buffer = new ArrayBufferWriter<byte>(capacity);
         using (var writer = new Utf8JsonWriter(buffer, Format))
         {
             write(writer);

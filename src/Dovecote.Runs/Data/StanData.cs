@@ -16,58 +16,56 @@ internal static class StanData
             return null;
         }
 
-        using var document = JsonDocument.Parse(variable.Json);
+        // The values rarely grow, and the writer asks for room a page at a time.
         var numeric = true;
-        var adapted = DataVariable.From(variable.Name, writer => numeric = TryWrite(document.RootElement, writer));
+        var adapted = DataVariable.From(
+            variable.Name,
+            writer => numeric = TryWrite(new(variable.Json.Span), writer),
+            variable.Json.Length + Math.Min(variable.Json.Length, 2 * Environment.SystemPageSize) + 1);
         return numeric ? adapted : null;
     }
 
-    private static bool TryWrite(JsonElement value, Utf8JsonWriter writer)
+    private static bool TryWrite(Utf8JsonReader reader, Utf8JsonWriter writer)
     {
-        switch (value.ValueKind)
+        while (reader.Read())
         {
-            case JsonValueKind.Array:
-                writer.WriteStartArray();
-                if (!value.EnumerateArray().All(item => TryWrite(item, writer)))
-                {
+            switch (reader.TokenType)
+            {
+                case JsonTokenType.StartArray:
+                    writer.WriteStartArray();
+                    break;
+                case JsonTokenType.EndArray:
+                    writer.WriteEndArray();
+                    break;
+                case JsonTokenType.StartObject:
+                    writer.WriteStartObject();
+                    break;
+                case JsonTokenType.EndObject:
+                    writer.WriteEndObject();
+                    break;
+
+                // Stan's only objects are tuples, whose slots are numbered.
+                case JsonTokenType.PropertyName when reader.GetString() is { } slot && slot.All(char.IsAsciiDigit):
+                    writer.WritePropertyName(slot);
+                    break;
+                case var _ when NumberOf(ref reader) is { } number:
+                    new DataNumber(number, double.IsInteger(number) && Math.Abs(number) <= int.MaxValue)
+                        .WriteTo(writer);
+                    break;
+                default:
                     return false;
-                }
-
-                writer.WriteEndArray();
-                return true;
-
-            // Stan's only objects are tuples, whose slots are numbered.
-            case JsonValueKind.Object:
-                writer.WriteStartObject();
-                foreach (var slot in value.EnumerateObject())
-                {
-                    writer.WritePropertyName(slot.Name);
-                    if (!slot.Name.All(char.IsAsciiDigit) || !TryWrite(slot.Value, writer))
-                    {
-                        return false;
-                    }
-                }
-
-                writer.WriteEndObject();
-                return true;
-
-            default:
-                if (NumberOf(value) is not { } number)
-                {
-                    return false;
-                }
-
-                new DataNumber(number, double.IsInteger(number) && Math.Abs(number) <= int.MaxValue).WriteTo(writer);
-                return true;
+            }
         }
+
+        return true;
     }
 
-    private static double? NumberOf(JsonElement value) => value.ValueKind switch
+    private static double? NumberOf(ref Utf8JsonReader reader) => reader.TokenType switch
     {
-        JsonValueKind.Number => value.GetDouble(),
-        JsonValueKind.True => 1,
-        JsonValueKind.False => 0,
-        JsonValueKind.String => DataNumber.Parse(value.GetString())?.Value,
+        JsonTokenType.Number => reader.GetDouble(),
+        JsonTokenType.True => 1,
+        JsonTokenType.False => 0,
+        JsonTokenType.String => DataNumber.Parse(reader.GetString())?.Value,
         _ => null,
     };
 }

@@ -1,29 +1,32 @@
+using System.Buffers;
 using System.Text.Json;
 
 namespace Dovecote.Runs;
 
-/// <summary>Reads CSV, TSV and the like: each column becomes an array, and N the number of rows.</summary>
-internal sealed class TableData(string path, TableLayout layout, List<Row> rows, bool allowsMissing)
+/// <summary>
+/// Reads CSV, TSV and the like: each column becomes an array, and N the number of rows. It passes over the text several
+/// times, as cells that were kept would take twenty times its size.
+/// </summary>
+internal sealed class TableData(string text, string path, TableLayout layout, bool allowsMissing)
 {
     public const string RowCount = "N";
 
-    /// <summary>A total may be followed by a mean and a standard deviation.</summary>
-    private const int ClosingRows = 3;
+    /// <summary>A first column without a name holds the row labels of pandas or R, and is left out.</summary>
+    private readonly TableColumn[] _columns =
+        [.. layout.Header.Cells.Select((name, i) => new TableColumn(i, name)).Where(column => column.Name != "")];
+
+    private Row Header => layout.Header;
+
+    private IEnumerable<RowCursor> Rows =>
+        RowCursor.Over(text, layout.Separator).Where(row => row.Line > Header.Line && !row.IsComment);
 
     public static List<DataVariable> Read(string text, string path, bool allowsMissing)
     {
         var layout =
             TableLayout.Detect(text) ?? throw NoHeader(path, Row.Split(text, Row.None).FirstOrDefault()?.Line ?? 1);
-        List<Row> rows =
-            [.. Row.Split(text, layout.Separator).Where(row => row.Line > layout.Header.Line && !row.IsComment)];
-        if (rows.Prepend(layout.Header).FirstOrDefault(row => row.IsUnclosed) is { } unclosed)
-        {
-            throw DataFiles.Error(path, unclosed.Line, "a quote is opened and never closed.");
-        }
-
-        return rows.Count > 0
-            ? new TableData(path, layout, rows, allowsMissing).Variables()
-            : throw DataFiles.Error(path, layout.Header.Line, "there are no rows of data below the header.");
+        return RowCursor.Over(text, layout.Separator).FirstOrDefault(row => row.IsUnclosed) is { } unclosed
+            ? throw DataFiles.Error(path, unclosed.Line, "a quote is opened and never closed.")
+            : new TableData(text, path, layout, allowsMissing).Variables();
     }
 
     private static InvalidInputException NoHeader(string path, int line) => DataFiles.Error(
@@ -31,96 +34,93 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows,
         line,
         "no header was found. Put a name above each column (not a number), with the same separator as the data.");
 
-    private static bool LooksSeparated(Row row) =>
-        row[0].Split(',', ';', '\t', ' ') is { Length: > 1 } parts && parts.Any(Cell.IsNumber);
-
-    private Row Header => layout.Header;
+    private static bool LooksSeparated(RowCursor row) =>
+        row[0].ContainsAny(",;\t ") && row[0].ToString().Split(',', ';', '\t', ' ').Any(part => Cell.IsNumber(part));
 
     private List<DataVariable> Variables()
     {
-        var columns = NamedColumns();
-        var numeric = columns.Where(HoldsNumbers).ToHashSet();
+        var count = Survey();
+        var numeric = Array.FindAll(_columns, column => column.HoldsNumbers);
 
         // A table whose header does not fit its rows would otherwise pass for one column of text.
-        if (numeric.Count == 0 && layout.Separator == Row.None && rows.Exists(LooksSeparated))
+        if (numeric.Length == 0 && layout.Separator == Row.None && Rows.Any(LooksSeparated))
         {
             throw NoHeader(path, Header.Line);
         }
 
         var decimalMark = DecimalMark(numeric);
-        for (var index = Math.Max(0, rows.Count - ClosingRows); index < rows.Count; index++)
+        if (ClosingRow.Find(Rows, count, [.. numeric.Select(column => column.Index)], decimalMark) is { } closing)
         {
-            if (ClosingRow.SumsUp(rows, index, numeric, decimalMark))
-            {
-                throw Error(rows[index], "this row holds the totals or means of the rows above it, so it is not data. " +
-                    "Remove it, or put # before it. If it is data after all, move it to the top.");
-            }
+            throw Error(closing.Line, "this row holds the totals or means of the rows above it, so it is not data. " +
+                "Remove it, or put # before it. If it is data after all, move it to the top.");
         }
 
+        CheckNumbers(numeric, decimalMark);
+        Write(decimalMark);
         List<DataVariable> variables = Header.Cells.Contains(RowCount)
             ? []
-            : [DataVariable.From(RowCount, writer => writer.WriteNumberValue(rows.Count))];
-        variables.AddRange(columns.Select(column => DataVariable.From(Header[column], writer =>
-        {
-            writer.WriteStartArray();
-            if (numeric.Contains(column))
-            {
-                WriteNumbers(column, decimalMark, writer);
-            }
-            else
-            {
-                WriteLabels(column, writer);
-            }
-
-            writer.WriteEndArray();
-        })));
-        return variables;
+            : [DataVariable.From(RowCount, writer => writer.WriteNumberValue(count))];
+        return [.. variables, .. _columns.Select(column => column.Close())];
     }
 
-    /// <summary>A first column without a name holds the row labels of pandas or R, and is left out.</summary>
-    private List<int> NamedColumns()
+    /// <summary>Checks that the rows fit the header, shows each column its cells, and counts the rows.</summary>
+    private int Survey()
     {
+        if (!Rows.Any())
+        {
+            throw Error(Header.Line, "there are no rows of data below the header.");
+        }
+
         HashSet<string> names = [];
-        if (Header.Cells.FirstOrDefault(name => name != "" && !names.Add(name)) is { } repeated)
+        if (Array.Find(_columns, column => !names.Add(column.Name)) is { } repeated)
         {
-            throw Error(Header, $"two columns are named {DataFiles.Quote(repeated)}. Rename one.");
+            throw Error(Header.Line, $"two columns are named {DataFiles.Quote(repeated.Name)}. Rename one.");
         }
 
-        foreach (var row in rows)
+        var count = 0;
+        foreach (var row in Rows)
         {
-            for (var column = 1; column < row.Cells.Length; column++)
+            RequireFit(row);
+            count++;
+            foreach (var column in _columns)
             {
-                if (row[column] != "" && Header[column] == "")
-                {
-                    throw Error(row, Text.Of($"{DataFiles.Quote(row[column])} is in column {column + 1}, ") +
-                        Text.Of($"which has no name on line {Header.Line}. ")
-                        + "Name the column, or put quotes round a cell that holds the separator.");
-                }
-            }
-
-            // With nothing to mark an empty cell, a short row does not say which of its cells is missing.
-            if (layout.Separator == Row.Spaces && row.Cells.Length < Header.Cells.Length)
-            {
-                throw Error(row, Text.Of($"a cell is missing: the header has {Header.Cells.Length} columns."));
+                column.Survey(row[column.Index]);
             }
         }
 
-        return [.. Enumerable.Range(0, Header.Cells.Length).Where(column => Header[column] != "")];
+        return count;
     }
 
-    /// <summary>A few numbers among many labels are labels too; otherwise what is not a number is a mistake.</summary>
-    private bool HoldsNumbers(int column) =>
-        4L * rows.Count(row => Cell.IsNumber(row[column])) >= rows.Count(row => !Cell.IsMissing(row[column]));
+    private void RequireFit(RowCursor row)
+    {
+        for (var column = 1; column < row.Count; column++)
+        {
+            if (!row[column].IsEmpty && Header[column] == "")
+            {
+                throw Error(
+                    row.Line,
+                    Text.Of($"{DataFiles.Quote(row[column].ToString())} is in column {column + 1}, ") +
+                    Text.Of($"which has no name on line {Header.Line}. ") +
+                    "Name the column, or put quotes round a cell that holds the separator.");
+            }
+        }
+
+        // With nothing to mark an empty cell, a short row does not say which of its cells is missing.
+        if (layout.Separator == Row.Spaces && row.Count < Header.Cells.Length)
+        {
+            throw Error(row.Line, Text.Of($"a cell is missing: the header has {Header.Cells.Length} columns."));
+        }
+    }
 
     /// <summary>One mark holds for the whole file, so a cell such as 0,5 settles what 1,234 means.</summary>
-    private char DecimalMark(HashSet<int> columns)
+    private char DecimalMark(TableColumn[] columns)
     {
-        (Row Row, string Text)? point = null, comma = null, doubtful = null;
-        foreach (var row in rows)
+        (int Line, string Text)? point = null, comma = null, doubtful = null;
+        foreach (var row in Rows)
         {
             foreach (var column in columns)
             {
-                var cell = row[column];
+                var cell = row[column.Index];
                 if (!cell.Contains(',') && (point is not null || !cell.Contains('.')))
                 {
                     continue;
@@ -129,13 +129,13 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows,
                 switch (Cell.Number(cell, '.'), Cell.Number(cell, ','))
                 {
                     case (not null, null):
-                        point ??= (row, cell);
+                        point ??= (row.Line, cell.ToString());
                         break;
                     case (null, not null):
-                        comma ??= (row, cell);
+                        comma ??= (row.Line, cell.ToString());
                         break;
                     case (not null, not null) when cell.Contains(',') || layout.Separator == ';':
-                        doubtful ??= (row, cell);
+                        doubtful ??= (row.Line, cell.ToString());
                         break;
                 }
             }
@@ -143,11 +143,11 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows,
 
         return (point, comma, doubtful) switch
         {
-            ({ } p, { } c, _) => throw Error(c.Row, Text.Of(
-                $"{DataFiles.Quote(c.Text)} has a decimal comma, but {DataFiles.Quote(p.Text)} on line {p.Row.Line} ")
+            ({ } p, { } c, _) => throw Error(c.Line, Text.Of(
+                $"{DataFiles.Quote(c.Text)} has a decimal comma, but {DataFiles.Quote(p.Text)} on line {p.Line} ")
                 + "has a decimal point. Use one of them throughout."),
             (null, null, { } d) => throw Error(
-                d.Row,
+                d.Line,
                 $"{DataFiles.Quote(d.Text)} is ambiguous: its mark could separate decimals or thousands. "
                 + $"Add a digit ({d.Text}0) if it is a decimal mark, or save the file without thousands separators."),
             (_, null, _) => '.',
@@ -155,53 +155,73 @@ internal sealed class TableData(string path, TableLayout layout, List<Row> rows,
         };
     }
 
-    private void WriteNumbers(int column, char decimalMark, Utf8JsonWriter writer)
+    /// <summary>Also finds the columns of integers.</summary>
+    private void CheckNumbers(TableColumn[] columns, char decimalMark)
     {
-        var numbers = rows.ConvertAll(row => MayLack(row, column)
-            ? new(double.NaN, IsInteger: false)
-            : Cell.Number(row[column], decimalMark) ?? throw NotANumber(row, column));
-        var integers = numbers.TrueForAll(number => number.IsInteger);
-        numbers.ForEach(number => new DataNumber(number.Value, integers).WriteTo(writer));
+        foreach (var (index, row) in Rows.Index())
+        {
+            foreach (var column in columns)
+            {
+                var number = Cell.Number(row[column.Index], decimalMark);
+                column.HoldsIntegers &= number?.IsInteger
+                    ?? (MayLack(row, column.Index, isFirst: index == 0) ? false : throw NotANumber(row.Keep(), column));
+            }
+        }
     }
 
     /// <summary>
     /// A spreadsheet's error is no missing value, and a first row with no number may be one of units.
     /// </summary>
-    private bool MayLack(Row row, int column) =>
-        allowsMissing && Cell.IsMissing(row[column]) && row[column] is not ['#', .., '!' or '?']
-        && (row != rows[0] || row.Cells.Any(Cell.IsNumber) || row.Cells.All(cell => cell is "NA" or ""));
+    private bool MayLack(RowCursor row, int column, bool isFirst) =>
+        allowsMissing && Cell.IsMissing(row[column]) && !Cell.IsError(row[column])
+        && (!isFirst || row.Keep().HasNumber || row.Keep().Cells.All(cell => cell is "NA" or ""));
 
-    private void WriteLabels(int column, Utf8JsonWriter writer)
+    private void Write(char decimalMark)
     {
-        var logical = rows.TrueForAll(row => Cell.Truth(row[column]) is not null || Cell.IsMissing(row[column]));
-        foreach (var row in rows)
+        var value = new ArrayBufferWriter<byte>();
+        using var writer = new Utf8JsonWriter(value, DataVariable.Format);
+        foreach (var row in Rows)
         {
-            if (logical)
+            foreach (var column in _columns)
             {
-                writer.WriteBooleanValue(Cell.Truth(row[column]) ?? throw NotANumber(row, column));
-            }
-            else
-            {
-                writer.WriteStringValue(row[column]);
+                var cell = row[column.Index];
+                if (column.HoldsNumbers)
+                {
+                    new DataNumber(Cell.Number(cell, decimalMark)?.Value ?? double.NaN, column.HoldsIntegers)
+                        .WriteTo(writer);
+                }
+                else if (column.HoldsTruths)
+                {
+                    writer.WriteBooleanValue(Cell.Truth(cell) ?? throw NotANumber(row.Keep(), column));
+                }
+                else
+                {
+                    writer.WriteStringValue(cell);
+                }
+
+                writer.Flush();
+                column.Add(value.WrittenSpan);
+                writer.Reset();
+                value.ResetWrittenCount();
             }
         }
     }
 
-    private InvalidInputException NotANumber(Row row, int column)
+    private InvalidInputException NotANumber(Row row, TableColumn column)
     {
-        var cell = DataFiles.Quote(row[column]);
-        var name = DataFiles.Quote(Header[column]);
-        if (Cell.IsMissing(row[column]))
+        var cell = DataFiles.Quote(row[column.Index]);
+        var name = DataFiles.Quote(column.Name);
+        if (Cell.IsMissing(row[column.Index]))
         {
-            var shown = row[column] == "" ? "" : $" ({cell})";
-            return Error(row, $"the cell in column {name} is missing{shown}. {DataFiles.MissingAdvice}");
+            var shown = row[column.Index] == "" ? "" : $" ({cell})";
+            return Error(row.Line, $"the cell in column {name} is missing{shown}. {DataFiles.MissingAdvice}");
         }
 
-        var advice = row.Cells.Any(Cell.IsNumber)
+        var advice = row.HasNumber
             ? "Write it in plain digits, like -1234.5."
             : Text.Of($"Line {Header.Line} was taken for the header: keep one row of names, and no row of units.");
-        return Error(row, $"{cell} in column {name} is not a number. {advice}");
+        return Error(row.Line, $"{cell} in column {name} is not a number. {advice}");
     }
 
-    private InvalidInputException Error(Row row, string problem) => DataFiles.Error(path, row.Line, problem);
+    private InvalidInputException Error(int line, string problem) => DataFiles.Error(path, line, problem);
 }

@@ -7,6 +7,12 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
 {
     private const int SampledRows = 1000;
 
+    /// <summary>A wide table shows its layout in fewer rows, and each cell of the sample is a string.</summary>
+    private const int SampledCharacters = 1 << 18;
+
+    /// <summary>Enough for a preamble and some data, however wide.</summary>
+    private const int MinSampledRows = 20;
+
     /// <summary>Of the separators that give a header, takes the one that finds most numbers below it.</summary>
     public static TableLayout? Detect(string text)
     {
@@ -21,7 +27,13 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
 
     private static TableLayout? With(char separator, string text)
     {
-        List<Row> sample = [.. Row.Split(text, separator).Take(SampledRows)];
+        var (characters, filled) = (0L, 0);
+        List<Row> sample =
+        [
+            .. Row.Split(text, separator).Take(SampledRows).TakeWhile(row => row.IsComment
+                || (characters += row.Cells.Sum(cell => cell.Length + 1)) < SampledCharacters
+                || filled++ < MinSampledRows),
+        ];
         List<Row> rows = [.. sample.Where(row => !row.IsComment)];
         if (rows.Count == 0)
         {
@@ -38,7 +50,8 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
             return null;
         }
 
-        var numbers = rows.Where(row => row.Line > header.Line).Sum(row => row.Cells.Count(Cell.IsNumber));
+        var numbers = rows.Where(row => row.Line > header.Line)
+            .Sum(row => row.Cells.Count(cell => Cell.IsNumber(cell)));
         var firstName = header[0] is ['#', _, ..] ? header[0][1..] : header[0];
         return new(separator, header with { Cells = [firstName, .. header.Cells[1..]] }, numbers);
     }
@@ -90,6 +103,6 @@ internal sealed record TableLayout(char Separator, Row Header, int Numbers)
     /// <summary>pandas and R leave the name of their first column, the row labels, empty.</summary>
     private static bool CanName(Row row, int width) =>
         row.Filled + (row[0] == "" ? 1 : 0) >= width
-        && !row.Cells.Any(Cell.IsNumber)
+        && !row.HasNumber
         && row.Cells.Any(cell => cell.Any(char.IsLetter) && !Cell.IsMissing(cell));
 }

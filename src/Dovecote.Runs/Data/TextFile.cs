@@ -18,14 +18,37 @@ internal static class TextFile
     public static string Read(string path)
     {
         var bytes = ReadBytes(path);
-        var text = (EncodingOf(bytes)?.GetString(bytes) ?? DecodeLegacy(bytes)).TrimStart('\uFEFF');
+        var encoding = EncodingOf(bytes);
+        var text = encoding == Encoding.UTF8
+            ? encoding.GetString(Tidy(bytes))
+            : (encoding?.GetString(bytes) ?? DecodeLegacy(bytes)).TrimStart('\uFEFF');
         InvalidInputException.ThrowUnless(!text.Contains('\0'), $"{path} is not a text file. {AdviceFor(bytes)}");
 
         // DOS programs end a file with Control-Z.
         return text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n').TrimEnd('\x1A');
     }
 
-    private static ReadOnlySpan<byte> ReadBytes(string path)
+    /// <summary>Removes in place what Windows programs add to UTF-8, as each change to a string copies it.</summary>
+    private static Span<byte> Tidy(Span<byte> bytes)
+    {
+        while (bytes.StartsWith("\uFEFF"u8))
+        {
+            bytes = bytes[3..];
+        }
+
+        var length = 0;
+        for (var at = 0; at < bytes.Length; at++)
+        {
+            if (bytes[at..] is not ([(byte)'\r', (byte)'\n', ..] or [(byte)'\r', (byte)'\r', (byte)'\n', ..]))
+            {
+                bytes[length++] = bytes[at] == '\r' ? (byte)'\n' : bytes[at];
+            }
+        }
+
+        return bytes[..length];
+    }
+
+    private static Span<byte> ReadBytes(string path)
     {
         InvalidInputException.ThrowUnless(!Directory.Exists(path), $"{path} is a folder, not a file.");
         try

@@ -73,4 +73,21 @@ public sealed class TableDataTests : DataTest
     [InlineData("x,y\n0,0\n0,0\n0,0\n0,0\n0,0\n")]
     public void A_last_row_that_only_resembles_a_total_is_data(string text) =>
         Assert.StartsWith(Text.Of($"{{\"N\":{text.Count('\n') - 1},"), Read("a.csv", text));
+
+    [Theory]
+    [InlineData("", ",", ".", "\n")]
+    [InlineData("\uFEFF", ";", ",", "\r\n")]
+    public void A_large_table_is_read_without_an_object_for_each_cell(string mark, string gap, string point, string end)
+    {
+        var rows = Enumerable.Range(1, 50_000).Select(i => $"{i}{gap}{i}{point}25{gap}\"site é{i % 7}\"{end}");
+        File.WriteAllText(Folder["large.csv"], $"{mark}n{gap}x{gap}site{end}{string.Concat(rows)}");
+
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        var json = DataFiles.ToJson([Folder["large.csv"]]);
+        var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+
+        // The file, its text, the columns and the result are one, two, one and two sizes; the layout's sample is more.
+        Assert.InRange(allocated, 0, 10 * new FileInfo(Folder["large.csv"]).Length);
+        Assert.Contains("49999.25,50000.25],\"site\":[\"site é1\",", json);
+    }
 }
