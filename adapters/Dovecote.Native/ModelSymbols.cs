@@ -9,7 +9,7 @@ internal sealed unsafe class ModelSymbols
     [
         "dimension", "log_likelihood", "log_density", "thread_safe", "create", "destroy", "error", "names", "priors",
         "prior_transform", "log_likelihood_gradient", "log_density_gradient", "log_likelihood_batch",
-        "log_density_batch", "derived_names", "derived", "periodic", "initial",
+        "log_density_batch", "derived_names", "derived", "periodic", "initial", "parameter_costs",
     ];
 
     private readonly SharedLibrary _library;

@@ -97,21 +97,23 @@ internal sealed unsafe class NativeInstance : SafeHandle
         return found;
     }
 
-    public double[]? Initial(int dimension)
+    /// <summary>What a function writes for each parameter, or null if the library lacks it.</summary>
+    public double[]? Values(string function, int dimension)
     {
-        if (!_symbols.Has("initial"))
+        if (!_symbols.Has(function))
         {
             return null;
         }
 
-        var initial = Space.Filled(dimension, double.NaN);
-        fixed (double* x = initial)
+        var values = Space.Filled(dimension, double.NaN);
+        fixed (double* x = values)
         {
-            Check(((delegate* unmanaged<nint, double*, int>)_symbols["initial"])(Pointer, x), "initial");
+            Check(((delegate* unmanaged<nint, double*, int>)_symbols[function])(Pointer, x), function);
         }
 
-        _symbols.Require(initial.All(double.IsFinite), "must give every parameter a finite value in dovecote_initial.");
-        return initial;
+        _symbols.Require(
+            values.All(double.IsFinite), $"must give every parameter a finite value in dovecote_{function}.");
+        return values;
     }
 
     protected override bool ReleaseHandle()

@@ -41,7 +41,8 @@ public static class NativeModel
             Derived = instance.Map("derived"),
             DerivedNames = instance.List("derived_names", ',') ?? [],
             Periodic = instance.Periodic(dimension),
-            Initial = instance.Initial(dimension),
+            Initial = instance.Values("initial", dimension),
+            ParameterCosts = instance.Values("parameter_costs", dimension),
             ThreadSafe = instance.IsThreadSafe,
             Resource = instance,
         };

@@ -17,7 +17,10 @@ internal sealed class Definition
     {
         _host = host;
         _path = path;
-        _found = Ask(new() { ["path"] = Path.GetFullPath(path), ["data"] = data });
+
+        // The data may be large, so it follows the request as it is.
+        var request = new JsonObject { ["path"] = Path.GetFullPath(path), ["data"] = data is not null };
+        _found = Ask(request.ToJsonString() + data);
         _names = _found.Strings("names");
     }
 
@@ -34,6 +37,7 @@ internal sealed class Definition
             Periodic = _found.List(
                 "periodic", p => new PeriodicParameter(p[0].GetInt32(), p[1].GetDouble(), p[2].GetDouble())),
             Integers = _found.List("integers", position => position.GetInt32()),
+            ParameterCosts = _found.List("costs", cost => cost.GetDouble()) is [_, ..] costs ? costs : null,
             Warnings = [.. warnings, .. _found.Strings("warnings")],
             ThreadSafe = _host.Concurrency > 1,
             Threads = _host.Concurrency,
@@ -95,14 +99,14 @@ internal sealed class Definition
         var point = string.Join(", ", _names.Zip(x, (name, value) => Text.Of($"{name} = {value:R}")).Take(50));
         var request =
             new JsonObject { ["point"] = new JsonArray([.. x.Select(value => (JsonNode)Text.Of($"{value:R}"))]) };
-        var names = Ask(request, $"derived failed at {point}: ").Strings("names");
+        var names = Ask(request.ToJsonString(), $"derived failed at {point}: ").Strings("names");
         var options = model.Options with { Derived = _kernels["derived"].Call, DerivedNames = names };
         return names.Length == 0 ? model : new(model.Space, model.Prior, model.Map, model.Likelihood, options);
     }
 
-    private JsonElement Ask(JsonObject request, string context = "")
+    private JsonElement Ask(string request, string context = "")
     {
-        var answer = JsonElement.Parse(_host.Ask(request.ToJsonString()));
+        var answer = JsonElement.Parse(_host.Ask(request));
         if (answer.TryGetProperty("error", out var error))
         {
             var message = $"{_path}: {context}{error.GetString()}";

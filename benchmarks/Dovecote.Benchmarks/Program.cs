@@ -5,6 +5,7 @@ try
 {
     return args switch
     {
+        ["blocks", .. var rest] => BlocksBenchmark.Run(rest),
         ["evidence", .. var rest] => EvidenceBenchmark.Run(rest),
         ["modes", .. var rest] => ModesBenchmark.Run(rest),
         ["posteriordb", .. var rest] => PosteriorDbBenchmark.Run(rest),
@@ -13,7 +14,7 @@ try
         _ => throw new InvalidInputException(
             "Usage: " + string.Join(
                 "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, PosteriorDbBenchmark.Usage,
-                ScaleBenchmark.Usage, SpeedBenchmark.Usage)),
+                BlocksBenchmark.Usage, ScaleBenchmark.Usage, SpeedBenchmark.Usage)),
     };
 }
 catch (InvalidInputException error)

@@ -116,6 +116,8 @@ typedef struct dovecote_model_spec {
 
     /* Since ABI version 2. For figures: one for each of names and derived_names, NULL or with LaTeX between $ signs. */
     const char *const *labels;
+    /* Likewise. For a model that remembers its slow part: what a call costs after each parameter has changed. */
+    const double *parameter_costs;
 } dovecote_model_spec;
 
 int dovecote_target_from_model(const dovecote_model_spec *spec, dovecote_target **target);

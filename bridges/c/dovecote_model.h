@@ -74,6 +74,9 @@ DOVECOTE_EXPORT int dovecote_periodic(void *model, int index, double *lower, dou
 /* Parameters at which the model is possible, for when random starting points are not. */
 DOVECOTE_EXPORT int dovecote_initial(void *model, double *x);
 
+/* For a model that remembers its slow part: what a call costs after each parameter has changed, in any unit. */
+DOVECOTE_EXPORT int dovecote_parameter_costs(void *model, double *costs);
+
 #ifdef __cplusplus
 }
 #endif

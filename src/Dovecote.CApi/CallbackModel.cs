@@ -80,9 +80,13 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
             new Span<Period>(spec.Periodic, spec.PeriodicCount).ToArray(),
             period => new PeriodicParameter(period.Index, period.Lower, period.Upper)),
         Integers = [.. Positions.Where(i => Has(i, ParameterTraits.Integer))],
-        Initial = spec.Initial == null ? null : new Span<double>(spec.Initial, spec.Dimension).ToArray(),
+        Initial = OneEach(spec.Initial),
+        ParameterCosts = OneEach(spec.ParameterCosts),
         ThreadSafe = spec.Flags.HasFlag(TargetTraits.ThreadSafe),
     };
+
+    private double[]? OneEach(double* values) =>
+        values == null ? null : new Span<double>(values, spec.Dimension).ToArray();
 
     private bool Has(int index, ParameterTraits trait) =>
         spec.ParameterFlags != null && spec.ParameterFlags[index].HasFlag(trait);

@@ -54,6 +54,7 @@ internal unsafe struct ModelSpec
     public int DerivedCount;
     public int PeriodicCount;
     public byte** Labels;
+    public double* ParameterCosts;
 }
 
 /// <summary>dovecote_replica_spec.</summary>

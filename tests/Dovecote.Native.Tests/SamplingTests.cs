@@ -90,6 +90,18 @@ public sealed class SamplingTests : IDisposable
     }
 
     [Fact]
+    public void Costs_reach_the_model()
+    {
+        using var model = Load("""
+            int dovecote_dimension(void *m) { return 2; }
+            int dovecote_parameter_costs(void *m, double *costs) { costs[0] = 1, costs[1] = 30; return 0; }
+            int dovecote_log_likelihood(void *m, const double *x, double *out) { return *out = 0; }
+            """);
+
+        Assert.Equal([1, 30], model.Options.ParameterCosts!);
+    }
+
+    [Fact]
     public void Initial_values_start_a_model_that_is_impossible_elsewhere()
     {
         using var model = Load("""

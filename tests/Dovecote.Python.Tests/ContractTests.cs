@@ -103,7 +103,7 @@ public sealed class ContractTests : IDisposable
     }
 
     [Fact]
-    public void Names_initial_values_periods_and_integers_reach_the_model()
+    public void Names_initial_values_periods_costs_and_integers_reach_the_model()
     {
         var model = _pad.Load("""
             import numpy as np
@@ -111,6 +111,7 @@ public sealed class ContractTests : IDisposable
             initial = {"k": 3, "r": 2.5, "θ": 1}
             periodic = {"θ": (-3, 3)}
             integers = ["k"]
+            parameter_costs = {"r": 50}
             derived_names = ["area"]
             def log_density(x): return 0
             def derived(x): return x[1] ** 2
@@ -120,6 +121,7 @@ public sealed class ContractTests : IDisposable
         Assert.Equal([1, 2.5, 3], model.Options.Initial!);
         Assert.Equal([new(0, -3, 3)], model.Options.Periodic);
         Assert.Equal([2], model.Options.Integers);
+        Assert.Equal([1, 50, 1], model.Options.ParameterCosts!);
     }
 
     [Theory]

@@ -33,6 +33,8 @@ public sealed class MistakeTests : IDisposable
     [InlineData(Density + "names = ['a']", "names must be a list of 2 strings")]
     [InlineData(Density + "names = 'ab'", "names must be a list")]
     [InlineData(Density + "names = ['a', 'a']", "'a' is used for two")]
+    [InlineData(Density + "parameter_costs = {'typo': 100}", "parameter_costs must be a list with a positive number")]
+    [InlineData(Density + "parameter_costs = [1, -1]", "parameter_costs must be a list with a positive number")]
     [InlineData(Density + "initial = [1, float('nan')]", "one finite number for each")]
     [InlineData(Density + "periodic = [0]", "the two ends of each period")]
     [InlineData(Density + "periodic = {'angle': (0, 1)}", "neither one of the names")]

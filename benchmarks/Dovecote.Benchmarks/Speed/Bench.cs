@@ -73,6 +73,18 @@ internal sealed class Bench : IDisposable
             ? _folder[$"{name}.so"]
             : NativeBuild.Library(source, _folder[$"{name}.so"], flags);
 
+    /// <summary>A CSV file of ten columns of numbers, at about 80 bytes a row.</summary>
+    public string Table(int rows)
+    {
+        var random = new RandomStream(1);
+        string Line(Func<int, string> cell) => string.Join(',', Enumerable.Range(0, 10).Select(cell));
+        File.WriteAllLines(
+            _folder["table.csv"],
+            Enumerable.Range(0, rows).Select(_ => Line(_ => Text.Of($"{random.NextNormal():F5}")))
+                .Prepend(Line(column => Text.Of($"x{column}"))));
+        return _folder["table.csv"];
+    }
+
     public string Program(string source)
     {
         var program = _folder[Path.GetFileNameWithoutExtension(source)];

@@ -51,7 +51,8 @@ internal sealed class Measures(Bench bench, string? polyChord)
     private static double WarmSeconds(string library)
     {
         using var model = NativeModel.Load(library);
-        return Enumerable.Range(0, 10).Select(_ => NestedSampling.Run(model).Timing.Total).ToList()[^1];
+        return Enumerable.Range(0, 10)
+            .Select(_ => NestedSampling.Run(model, new() { Search = 0 }).Timing.Total).ToList()[^1];
     }
 
     private double CostlySeconds(string options, double cost) => bench.Run(options, bench.Costly(cost)).Seconds;
@@ -114,10 +115,12 @@ internal sealed class Measures(Bench bench, string? polyChord)
         foreach (var problem in polyChord is null ? Array.Empty<string>() : ["gaussian", "shell", "rosenbrock"])
         {
             double Theirs() => Bench.Number(new(polyChord!, bench.Problem(problem)));
-            yield return new("polychord", $"PolyChord / `nested` on native {problem}", "at least 3", "s", () =>
-                (Theirs(), bench.Run("nested", bench.Problem(problem)).Seconds));
+            yield return new("polychord", $"PolyChord / `nested --search 0` on {problem}", "at least 3", "s", () =>
+                (Theirs(), bench.Run("nested --search 0", bench.Problem(problem)).Seconds));
             yield return new("polychord", "The same, as a library call in a warm process", "", "s", () =>
                 (Theirs(), WarmSeconds(bench.Problem(problem))));
+            yield return new("polychord", "The command with its search, as by default", "", "s", () =>
+                (Theirs(), bench.Run("nested", bench.Problem(problem)).Seconds));
         }
 
         // A tenth of each run is warm-up, as for emcee.
@@ -205,5 +208,11 @@ internal sealed class Measures(Bench bench, string? polyChord)
             "at most 10",
             "MB",
             () => (Peak("nested --live 20000"), Peak("nested --live 2000")));
+        yield return new("table", "Peak memory above an idle run / size of the CSV read", "under 5", "MB", () =>
+        {
+            string reader = bench.Library(Bench.Source("reader.c"), "reader"), table = bench.Table(rows: 300_000);
+            double With(params string[] data) => PeakMegabytes(bench.Command("pt --rounds 4", [reader, .. data]));
+            return (With("--data", table) - With(), new FileInfo(table).Length / Math.Pow(2, 20));
+        });
     }
 }

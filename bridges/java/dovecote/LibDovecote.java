@@ -65,7 +65,7 @@ interface LibDovecote extends Library {
     @Structure.FieldOrder({
         "size", "user", "dimension", "flags", "logLikelihood", "logDensity", "gradient", "priors", "priorQuantile",
         "priorTransform", "logPrior", "logPriorGradient", "samplePrior", "names", "parameterFlags", "initial",
-        "derived", "derivedNames", "periodic", "derivedCount", "periodicCount"})
+        "derived", "derivedNames", "periodic", "derivedCount", "periodicCount", "labels", "parameterCosts"})
     final class ModelSpec extends Structure {
         public long size;
         public int dimension, flags, derivedCount, periodicCount;
@@ -73,7 +73,7 @@ interface LibDovecote extends Library {
         public GradientFn gradient, logPriorGradient;
         public SampleFn samplePrior;
         public Pointer user, priors, priorQuantile;
-        public Pointer names, parameterFlags, initial, derivedNames, periodic;
+        public Pointer names, parameterFlags, initial, derivedNames, periodic, labels, parameterCosts;
     }
 
     @Structure.FieldOrder({

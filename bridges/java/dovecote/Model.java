@@ -89,4 +89,9 @@ public sealed interface Model {
     default Model withInitial(double... x) {
         return new Extended(this, model -> model.startAt(x));
     }
+
+    /** For a model that remembers its slow part: with what a call costs after each parameter has changed. */
+    default Model withParameterCosts(double... costs) {
+        return new Extended(this, model -> model.cost(costs));
+    }
 }

@@ -63,10 +63,20 @@ final class ModelCallbacks extends Callbacks {
     }
 
     void startAt(double[] x) {
-        if (x.length != spec.dimension) throw new IllegalArgumentException(
-                "Give one initial value for each parameter.");
-        spec.initial = new Memory((long) Double.BYTES * x.length);
-        write(spec.initial, 0, x.length, x);
+        spec.initial = oneEach("initial value", x);
+    }
+
+    void cost(double[] costs) {
+        spec.parameterCosts = oneEach("cost", costs);
+    }
+
+    private Memory oneEach(String what, double[] values) {
+        if (values.length != spec.dimension) {
+            throw new IllegalArgumentException("Give one " + what + " for each parameter.");
+        }
+        Memory memory = new Memory((long) Double.BYTES * values.length);
+        write(memory, 0, values.length, values);
+        return memory;
     }
 
     private static Function<double[][], double[]> each(ToDoubleFunction<double[]> function) {

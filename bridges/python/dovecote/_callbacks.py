@@ -31,6 +31,8 @@ class Callbacks:
         spec.periodic = (c.Period * len(model.periodic))(*(c.Period(*period) for period in model.periodic))
         if model.initial:
             spec.initial = (c_double * model.ndim)(*model.initial)
+        if model.costs:
+            spec.parameter_costs = (c_double * model.ndim)(*model.costs)
 
         density = "log_density" if model.form == "log_density" else "log_likelihood"
         for role, field in {"density": density, "transform": "prior_transform", "prior": "log_prior"}.items():

@@ -58,6 +58,7 @@ class Definition:
         self.periodic = self._read_periodic()
         self.integers = self._read_positions("integers")
         self.labels = self._read_labels()
+        self.costs = self._read_costs()
         if self._fixed.values:
             self._leave_out_fixed()
         given = list(priors.values())
@@ -94,6 +95,7 @@ class Definition:
         free = self._fixed.free
         self.ndim, self.names = len(free), [self.names[i] for i in free]
         self.initial = self.initial and [self.initial[i] for i in free]
+        self.costs = self.costs and [self.costs[i] for i in free]
         self.periodic = [(free.index(i), lower, upper) for i, lower, upper in self.periodic if i in free]
         self.integers = [free.index(i) for i in self.integers if i in free]
 
@@ -190,6 +192,21 @@ class Definition:
             raise InvalidInputError(f"initial must hold one finite number for each of {reprlib.repr(self.names)}, "
                                     f"as a list or a dict, but is {reprlib.repr(given)}.")
         return [float(value) for value in values]
+
+    def _read_costs(self) -> list[float]:
+        given = self._given.get("parameter_costs")
+        if given is None:
+            return []
+        try:
+            named = {**dict.fromkeys(self.names, 1), **given} if isinstance(given, Mapping) else None
+            costs = flatten(given if named is None else list(named.values()))[1]
+        except (TypeError, ValueError):
+            costs = []
+        if len(costs) != self.ndim or not all(0 < cost < math.inf for cost in costs):
+            raise InvalidInputError(
+                f"parameter_costs must be a list with a positive number for each of {reprlib.repr(self.names)}, or a "
+                f"dict of those that do not cost 1, but is {reprlib.repr(given)}.")
+        return [float(cost) for cost in costs]
 
     def _read_periodic(self) -> list[tuple[int, float, float]]:
         given, positions = self._given.get("periodic"), self._read_positions("periodic")

@@ -31,11 +31,11 @@ class Host:
         self._calls: dict[int, Call] = {}
 
     def ask(self, request: str) -> str:
-        """Answers a JSON request to load a file, or to name the derived quantities at a point."""
-        fields = json.loads(request)
+        """Answers a JSON request to load a file, which any data follows, or to name the derived quantities."""
+        fields, end = json.JSONDecoder().raw_decode(request)
         try:
             if "path" in fields:
-                answer = self._load(fields["path"], fields["data"])
+                answer = self._load(fields["path"], request[end:] if fields["data"] else None)
             else:
                 answer = {"names": self._definition.name_derived([float(text) for text in fields["point"]])}
             answer["kernels"] = {role: kernel.takes_rows for role, kernel in self._definition.kernels.items()}
@@ -73,7 +73,7 @@ class Host:
         return {
             "form": model.form, "names": model.names, "initial": model.initial, "periodic": model.periodic,
             "integers": model.integers, "derived": model.has_derived, "warnings": model.warnings,
-            "labels": model.labels,
+            "labels": model.labels, "costs": model.costs,
             "priors": [prior if isinstance(prior, str) else prior._asdict() for prior in model.priors],
         }
 

@@ -42,6 +42,7 @@ class ModelSpec(Structure):
         ("names", POINTER(c_char_p)), ("parameter_flags", POINTER(c_int)), ("initial", POINTER(c_double)),
         ("derived", MapFn), ("derived_names", POINTER(c_char_p)), ("periodic", POINTER(Period)),
         ("derived_count", c_int), ("periodic_count", c_int), ("labels", POINTER(c_char_p)),
+        ("parameter_costs", POINTER(c_double)),
     ]
 
 

@@ -26,7 +26,8 @@ ModelArgument = Union[Callable[..., Any], ModuleType, str, "os.PathLike[str]", N
 
 _TAKE_ARGS = ("log_likelihood", "log_density", "grad_log_likelihood", "grad_log_density")
 _MODEL_KEYWORDS = (*_TAKE_ARGS, "priors", "prior_transform", "ndim", "log_prior", "sample_prior", "grad_log_prior",
-                   "names", "vectorized", "derived", "derived_names", "initial", "periodic", "integers", "labels")
+                   "names", "vectorized", "derived", "derived_names", "initial", "periodic", "integers", "labels",
+                   "parameter_costs")
 
 
 def pt(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,

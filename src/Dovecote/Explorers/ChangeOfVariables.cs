@@ -40,7 +40,10 @@ public sealed record ChangeOfVariables : Explorer
         var innerSpace = new Space(
             [.. all.Select(i => changed.Contains(i) ? double.NegativeInfinity : space.Lower(i))],
             [.. all.Select(i => changed.Contains(i) ? double.PositiveInfinity : space.Upper(i))],
-            all.Where(space.IsPeriodic));
+            all.Where(space.IsPeriodic))
+        {
+            Blocks = space.Blocks,
+        };
         return new ChangedKernel(this, _inner.CreateKernel(innerSpace), innerSpace);
     }
 

@@ -34,6 +34,9 @@ public sealed record SliceSampler : Explorer
             Enumerable.Range(0, space.Dimension).All(i => double.IsFinite(space.Width(i)));
         private readonly Slice _slice = new(space.Dimension);
 
+        /// <summary>The coordinates of a step, in order.</summary>
+        private readonly int[] _sweep = space.Blocks?.Sweep() ?? [.. Enumerable.Range(0, space.Dimension)];
+
         public override int TuningLength => _size + (IsDense ? _size * _size : 0);
 
         private bool IsDense => maxAxes is null && _size <= Moments.MaxDenseDimensions;
@@ -58,23 +61,25 @@ public sealed record SliceSampler : Explorer
             }
 
             tuning[_size..].Clear();
-            (IsDense ? moments.CorrelationFactor() : null)?.CopyTo(tuning[_size..]);
+            (IsDense ? moments.StepFactor() : null)?.CopyTo(tuning[_size..]);
         }
 
         public override async Move Advance(Walker walker, ArraySegment<double> tuning)
         {
-            var (first, count) = maxAxes < _size ? (walker.Random.NextInt(_size), maxAxes.Value) : (0, _size);
+            var length = _sweep.Length;
+            var (first, count) = maxAxes < length ? (walker.Random.NextInt(length), maxAxes.Value) : (0, length);
             for (var i = first; i < first + count; i++)
             {
-                var axis = i < _size ? i : i - _size;
+                var axis = _sweep[i < length ? i : i - length];
                 Array.Clear(_slice.Direction);
                 _slice.Direction[axis] = Width * tuning[axis];
                 await AlongDirection(walker);
             }
 
             var correlated = IsDense && tuning[_size] != 0;
-            for (var column = 0; correlated && column < _size; column++)
+            for (var turn = 0; correlated && turn < length; turn++)
             {
+                var column = _sweep[turn];
                 for (var i = 0; i < _size; i++)
                 {
                     _slice.Direction[i] = Width * tuning[i] * tuning[_size + (i * _size) + column];

@@ -78,7 +78,10 @@ public sealed partial class Model
             options.Integers.Count == 0,
             "Integer positions are for models given by densities. Use a discrete prior, " +
             "or round in the prior transform.");
-        var space = Space.UnitCube(dimension, options.Periodic.Select(periodic => periodic.Index));
+        var space = Space.UnitCube(
+            dimension,
+            options.Periodic.Select(periodic => periodic.Index),
+            SpeedBlocks.From(options.ParameterCosts, dimension));
         return new(space, new FlatReference(space, ReferenceKind.Exact), map, logLikelihood, options);
     }
 
@@ -99,7 +102,10 @@ public sealed partial class Model
             upper[index] = to;
         }
 
-        return new(lower, upper, options.Periodic.Select(periodic => periodic.Index));
+        return new(lower, upper, options.Periodic.Select(periodic => periodic.Index))
+        {
+            Blocks = SpeedBlocks.From(options.ParameterCosts, dimension),
+        };
     }
 
     private static void RequirePositions(int dimension, ModelOptions options)

@@ -35,6 +35,12 @@ public sealed record ModelOptions
     /// <summary>Parameters at which the model is valid, for chains that cannot start from a prior draw.</summary>
     public IReadOnlyList<double>? Initial { get; init; }
 
+    /// <summary>
+    /// For a model that remembers its slow part: what a call costs after each parameter has changed, in any unit.
+    /// Slice samplers then take more steps in the cheap parameters, and fewer in the others.
+    /// </summary>
+    public IReadOnlyList<double>? ParameterCosts { get; init; }
+
     /// <summary>Whether the functions may be called from several threads at once. The default is true.</summary>
     public bool ThreadSafe { get; init; } = true;
 

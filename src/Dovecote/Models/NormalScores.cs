@@ -17,7 +17,10 @@ internal sealed class NormalScores
         Space = new(
             [.. all.Select(i => bounded.IsBounded(i) ? double.NegativeInfinity : bounded.Lower(i))],
             [.. all.Select(i => bounded.IsBounded(i) ? double.PositiveInfinity : bounded.Upper(i))],
-            all.Where(bounded.IsPeriodic));
+            all.Where(bounded.IsPeriodic))
+        {
+            Blocks = bounded.Blocks,
+        };
     }
 
     public Space Space { get; }

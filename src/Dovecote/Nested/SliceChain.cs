@@ -6,8 +6,11 @@ namespace Dovecote;
 /// The chain that makes one new point. Slices alternate between coordinate axes, which cross separable modes, and
 /// differences of two other live points, which follow the contour's shape with no need to whiten or cluster.
 /// </summary>
-internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
+internal sealed class SliceChain(ModelWalker walker, Brackets brackets, BlockSteps? blocks)
 {
+    /// <summary>Far more than a block has coordinates.</summary>
+    private const int BlockOffsets = 1 << 24;
+
     private readonly int _size = walker.Space.Dimension;
     private readonly Slice _slice = new(walker.Space.Dimension);
     private readonly Point _jump = new(walker.Space.Dimension);
@@ -28,7 +31,7 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
         }
 
         var random = walker.Random;
-        var turn = random.NextInt(2);
+        var turn = random.NextInt(blocks is null ? 2 : BlockOffsets);
         var axes = 0;
         for (var step = 0; step < steps; step++)
         {
@@ -38,9 +41,10 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             }
 
             var before = walker.Tally.Evaluations;
-            if (live.Count < 3 || (step + turn) % 2 == 0)
+            var (coordinate, isAxis, isSlowest) = blocks?.At(step, turn) ?? (0, (step + turn) % 2 == 0, true);
+            if (live.Count < 3 || isAxis)
             {
-                var axis = NextAxis(axes++ % _size);
+                var axis = blocks is null ? NextAxis(axes++ % _size) : coordinate;
                 var isWide = random.NextInt(2) == 0;
                 Array.Clear(_slice.Direction);
                 _slice.Direction[axis] = brackets.AlongAxis(axis, isWide);
@@ -50,11 +54,12 @@ internal sealed class SliceChain(ModelWalker walker, Brackets brackets)
             }
 
             Difference(live, parent, brackets.AlongDifference);
+            blocks?.Direct(coordinate, brackets.AlongDifference, _slice.Direction);
             await _slice.Advance(walker);
             Report.Differences.Add(1, walker.Tally.Evaluations - before);
 
             // One jump is always tried, to learn whether they work.
-            for (var jump = 0; jump < brackets.ModeJumps || Report.ModeJumps.Trials == 0; jump++)
+            for (var jump = 0; isSlowest && (jump < brackets.ModeJumps || Report.ModeJumps.Trials == 0); jump++)
             {
                 // A whole difference carries a point from one mode to the same place in another (ter Braak 2006).
                 Difference(live, parent, 1);

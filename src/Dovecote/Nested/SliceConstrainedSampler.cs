@@ -17,6 +17,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
     private readonly int _repeats;
     private readonly EllipticalMixture? _fitted;
     private readonly Brackets _brackets;
+    private readonly BlockSteps? _blocks;
     private readonly SliceChain?[] _chains;
     private readonly ModelWalker?[] _priorWalkers;
     private double[] _positions = [];
@@ -29,6 +30,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
         _model = model;
         _repeats = options.Repeats;
         _brackets = new(model.Space);
+        _blocks = model.Space.Blocks is { } blocks ? new(model.Space, blocks, _repeats) : null;
         _chains = new SliceChain[options.Batch];
         _priorWalkers = new ModelWalker[options.Batch];
         if (model.Prior.Kind == ReferenceKind.Absent)
@@ -82,6 +84,8 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
     {
         var positions = Positions(live);
         _brackets.Follow(positions);
+        _blocks?.Follow(
+            new(Width, [.. Enumerable.Range(0, live.Count).Except(parents).SelectMany(n => live[n].Values)]));
         _context.ForEach(slots.Length, async slot =>
         {
             var chain = Chain(slot, streams, threshold);
@@ -91,7 +95,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
             start.Tilt = parent.Tilt;
             start.LogReference = parent.LogReference;
             start.LogDensity = parent.LogReference;
-            await chain.Walk(positions, parents[slot], _repeats * Width);
+            await chain.Walk(positions, parents[slot], _blocks?.Count ?? (_repeats * Width));
             slots[slot] = Born(chain.Walker);
         });
         var report = SumReports(slots.Length);
@@ -129,7 +133,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
 
     private SliceChain Chain(int slot, RandomStream streams, double threshold)
     {
-        var chain = _chains[slot] ??= new(_context.CreateWalker(_model, new(0)), _brackets);
+        var chain = _chains[slot] ??= new(_context.CreateWalker(_model, new(0)), _brackets, _blocks);
         chain.Walker.Random.BecomeSplit(streams, slot);
         chain.Walker.Level = Level.Above(threshold, _fitted);
         return chain;

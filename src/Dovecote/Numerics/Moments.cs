@@ -58,7 +58,15 @@ internal sealed class Moments
     /// it from the identity.
     /// </summary>
     /// <param name="evenIfWeak">Keeps correlations that are no larger than chance would make them.</param>
-    public double[]? CorrelationFactor(bool evenIfWeak = false)
+    public double[]? CorrelationFactor(bool evenIfWeak = false) => Factor(evenIfWeak, order: null);
+
+    /// <summary>
+    /// As <see cref="CorrelationFactor"/>, but triangular in the order of the space's blocks, if it has any: a
+    /// coordinate's column then moves none that is slower.
+    /// </summary>
+    public double[]? StepFactor() => Factor(evenIfWeak: false, _space.Blocks?.Order);
+
+    private double[]? Factor(bool evenIfWeak, int[]? order)
     {
         int size = Mean.Length, count = _points.Count;
         if (size == 1 || size > MaxDenseDimensions || count < 2 * size)
@@ -81,7 +89,32 @@ internal sealed class Moments
             matrix[i] = i % (size + 1) == 0 ? 1 : keep * matrix[i];
         }
 
-        return Vectors.TryCholesky(matrix, size) ? matrix : null;
+        return order is not null ? FactorInOrder(matrix, order) : Vectors.TryCholesky(matrix, size) ? matrix : null;
+    }
+
+    private static double[]? FactorInOrder(double[] matrix, int[] order)
+    {
+        var size = order.Length;
+        var ordered = new double[matrix.Length];
+        for (var a = 0; a < size; a++)
+        {
+            for (var b = 0; b <= a; b++)
+            {
+                ordered[(a * size) + b] = matrix[(Math.Max(order[a], order[b]) * size) + Math.Min(order[a], order[b])];
+            }
+        }
+
+        if (!Vectors.TryCholesky(ordered, size))
+        {
+            return null;
+        }
+
+        for (var i = 0; i < ordered.Length; i++)
+        {
+            matrix[(order[i / size] * size) + order[i % size]] = ordered[i];
+        }
+
+        return matrix;
     }
 
     /// <summary>The correlations below the diagonal; zero elsewhere.</summary>

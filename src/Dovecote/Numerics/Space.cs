@@ -37,6 +37,9 @@ public sealed class Space
 
     internal ReadOnlySpan<int> Periodic => _periodic;
 
+    /// <summary>Null unless some coordinates are cheaper to change than others.</summary>
+    internal SpeedBlocks? Blocks { get; init; }
+
     /// <summary>The lower end of a coordinate, or -inf.</summary>
     public double Lower(int index) => _lower[index];
 
@@ -49,8 +52,8 @@ public sealed class Space
     internal static Space Real(int dimension) =>
         new(Filled(dimension, double.NegativeInfinity), Filled(dimension, double.PositiveInfinity), []);
 
-    internal static Space UnitCube(int dimension, IEnumerable<int>? periodic = null) =>
-        new(Filled(dimension, 0), Filled(dimension, 1), periodic ?? []);
+    internal static Space UnitCube(int dimension, IEnumerable<int>? periodic = null, SpeedBlocks? blocks = null) =>
+        new(Filled(dimension, 0), Filled(dimension, 1), periodic ?? []) { Blocks = blocks };
 
     internal static double[] Filled(int count, double value)
     {

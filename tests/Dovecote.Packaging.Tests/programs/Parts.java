@@ -72,6 +72,10 @@ public final class Parts {
         mixed = mixed.withIntegers("n").withPeriodic("angle", 0, 2).withPeriodic("turn", 1, 6).withInitial(0, 1, 2);
         near(Math.log(3 * 2 * 5), Dovecote.run(mixed, Map.of()));
 
+        Map<String, Object> brief = Map.of("live", 50, "search", 0);
+        digest = Dovecote.nested(mixed.withParameterCosts(1, 100, 1), brief).digest();
+        require(!digest.equals(Dovecote.nested(mixed, brief).digest()), "costs");
+
         Model replicas = new Model.Replicas(List.of("x"), (index, seed) -> new Share());
         double exact = Math.log((1 - Math.exp(-3)) / 3);
         digest = near(exact, Dovecote.pt(replicas, Map.of())).digest();

@@ -115,6 +115,17 @@ class Folders(Case):
 
 
 class Values(Case):
+    def test_a_slow_parameter_changes_seldom_even_after_a_fixed_one(self):
+        seen = []
+
+        def log_likelihood(x):
+            seen.append(x[1])
+            return -50 * sum((x[1:] - 0.5) ** 2)
+
+        priors = {"fixed": 3, **dict.fromkeys(["slow", "a", "b", "c", "d"], "uniform(0, 1)")}
+        dovecote.nested(log_likelihood, priors=priors, parameter_costs={"slow": 100}, live=50, search=0, refine=False)
+        self.assertLess(np.mean(np.diff(seen) != 0), 0.2)
+
     def test_a_number_fixes_a_parameter_in_its_place(self):
         def middle(x):
             return -50 * (x[..., 2] - 0.5) ** 2 - (x[..., 1] - 3) ** 2 + 5 * (np.cos(x[..., 0]) - 1)
