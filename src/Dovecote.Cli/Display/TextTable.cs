@@ -4,6 +4,10 @@ using Dovecote.Runs;
 namespace Dovecote.Cli;
 
 /// <summary>Columns of text: the first aligned left, and the others right.</summary>
+/// <remarks>
+/// Spectre.Console 0.57 takes about ten times as long to print its first table, which is much of a short run, and it
+/// breaks numbers across lines to fit a terminal's width.
+/// </remarks>
 internal static class TextTable
 {
     public static string[] Lines(IEnumerable<string[]> rows)

@@ -8,6 +8,9 @@ internal static class Cell
 {
     private const int MaxOnStack = 256;
 
+    /// <summary>Text of earlier characters is always composed, and asking .NET costs an allocation.</summary>
+    private const char FirstCombining = '\u0300';
+
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(".,'\u2019 \u00A0\u202F\u2009");
 
     /// <summary>Nothing, or what R, SAS, databases and spreadsheets write for nothing.</summary>
@@ -71,6 +74,16 @@ internal static class Cell
     /// </summary>
     public static string Composed(string text) => IsComposed(text) ? text : text.Normalize(NormalizationForm.FormC);
 
-    public static bool IsComposed(ReadOnlySpan<char> text) =>
-        Ascii.IsValid(text) || text.Contains('\uFFFE') || text.IsNormalized(NormalizationForm.FormC);
+    public static bool IsComposed(ReadOnlySpan<char> text)
+    {
+        foreach (var letter in text)
+        {
+            if (letter >= FirstCombining)
+            {
+                return text.Contains('\uFFFE') || text.IsNormalized(NormalizationForm.FormC);
+            }
+        }
+
+        return true;
+    }
 }

@@ -4,6 +4,10 @@ namespace Dovecote.Runs;
 /// Visits the rows of a table that are not empty, with their cells trimmed and unquoted. A cell is a view of the text,
 /// so a pass takes no memory. It splits as RFC 4180 does, except that a quote within a cell (5" pipes) is only text.
 /// </summary>
+/// <remarks>
+/// Sep 0.18 cannot stand in: it silently joins the rows between two such quotes, takes an unclosed quote for a cell, and
+/// sees empty cells in a run of spaces.
+/// </remarks>
 internal sealed class RowCursor
 {
     private readonly string _text;
