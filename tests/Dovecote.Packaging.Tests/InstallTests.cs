@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.IO.Compression;
+using System.Reflection.PortableExecutable;
+using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 
 namespace Dovecote.Packaging.Tests;
@@ -36,6 +38,22 @@ public sealed class InstallTests(Release release) : IDisposable
 
         Assert.NotEmpty(needs);
         Assert.All(needs, need => Assert.Equal($"[{Version}]", need.Groups[1].Value));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void The_tool_is_precompiled_for_this_platform_and_portable_for_others(bool isPrecompiled)
+    {
+        var platform = isPrecompiled ? RuntimeInformation.RuntimeIdentifier : "any";
+        ZipFile.ExtractToDirectory(
+            Path.Combine(release.Packages, $"Dovecote.Cli.{platform}.{Version}.nupkg"), _home["tool"]);
+        var folder = _home[$"tool/tools/net10.0/{platform}"];
+
+        using var core = new PEReader(File.OpenRead(Path.Combine(folder, "Dovecote.dll")));
+
+        Assert.Equal(isPrecompiled, core.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size > 0);
+        Assert.StartsWith(Version, Run("dotnet", Path.Combine(folder, "Dovecote.Cli.dll"), "--version").Output);
     }
 
     [Fact]
