@@ -18,6 +18,7 @@ internal sealed record Measure(
 internal sealed class Measures(Bench bench, string? polyChord)
 {
     private const double Nano = 1e9, Micro = 1e6;
+    private const string Alone = "--search 0 --no-refine";
 
     public IEnumerable<Measure> All => [.. Overheads(), .. Peers(), .. Parallelism(), .. Growth()];
 
@@ -62,24 +63,18 @@ internal sealed class Measures(Bench bench, string? polyChord)
         (double, double) OverFloor(string options, string library) =>
             (Nano * bench.Run(options, library).SecondsPerEvaluation, Nano * Bench.Floor(library));
 
-        yield return new(
-            "eggbox",
-            "`nested` on native eggbox / floor",
-            "at most 1.4",
-            "ns",
-            () => OverFloor("nested", bench.Problem("eggbox")));
-        yield return new(
-            "nested",
-            "`nested` on a native model of 200 ns / floor",
-            "",
-            "ns",
-            () => OverFloor("nested --live 2000", bench.Costly(200e-9)));
-        yield return new(
-            "pt",
-            "`pt` on a native model of 200 ns / floor",
-            "at most 1.4",
-            "ns",
-            () => OverFloor("pt --rounds 14", bench.Costly(200e-9)));
+        (string Name, string What, string Options, Func<string> Library)[] natives =
+        [
+            ("eggbox", "`nested` on native eggbox", "nested", () => bench.Problem("eggbox")),
+            ("nested", "`nested` on a native model of 200 ns", "nested --live 2000", () => bench.Costly(200e-9)),
+            ("pt", "`pt` on a native model of 200 ns", "pt --rounds 14", () => bench.Costly(200e-9)),
+        ];
+        foreach (var (name, what, options, library) in natives)
+        {
+            yield return new(name, $"{what} / floor", "at most 1.4", "ns", () => OverFloor(options, library()));
+            yield return new(name, "The sampler alone", "", "ns", () => OverFloor($"{options} {Alone}", library()));
+        }
+
         yield return new("stan", "Stan gradients under NUTS / floor", "at most 1.15", "us", () =>
         {
             using var model = StanModel.Load(Bench.Source("logistic.stan"));
@@ -121,6 +116,8 @@ internal sealed class Measures(Bench bench, string? polyChord)
                 (Theirs(), WarmSeconds(bench.Problem(problem))));
             yield return new("polychord", "The command with its search, as by default", "", "s", () =>
                 (Theirs(), bench.Run("nested", bench.Problem(problem)).Seconds));
+            yield return new("polychord", "The command's sampler alone", "", "s", () =>
+                (Theirs(), bench.Run($"nested {Alone}", bench.Problem(problem)).Seconds));
         }
 
         // A tenth of each run is warm-up, as for emcee.
