@@ -116,7 +116,7 @@ internal sealed class McmcRun : IResumable
     }
 
     private IEnumerable<string> Shortfall(McmcResult result) =>
-        new Goals(null, _plan.Options.TargetEss).Shortfalls(result, "Reparametrise the model, or use pt.");
+        new Goals(null, _plan.Options.TargetEss).Shortfalls(_context, result, "Reparametrise the model, or use pt.");
 
     private Draws Draws() => new(
         _table,

@@ -77,7 +77,7 @@ internal sealed class ImportanceStopping(RunContext context, ImportanceOptions o
         }
 
         _nextLook = Sampler.Draws + (Sampler.Draws / 10);
-        double LeastEss() => Goals.LeastEss(DrawSummary.Of(run.Resample(estimate).Draws));
+        double LeastEss() => Goals.LeastEss(context, run.Resample(estimate).Draws);
         return context.Team.Broadcast(writer => writer.Write(LeastEss())).ReadDouble() >= options.TargetEss;
     }
 }

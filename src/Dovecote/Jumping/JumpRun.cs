@@ -187,7 +187,7 @@ internal sealed class JumpRun : IResumable
     private bool HasReachedGoals() =>
         IsSettled && Pooled.Error <= _options.Goals.Error && !(_draws.EffectiveSize() < _options.Goals.Ess)
         && _context.Team.Broadcast(
-            writer => writer.Write(Goals.LeastEss(DrawSummary.Of(Describe())) >= _options.Goals.Ess)).ReadBoolean();
+            writer => writer.Write(Goals.LeastEss(_context, Describe()) >= _options.Goals.Ess)).ReadBoolean();
 
     private Draws Describe() => _draws.Describe(_context.Streams(StreamPurpose.SavedDraw), _original.Space.IsUnbounded);
 
@@ -214,7 +214,9 @@ internal sealed class JumpRun : IResumable
             var more = $"Resume with a larger {_options.Spelling.Of(SharedSettings.MaxEvaluations)}.";
             result.Warn(IsSettled ? [] : [$"The chains may still be finding peaks, so log Z may be too low. {more}"]);
             result.Warn(
-                isFinal ? [.. _options.Goals.Shortfalls(result, more), .. PriorTail.Warnings(_original, sample)] : []);
+                isFinal
+                    ? [.. _options.Goals.Shortfalls(_context, result, more), .. PriorTail.Warnings(_original, sample)]
+                    : []);
         }
 
         result.PriorDraws = isFinal ? PriorSample.Draw(_context, _original) : null;

@@ -52,7 +52,7 @@ internal sealed class BatchPlanner(
         var forError = result.Evidence!.Value.Error > options.TargetError
             ? Math.Pow(result.SamplerEvidence!.Value.Error / options.TargetError.Value, 2)
             : 0;
-        var forDraws = (options.TargetEss / Goals.LeastEss(result.Parameters)) ?? 0;
+        var forDraws = (options.TargetEss / Goals.LeastEss(context, result.Draws, result.Parameters)) ?? 0;
         var fromPrior = forError is > 1 and < MaxGrowth ? last.LiveFromPrior * ((Margin * forError) - 1) : 0;
         var inBulk = forDraws is > 1 and < MaxGrowth ? last.LiveInAll * ((Margin * forDraws) - 1) : 0;
         var affordable = ((double?)options.MaxEvaluations - spent) / spent * last.LiveFromPrior / Margin;

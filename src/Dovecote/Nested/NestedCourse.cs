@@ -35,7 +35,8 @@ internal sealed class NestedCourse(RunContext context, Target target, NestedOpti
         var advice = options.MaxEvaluations is null
             ? "More live points would not reach it at a bearable cost."
             : $"Resume with a larger {options.Spelling.Of(NestedMethod.MaxEvaluations)}.";
-        result.Warn(context.Team.IsRoot && !result.IsLowerBound ? options.Goals.Shortfalls(result, advice) : []);
+        result.Warn(
+            context.Team.IsRoot && !result.IsLowerBound ? options.Goals.Shortfalls(context, result, advice) : []);
         return result;
     }
 

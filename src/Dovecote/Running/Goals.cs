@@ -9,15 +9,27 @@ internal readonly record struct Goals(double? Error, double? Ess)
     public static double LeastEss(IReadOnlyDictionary<string, ParameterSummary> parameters) =>
         parameters.Values.Aggregate(double.PositiveInfinity, (least, summary) => double.MinNumber(least, summary.Ess));
 
+    /// <summary>
+    /// What a goal is judged by: the least effective size of some draws, both plain and as it will be reported for
+    /// periodic parameters. For rank 0.
+    /// </summary>
+    public static double LeastEss(
+        RunContext context, Draws draws, IReadOnlyDictionary<string, ParameterSummary>? plain = null)
+    {
+        plain ??= DrawSummary.Of(draws);
+        return Math.Min(
+            LeastEss(plain), LeastEss(draws.Count > 0 ? CircularSummary.Of(draws, plain, context.Circles) : plain));
+    }
+
     /// <summary>A warning for each goal that a result does not meet. For rank 0, which has the draws.</summary>
-    public IEnumerable<string> Shortfalls(RunResult result, string advice)
+    public IEnumerable<string> Shortfalls(RunContext context, RunResult result, string advice)
     {
         if (Error is { } error && !(result.Evidence?.Error <= error))
         {
             yield return Text.Of($"The error of log Z is above the {error} asked for. {advice}");
         }
 
-        if (Ess is { } ess && LeastEss(result.Parameters) < ess)
+        if (Ess is { } ess && LeastEss(context, result.Draws, result.Parameters) < ess)
         {
             yield return Text.Of($"The effective sample size is below the {ess} asked for. {advice}");
         }

@@ -19,6 +19,7 @@ internal sealed class RunContext : IDisposable
     private readonly Target _target;
     private Func<int, Move>? _task;
     private GuardedLikelihood? _guarded;
+    private Dictionary<int, Circle>? _circles;
     private bool _isCounting = true;
 
     private RunContext(Target target, RunOptions options, Team team)
@@ -62,6 +63,9 @@ internal sealed class RunContext : IDisposable
     public WrittenPrior? WrittenPrior { get; private set; }
 
     internal IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>The ends of the periodic parameters, by column. For rank 0.</summary>
+    public Dictionary<int, Circle> Circles => _circles ??= _target is Model model ? Circle.Of(model) : [];
 
     /// <summary>Runs a sampler on every rank, then completes its result and hands it to the store.</summary>
     /// <param name="target">What is sampled.</param>
@@ -251,14 +255,13 @@ internal sealed class RunContext : IDisposable
         return Text.Of($"{hash:x16}");
     }
 
-    /// <summary>No stopping rule sees these summaries, so they change no draw.</summary>
     private void Present(RunResult result)
     {
         result.Labels = (_target as Model)?.Options.Labels;
         result.OwnFiles = result.OwnFiles.Concat(_target.OwnFiles?.Invoke(result.Draws) ?? []);
-        if (_target is Model { Space.Periodic.IsEmpty: false } model && result.Draws.Count > 0)
+        if (Circles.Count > 0 && result.Draws.Count > 0)
         {
-            result.Parameters = CircularSummary.Of(result.Draws, result.Parameters, Circle.Of(model));
+            result.Parameters = CircularSummary.Of(result.Draws, result.Parameters, Circles);
         }
     }
 

@@ -28,8 +28,7 @@ internal sealed class StoppingRule(RunContext context, TemperingPlan plan)
             yield return Text.Of($"The sampler's evidence error is above the {error} asked for. {Advice}");
         }
 
-        if (Options.TargetEss is { } ess
-            && (draws.Count < ess || DrawSummary.Of(draws).Values.Any(summary => summary.Ess < ess)))
+        if (Options.TargetEss is { } ess && (draws.Count < ess || Goals.LeastEss(context, draws) < ess))
         {
             yield return Text.Of($"The effective sample size is below the {ess} asked for. {Advice}");
         }
