@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Dovecote;
 
 /// <summary>
@@ -18,6 +20,7 @@ internal sealed record Bend(double[] Axis, double Offset, double Skew, double[] 
     }
 
     /// <summary>Straightens points that are stored as <see cref="Columns"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Straighten(double[][] columns)
     {
         using var scratch = new Scratch(columns[0].Length);
@@ -28,11 +31,7 @@ internal sealed record Bend(double[] Axis, double Offset, double Skew, double[] 
             Vectors.AddScaled(parabola, Axis[i], columns[i], parabola);
         }
 
-        foreach (ref var score in parabola)
-        {
-            score = (score * (score - Skew)) - 1;
-        }
-
+        Columns.ToParabola(parabola, Skew);
         for (var i = 0; i < columns.Length; i++)
         {
             Vectors.AddScaled(columns[i], -Shift[i], parabola, columns[i]);

@@ -20,47 +20,50 @@ internal sealed class BendFit
     /// </summary>
     private const double ChanceGain = 3;
 
-    private readonly Elliptical _frame;
+    private readonly ComponentFit _fit;
     private readonly double[][] _scores;
+    private readonly double[] _rawWeights;
     private readonly double[] _weights;
     private readonly double[] _product;
     private readonly int _size;
+    private double[][]? _products;
+    private Elliptical _frame = null!;
 
-    private BendFit(double[][] points, double[] weights, Elliptical frame)
+    /// <param name="points">As <see cref="Columns"/>; they may be straightened between one bend and the next.</param>
+    /// <param name="weights">One for each point.</param>
+    public BendFit(double[][] points, double[] weights)
     {
-        _frame = frame;
+        _fit = new(points);
         _size = points.Length;
-        _scores = frame.Whiten(points);
+        _scores = Columns.Create(_size, weights.Length);
+        _rawWeights = weights;
         _weights = [.. weights];
-        Vectors.Scale(_weights, 1 / weights.Sum());
+        Vectors.Scale(_weights, 1 / Vectors.Sum(weights));
         _product = new double[weights.Length];
     }
 
     /// <summary>Null if no bend gains more than chance would.</summary>
-    /// <param name="points">As <see cref="Columns"/>.</param>
-    /// <param name="weights">One for each point.</param>
     /// <param name="earlier">A bend to start from.</param>
-    public static Bend? Find(double[][] points, double[] weights, Bend? earlier)
+    public Bend? Find(Bend? earlier)
     {
-        var frame =
-            new ComponentFit(points).Estimate(weights, double.MaxValue, [.. points.Select(column => column[0])]);
-        if (frame.Factor is null)
+        _frame = _fit.Estimate(_rawWeights, double.MaxValue, Array.ConvertAll(_fit.Points, column => column[0]));
+        if (_frame.Factor is null)
         {
             return null;
         }
 
-        var fit = new BendFit(points, weights, frame);
+        _frame.Whiten(_fit.Points, _scores);
         double[] start = [.. earlier?.Axis ?? []];
         if (earlier is not null)
         {
-            frame.PullBack(start);
+            _frame.PullBack(start);
         }
 
-        var best = fit.Judge(earlier is null ? fit.Guess() : start);
-        var chance = ChanceGain * points.Length / WeightedPoints.EffectiveSize(weights);
+        var best = Judge(earlier is null ? Guess() : start);
+        var chance = ChanceGain * _size / WeightedPoints.EffectiveSize(_rawWeights);
         for (var step = 0; step < NewtonSteps && best.Gain > (MinGain + chance) / 4; step++)
         {
-            if (fit.Refine(best) is not { } axis || fit.Judge(axis) is var next && !(next.Gain > best.Gain))
+            if (Refine(best) is not { } axis || Judge(axis) is var next && !(next.Gain > best.Gain))
             {
                 break;
             }
@@ -68,25 +71,30 @@ internal sealed class BendFit
             best = next;
         }
 
-        return best.Gain > MinGain + chance ? fit.ToBend(best) : null;
+        return best.Gain > MinGain + chance ? ToBend(best) : null;
     }
 
     /// <summary>Alternates between the axis and the direction that it predicts, from the most outlying point.</summary>
     private double[] Guess()
     {
-        var distances = new double[_weights.Length];
-        Array.ForEach(_scores, column => Columns.AddSquares(column, distances));
+        var distances = Columns.Squares(_scores);
         var across = Combine(Lean(distances, null));
-        var farthest = distances.Index().MaxBy(point => point.Item * Math.Sqrt(_weights[point.Index])).Index;
-        double[] axis = [.. _scores.Select(column => column[farthest])];
+        for (var n = 0; n < distances.Length; n++)
+        {
+            distances[n] *= Math.Sqrt(_weights[n]);
+        }
+
+        var farthest = Math.Max(0, Array.IndexOf(distances, Vectors.Max(distances)));
+        var axis = Array.ConvertAll(_scores, column => column[farthest]);
+        var along = distances;
         for (var step = 0; step < PowerSteps; step++)
         {
             // The shift must be at right angles to the axis, or the iteration would find a skew and not a bend.
-            axis = Lean(Combine(axis), across);
-            var along = Combine(Unit(axis));
+            axis = Lean(Combine(axis, along), across);
+            Combine(Unit(axis), along);
             var shift = Lean(along, along);
             Vectors.AddScaled(shift, -Vectors.Dot(shift, axis), axis, shift);
-            across = Combine(Unit(shift));
+            Combine(Unit(shift), across);
         }
 
         return axis;
@@ -96,7 +104,8 @@ internal sealed class BendFit
     {
         var along = Combine(Unit(axis));
         var skew = Vectors.Dot(Lean(along, along), axis);
-        double[] parabola = [.. along.Select(score => (score * (score - skew)) - 1)];
+        double[] parabola = [.. along];
+        Columns.ToParabola(parabola, skew);
         Columns.Multiply(_weights, parabola, _product);
         var variance = Vectors.Dot(_product, parabola);
         var shift = Lean(parabola, null);
@@ -113,22 +122,17 @@ internal sealed class BendFit
     private double[]? Refine(Trial trial)
     {
         var target = Combine(trial.Shift);
-        var products = Columns.Create(_size, _weights.Length);
+        var products = _products ??= Columns.Create(_size, _weights.Length);
         var trends = Lean(trial.Along, trial.Along);
         double[] gram = new double[_size * _size], slopes = new double[_size];
         for (var i = 0; i < _size; i++)
         {
-            for (var n = 0; n < target.Length; n++)
-            {
-                products[i][n] = (trial.Along[n] * (_scores[i][n] - trends[i])) - trial.Axis[i];
-            }
-
+            Columns.Standardise(_scores[i], trends[i], 1, products[i]);
+            Columns.Multiply(trial.Along, products[i], products[i]);
+            Columns.Standardise(products[i], trial.Axis[i], 1, products[i]);
             Columns.Multiply(_weights, products[i], _product);
             slopes[i] = Vectors.Dot(_product, target);
-            for (var j = 0; j <= i; j++)
-            {
-                gram[(i * _size) + j] = Vectors.Dot(_product, products[j]);
-            }
+            Columns.Dots(_product, products.AsSpan(0, i + 1), gram.AsSpan(i * _size));
         }
 
         if (!Vectors.TrySolve(gram, slopes))
@@ -172,9 +176,10 @@ internal sealed class BendFit
     }
 
     /// <summary>Each point's product with a direction.</summary>
-    private double[] Combine(double[] direction)
+    private double[] Combine(double[] direction, double[]? projection = null)
     {
-        var projection = new double[_weights.Length];
+        projection ??= new double[_weights.Length];
+        Array.Clear(projection);
         for (var i = 0; i < _size; i++)
         {
             Vectors.AddScaled(projection, direction[i], _scores[i], projection);
@@ -192,7 +197,9 @@ internal sealed class BendFit
             Columns.Multiply(_product, second, _product);
         }
 
-        return [.. _scores.Select(column => Vectors.Dot(_product, column))];
+        var mean = new double[_size];
+        Columns.Dots(_product, _scores, mean);
+        return mean;
     }
 
     /// <summary>A bend in the points' standard scores, with its gain in log density for each point.</summary>

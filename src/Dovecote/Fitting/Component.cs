@@ -15,13 +15,15 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
 
     public Component Widened(double factor) => this with { Shape = Shape.Widened(factor) };
 
-    /// <summary>Writes a point as the one of its images, round any periods, that is nearest to the centre.</summary>
-    public void Unwrap(ReadOnlySpan<double> place, Space space, Span<double> image)
+    /// <summary>Moves each point of some columns, by whole periods, as near as it goes to the centre.</summary>
+    public void Unwrap(Space space, double[][] columns)
     {
-        place.CopyTo(image);
         foreach (var i in space.Periodic)
         {
-            image[i] -= space.Width(i) * Math.Round((place[i] - Shape.Centre[i]) / space.Width(i));
+            foreach (ref var value in columns[i].AsSpan())
+            {
+                value = Unwrapped(value, i, space);
+            }
         }
     }
 
@@ -29,7 +31,12 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
     public double Distance(ReadOnlySpan<double> place, Space space)
     {
         using var straight = new Scratch(place.Length);
-        Unwrap(place, space, straight.Span);
+        place.CopyTo(straight.Span);
+        foreach (var i in space.Periodic)
+        {
+            straight.Span[i] = Unwrapped(place[i], i, space);
+        }
+
         foreach (var bend in Bends)
         {
             bend.Apply(straight.Span, -1);
@@ -79,15 +86,7 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
             columns[i].CopyTo(straight[i], 0);
         }
 
-        foreach (var i in space.Periodic)
-        {
-            double period = space.Width(i), centre = Shape.Centre[i];
-            foreach (ref var value in straight[i].AsSpan())
-            {
-                value -= period * Math.Round((value - centre) / period);
-            }
-        }
-
+        Unwrap(space, straight);
         foreach (var bend in Bends)
         {
             bend.Straighten(straight);
@@ -95,4 +94,7 @@ internal sealed record Component(Elliptical Shape, Bend[] Bends)
 
         return straight;
     }
+
+    private double Unwrapped(double value, int axis, Space space) =>
+        value - (space.Width(axis) * Math.Round((value - Shape.Centre[axis]) / space.Width(axis)));
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Dovecote;
 
 /// <summary>Estimates one component of a mixture from weighted points, and finds how best to cut one in two.</summary>
-/// <param name="points">The points, as <see cref="Columns"/>.</param>
+/// <param name="points">The points, as <see cref="Columns"/>; they may be refilled between uses.</param>
 internal sealed class ComponentFit(double[][] points)
 {
     /// <summary>Kurtosis less squared skewness is 3 for a normal, 1 for two spikes, and more for heavy tails.</summary>
@@ -14,6 +14,8 @@ internal sealed class ComponentFit(double[][] points)
     private readonly double[] _weighted = new double[points[0].Length];
     private readonly double[] _powers = new double[points[0].Length];
     private readonly double[] _ones = Space.Filled(points[0].Length, 1);
+
+    public double[][] Points => points;
 
     public double Sum(double[] weights) => Vectors.Dot(weights, _ones);
 
@@ -27,7 +29,7 @@ internal sealed class ComponentFit(double[][] points)
     public Elliptical Estimate(double[] weights, double count, double[] origin)
     {
         var total = Sum(weights);
-        double[] centre = new double[_size], scales = new double[_size];
+        double[] centre = new double[_size], scales = new double[_size], products = new double[_size];
         var correlation = _size is > 1 and <= Moments.MaxDenseDimensions ? new double[_size * _size] : null;
         for (var i = 0; i < _size; i++)
         {
@@ -35,13 +37,14 @@ internal sealed class ComponentFit(double[][] points)
             centre[i] = origin[i] + (Vectors.Dot(weights, _deviations[i]) / total);
             Columns.Standardise(points[i], centre[i], 1, _deviations[i]);
             Columns.Multiply(weights, _deviations[i], _weighted);
+            var first = correlation is null ? i : 0;
+            Columns.Dots(_weighted, _deviations.AsSpan(first..(i + 1)), products.AsSpan(first));
             var resolution = 1e-150 + (1e-15 * Math.Abs(centre[i]));
-            scales[i] = Math.Max(resolution, Math.Sqrt(Vectors.Dot(_weighted, _deviations[i]) / total));
+            scales[i] = Math.Max(resolution, Math.Sqrt(products[i] / total));
             for (var j = 0; correlation is not null && j <= i; j++)
             {
                 // A little more than 1 on the diagonal keeps a singular cloud usable.
-                correlation[(i * _size) + j] =
-                    j == i ? 1 + 1e-12 : Vectors.Dot(_weighted, _deviations[j]) / total / scales[i] / scales[j];
+                correlation[(i * _size) + j] = j == i ? 1 + 1e-12 : products[j] / total / scales[i] / scales[j];
             }
         }
 
@@ -71,7 +74,7 @@ internal sealed class ComponentFit(double[][] points)
             return cut;
         }
 
-        double[] logDistances = [.. distances.Select(distance => Math.Log(1e-300 + distance))];
+        var logDistances = Array.ConvertAll(distances, distance => Math.Log(1e-300 + distance));
         CentreAndMeasure(logDistances, weights);
         return logDistances;
     }

@@ -21,6 +21,9 @@ internal sealed class GrowingMixture(Space space)
     /// <summary>A new component may look empty only because its shape is still wrong, so it gets a few steps.</summary>
     private const int GraceSteps = 6;
 
+    /// <summary>The points of each component, in lists that every step uses again.</summary>
+    private readonly List<List<(int Index, double Weight)>> _members = [];
+
     private List<(double Mass, Component Shape, int Age)> _parts = [];
 
     public int Count => _parts.Count;
@@ -45,21 +48,21 @@ internal sealed class GrowingMixture(Space space)
     /// <summary>One step of EM, and then up to a number of cuts.</summary>
     public void Improve(WeightedPoints sample, bool bends, int maxCuts)
     {
-        var members = Assign(sample);
+        var masses = Assign(sample);
         var size = space.Dimension;
         List<(double Mass, Component Shape, int Age)> parts = [];
         List<(int Index, double Worth, (double Share, Component Component)[] Halves)> cuts = [];
         foreach (var (k, (_, shape, age)) in _parts.Index())
         {
-            var mass = members[k].Sum(member => member.Weight);
+            var (mass, members) = (masses[k], _members[k]);
             if (mass < MinMass && age >= GraceSteps)
             {
                 continue;
             }
 
-            var own = members[k].Count < Members.MinCount(size)
+            var own = members.Count < Members.MinCount(size)
                 ? null
-                : new Members(shape, space, sample.Points, members[k]);
+                : new Members(shape, space, sample.Points, members);
             parts.Add((Math.Max(mass, MinMass), Usable(own?.Refit(bends)) ?? shape, age + 1));
             if (maxCuts > 0 && own?.Count >= CountToCut(size) && own.Cut() is var (gain, halves))
             {
@@ -90,23 +93,41 @@ internal sealed class GrowingMixture(Space space)
             ? component
             : null;
 
-    private List<(int Index, double Weight)>[] Assign(WeightedPoints sample)
+    /// <summary>Lists each component's members, and returns its mass.</summary>
+    private double[] Assign(WeightedPoints sample)
     {
-        List<(int Index, double Weight)>[] members = [.. _parts.Select(_ => new List<(int, double)>())];
+        _members.ForEach(members => members.Clear());
+        while (_members.Count < Count)
+        {
+            _members.Add([]);
+        }
+
+        var masses = new double[Count];
         Mixture.InBlocks(sample.Points, space, (density, first, count) =>
         {
-            for (var k = 0; k < members.Length; k++)
+            var weights = sample.Weights.AsSpan(first, count);
+            Span<int> near = stackalloc int[count];
+            for (var k = 0; k < masses.Length; k++)
             {
+                // Counted without a branch, which would often be mispredicted.
                 var shares = density.Shares[k];
-                for (var n = 0; n < count; n++)
+                var found = 0;
+                for (var n = 0; n < near.Length; n++)
                 {
-                    if (shares[n] > MinResponsibility && shares[n] * sample.Weights[first + n] is > 0 and var weight)
+                    near[found] = n;
+                    found += shares[n] > MinResponsibility ? 1 : 0;
+                }
+
+                foreach (var n in near[..found])
+                {
+                    if (shares[n] * weights[n] is > 0 and var weight)
                     {
-                        members[k].Add((first + n, weight));
+                        _members[k].Add((first + n, weight));
+                        masses[k] += weight;
                     }
                 }
             }
         });
-        return members;
+        return masses;
     }
 }

@@ -20,16 +20,22 @@ internal sealed class Members
     public Members(Component component, Space space, PointSet points, List<(int Index, double Weight)> members)
     {
         _component = component;
-        var places = new double[members.Count * points.Dimension];
         _weights = new double[Columns.Padded(members.Count)];
-        for (var n = 0; n < members.Count; n++)
+        _points = Columns.Create(points.Dimension, _weights.Length);
+        for (var n = 0; n < _weights.Length; n++)
         {
-            component.Unwrap(points[members[n].Index], space, places.AsSpan(n * points.Dimension, points.Dimension));
-            _weights[n] = members[n].Weight;
+            var (index, weight) = n < members.Count ? members[n] : members[0] with { Weight = 0 };
+            var point = points[index];
+            for (var i = 0; i < point.Length; i++)
+            {
+                _points[i][n] = point[i];
+            }
+
+            _weights[n] = weight;
         }
 
-        _points = Columns.Of(new(points.Dimension, places));
-        Vectors.Scale(_weights, 1 / _weights.Max());
+        component.Unwrap(space, _points);
+        Vectors.Scale(_weights, 1 / Vectors.Max(_weights));
         WeightedPoints.ClipTo(_weights, MinCount(points.Dimension));
         Count = WeightedPoints.EffectiveSize(_weights);
     }
@@ -47,16 +53,17 @@ internal sealed class Members
     {
         var straight = Straightened();
         var scores = _component.Shape.Whiten(straight);
-        var discounted = Distances(scores);
+        var discounted = Columns.Squares(scores);
         for (var n = 0; n < discounted.Length; n++)
         {
             discounted[n] = _weights[n] / (_component.Shape.Degrees + discounted[n]);
         }
 
-        if (bends && FitBends(discounted) is var fitted && fitted.Length + _component.Bends.Length > 0)
+        if (bends)
         {
-            _component = _component with { Bends = fitted };
-            scores = _component.Shape.Whiten(Straightened());
+            straight = Copy();
+            _component = _component with { Bends = FitBends(straight, discounted) };
+            _component.Shape.Whiten(straight, scores);
         }
 
         return _component = _component with { Shape = _component.Shape.Compose(Estimate(new(scores), discounted)) };
@@ -70,7 +77,7 @@ internal sealed class Members
     {
         var straight = Straightened();
         var scores = _component.Shape.Whiten(straight);
-        var distances = Distances(scores);
+        var distances = Columns.Squares(scores);
         var fit = new ComponentFit(scores);
         var whole = Estimate(fit, _weights);
         double[][] cuts =
@@ -79,13 +86,6 @@ internal sealed class Members
             SkewCut(scores, distances),
         ];
         return cuts.Select(cut => Halve(fit, cut, whole)).MaxBy(result => result?.Gain ?? double.NegativeInfinity);
-    }
-
-    private static double[] Distances(double[][] scores)
-    {
-        var distances = new double[scores[0].Length];
-        Array.ForEach(scores, column => Columns.AddSquares(column, distances));
-        return distances;
     }
 
     private Elliptical Estimate(ComponentFit fit, double[] weights) =>
@@ -100,14 +100,14 @@ internal sealed class Members
         return straight;
     }
 
-    /// <summary>Each earlier bend is fitted again in turn, and then one more is sought.</summary>
-    private Bend[] FitBends(double[] weights)
+    /// <summary>Each earlier bend is fitted again in turn, and then one more is sought. Each is undone.</summary>
+    private Bend[] FitBends(double[][] straight, double[] weights)
     {
-        var straight = Copy();
+        var fit = new BendFit(straight, weights);
         List<Bend> bends = [];
         foreach (var earlier in _component.Bends.Append(null).Take(Math.Min(MaxBends, _points.Length)))
         {
-            if (BendFit.Find(straight, weights, earlier) is { } bend)
+            if (fit.Find(earlier) is { } bend)
             {
                 bend.Straighten(straight);
                 bends.Add(bend);
@@ -122,9 +122,15 @@ internal sealed class Members
     {
         var gain = whole.LogVolume;
         var halves = new (double, Component)[2];
+        var weights = new double[_weights.Length];
         for (var side = 0; side < 2; side++)
         {
-            double[] weights = [.. _weights.Select((weight, n) => cut[n] < 0 == (side == 0) ? weight : 0)];
+            for (var n = 0; n < weights.Length; n++)
+            {
+                // A product, as a branch would be mispredicted half the time.
+                weights[n] = _weights[n] * (cut[n] < 0 == (side == 0) ? 1 : 0);
+            }
+
             if (!(WeightedPoints.EffectiveSize(weights) >= MinCount(_points.Length)))
             {
                 return null;
@@ -143,11 +149,13 @@ internal sealed class Members
     private double[] SkewCut(double[][] scores, double[] distances)
     {
         double[] along = new double[distances.Length], squares = [.. distances], product = new double[along.Length];
+        var direction = new double[scores.Length];
+        var total = Vectors.Sum(_weights);
         for (var step = 0; step < 4; step++)
         {
             Columns.Multiply(_weights, squares, product);
-            Vectors.AddScaled(product, -product.Sum() / _weights.Sum(), _weights, product);
-            double[] direction = [.. scores.Select(column => Vectors.Dot(product, column))];
+            Vectors.AddScaled(product, -Vectors.Sum(product) / total, _weights, product);
+            Columns.Dots(product, scores, direction);
             var length = Math.Max(1e-300, Vectors.Norm(direction));
             Array.Clear(along);
             for (var i = 0; i < direction.Length; i++)
@@ -155,7 +163,7 @@ internal sealed class Members
                 Vectors.AddScaled(along, direction[i] / length, scores[i], along);
             }
 
-            Columns.Standardise(along, Vectors.Dot(_weights, along) / _weights.Sum(), 1, along);
+            Columns.Standardise(along, Vectors.Dot(_weights, along) / total, 1, along);
             Columns.Multiply(along, along, squares);
         }
 

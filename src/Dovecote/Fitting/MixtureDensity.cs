@@ -146,13 +146,7 @@ internal sealed class MixtureDensity(double[][] points)
         var floor = Vector256.Create(Math.Pow(1e-100, 1.0 / power));
         for (var n = 0; n < terms.Length; n++)
         {
-            var term = Vector256<double>.One;
-            var square = Vector256.MaxNative(nearest[n] / terms[n], floor);
-            for (var bits = power; bits > 0; bits >>= 1, square *= square)
-            {
-                term = (bits & 1) == 0 ? term : term * square;
-            }
-
+            var term = Vectors.Raise(Vector256.MaxNative(nearest[n] / terms[n], floor), power);
             terms[n] = term;
             sums[n] += term;
         }

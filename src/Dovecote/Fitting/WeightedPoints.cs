@@ -57,7 +57,7 @@ internal sealed record WeightedPoints(PointSet Points, double[] Weights)
     public static int[] Resample(double[] weights, int count, RandomStream random)
     {
         var picks = new int[count];
-        var spacing = weights.Sum() / count;
+        var spacing = Vectors.Sum(weights) / count;
         var offset = random.NextOpen();
         var n = 0;
         var reached = weights[0];
@@ -107,5 +107,6 @@ internal sealed record WeightedPoints(PointSet Points, double[] Weights)
     }
 
     /// <summary>Kish's effective sample size.</summary>
-    public static double EffectiveSize(double[] weights) => Math.Pow(weights.Sum(), 2) / Vectors.Dot(weights, weights);
+    public static double EffectiveSize(double[] weights) =>
+        Math.Pow(Vectors.Sum(weights), 2) / Vectors.Dot(weights, weights);
 }

@@ -95,9 +95,15 @@ internal sealed class NormalScores
 
         public override void Map(ReadOnlySpan<double> z, Span<double> x)
         {
+            if (inner is null)
+            {
+                scores.Squeeze(z, x);
+                return;
+            }
+
             using var bounded = new Scratch(z.Length);
-            scores.Squeeze(z, inner is null ? x : bounded.Span);
-            inner?.Map(bounded.Span, x);
+            scores.Squeeze(z, bounded.Span);
+            inner.Map(bounded.Span, x);
         }
 
         public override void MapBatch(ReadOnlySpan<double> z, Span<double> x, int count)

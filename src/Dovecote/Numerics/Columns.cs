@@ -12,8 +12,16 @@ internal static class Columns
 {
     public static int Padded(int count) => (count + 3) & ~3;
 
-    public static double[][] Create(int columns, int length) =>
-        [.. Enumerable.Range(0, columns).Select(_ => new double[length])];
+    public static double[][] Create(int columns, int length)
+    {
+        var created = new double[columns][];
+        for (var i = 0; i < columns; i++)
+        {
+            created[i] = new double[length];
+        }
+
+        return created;
+    }
 
     public static double[][] Of(PointSet points)
     {
@@ -67,6 +75,59 @@ internal static class Columns
         for (var n = 0; n < from.Length; n++)
         {
             to[n] += from[n] * from[n];
+        }
+    }
+
+    /// <summary>Each point's squared length.</summary>
+    public static double[] Squares(double[][] columns)
+    {
+        var sums = new double[columns[0].Length];
+        foreach (var column in columns)
+        {
+            AddSquares(column, sums);
+        }
+
+        return sums;
+    }
+
+    /// <summary>Replaces each score s by s² - skew s - 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ToParabola(Span<double> scores, double skew)
+    {
+        foreach (ref var score in MemoryMarshal.Cast<double, Vector256<double>>(scores))
+        {
+            score = (score * (score - Vector256.Create(skew))) - Vector256<double>.One;
+        }
+    }
+
+    /// <summary>
+    /// The product of some values with each column, to the bit as <see cref="Vectors.Dot"/> gives it. One sum waits on
+    /// each of its additions, so four take no longer.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Dots(double[] values, ReadOnlySpan<double[]> columns, Span<double> products)
+    {
+        var left = values.Lanes();
+        for (int i = 0, last = columns.Length - 1; i <= last; i += 4)
+        {
+            // The last column may be summed more than once.
+            int second = Math.Min(i + 1, last), third = Math.Min(i + 2, last), fourth = Math.Min(i + 3, last);
+            Span<Vector256<double>> a = columns[i].Lanes()[..left.Length], b = columns[second].Lanes()[..left.Length];
+            Span<Vector256<double>> c = columns[third].Lanes()[..left.Length];
+            Span<Vector256<double>> d = columns[fourth].Lanes()[..left.Length];
+            Vector256<double> sumA = default, sumB = default, sumC = default, sumD = default;
+            for (var n = 0; n < left.Length; n++)
+            {
+                sumA += left[n] * a[n];
+                sumB += left[n] * b[n];
+                sumC += left[n] * c[n];
+                sumD += left[n] * d[n];
+            }
+
+            products[i] = Vectors.Total(sumA);
+            products[second] = Vectors.Total(sumB);
+            products[third] = Vectors.Total(sumC);
+            products[fourth] = Vectors.Total(sumD);
         }
     }
 }

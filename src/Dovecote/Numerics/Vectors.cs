@@ -22,7 +22,7 @@ internal static class Vectors
             lanes += Load(a, i) * Load(b, i);
         }
 
-        var sum = lanes[0] + lanes[1] + (lanes[2] + lanes[3]);
+        var sum = Total(lanes);
         for (; i < a.Length; i++)
         {
             sum += a[i] * b[i];
@@ -31,11 +31,56 @@ internal static class Vectors
         return sum;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Total(Vector256<double> lanes) => lanes[0] + lanes[1] + (lanes[2] + lanes[3]);
+
+    /// <summary>A whole power, by repeated squaring.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> Raise(Vector256<double> lanes, int power)
+    {
+        var raised = Vector256<double>.One;
+        for (; power > 0; power >>= 1, lanes *= lanes)
+        {
+            raised = (power & 1) == 0 ? raised : raised * lanes;
+        }
+
+        return raised;
+    }
+
+    /// <summary>As LINQ's, which cannot be precompiled and so is several times slower in a short run.</summary>
+    public static double Sum(ReadOnlySpan<double> values)
+    {
+        var sum = 0.0;
+        foreach (var value in values)
+        {
+            sum += value;
+        }
+
+        return sum;
+    }
+
+    /// <summary>Likewise, for values of which none is NaN.</summary>
+    public static double Max(ReadOnlySpan<double> values)
+    {
+        var largest = double.NegativeInfinity;
+        foreach (var value in values)
+        {
+            largest = value > largest ? value : largest;
+        }
+
+        return largest;
+    }
+
     public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
 
     public static void Scale(Span<double> values, double scale)
     {
-        foreach (ref var value in values)
+        foreach (ref var lanes in MemoryMarshal.Cast<double, Vector256<double>>(values))
+        {
+            lanes *= scale;
+        }
+
+        foreach (ref var value in values[^(values.Length % Lanes)..])
         {
             value *= scale;
         }

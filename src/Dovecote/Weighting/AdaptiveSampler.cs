@@ -157,9 +157,13 @@ internal sealed class AdaptiveSampler(
             maxEvaluations - Spent, Math.Min(_roundSize - round.Count, InBatches(_roundSize / 4.0)));
         var own = streams.SplitAt(_rounds.Count);
         var shift = own.SplitAt(-1).NextDouble();
-        int[] strata =
-            [.. Enumerable.Range(round.Count, count)
-                .Select(n => round.Proposal.StratumAt((shift + (n * GoldenRatio)) % 1))];
+        var strata = new int[count];
+        for (var n = 0; n < count; n++)
+        {
+            var turns = shift + ((round.Count + n) * GoldenRatio);
+            strata[n] = round.Proposal.StratumAt(turns - Math.Floor(turns));
+        }
+
         round.Add(
             evaluator.Evaluate(
                 count, own, round.Count, (n, random, place) => round.Proposal.TryDraw(strata[n], random, place)),
@@ -258,10 +262,11 @@ internal sealed class AdaptiveSampler(
     {
         var weights = recent.ConvertAll(round => round.TemperedWeights(Beta));
         weights.ForEach(own => Vectors.Scale(own, WeightedPoints.EffectiveSize(own)));
-        double total = weights.Sum(own => own.Sum()), count = weights.Sum(own => own.Length);
+        double total = weights.Sum(own => Vectors.Sum(own)), count = weights.Sum(own => own.Length);
         var size = Model.Dimension;
         var room = Math.Min(MaxFitted, 8 * (_fit.Count + 4) * (Members.MinCount(size) + (size * size / 4)));
-        List<double> places = [], kept = [], logTargets = [];
+        var most = (int)Math.Min(count, room + 1);
+        List<double> places = new(most * size), kept = new(most), logTargets = new(most);
         var credit = 0.5;
         foreach (var (round, own) in recent.Zip(weights))
         {

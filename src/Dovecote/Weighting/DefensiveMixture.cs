@@ -27,7 +27,16 @@ internal sealed record DefensiveMixture(
     public int Strata => _ends.Length;
 
     /// <summary>The stratum at a point of [0, 1).</summary>
-    public int StratumAt(double u) => Array.FindIndex(_ends, end => end > u * _ends[^1]);
+    public int StratumAt(double u)
+    {
+        var stratum = 0;
+        while (!(_ends[stratum] > u * _ends[^1]))
+        {
+            stratum++;
+        }
+
+        return stratum;
+    }
 
     /// <summary>False if the draw is void.</summary>
     public bool TryDraw(int stratum, RandomStream random, Span<double> place)
@@ -46,7 +55,8 @@ internal sealed record DefensiveMixture(
     /// <summary>The log density at each point, given the prior's there.</summary>
     public double[] LogDensities(PointSet points, double[] logPriors)
     {
-        double[] values = [.. logPriors.Select(logPrior => Math.Log(PriorShare) + logPrior)];
+        var logPriorShare = Math.Log(PriorShare);
+        var values = Array.ConvertAll(logPriors, logPrior => logPriorShare + logPrior);
         if (Mixture is not null)
         {
             var logShare = Math.Log(MixtureShare(PriorShare, Stretched));
@@ -59,9 +69,11 @@ internal sealed record DefensiveMixture(
             });
         }
 
-        foreach (var (n, logDensity) in (Stretched?.LogDensities(points) ?? []).Index())
+        var stretched = Stretched?.LogDensities(points) ?? [];
+        var logStretchedShare = Math.Log(StretchedShare);
+        for (var n = 0; n < stretched.Length; n++)
         {
-            values[n] = LogSpace.Add(values[n], Math.Log(StretchedShare) + logDensity);
+            values[n] = LogSpace.Add(values[n], logStretchedShare + stretched[n]);
         }
 
         return values;

@@ -60,7 +60,7 @@ internal sealed class ImportanceRound(DefensiveMixture proposal)
     public void Add(EvaluatedPoints batch, int[] strata)
     {
         var logWeights = batch.LogWeights(proposal);
-        var largest = Math.Max(LogLargest, logWeights.Max());
+        var largest = Math.Max(LogLargest, Vectors.Max(logWeights));
         var shrink = Math.Exp(LogLargest - largest);
         LogLargest = largest;
         foreach (ref var stratum in _strata.AsSpan())
@@ -106,7 +106,7 @@ internal sealed class ImportanceRound(DefensiveMixture proposal)
             weight = Math.Min(limit, Math.Exp(weight - total));
         }
 
-        Vectors.Scale(weights, 1 / weights.Sum());
+        Vectors.Scale(weights, 1 / Vectors.Sum(weights));
         return weights;
     }
 }

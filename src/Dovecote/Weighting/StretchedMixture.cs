@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Dovecote;
 
 /// <summary>
@@ -36,16 +39,29 @@ internal sealed class StretchedMixture(BentMixture mixture, Space space)
         var values = Space.Filled(points.Count, double.NegativeInfinity);
         var columns = Columns.Create(points.Dimension, Math.Min(BlockPoints, Columns.Padded(points.Count)));
         var straight = Columns.Create(points.Dimension, columns[0].Length);
+        var scores = Columns.Create(points.Dimension, columns[0].Length);
+        double[] sums = new double[columns[0].Length], bases = new double[sums.Length];
+        var power = Power(points.Dimension);
         for (var first = 0; first < points.Count; first += BlockPoints)
         {
             Columns.Fill(columns, points, first);
-            foreach (var (weight, component) in mixture.Weights.Zip(mixture.Components))
+            var block = values.AsSpan(first, Math.Min(BlockPoints, points.Count - first));
+            for (var k = 0; k < mixture.Components.Length; k++)
             {
-                var scores = component.Shape.Whiten(component.Straightened(space, columns, straight));
-                var logPeak = component.Shape.LogDensity(0) + Math.Log(weight / Stretch / points.Dimension);
-                for (var n = 0; n < Math.Min(BlockPoints, points.Count - first); n++)
+                var component = mixture.Components[k];
+                component.Shape.Whiten(component.Straightened(space, columns, straight), scores);
+                SumOverAxes(scores, sums, bases);
+                var logPeak = component.Shape.LogDensity(0) + Math.Log(mixture.Weights[k] / Stretch / points.Dimension);
+                for (var n = 0; n < block.Length; n++)
                 {
-                    values[first + n] = LogSpace.Add(values[first + n], logPeak + LogSumOverAxes(scores, n));
+                    bases[n] = double.IsFinite(bases[n])
+                        ? logPeak + (Math.Log(sums[n]) - (power * Math.Log(bases[n])))
+                        : double.NegativeInfinity;
+                }
+
+                for (var n = 0; n < block.Length; n++)
+                {
+                    block[n] = LogSpace.Add(block[n], bases[n]);
                 }
             }
         }
@@ -53,33 +69,37 @@ internal sealed class StretchedMixture(BentMixture mixture, Space space)
         return values;
     }
 
+    private static int Power(int dimension) => (MixtureDensity.Degrees(dimension) + dimension) / 2;
+
     /// <summary>
-    /// The density is a whole power, and terms are taken relative to the largest, which cannot underflow.
+    /// The density is a whole power of a base. Terms are taken relative to the largest, which cannot underflow, so the
+    /// sum over the axes is given with that term's base.
     /// </summary>
-    private static double LogSumOverAxes(double[][] scores, int point)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SumOverAxes(double[][] scores, double[] sums, double[] bases)
     {
         const double Shrink = 1 - (1 / (Stretch * Stretch));
-        var degrees = MixtureDensity.Degrees(scores.Length);
-        var power = (degrees + scores.Length) / 2;
-        double whole = degrees, largest = 0, sum = 0;
-        foreach (var column in scores)
+        double degrees = MixtureDensity.Degrees(scores.Length);
+        var power = Power(scores.Length);
+        for (var n = 0; n < sums.Lanes().Length; n++)
         {
-            whole += column[point] * column[point];
-            largest = Math.Max(largest, column[point] * column[point]);
-        }
-
-        var least = whole - (Shrink * largest);
-        foreach (var column in scores)
-        {
-            double ratio = least / (whole - (Shrink * column[point] * column[point])), term = 1;
-            for (var bits = power; bits > 0; bits >>= 1, ratio *= ratio)
+            Vector256<double> whole = Vector256.Create(degrees), largest = default, sum = default;
+            foreach (var column in scores)
             {
-                term *= (bits & 1) == 1 ? ratio : 1;
+                var score = column.Lanes()[n];
+                whole += score * score;
+                largest = Vector256.MaxNative(largest, score * score);
             }
 
-            sum += term;
-        }
+            var least = whole - (Shrink * largest);
+            foreach (var column in scores)
+            {
+                var score = column.Lanes()[n];
+                sum += Vectors.Raise(least / (whole - (Shrink * score * score)), power);
+            }
 
-        return double.IsFinite(whole) ? Math.Log(sum) - (power * Math.Log(least / degrees)) : double.NegativeInfinity;
+            sums.Lanes()[n] = sum;
+            bases.Lanes()[n] = least / degrees;
+        }
     }
 }

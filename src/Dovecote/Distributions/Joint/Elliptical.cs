@@ -119,10 +119,12 @@ internal sealed class Elliptical
     }
 
     /// <summary>The standard scores of points that are stored as <see cref="Columns"/>.</summary>
-    public double[][] Whiten(double[][] points)
+    /// <param name="points">The points.</param>
+    /// <param name="scores">Columns to write them in, if there are some to spare.</param>
+    public double[][] Whiten(double[][] points, double[][]? scores = null)
     {
         var size = points.Length;
-        var scores = Columns.Create(size, points[0].Length);
+        scores ??= Columns.Create(size, points[0].Length);
         for (var i = 0; i < size; i++)
         {
             Columns.Standardise(points[i], Centre[i], _precisions[i], scores[i]);
