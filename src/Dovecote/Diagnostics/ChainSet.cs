@@ -25,7 +25,13 @@ internal sealed class ChainSet(double[] values, int count)
         return new(halves, 2 * chains);
     }
 
-    public ChainSet Map(Func<double[], double[]> transform) => new(transform(values), count);
+    public Ranking Ranking => field ??= Ranking.Of(values);
+
+    /// <summary>The normal scores of the values' ranks.</summary>
+    public ChainSet Scores(NormalRanks ranks) => new(ranks.Of(Ranking), count);
+
+    /// <summary>Those of their distances from a centre.</summary>
+    public ChainSet FoldedScores(NormalRanks ranks, double centre) => new(ranks.Of(Ranking.Folded(centre)), count);
 
     public ChainSet Each(Converter<double, double> transform) => new(Array.ConvertAll(values, transform), count);
 

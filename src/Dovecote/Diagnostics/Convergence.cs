@@ -11,7 +11,7 @@ public static class Convergence
     /// The effective sample size for the centre of the distribution: that of the rank-normalised draws.
     /// </summary>
     public static double BulkEss(ReadOnlySpan<double> draws, int chains = 1) =>
-        Halves(draws, chains).Map(new NormalRanks().Of).Ess();
+        Halves(draws, chains).Scores(new()).Ess();
 
     /// <summary>The smaller of the effective sample sizes of the 5% and 95% quantiles.</summary>
     public static double TailEss(ReadOnlySpan<double> draws, int chains = 1) =>
@@ -25,7 +25,7 @@ public static class Convergence
     {
         var halves = Halves(draws, chains);
         var ranks = new NormalRanks();
-        return RHat(halves, halves.Map(ranks.Of), new(draws), ranks);
+        return RHat(halves, halves.Scores(ranks), new(draws), ranks);
     }
 
     /// <summary>The nested R-hat of many short chains (Margossian et al. 2024). One draw from each is enough.</summary>
@@ -83,11 +83,8 @@ public static class Convergence
         return Math.Min(EssBelow(order.Quantile(0.05)), EssBelow(order.Quantile(0.95)));
     }
 
-    internal static double RHat(ChainSet halves, ChainSet scores, OrderStatistics order, NormalRanks ranks)
-    {
-        var median = order.Quantile(0.5);
-        return double.MaxNumber(scores.RHat(), halves.Each(x => Math.Abs(x - median)).Map(ranks.Of).RHat());
-    }
+    internal static double RHat(ChainSet halves, ChainSet scores, OrderStatistics order, NormalRanks ranks) =>
+        double.MaxNumber(scores.RHat(), halves.FoldedScores(ranks, order.Quantile(0.5)).RHat());
 
     private static ChainSet Halves(ReadOnlySpan<double> draws, int chains)
     {

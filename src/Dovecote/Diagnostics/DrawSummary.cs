@@ -103,9 +103,12 @@ internal static class DrawSummary
             return new() { Mean = double.NaN, Sd = double.NaN, Quantiles = quantiles };
         }
 
-        var order = new OrderStatistics(column.Held);
         var halves = ChainSet.Halves(kinship?.Unshuffle(column.Held) ?? column.Held, chains);
-        var scores = halves.Map(ranks.Of);
+        var scores = halves.Scores(ranks);
+
+        // The halves of a chain of odd length lack its middle draw.
+        OrderStatistics order =
+            halves.Ranking.Sorted.Length == column.Held.Length ? new(halves.Ranking) : new(column.Held);
         double AtMostByFamily(double ess, Converter<double, double> quantity) =>
             kinship?.EffectiveSize(Array.ConvertAll(column.Held, quantity)) is { } size && size < ess ? size : ess;
         double low = order.Quantile(0.05), high = order.Quantile(0.95);

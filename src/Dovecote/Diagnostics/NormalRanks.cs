@@ -9,12 +9,11 @@ internal sealed class NormalRanks
     /// <summary>The score of a rank that counts from 0.</summary>
     public static double Score(double rank, int count) => StandardNormal.Quantile((rank + 0.625) / (count + 0.25));
 
-    public double[] Of(double[] values)
+    public double[] Of(Ranking ranking)
     {
-        var count = values.Length;
-        double[] sorted = [.. values], scores = new double[count];
-        int[] positions = [.. Enumerable.Range(0, count)];
-        Array.Sort(sorted, positions);
+        var (sorted, positions) = ranking;
+        var count = sorted.Length;
+        var scores = new double[count];
         if (count > 0 && double.IsNaN(sorted[0]))
         {
             return Space.Filled(count, double.NaN);

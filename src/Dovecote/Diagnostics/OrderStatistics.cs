@@ -11,6 +11,8 @@ internal sealed class OrderStatistics
         Array.Sort(_sorted);
     }
 
+    public OrderStatistics(Ranking ranking) => _sorted = ranking.Sorted;
+
     /// <summary>
     /// Interpolates between neighbours, as R and numpy do by default. NaN if the sample is empty or holds one.
     /// </summary>

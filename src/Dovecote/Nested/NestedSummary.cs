@@ -97,7 +97,7 @@ internal sealed class NestedSummary(
     private Draws DeadPoints(Death[] deaths, Quadrature quadrature, int[] picks)
     {
         var row = new double[DeadStatistics.Length + sampler.Names.Count];
-        var table = new Table("dead points", row.Length, null);
+        var table = Table.ForLookups("dead points", row.Length, deaths.Length);
         var streams = context.Streams(StreamPurpose.SavedDraw);
         var draws = PointWriter.Describe(model, record.Values(live), streams, n => Array.BinarySearch(picks, n) >= 0);
         foreach (var draw in draws)

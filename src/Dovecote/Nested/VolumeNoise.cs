@@ -11,7 +11,9 @@ internal sealed class VolumeNoise(int[] alive, int[] sources)
     /// <param name="contributions">Each draw's deviation from the mean, over the number of draws.</param>
     public double Variance(double[] contributions)
     {
-        var later = new double[alive.Length + 1];
+        using var scratch = new Scratch(alive.Length + 1);
+        var later = scratch.Span;
+        later.Clear();
         for (var n = 0; n < sources.Length; n++)
         {
             later[sources[n]] += contributions[n];

@@ -19,7 +19,7 @@ internal sealed record Kinship(int[] Families, Func<double[], double>? FurtherVa
     /// <summary>The number of independent draws that would give the mean of a column as well.</summary>
     public double EffectiveSize(double[] column)
     {
-        var mean = column.Average();
+        var mean = Vectors.Sum(column) / column.Length;
         var contributions = Array.ConvertAll(column, value => (value - mean) / column.Length);
         double variance = 0, family = 0;
         for (var i = 0; i < _order.Length; i++)

@@ -11,12 +11,15 @@ namespace Dovecote;
     "Design",
     "CA1001",
     Justification = "Results read the table after the run, so its handle closes when they are collected.")]
-internal sealed class Table(string name, int width, string? path)
+internal sealed class Table(string name, int width, string? path, long bufferedValues = Table.BufferedValues)
 {
     /// <summary>256 KB: few writes, in little memory.</summary>
     private const int BufferedValues = 1 << 15;
 
-    private readonly double[] _buffer = new double[Math.Max(1, BufferedValues / Math.Max(1, width)) * width];
+    /// <summary>16 MB, which holds the dead points of most runs.</summary>
+    private const int MaxBufferedValues = 1 << 21;
+
+    private readonly double[] _buffer = new double[Math.Max(1, bufferedValues / Math.Max(1, width)) * width];
     private SafeFileHandle? _file;
     private long _written;
     private ulong _checksum;
@@ -26,6 +29,10 @@ internal sealed class Table(string name, int width, string? path)
     public int Width => width;
 
     public long Count { get; private set; }
+
+    /// <summary>A temporary table to be read in any order, which in a file would cost a system call a row.</summary>
+    public static Table ForLookups(string name, int width, long count) =>
+        new(name, width, null, Math.Min(count * width, MaxBufferedValues));
 
     /// <summary>Reads the first rows of a table that a run wrote, or is still writing.</summary>
     public static Table OpenRead(string name, int width, string path, long count) =>
@@ -62,7 +69,7 @@ internal sealed class Table(string name, int width, string? path)
     /// <summary>Rows in order. Each is valid until the next is asked for.</summary>
     public IEnumerable<ReadOnlyMemory<double>> Rows(long first, long count)
     {
-        var block = new double[Math.Min(_buffer.Length, count * width)];
+        var block = new double[Math.Min(Math.Max(1, BufferedValues / Math.Max(1, width)), count) * width];
         for (var end = first + count; first < end;)
         {
             var rows = (int)Math.Min(block.Length / width, end - first);
