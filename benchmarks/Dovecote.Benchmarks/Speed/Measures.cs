@@ -205,11 +205,18 @@ internal sealed class Measures(Bench bench, string? polyChord)
             "at most 10",
             "MB",
             () => (Peak("nested --live 20000"), Peak("nested --live 2000")));
-        yield return new("table", "Peak memory above an idle run / size of the CSV read", "under 5", "MB", () =>
+        double Above(string reader, string table) =>
+            PeakMegabytes(bench.Command("pt --rounds 4", reader, "--data", table))
+            - PeakMegabytes(bench.Command("pt --rounds 4", reader));
+        (double, double) Reading(string reader)
         {
-            string reader = bench.Library(Bench.Source("reader.c"), "reader"), table = bench.Table(rows: 300_000);
-            double With(params string[] data) => PeakMegabytes(bench.Command("pt --rounds 4", [reader, .. data]));
-            return (With("--data", table) - With(), new FileInfo(table).Length / Math.Pow(2, 20));
-        });
+            var table = bench.Table(rows: 300_000);
+            return (Above(reader, table), new FileInfo(table).Length / Math.Pow(2, 20));
+        }
+
+        yield return new("table", "Peak memory above an idle run / size of the CSV read", "under 5", "MB", () =>
+            Reading(bench.Library(Bench.Source("reader.c"), "reader")));
+        yield return new("table", "The same, with the lists that a Python model gets", "under 5", "MB", () =>
+            Reading(Bench.Source("reader.py")));
     }
 }

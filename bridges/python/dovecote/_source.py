@@ -71,10 +71,11 @@ def forget_neighbours(module: ModuleType | None = None) -> None:
 def parse_data(text: str) -> dict[str, Any]:
     """Stan-style JSON, in which three strings stand for the numbers that JSON lacks."""
     def restore(value: Any) -> Any:
-        if isinstance(value, list):
-            return [restore(item) for item in value]
-        if isinstance(value, dict):
-            return {name: restore(item) for name, item in value.items()}
+        # In place, and with no call for a number: a table may hold millions.
+        if isinstance(value, (list, dict)):
+            for key, item in enumerate(value) if isinstance(value, list) else value.items():
+                if not isinstance(item, (float, int)):
+                    value[key] = restore(item)
         return float(value) if value in ("NaN", "Infinity", "-Infinity") else value
 
     try:

@@ -48,7 +48,7 @@ internal sealed class TableData(string text, string path, TableLayout layout, bo
             throw NoHeader(path, Header.Line);
         }
 
-        var decimalMark = DecimalMark(numeric);
+        var decimalMark = DecimalMark.Of(Rows, numeric, layout.Separator, path);
         if (ClosingRow.Find(Rows, count, [.. numeric.Select(column => column.Index)], decimalMark) is { } closing)
         {
             throw Error(closing.Line, "this row holds the totals or means of the rows above it, so it is not data. " +
@@ -110,49 +110,6 @@ internal sealed class TableData(string text, string path, TableLayout layout, bo
         {
             throw Error(row.Line, Text.Of($"a cell is missing: the header has {Header.Cells.Length} columns."));
         }
-    }
-
-    /// <summary>One mark holds for the whole file, so a cell such as 0,5 settles what 1,234 means.</summary>
-    private char DecimalMark(TableColumn[] columns)
-    {
-        (int Line, string Text)? point = null, comma = null, doubtful = null;
-        foreach (var row in Rows)
-        {
-            foreach (var column in columns)
-            {
-                var cell = row[column.Index];
-                if (!cell.Contains(',') && (point is not null || !cell.Contains('.')))
-                {
-                    continue;
-                }
-
-                switch (Cell.Number(cell, '.'), Cell.Number(cell, ','))
-                {
-                    case (not null, null):
-                        point ??= (row.Line, cell.ToString());
-                        break;
-                    case (null, not null):
-                        comma ??= (row.Line, cell.ToString());
-                        break;
-                    case (not null, not null) when cell.Contains(',') || layout.Separator == ';':
-                        doubtful ??= (row.Line, cell.ToString());
-                        break;
-                }
-            }
-        }
-
-        return (point, comma, doubtful) switch
-        {
-            ({ } p, { } c, _) => throw Error(c.Line, Text.Of(
-                $"{DataFiles.Quote(c.Text)} has a decimal comma, but {DataFiles.Quote(p.Text)} on line {p.Line} ")
-                + "has a decimal point. Use one of them throughout."),
-            (null, null, { } d) => throw Error(
-                d.Line,
-                $"{DataFiles.Quote(d.Text)} is ambiguous: its mark could separate decimals or thousands. "
-                + $"Add a digit ({d.Text}0) if it is a decimal mark, or save the file without thousands separators."),
-            (_, null, _) => '.',
-            _ => ',',
-        };
     }
 
     /// <summary>Also finds the columns of integers.</summary>
