@@ -3,7 +3,7 @@ using Dovecote.Mpi;
 namespace Dovecote.Cli;
 
 /// <summary>
-/// A run's first pass through the sampler, the summary and the refinement spends about 0.1 s loading and compiling
+/// A run's first pass through the sampler, the summary and the refinement spends about 0.2 s loading and compiling
 /// them. A tiny run on another core does that while the command reads its arguments and loads the model.
 /// </summary>
 internal static class Rehearsal
@@ -21,7 +21,8 @@ internal static class Rehearsal
         // Ranks usually fill the cores themselves.
         if (MpiLauncher.Detect() is not { Size: > 1 })
         {
-            var model = Model.FromTransform(2, null, x => -50 * (Math.Pow(x[0] - 0.5, 2) + Math.Pow(x[1] - 0.5, 2)));
+            // In fewer than four dimensions, part of the refinement is not used.
+            var model = Model.FromTransform(4, null, x => -50 * (Math.Pow(x[0] - 0.5, 2) + Math.Pow(x[1] - 0.5, 2)));
             _ = method.Run(model, method.Briefest).Parameters;
         }
     }

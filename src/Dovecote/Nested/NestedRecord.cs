@@ -71,7 +71,13 @@ internal sealed class NestedRecord(RunContext context, int width)
     /// </summary>
     public Death[] Deaths(List<LivePoint> live)
     {
-        Death[] deaths = [.. Rows(live).Select(row => DeathIn(row.Span))];
+        var deaths = new Death[_dead.Count + live.Count];
+        var count = 0;
+        foreach (var row in Rows(live))
+        {
+            deaths[count++] = DeathIn(row.Span);
+        }
+
         if (BatchStarts.Count > 0)
         {
             // The points alive at a death are those of any batch that were born below it and have not died.
