@@ -1,4 +1,4 @@
-namespace Dovecote.Tests.Diagnostics;
+namespace Dovecote.Tests.Numerics;
 
 public class ColumnsTests
 {
