@@ -27,12 +27,15 @@ internal sealed class MixtureDensity(double[][] points)
     /// <summary>For each component, its share of the density at each point.</summary>
     public List<double[]> Shares { get; } = [];
 
-    private int Power => (Degrees(points.Length) + points.Length) / 2;
+    private int Power => PowerIn(points.Length);
 
     /// <summary>
     /// Five or six: tails heavy enough for importance sampling, at a small cost on a normal posterior.
     /// </summary>
     public static int Degrees(int dimension) => 6 - (dimension % 2);
+
+    /// <summary>The whole power by which a component's density falls.</summary>
+    public static int PowerIn(int dimension) => (Degrees(dimension) + dimension) / 2;
 
     /// <param name="mixture">The mixture.</param>
     /// <param name="pointsFor">The points as one component sees them, where that differs.</param>

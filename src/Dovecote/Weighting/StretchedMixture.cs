@@ -41,7 +41,7 @@ internal sealed class StretchedMixture(BentMixture mixture, Space space)
         var straight = Columns.Create(points.Dimension, columns[0].Length);
         var scores = Columns.Create(points.Dimension, columns[0].Length);
         double[] sums = new double[columns[0].Length], bases = new double[sums.Length];
-        var power = Power(points.Dimension);
+        var power = MixtureDensity.PowerIn(points.Dimension);
         for (var first = 0; first < points.Count; first += BlockPoints)
         {
             Columns.Fill(columns, points, first);
@@ -69,8 +69,6 @@ internal sealed class StretchedMixture(BentMixture mixture, Space space)
         return values;
     }
 
-    private static int Power(int dimension) => (MixtureDensity.Degrees(dimension) + dimension) / 2;
-
     /// <summary>
     /// The density is a whole power of a base. Terms are taken relative to the largest, which cannot underflow, so the
     /// sum over the axes is given with that term's base.
@@ -80,7 +78,7 @@ internal sealed class StretchedMixture(BentMixture mixture, Space space)
     {
         const double Shrink = 1 - (1 / (Stretch * Stretch));
         double degrees = MixtureDensity.Degrees(scores.Length);
-        var power = Power(scores.Length);
+        var power = MixtureDensity.PowerIn(scores.Length);
         for (var n = 0; n < sums.Lanes().Length; n++)
         {
             Vector256<double> whole = Vector256.Create(degrees), largest = default, sum = default;
