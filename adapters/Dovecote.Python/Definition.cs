@@ -74,10 +74,12 @@ internal sealed class Definition
         if (prior.ValueKind is JsonValueKind.Object)
         {
             var ppf = _kernels[Text.Of($"ppf {index}")];
+            var isf = _kernels.GetValueOrDefault(Text.Of($"isf {index}"));
             return new QuantileFunction(
                 (p, x) => ppf.Call(p.Length, p, x),
                 prior.GetProperty("discrete").GetBoolean(),
-                prior.GetProperty("tabulate").GetBoolean());
+                prior.GetProperty("tabulate").GetBoolean(),
+                isf is null ? null : (q, x) => isf.Call(q.Length, q, x));
         }
 
         try

@@ -23,7 +23,7 @@ extern "C" {
 #endif
 
 /* Rises when something is added. A library serves every header whose version is no higher than its own. */
-#define DOVECOTE_ABI_VERSION 2
+#define DOVECOTE_ABI_VERSION 3
 
 /* Statuses, which are also the exit codes of the dovecote command. */
 enum {
@@ -75,8 +75,9 @@ enum {
 
 /* Flags of one parameter. */
 enum {
-    DOVECOTE_INTEGER = 1, /* with log_prior or log_density it is rounded; with prior_quantile it is discrete */
-    DOVECOTE_TABULATE = 2 /* its prior_quantile is slow, so interpolate it */
+    DOVECOTE_INTEGER = 1,       /* with log_prior or log_density it is rounded; with prior_quantile it is discrete */
+    DOVECOTE_TABULATE = 2,      /* its prior_quantile is slow, so interpolate it */
+    DOVECOTE_UPPER_QUANTILE = 4 /* since ABI version 3: prior_upper_quantile serves it too */
 };
 
 /* A parameter whose two ends are joined. With priors or a transform the period is the prior's whole range. */
@@ -118,6 +119,10 @@ typedef struct dovecote_model_spec {
     const char *const *labels;
     /* Likewise. For a model that remembers its slow part: what a call costs after each parameter has changed. */
     const double *parameter_costs;
+
+    /* Since ABI version 3. As prior_quantile, for the probability above each value. It lets a posterior lie beyond
+     * the point where 1 - p rounds to 1. It serves the parameters that have the flag DOVECOTE_UPPER_QUANTILE. */
+    dovecote_quantile_fn prior_upper_quantile;
 } dovecote_model_spec;
 
 int dovecote_target_from_model(const dovecote_model_spec *spec, dovecote_target **target);

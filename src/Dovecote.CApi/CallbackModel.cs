@@ -100,18 +100,25 @@ internal sealed unsafe class CallbackModel(ModelSpec spec)
 
         InvalidInputException.ThrowUnless(
             spec.PriorQuantile != null, Text.Of($"priors[{index}] is NULL, and there is no prior_quantile."));
+        var hasUpper = Has(index, ParameterTraits.UpperQuantile);
+        InvalidInputException.ThrowUnless(
+            !hasUpper || spec.PriorUpperQuantile != null,
+            Text.Of($"parameter_flags[{index}] has DOVECOTE_UPPER_QUANTILE, and there is no prior_upper_quantile."));
         return new QuantileFunction(
-            (p, x) => Quantiles(index, p, x),
+            (p, x) => Quantiles(index, p, x, upper: false),
             Has(index, ParameterTraits.Integer),
-            Has(index, ParameterTraits.Tabulate));
+            Has(index, ParameterTraits.Tabulate),
+            hasUpper ? (q, x) => Quantiles(index, q, x, upper: true) : null);
     }
 
-    private void Quantiles(int index, ReadOnlySpan<double> p, Span<double> x)
+    private void Quantiles(int index, ReadOnlySpan<double> p, Span<double> x, bool upper)
     {
         x.Fill(double.NaN);
         fixed (double* input = p, output = x)
         {
-            Boundary.Check(spec.PriorQuantile(spec.User, index, p.Length, input, output), "prior_quantile");
+            Boundary.Check(
+                (upper ? spec.PriorUpperQuantile : spec.PriorQuantile)(spec.User, index, p.Length, input, output),
+                upper ? "prior_upper_quantile" : "prior_quantile");
         }
     }
 

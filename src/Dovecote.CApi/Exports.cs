@@ -11,7 +11,7 @@ internal static unsafe class Exports
     private static readonly Lazy<byte[]> Catalogue = new(() => Pin(MethodsJson.Describe()));
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_abi_version")]
-    public static int AbiVersion() => 2;
+    public static int AbiVersion() => 3;
 
     [UnmanagedCallersOnly(EntryPoint = "dovecote_version")]
     public static byte* Version() => AddressOf(Release);

@@ -14,6 +14,7 @@ internal enum ParameterTraits
 {
     Integer = 1,
     Tabulate = 2,
+    UpperQuantile = 4,
 }
 
 /// <summary>dovecote_period.</summary>
@@ -55,6 +56,7 @@ internal unsafe struct ModelSpec
     public int PeriodicCount;
     public byte** Labels;
     public double* ParameterCosts;
+    public delegate* unmanaged<void*, int, int, double*, double*, int> PriorUpperQuantile;
 }
 
 /// <summary>dovecote_replica_spec.</summary>

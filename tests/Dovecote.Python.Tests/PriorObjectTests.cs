@@ -78,4 +78,25 @@ public sealed class PriorObjectTests : IDisposable
 
         Assert.Equal(gradient[1], gradient[0], 1e-5 * gradient[1]);
     }
+
+    [Theory]
+    [InlineData("scipy.stats.norm(1, 2)", 37)]
+    [InlineData("Lower()", 8.21)]
+    [InlineData("Inherited()", 8.21)]
+    public void An_object_reaches_its_upper_tail_through_an_isf_of_its_own(string prior, double reach)
+    {
+        var model = _pad.Load($"""
+            import scipy.stats
+            class Lower:
+                def ppf(self, p): return scipy.stats.norm.ppf(p, 1, 2)
+            class Inherited(Lower):
+                def isf(self, q): return scipy.stats.norm.isf(q)
+            priors = [{prior}]
+            log_likelihood = sum
+            """).Unbounded();
+
+        Assert.Equal(-37, model.Reach(0).Low);
+        Assert.Equal(reach, model.Reach(0).High, 0.01);
+        Assert.Equal(1 + (2 * Math.Min(30, reach)), model.Parameters([30], new double[1])[0], 0.01);
+    }
 }

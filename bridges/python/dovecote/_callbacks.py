@@ -49,6 +49,7 @@ class Callbacks:
             spec.priors = _strings(prior if isinstance(prior, str) else None for prior in model.priors)
         if any(isinstance(prior, Quantiles) for prior in model.priors):
             spec.prior_quantile = c.QuantileFn(lambda user, i, count, p, x: kernels[f"ppf {i}"](user, count, p, x))
+            spec.prior_upper_quantile = c.QuantileFn(lambda user, i, n, q, x: kernels[f"isf {i}"](user, n, q, x))
 
     def create(self, target: c_void_p) -> None:
         """Makes the target. The caller frees it, also after a failure."""
@@ -68,7 +69,8 @@ class Callbacks:
     def _flags(self, index: int) -> int:
         prior = self._model.priors[index] if self._model.priors else None
         if isinstance(prior, Quantiles):
-            return c.INTEGER * prior.discrete | c.TABULATE * prior.tabulate
+            has_isf = f"isf {index}" in self._model.kernels
+            return c.INTEGER * prior.discrete | c.TABULATE * prior.tabulate | c.UPPER_QUANTILE * has_isf
         return c.INTEGER * (index in self._model.integers)
 
     def _map(self, kernel: Kernel) -> Apply:

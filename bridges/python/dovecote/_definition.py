@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import inspect
 import math
 import operator
 import re
 import reprlib
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Sequence
 
@@ -17,6 +19,7 @@ from ._kernels import Function, Kernel, argument, generator, takes_rows
 from ._values import flatten
 
 _MOST_PARAMETERS = 100_000
+_FAR_TAIL = 1e-6  # where the library changes from ppf to isf
 _PRIORS = ("priors", "prior_transform", "log_prior")
 _OPTIONAL = ("sample_prior", "derived_names", "grad_log_likelihood", "grad_log_density", "grad_log_prior")
 
@@ -30,7 +33,7 @@ _ALIASES = {
 
 
 class Quantiles(NamedTuple):
-    """A prior given as an object with ppf, whose kernel is `ppf <position>`."""
+    """A prior given as an object with ppf, whose kernels are `ppf <position>` and perhaps `isf <position>`."""
 
     discrete: bool
     tabulate: bool
@@ -148,8 +151,7 @@ class Definition:
                                     f"or a number to fix it at, but is {reprlib.repr(prior)}.")
         # A call to scipy costs as much for one probability as for hundreds, so the host tabulates it.
         is_scipy = any(kind.__module__.startswith("scipy.") for kind in type(prior).__mro__)
-        ppf: Function = (lambda p: prior.ppf(p[:, 0])) if is_scipy else (lambda p: prior.ppf(float(p[0])))
-        kernel = self.kernels[f"ppf {index}"] = Kernel("ppf", ppf, 1, 1, is_scipy)
+        kernel = self.kernels[f"ppf {index}"] = _quantile_kernel(prior, "ppf", is_scipy)
         try:
             quartiles = kernel([0.25], [0.5], [0.75])
         except Exception as error:
@@ -157,6 +159,11 @@ class Definition:
                 f"{what} must be the distribution of one number, with all its arguments given: {explain(error)}")
         if not all(map(math.isfinite, quartiles)) or quartiles != sorted(quartiles):
             raise InvalidInputError(f"{what} has the quartiles {quartiles}. Check its arguments.")
+        # A class that overrides ppf may inherit an isf that no longer belongs to it.
+        with contextlib.suppress(Exception):
+            isf = _quantile_kernel(prior, "isf", is_scipy)
+            if math.isclose(isf([_FAR_TAIL])[0], kernel([1 - _FAR_TAIL])[0], rel_tol=1e-6):
+                self.kernels[f"isf {index}"] = isf
         return Quantiles(discrete=hasattr(getattr(prior, "dist", prior), "pmf"), tabulate=is_scipy)
 
     def _read_ndim(self, priors: int) -> int:
@@ -314,6 +321,18 @@ class Definition:
                 raise InvalidInputError(f"Write `vectorized = True` in place of `{given} = True`.")
             self.warnings += [f"'{given}' is not used. If '{name}' is meant, rename it."
                               for name in _OPTIONAL if name not in self._given and _bare(given) == _bare(name)]
+
+
+def _quantile_kernel(prior: Any, name: str, is_scipy: bool) -> Kernel:
+    method = getattr(prior, name)
+
+    def quietly(p: Any) -> Any:
+        """The library tries how far out the method works, and scipy warns where it does not."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return method(p[:, 0])
+
+    return Kernel(name, quietly if is_scipy else lambda p: method(float(p[0])), 1, 1, is_scipy)
 
 
 def _bare(name: str) -> str:

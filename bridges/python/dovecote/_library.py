@@ -11,10 +11,10 @@ from typing import Any
 
 from ._errors import InvalidInputError, ModelFailureError
 
-ABI_VERSION = 2
+ABI_VERSION = 3
 OK, INVALID, MODEL_FAILED, CANCELLED = 0, 2, 3, 130
 BATCHED = 2
-INTEGER, TABULATE = 1, 2
+INTEGER, TABULATE, UPPER_QUANTILE = 1, 2, 4
 
 
 class Period(Structure):
@@ -42,7 +42,7 @@ class ModelSpec(Structure):
         ("names", POINTER(c_char_p)), ("parameter_flags", POINTER(c_int)), ("initial", POINTER(c_double)),
         ("derived", MapFn), ("derived_names", POINTER(c_char_p)), ("periodic", POINTER(Period)),
         ("derived_count", c_int), ("periodic_count", c_int), ("labels", POINTER(c_char_p)),
-        ("parameter_costs", POINTER(c_double)),
+        ("parameter_costs", POINTER(c_double)), ("prior_upper_quantile", QuantileFn),
     ]
 
 

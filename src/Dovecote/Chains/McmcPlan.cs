@@ -28,7 +28,7 @@ internal sealed class McmcPlan
     /// <summary>The user's model; null for replicas that explore themselves.</summary>
     public Model? Model { get; }
 
-    /// <summary>The target in the coordinates that chains move in.</summary>
+    /// <summary>The target in the coordinates that chains start in.</summary>
     public Target Sampled { get; }
 
     public Explorer? Explorer { get; }

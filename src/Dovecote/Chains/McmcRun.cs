@@ -84,7 +84,8 @@ internal sealed class McmcRun : IResumable
         if (_plan is { Model: { } model, Options.Warmup: > 0 })
         {
             var states = WeightedPoints.Thin(_warmup.States()!, null, int.MaxValue, new(0));
-            result.Warn(PriorTail.Warnings(model, new UnboundedDraws((Model)_plan.Sampled, states).Draws));
+            var sampled = (Model)_ensemble.Target;
+            result.Warn(PriorTail.Warnings(model, new UnboundedDraws(sampled, states).Draws, sampled));
         }
 
         return result;

@@ -20,7 +20,7 @@ internal sealed class Warmup
     private readonly RunContext _context;
     private readonly Ensemble _ensemble;
     private readonly Superchains _groups;
-    private readonly Kernel? _learner;
+    private readonly Explorer? _explorer;
     private readonly int _chains;
     private readonly int _pooledChains;
     private readonly double[][] _tunings;
@@ -37,7 +37,7 @@ internal sealed class Warmup
         _ensemble = ensemble;
         _groups = plan.Superchains;
         _chains = plan.Options.Chains;
-        _learner = plan.Sampled is Model model ? plan.Explorer!.CreateKernel(model.Space) : null;
+        _explorer = plan.Explorer;
         _pooledChains = Math.Min(_chains, MaxPooledChains);
         var tuning = ensemble.DefaultTuning();
         _tunings = [.. Enumerable.Range(0, _groups.Count).Select(_ => tuning.ToArray())];
@@ -52,6 +52,8 @@ internal sealed class Warmup
 
     /// <summary>The step before which all chains must meet.</summary>
     public long WindowEnd => _bounds[_window + 1];
+
+    private int[] Pooled => [.. Enumerable.Range(0, _pooledChains)];
 
     public double[] TuningOf(int chain) => _tunings[_groups.Of(chain)];
 
@@ -94,9 +96,15 @@ internal sealed class Warmup
     {
         if (steps == WindowEnd && _window + 2 < _bounds.Count)
         {
-            if (States() is { } states)
+            if (_ensemble.Target is Model)
             {
-                _learner!.Learn(states, _tunings[0]);
+                _history.Merge();
+                if (_ensemble.FollowIntoTail(_history, Pooled))
+                {
+                    _ensemble.DefaultTuning().CopyTo(_tunings[0], 0);
+                }
+
+                _explorer!.CreateKernel(((Model)_ensemble.Target).Space).Learn(_history.Of(Pooled)!, _tunings[0]);
                 Array.ForEach(_tunings, tuning => _tunings[0].CopyTo(tuning, 0));
                 Lead((replica, tuning) => replica.Tune(McmcRun.Posterior, null, tuning));
             }
@@ -111,7 +119,7 @@ internal sealed class Warmup
     public PointSet? States()
     {
         _history.Merge();
-        return _history.Of([.. Enumerable.Range(0, _pooledChains)]);
+        return _history.Of(Pooled);
     }
 
     /// <summary>Collective.</summary>

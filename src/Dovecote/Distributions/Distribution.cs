@@ -6,7 +6,7 @@ namespace Dovecote.Distributions;
 /// <see cref="Quantile"/> unless it is overridden. To add one from its density and cdf, derive from <see
 /// cref="Family"/>.
 /// </remarks>
-public abstract class Distribution
+public abstract partial class Distribution
 {
     /// <summary>Whether all the mass lies on separate points.</summary>
     public virtual bool IsDiscrete => false;

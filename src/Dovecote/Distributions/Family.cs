@@ -9,6 +9,9 @@ namespace Dovecote.Distributions;
 /// </remarks>
 public abstract class Family : Distribution
 {
+    /// <summary>Far less than 1 - p can be.</summary>
+    private const double RareTail = 1e-30;
+
     private readonly double _lower;
     private readonly double _upper;
     private ContinuousInverse? _inverse;
@@ -54,6 +57,17 @@ public abstract class Family : Distribution
         : x < _lower || (x == _lower && !IsDiscrete) ? new(0, 1)
         : TailsAt(x);
 
+    internal override double AtScore(double score) =>
+        StrictlyInside(Invert(Tails.FromNormalScore(Reachable(score))));
+
+    internal override double SlopeAtScore(double score, double x) =>
+        Reachable(score) == score && LogDensity(x) is var logDensity && double.IsFinite(logDensity)
+            ? Math.Exp(StandardNormal.LogDensity(score) - logDensity)
+            : 0;
+
+    internal sealed override double ScoreOf(double x) =>
+        IsDiscrete ? base.ScoreOf(x) : Reach.Clamp(TailsOf(x).NormalScore);
+
     /// <summary>The log density at a finite point of the support.</summary>
     protected abstract double LogDensityAt(double x);
 
@@ -62,6 +76,25 @@ public abstract class Family : Distribution
 
     /// <summary>The point with the given tails, neither of which is 0.</summary>
     protected virtual double Invert(Tails tails) => (_inverse ??= new(this)).At(tails);
+
+    private protected override ScoreRange FindReach() => new(
+        KeepsDigits(Tails.FromBelow(RareTail), _lower) ? -ScoreRange.Farthest : -Ordinary,
+        KeepsDigits(Tails.FromAbove(RareTail), _upper) ? ScoreRange.Farthest : Ordinary);
+
+    /// <summary>A continuous value is kept off the ends of the support, where a model may not be defined.</summary>
+    private protected double StrictlyInside(double x) =>
+        x > _lower && x < _upper ? x
+        : IsDiscrete ? Math.Clamp(Inside(x), double.MinValue, double.MaxValue)
+        : x <= _lower ? Math.BitIncrement(_lower)
+        : x >= _upper ? Math.BitDecrement(_upper)
+        : x;
+
+    /// <summary>False for an endless tail that a user's family finds by subtraction from 1.</summary>
+    private bool KeepsDigits(Tails tails, double end)
+    {
+        var x = Invert(tails);
+        return double.IsFinite(end) || Math.Abs(x) > 1e300 || TailsOf(x).Smaller is > 0 and < 1e-17;
+    }
 
     private double Inside(double x) => x < _lower ? _lower : x > _upper ? _upper : x;
 }

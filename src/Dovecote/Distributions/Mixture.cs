@@ -74,6 +74,9 @@ public sealed class Mixture : Family
     protected override double Invert(Tails tails) =>
         IsDiscrete ? (_inverse ??= new(this)).At(tails) : base.Invert(tails);
 
+    private protected override ScoreRange FindReach() =>
+        new(_components.Max(part => part.Reach.Low), _components.Min(part => part.Reach.High));
+
     private double Average(Func<Distribution, double> figure) =>
         _components.Zip(_weights, (part, weight) => weight > 0 ? weight * figure(part) : 0).Sum();
 }

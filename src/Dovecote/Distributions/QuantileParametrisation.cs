@@ -1,15 +1,26 @@
 namespace Dovecote.Distributions;
 
-/// <summary>Independent priors, reached from the unit cube through their quantile functions.</summary>
-internal sealed class QuantileParametrisation(Distribution[] priors) : Parametrisation
+/// <summary>Independent priors, reached through their quantile functions.</summary>
+internal sealed class QuantileParametrisation(Distribution[] priors, Coordinate[] coordinates) : Parametrisation
 {
+    /// <summary>From the unit cube.</summary>
+    public QuantileParametrisation(Distribution[] priors)
+        : this(priors, new Coordinate[priors.Length])
+    {
+    }
+
     public override bool HasGradient { get; } = !priors.Any(prior => prior.IsDiscrete);
+
+    public override Parametrisation FromScores(ReadOnlySpan<bool> isScore) =>
+        new QuantileParametrisation(priors, Coordinate.Of(isScore));
+
+    public override ScoreRange Reach(int coordinate) => priors[coordinate].Reach;
 
     public override void Map(ReadOnlySpan<double> z, Span<double> x)
     {
         for (var i = 0; i < priors.Length; i++)
         {
-            x[i] = priors[i].Quantile(z[i]);
+            x[i] = coordinates[i].Value(priors[i], z[i]);
         }
     }
 
@@ -17,23 +28,15 @@ internal sealed class QuantileParametrisation(Distribution[] priors) : Parametri
     {
         for (var i = 0; i < priors.Length; i++)
         {
-            gradient[i] *= Math.Exp(-priors[i].LogDensity(x[i]));
+            gradient[i] = coordinates[i].Pull(priors[i], z[i], x[i], gradient[i]);
         }
     }
 
     public override bool TryInvert(ReadOnlySpan<double> x, Span<double> z)
     {
-        // Bisection needs only the quantile function, which is all that some priors offer.
         for (var i = 0; i < priors.Length; i++)
         {
-            double low = 0, high = 1;
-            for (var step = 0; step < 53; step++)
-            {
-                var middle = (low + high) / 2;
-                (low, high) = priors[i].Quantile(middle) < x[i] ? (middle, high) : (low, middle);
-            }
-
-            z[i] = high;
+            z[i] = coordinates[i].Locate(priors[i], x[i]);
         }
 
         return true;

@@ -9,6 +9,12 @@ internal sealed class Truncated : Family
     /// <summary>Fractions of a smaller mass would be subnormal, and lose their digits.</summary>
     private const double MinMass = 1e-290;
 
+    /// <summary>
+    /// Next to a cut, a mass below this share of the tail there loses more digits as a difference of tails than as a
+    /// width times the density.
+    /// </summary>
+    private const double Sliver = 1e-6;
+
     private readonly Distribution _whole;
     private readonly Tails _start;
     private readonly Tails _end;
@@ -36,18 +42,39 @@ internal sealed class Truncated : Family
     protected override Tails TailsAt(double x)
     {
         var here = _whole.TailsOf(x);
-        return new(Math.Clamp(Between(_start, here) / _mass, 0, 1), Math.Clamp(Between(here, _end) / _mass, 0, 1));
+        double below = Between(_start, here), above = Between(here, _end);
+        below = IsSliver(below, _start) ? (x - Lower) * Density((x + Lower) / 2) : below;
+        above = IsSliver(above, _end) ? (Upper - x) * Density((x + Upper) / 2) : above;
+        return new(Math.Clamp(below / _mass, 0, 1), Math.Clamp(above / _mass, 0, 1));
     }
 
     protected override double Invert(Tails tails)
     {
-        var x = _whole.QuantileOf(new(
-            Math.Max(double.Epsilon, _start.Below + (tails.Below * _mass)),
-            Math.Max(double.Epsilon, _end.Above + (tails.Above * _mass))));
+        var (cut, mass) = (tails.IsLow ? Lower : Upper, tails.Smaller * _mass);
+        if (IsSliver(mass, tails.IsLow ? _start : _end) && Density(cut) is > 0 and var density)
+        {
+            return StrictlyInside(cut - (tails.Side * mass / Density(cut - (tails.Side * mass / density / 2))));
+        }
 
-        // Rounding can land on an end, such as a scale of exactly 0, where the model may not be defined.
-        return IsDiscrete ? x : x <= Lower ? Math.BitIncrement(Lower) : x >= Upper ? Math.BitDecrement(Upper) : x;
+        return StrictlyInside(_whole.QuantileOf(new(
+            Math.Max(double.Epsilon, _start.Below + (tails.Below * _mass)),
+            Math.Max(double.Epsilon, _end.Above + (tails.Above * _mass)))));
     }
+
+    /// <summary>The whole's last reachable tail is a larger share of what is kept, unless it is cut off.</summary>
+    private protected override ScoreRange FindReach()
+    {
+        double Side(double reach, double cutOff) =>
+            (StandardNormal.Cdf(-reach) - cutOff) / _mass is > 0 and var tail
+                ? -StandardNormal.Quantile(Math.Min(tail, 0.5))
+                : ScoreRange.Farthest;
+
+        return new(-Side(-_whole.Reach.Low, _start.Below), Side(_whole.Reach.High, _end.Above));
+    }
+
+    private bool IsSliver(double mass, Tails cut) => !IsDiscrete && cut.Smaller > 0 && mass < Sliver * cut.Smaller;
+
+    private double Density(double x) => Math.Exp(_whole.LogDensity(x));
 
     private static double Between(Tails from, Tails to) => from.IsLow ? to.Below - from.Below : from.Above - to.Above;
 

@@ -43,7 +43,8 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
     {
         if (context.Checkpoints.Edition == Edition.First && output.Search is null or 0)
         {
-            result.Warn(PriorTail.Warnings(output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws));
+            result.Warn(PriorTail.Warnings(
+                output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws, output.Sampled));
             result.WhyNoSearch =
                 "the run was begun by a release that had none; " +
                 $"{context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
@@ -67,7 +68,8 @@ internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunRe
         }
 
         result.Sample = (draws.Sample.Points, draws.Sample.Weights);
-        result.Warn(PriorTail.Warnings(output.Model, opinion?.Posterior ?? draws.Sample));
+        result.Warn(PriorTail.Warnings(
+            output.Model, opinion?.Posterior ?? draws.Sample, opinion?.Posterior is null ? output.Sampled : null));
         if (SawOnlyPenalty && result.Evidence == result.SamplerEvidence)
         {
             result.Warn(

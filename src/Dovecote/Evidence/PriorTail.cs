@@ -21,13 +21,14 @@ internal static class PriorTail
     /// <summary>
     /// Warns if a posterior, in the space of <see cref="Model.Unbounded"/>, presses against such an end.
     /// </summary>
-    public static IEnumerable<string> Warnings(Model model, WeightedPoints posterior)
+    public static IEnumerable<string> Warnings(Model model, WeightedPoints posterior, Model? sampled = null)
     {
         foreach (var i in Enumerable.Range(0, model.Map is null ? 0 : model.Dimension).Where(model.Space.IsBounded))
         {
             foreach (var side in (int[])[1, -1])
             {
-                if (Outermost(posterior, i, side) is { } scores && HasRunOut(model, scores, i, side))
+                if (Outermost(posterior, i, side) is { } scores
+                    && HasRunOut(sampled ?? model.Unbounded(), scores, i, side))
                 {
                     yield return
                         $"The posterior of {model.Names[Math.Min(i, model.Names.Count - 1)]} lies in the " +
@@ -58,8 +59,9 @@ internal static class PriorTail
 
     private static bool HasRunOut(Model model, double[] scores, int coordinate, int side)
     {
-        var tail = Tail(scores[coordinate]);
-        if (tail < (side > 0 ? LastAbove : LastBelow))
+        var (tail, (low, high)) = (Tail(scores[coordinate]), model.Reach(coordinate));
+        if (tail < (side > 0 && !model.Space.IsUnbounded ? LastAbove : LastBelow)
+            || side * scores[coordinate] > (side > 0 ? high : -low) - 0.5)
         {
             return true;
         }

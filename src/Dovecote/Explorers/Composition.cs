@@ -13,6 +13,8 @@ public sealed record Composition : Explorer
 
     internal override Traced Traced => _parts.Aggregate(Traced.None, (traced, part) => traced | part.Traced);
 
+    internal override bool SuitsAnySpace => _parts.All(part => part.SuitsAnySpace);
+
     /// <inheritdoc/>
     public override Kernel CreateKernel(Space space) => new CompositionKernel(_parts, space);
 

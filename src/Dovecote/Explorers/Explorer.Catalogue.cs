@@ -59,6 +59,9 @@ public abstract partial record Explorer
 
     internal virtual Traced Traced => Traced.None;
 
+    /// <summary>Whether a run may move it from the cube to normal scores. A user's may count on the cube.</summary>
+    internal virtual bool SuitsAnySpace => false;
+
     /// <summary>
     /// A built-in explorer, as <c>--explorer</c> takes it: a name such as <c>nuts</c>, a name with settings such as
     /// <c>nuts:accept=0.95,depth=12</c>, or a composition such as <c>nuts+slice</c>.

@@ -22,6 +22,8 @@ public sealed record RandomMixture : Explorer
 
     internal override Traced Traced => _parts.Aggregate(Traced.None, (traced, part) => traced | part.Traced);
 
+    internal override bool SuitsAnySpace => _parts.All(part => part.SuitsAnySpace);
+
     /// <inheritdoc/>
     public override Kernel CreateKernel(Space space) => new MixtureKernel(_parts, _weights, space);
 

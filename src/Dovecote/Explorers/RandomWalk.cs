@@ -3,6 +3,8 @@ namespace Dovecote.Explorers;
 /// <summary>Random-walk Metropolis with normal proposals: one evaluation for each step, and no gradient.</summary>
 public sealed record RandomWalk : AdaptiveExplorer
 {
+    internal override bool SuitsAnySpace => true;
+
     /// <summary>The acceptance to adapt to. The default falls from 0.44 in one dimension towards 0.234.</summary>
     public double? TargetAcceptance { get; init; }
 

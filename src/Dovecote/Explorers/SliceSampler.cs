@@ -9,6 +9,8 @@ public sealed record SliceSampler : Explorer
     /// <summary>Limits a step to this many coordinates, from a random one onwards, with no correlations.</summary>
     internal int? MaxAxes { get; init; }
 
+    internal override bool SuitsAnySpace => true;
+
     /// <inheritdoc/>
     public override string ToString() => Spell("SliceSampler");
 

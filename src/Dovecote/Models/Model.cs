@@ -55,6 +55,9 @@ public sealed partial class Model : Target
 
     internal override IDisposable? Resource => Options.Resource;
 
+    /// <summary>The model that this one is the <see cref="Unbounded"/> form of, if any.</summary>
+    private Model? Bounded { get; init; }
+
     /// <summary>The same model with each bounded coordinate stretched over the real line by its normal score.</summary>
     internal Model Unbounded()
     {
@@ -64,7 +67,20 @@ public sealed partial class Model : Target
         }
 
         var scores = new NormalScores(Space);
-        return new(scores.Space, scores.Carry(Prior), scores.Before(Map), Likelihood, Options);
+        return new(scores.Space, scores.Carry(Prior), scores.Before(Map), Likelihood, Options) { Bounded = this };
+    }
+
+    /// <summary>
+    /// The normal scores between which a coordinate of <see cref="Unbounded"/> truly moves its parameter. Beyond them
+    /// the model sees the value at the end. They are infinite for a coordinate that is not stretched.
+    /// </summary>
+    internal (double Low, double High) Reach(int coordinate)
+    {
+        var model = Bounded ?? this;
+        var (low, high) = model.Space.IsBounded(coordinate)
+            ? model.Map?.Reach(coordinate) ?? ScoreRange.ThroughCube
+            : new(double.NegativeInfinity, double.PositiveInfinity);
+        return (low, high);
     }
 
     /// <summary>Writes the user's initial parameters as a point of the space, if there are any.</summary>

@@ -28,8 +28,10 @@ internal sealed class NormalScores
     /// <summary>The distribution of y when z is uniform. Only the unit cube has bounded coordinates.</summary>
     public Reference Carry(Reference prior) => new ScorePrior(this, prior);
 
-    /// <summary>The map from y through z to the parameters.</summary>
-    public Parametrisation Before(Parametrisation? map) => new ScoreMap(this, map);
+    /// <summary>The map from y to the parameters: straight there if it can be, since z rounds off near 1.</summary>
+    public Parametrisation Before(Parametrisation? map) =>
+        map?.FromScores([.. Enumerable.Range(0, Space.Dimension).Select(_bounded.IsBounded)])
+        ?? new ScoreMap(this, map);
 
     /// <summary>Replaces a point z by its scores y.</summary>
     public void Stretch(Span<double> z)
@@ -48,7 +50,8 @@ internal sealed class NormalScores
             foreach (var i in _stretched)
             {
                 // Far scores round to the ends of the interval, where the model may not be defined.
-                var u = Math.Clamp(StandardNormal.Cdf(y[row + i]), 1e-300, Math.BitDecrement(1.0));
+                var u = Math.Min(
+                    StandardNormal.Cdf(Math.Max(y[row + i], -ScoreRange.Farthest)), Math.BitDecrement(1.0));
                 z[row + i] = _bounded.Lower(i) + (_bounded.Width(i) * u);
             }
         }

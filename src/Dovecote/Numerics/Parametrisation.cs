@@ -11,6 +11,15 @@ internal abstract class Parametrisation
     /// <summary>Whether <see cref="PullBack"/> works.</summary>
     public virtual bool HasGradient => false;
 
+    /// <summary>
+    /// For a map from the unit cube, the same one with some coordinates given as their normal scores. Null if those
+    /// must be turned back into points of the cube.
+    /// </summary>
+    public virtual Parametrisation? FromScores(ReadOnlySpan<bool> isScore) => null;
+
+    /// <summary>For a map from the unit cube, how far a coordinate's normal score reaches.</summary>
+    public virtual ScoreRange Reach(int coordinate) => ScoreRange.ThroughCube;
+
     public abstract void Map(ReadOnlySpan<double> z, Span<double> x);
 
     public virtual void MapBatch(ReadOnlySpan<double> z, Span<double> x, int count)

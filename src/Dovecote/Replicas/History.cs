@@ -63,6 +63,15 @@ internal sealed class History
         return _dimension == 0 ? null : new(_dimension, values);
     }
 
+    /// <summary>Turns every position into its normal scores, after <see cref="Merge"/>.</summary>
+    public void Stretch(NormalScores scores)
+    {
+        for (var start = 0; start < _rows.Values.Length; start += _dimension)
+        {
+            scores.Stretch(_rows.Values.AsSpan(start, _dimension));
+        }
+    }
+
     /// <summary>Collective.</summary>
     public void Save(BinaryWriter writer)
     {

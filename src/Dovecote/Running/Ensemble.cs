@@ -3,14 +3,35 @@ using Dovecote.Explorers;
 namespace Dovecote;
 
 /// <summary>A run's replicas, spread over the ranks. Every method is collective.</summary>
-/// <param name="context">The run.</param>
-/// <param name="target">What the replicas are states of.</param>
-/// <param name="explorer">The kernel, when the target is a model.</param>
-internal sealed class Ensemble(RunContext context, Target target, Explorer? explorer)
+internal sealed class Ensemble
 {
+    /// <summary>The section of a checkpoint that says whether the states have left the cube.</summary>
+    private const string Section = "scores";
+
+    private readonly RunContext _context;
+    private readonly Explorer? _explorer;
     private Replica?[] _replicas = [];
     private RandomStream[] _drawRoots = [];
     private RandomStream[] _drawStreams = [];
+
+    /// <param name="context">The run.</param>
+    /// <param name="target">What the replicas are states of.</param>
+    /// <param name="explorer">The kernel, when the target is a model.</param>
+    public Ensemble(RunContext context, Target target, Explorer? explorer)
+    {
+        _context = context;
+        _explorer = explorer;
+        Target = target;
+        var saved = context.Checkpoints.Keep(Section, writer => writer.Write(Target != target));
+        if (Cube is { } cube
+            && (context.Checkpoints.Saved is null ? FarTail.HoldsInitial(cube) : saved?.ReadBoolean() == true))
+        {
+            Target = cube.Unbounded();
+        }
+    }
+
+    /// <summary>The target in the coordinates that the replicas now move in.</summary>
+    public Target Target { get; private set; }
 
     public int Count => _replicas.Length;
 
@@ -18,7 +39,11 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
     public IReadOnlyList<string> Names { get; private set; } = [];
 
     /// <summary>The number of coordinates; 0 for replicas that explore themselves.</summary>
-    public int Dimension => (target as Model)?.Dimension ?? 0;
+    public int Dimension => (Target as Model)?.Dimension ?? 0;
+
+    /// <summary>The model, while the replicas are in its unit cube and are free to leave it.</summary>
+    private Model? Cube =>
+        Target is Model { Space.IsUnbounded: false } model && _explorer!.SuitsAnySpace ? model : null;
 
     /// <summary>A replica that lives on this rank.</summary>
     public Replica this[int index] => _replicas[index]!;
@@ -26,12 +51,12 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
     /// <summary>The tuning that kernels start from.</summary>
     public double[] DefaultTuning()
     {
-        if (target is not Model model)
+        if (Target is not Model model)
         {
-            return [.. ((ReplicaSource)target).Tuning];
+            return [.. ((ReplicaSource)Target).Tuning];
         }
 
-        var kernel = explorer!.CreateKernel(model.Space);
+        var kernel = _explorer!.CreateKernel(model.Space);
         var tuning = new double[kernel.TuningLength];
         kernel.Reset(tuning);
         return tuning;
@@ -52,15 +77,44 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
         Array.Resize(ref _replicas, count);
         Array.Resize(ref _drawRoots, count);
         Array.Resize(ref _drawStreams, count);
-        context.ForEach(count, index =>
+        _context.ForEach(count, index =>
         {
             _replicas[index] ??= Create(
-                index, context.Streams(StreamPurpose.Replica).SplitAt(((long)generation << 32) + index));
-            _drawRoots[index] = context.Streams(StreamPurpose.SavedDraw).SplitAt(index);
+                index, _context.Streams(StreamPurpose.Replica).SplitAt(((long)generation << 32) + index));
+            _drawRoots[index] = _context.Streams(StreamPurpose.SavedDraw).SplitAt(index);
             _drawStreams[index] = new(0);
             return Move.Done;
         });
         AgreeOnAbilities();
+    }
+
+    /// <summary>
+    /// Moves the replicas and their history from the unit cube to normal scores for good, if the posterior lies in a
+    /// <see cref="FarTail"/>. Returns whether it did; the kernels' tuning is then of no more use.
+    /// </summary>
+    /// <param name="history">Already merged.</param>
+    /// <param name="posterior">The chains of the history that explored the posterior.</param>
+    public bool FollowIntoTail(History history, params ReadOnlySpan<int> posterior)
+    {
+        if (Cube is not { } cube || !FarTail.Holds(cube.Space, history.Of(posterior)!))
+        {
+            return false;
+        }
+
+        var scores = new NormalScores(cube.Space);
+        history.Stretch(scores);
+        Target = cube.Unbounded();
+        _context.ForEach(Count, index =>
+        {
+            var old = ((ModelReplica)this[index]).Walker;
+            _replicas[index] = Create(index, old.Random);
+            var walker = ((ModelReplica)this[index]).Walker;
+            walker.Level = old.Level;
+            old.Current.Position.CopyTo(walker.Current.Position, 0);
+            scores.Stretch(walker.Current.Position);
+            return walker.Evaluate(walker.Current);
+        });
+        return true;
     }
 
     /// <summary>Writes a replica's state as the draw for one step of the run. Not collective.</summary>
@@ -72,13 +126,13 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
 
     /// <summary>Tells a listener, if there is one, what state a replica is in. Not collective.</summary>
     public void ReportState(int index, long step) =>
-        context.Options.StateObserver?.Invoke(
+        _context.Options.StateObserver?.Invoke(
             step, index, Checksum.Add(Checksum.Add(0, [this[index].LogDensity]), this[index].Position));
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(Count);
-        foreach (var state in context.Team.Collect(Count, index => State.Pack(this[index].Save), toAll: false))
+        foreach (var state in _context.Team.Collect(Count, index => State.Pack(this[index].Save), toAll: false))
         {
             writer.WriteArray<byte>(state);
         }
@@ -90,7 +144,7 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
     {
         Resize(reader.ReadInt32());
         var states = _replicas.Select(_ => reader.ReadArray<byte>()).ToArray();
-        context.ForEach(Count, index =>
+        _context.ForEach(Count, index =>
         {
             InvalidInputException.ThrowUnless(this[index].CanSave, "The replicas can no longer load a saved state.");
             this[index].Load(State.Unpack(states[index]), levelOf(index));
@@ -99,14 +153,14 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
     }
 
     private Replica Create(int index, RandomStream random) =>
-        target is Model model
-            ? new ModelReplica(context.CreateWalker(model, random), explorer!.CreateKernel(model.Space))
-            : new SelfExploringReplica(new(context, (ReplicaSource)target, index, random));
+        Target is Model model
+            ? new ModelReplica(_context.CreateWalker(model, random), _explorer!.CreateKernel(model.Space))
+            : new SelfExploringReplica(new(_context, (ReplicaSource)Target, index, random));
 
     /// <summary>A rank may hold no replica, so all take the word of replica 0.</summary>
     private void AgreeOnAbilities()
     {
-        var first = context.Team.Broadcast(writer =>
+        var first = _context.Team.Broadcast(writer =>
         {
             writer.WriteStrings(this[0].Names);
             writer.Write(this[0].CanSave);
@@ -124,7 +178,7 @@ internal sealed class Ensemble(RunContext context, Target target, Explorer? expl
 
         if (!canSave)
         {
-            context.Checkpoints.Disable();
+            _context.Checkpoints.Disable();
         }
     }
 }

@@ -34,7 +34,7 @@ internal sealed class TemperingPlan
     /// <summary>The user's model; null for replicas that explore themselves.</summary>
     public Model? Model { get; }
 
-    /// <summary>The target in the coordinates that replicas move in.</summary>
+    /// <summary>The target in the coordinates that replicas start in.</summary>
     public Target Sampled { get; }
 
     public Explorer? Explorer { get; }

@@ -135,6 +135,11 @@ internal sealed class TemperingRun : IResumable
     {
         var old = _round;
         var (ladder, predecessors) = _adaptation.Next(old, _finished[^1]);
+        if (_ensemble.FollowIntoTail(old.History, old.Ladder.Target))
+        {
+            _tunings = [.. Enumerable.Repeat(_ensemble.DefaultTuning(), old.Ladder.Chains).SelectMany(row => row)];
+        }
+
         _round = new(
             _context.Team,
             old.Number + 1,
@@ -198,7 +203,7 @@ internal sealed class TemperingRun : IResumable
             return;
         }
 
-        var output = new SamplerOutput(model, (Model)_plan.Sampled, new(points, Space.Filled(points.Count, 1)))
+        var output = new SamplerOutput(model, (Model)_ensemble.Target, new(points, Space.Filled(points.Count, 1)))
         {
             Search = _plan.Options.Search,
             Refines = _plan.Options.Refine && _plan.HasReference,

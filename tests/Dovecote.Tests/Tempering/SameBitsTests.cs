@@ -10,6 +10,7 @@ public class SameBitsTests
         ["automatic chains"] =
             (() => WithNormalPrior(2, 1, x => LogNormals(x, 0, 1e-3)), new() { Rounds = 7, Chains = null }),
         ["variational"] = (() => Coin, new() { Rounds = 7, Variational = VariationalFamily.Mixture }),
+        ["far tail"] = (() => FarTailTests.Measured(12), new() { Rounds = 7 }),
         ["bare density"] = (() => Model.FromDensity(2, x => LogNormals(x, 3, 2)), new() { Rounds = 7 }),
         ["more ranks than replicas"] = (() => IsingReplica.Source, new() { Rounds = 7, Chains = 3 }),
     };

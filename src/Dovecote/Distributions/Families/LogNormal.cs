@@ -25,5 +25,8 @@ public sealed class LogNormal(double location, double scale) : Family(0)
     /// <inheritdoc/>
     protected override double Invert(Tails tails) => Math.Exp(Location + (Scale * tails.NormalScore));
 
+    internal override double AtScore(double score) =>
+        StrictlyInside(Math.Exp(Location + (Scale * ScoreRange.Whole.Clamp(score))));
+
     private double Score(double x) => (Math.Log(x) - Location) / Scale;
 }

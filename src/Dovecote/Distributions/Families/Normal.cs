@@ -24,4 +24,8 @@ public sealed class Normal(double location, double scale) : Family
 
     /// <inheritdoc/>
     protected override double Invert(Tails tails) => Location + (Scale * tails.NormalScore);
+
+    internal override double AtScore(double score) => Location + (Scale * ScoreRange.Whole.Clamp(score));
+
+    internal override double SlopeAtScore(double score, double x) => Math.Abs(score) <= ScoreRange.Farthest ? Scale : 0;
 }

@@ -19,4 +19,10 @@ public sealed class Uniform(double lower, double upper) : Family(lower, Require.
 
     /// <inheritdoc/>
     protected override double Invert(Tails tails) => Lower + (tails.Below * Width);
+
+    internal override double AtScore(double score)
+    {
+        var inset = Width * StandardNormal.Cdf(-Math.Min(Math.Abs(score), ScoreRange.Farthest));
+        return StrictlyInside(score < 0 ? Lower + inset : Upper - inset);
+    }
 }

@@ -20,7 +20,7 @@ public sealed class Dirichlet : JointDistribution
         _concentrations = [.. concentrations.Select(concentration => Require.Positive(concentration))];
         _total = _concentrations.Sum();
         _logNormaliser = SpecialFunctions.GammaLn(_total) - _concentrations.Sum(SpecialFunctions.GammaLn);
-        FromCube = new StickBreaking(_concentrations);
+        FromCube = new StickBreaking(StickBreaking.Breaks(_concentrations), new Coordinate[Dimension]);
     }
 
     /// <summary>One for each proportion.</summary>
@@ -69,36 +69,43 @@ public sealed class Dirichlet : JointDistribution
     /// <summary>
     /// Each proportion is a beta share of what is left. The cube's last coordinate is spare, and stays uniform.
     /// </summary>
-    private sealed class StickBreaking : Parametrisation
+    /// <param name="breaks">
+    /// The distributions of each share and of its complement, which has the digits when the share is near 1.
+    /// </param>
+    /// <param name="coordinates">One for each proportion.</param>
+    private sealed class StickBreaking((Beta Taken, Beta Left)[] breaks, Coordinate[] coordinates) : Parametrisation
     {
-        /// <summary>
-        /// The distributions of each share and of its complement, which has the digits when the share is near 1.
-        /// </summary>
-        private readonly (Beta Taken, Beta Left)[] _breaks;
+        public override bool HasGradient => true;
 
-        public StickBreaking(double[] concentrations)
+        public static (Beta Taken, Beta Left)[] Breaks(double[] concentrations)
         {
-            _breaks = new (Beta, Beta)[concentrations.Length - 1];
+            var breaks = new (Beta, Beta)[concentrations.Length - 1];
             var later = concentrations[^1];
-            for (var i = _breaks.Length - 1; i >= 0; later += concentrations[i--])
+            for (var i = breaks.Length - 1; i >= 0; later += concentrations[i--])
             {
-                _breaks[i] = (new(concentrations[i], later), new(later, concentrations[i]));
+                breaks[i] = (new(concentrations[i], later), new(later, concentrations[i]));
             }
+
+            return breaks;
         }
 
-        public override bool HasGradient => true;
+        public override Parametrisation FromScores(ReadOnlySpan<bool> isScore) =>
+            new StickBreaking(breaks, Coordinate.Of(isScore));
+
+        public override ScoreRange Reach(int coordinate) => ScoreRange.Whole;
 
         public override void Map(ReadOnlySpan<double> z, Span<double> x)
         {
+            // A product of small shares can underflow to 0, where a model may not be defined.
             var stick = 1.0;
-            for (var i = 0; i < _breaks.Length; i++)
+            for (var i = 0; i < breaks.Length; i++)
             {
                 var (taken, left) = Break(i, z[i]);
-                x[i] = stick * taken;
+                x[i] = Math.Max(stick * taken, double.Epsilon);
                 stick = stick * left;
             }
 
-            x[^1] = stick;
+            x[^1] = Math.Max(stick, double.Epsilon);
         }
 
         public override void PullBack(ReadOnlySpan<double> z, ReadOnlySpan<double> x, Span<double> gradient)
@@ -106,13 +113,13 @@ public sealed class Dirichlet : JointDistribution
             // The slope with respect to the length of the stick that is left after each break.
             double slope = gradient[^1], stick = x[^1];
             gradient[^1] = 0;
-            for (var i = _breaks.Length - 1; i >= 0; i--)
+            for (var i = breaks.Length - 1; i >= 0; i--)
             {
                 var (taken, left) = Break(i, z[i]);
-                var logDensity = taken < left ? _breaks[i].Taken.LogDensity(taken) : _breaks[i].Left.LogDensity(left);
+                var (smaller, share) = taken < left ? (breaks[i].Taken, taken) : (breaks[i].Left, left);
                 stick += x[i];
                 var own = gradient[i];
-                gradient[i] = stick * (own - slope) * Math.Exp(-logDensity);
+                gradient[i] = coordinates[i].Pull(smaller, z[i], share, stick * (own - slope));
                 slope = (taken * own) + (left * slope);
             }
         }
@@ -120,19 +127,21 @@ public sealed class Dirichlet : JointDistribution
         public override bool TryInvert(ReadOnlySpan<double> x, Span<double> z)
         {
             var stick = x[^1];
-            z[^1] = 0.5;
-            for (var i = _breaks.Length - 1; i >= 0; i--)
+            z[^1] = coordinates[^1].Middle;
+            for (var i = breaks.Length - 1; i >= 0; stick += x[i--])
             {
-                z[i] = _breaks[i].Taken.Cdf(x[i] / (stick += x[i]));
+                z[i] = coordinates[i].IsScore && stick < x[i]
+                    ? -breaks[i].Left.ScoreOf(stick / (stick + x[i]))
+                    : coordinates[i].Locate(breaks[i].Taken, x[i] / (stick + x[i]));
             }
 
             return true;
         }
 
-        private (double Taken, double Left) Break(int i, double u)
+        private (double Taken, double Left) Break(int i, double z)
         {
-            var taken = _breaks[i].Taken.Quantile(u);
-            var left = taken < 0.99 ? 1 - taken : _breaks[i].Left.UpperQuantile(u);
+            var taken = coordinates[i].Value(breaks[i].Taken, z);
+            var left = taken < 0.99 ? 1 - taken : coordinates[i].MirroredValue(breaks[i].Left, z);
             return (taken, left);
         }
     }

@@ -15,7 +15,8 @@ public abstract class EllipticalDistribution : JointDistribution
 
     internal Elliptical Shape { get; }
 
-    internal sealed override Parametrisation FromCube => _fromCube ??= new EllipticalMap(Shape);
+    internal sealed override Parametrisation FromCube =>
+        _fromCube ??= new EllipticalMap(Shape, new Coordinate[Dimension]);
 
     /// <inheritdoc/>
     public sealed override double LogDensity(ReadOnlySpan<double> x)

@@ -7,8 +7,11 @@ namespace Dovecote.Distributions;
 /// Given i whitened coordinates w, the next is a Student-t with i more degrees of freedom, times a spread whose
 /// square is (degrees + |w|^2) / (degrees + i). For a normal distribution the spread is 1.
 /// </remarks>
-internal sealed class EllipticalMap(Elliptical shape) : Parametrisation
+internal sealed class EllipticalMap(Elliptical shape, Coordinate[] coordinates) : Parametrisation
 {
+    /// <summary>Whitened coordinates end here, so that their squares can still be summed.</summary>
+    private const double Largest = 1e150;
+
     private readonly Distribution[] _conditionals =
     [
         .. shape.Centre.Select(Distribution (_, i) =>
@@ -17,12 +20,18 @@ internal sealed class EllipticalMap(Elliptical shape) : Parametrisation
 
     public override bool HasGradient => true;
 
+    public override Parametrisation FromScores(ReadOnlySpan<bool> isScore) =>
+        new EllipticalMap(shape, Coordinate.Of(isScore));
+
+    public override ScoreRange Reach(int coordinate) =>
+        new(_conditionals[coordinate].ScoreOf(-Largest), _conditionals[coordinate].ScoreOf(Largest));
+
     public override void Map(ReadOnlySpan<double> z, Span<double> x)
     {
         var squares = 0.0;
         for (var i = 0; i < x.Length; i++)
         {
-            x[i] = Spread(i, squares) * _conditionals[i].Quantile(z[i]);
+            x[i] = Math.Clamp(Spread(i, squares) * coordinates[i].Value(_conditionals[i], z[i]), -Largest, Largest);
             squares += x[i] * x[i];
         }
 
@@ -49,7 +58,7 @@ internal sealed class EllipticalMap(Elliptical shape) : Parametrisation
         {
             double w = whitened.Span[i], spread = Spread(i, squares.Span[i]), total = gradient[i] + (w * later);
             later += total * w / (shape.Degrees + squares.Span[i]);
-            gradient[i] = total * spread * Math.Exp(-_conditionals[i].LogDensity(w / spread));
+            gradient[i] = coordinates[i].Pull(_conditionals[i], z[i], w / spread, total * spread);
         }
     }
 
@@ -59,7 +68,7 @@ internal sealed class EllipticalMap(Elliptical shape) : Parametrisation
         Whiten(x, z, squares.Span);
         for (var i = 0; i < z.Length; i++)
         {
-            z[i] = _conditionals[i].Cdf(z[i] / Spread(i, squares.Span[i]));
+            z[i] = coordinates[i].Locate(_conditionals[i], z[i] / Spread(i, squares.Span[i]));
         }
 
         return true;

@@ -62,6 +62,18 @@ public sealed class Product : JointDistribution
     {
         public override bool HasGradient { get; } = blocks.All(block => block.Map.HasGradient);
 
+        public override Parametrisation FromScores(ReadOnlySpan<bool> isScore)
+        {
+            var all = isScore.ToArray();
+            return new BlockMap([.. blocks.Select(block => (block.Map.FromScores(all[block.Range])!, block.Range))]);
+        }
+
+        public override ScoreRange Reach(int coordinate)
+        {
+            var (map, range) = blocks.First(block => coordinate < block.Range.End.Value);
+            return map.Reach(coordinate - range.Start.Value);
+        }
+
         public override void Map(ReadOnlySpan<double> z, Span<double> x)
         {
             foreach (var (map, range) in blocks)
