@@ -111,6 +111,27 @@ public sealed class PythonPackageTests(Release release) : IDisposable
         Assert.Contains("Resume it from that program", Command("resume", "callbacks").Error);
     }
 
+    [Theory]
+    [InlineData("finished/package-run", "run", "target_error=0.2", "target_ess=500", "search=64")]
+    [InlineData("interrupted/package-run-check", "run", "target_error=0.2", "target_ess=100", "search=64")]
+    [InlineData("finished/package-pt", "pt", "chains=4", "rounds=8")]
+    [InlineData("interrupted/package-pt-sampling", "pt", "chains=4", "rounds=7")]
+    public void A_folder_of_an_earlier_release_loads_and_goes_on(string folder, params string[] arguments)
+    {
+        const string Load = "import dovecote; r = dovecote.load('.'); " +
+            "print(r.complete, len(r['a']) == r.summary['draws'] > 0, r.log_evidence, r.log_evidence_error)";
+        var fixtures = Repository.PathOf("tests/fixtures/v2");
+        new Child("cp", "-R", $"{fixtures}/{folder}/.", $"{fixtures}/models/.", _folder.Path).Succeed();
+        Assert.StartsWith($"{folder.StartsWith("finished", StringComparison.Ordinal)} True", Python("-c", Load).Output);
+
+        Python(["package.py", .. arguments]);
+
+        var printed = Python("-c", Load).Output.Split(' ');
+        Assert.Equal(["True", "True"], printed[..2]);
+        Himmelblau.AssertEvidence(
+            Math.Log(0.5 / Math.Sqrt(4.25) * 6 / 81) - (2 / 4.25), $"log Z = {printed[2]} +- {printed[3]}");
+    }
+
     [Fact]
     public void A_native_model_runs_from_its_path()
     {

@@ -1,23 +1,17 @@
 using System.IO.Compression;
 using System.Text.RegularExpressions;
-using MathNet.Numerics;
 
 namespace Dovecote.Cli.Tests;
 
 [Trait("Speed", "Slow")]
 public sealed class BeastTests : CommandTest
 {
-    private static readonly string ThreeTaxa = File.ReadAllText(Repository.PathOf("examples/beast/three_taxa.xml"));
-
-    private string Analysis => Temp.Write("a.xml", ThreeTaxa);
+    private string Analysis => Temp.Write("a.xml", ThreeTaxa.Xml);
 
     [Fact]
     public void The_evidence_and_the_clades_are_those_of_quadrature()
     {
-        string[] sequences =
-            [.. Regex.Matches(ThreeTaxa, "value=\"([ACGT]+)\"").Select(match => match.Groups[1].Value)];
-        double[] masses =
-            [.. Enumerable.Range(0, 3).Select(i => Mass(sequences[i], sequences[(i + 1) % 3], sequences[(i + 2) % 3]))];
+        var masses = ThreeTaxa.Masses();
         Command("pt", Analysis, "--rounds", "11", "--out", "run").Succeed();
 
         var summary = Summary("run");
@@ -75,7 +69,7 @@ public sealed class BeastTests : CommandTest
     [Fact]
     public void Run_reaches_its_goals_without_an_evidence_if_the_prior_is_improper()
     {
-        Temp.Write("a.xml", Regex.Replace(ThreeTaxa, "LogNormalDistributionModel\"[^/]*", "OneOnX\""));
+        Temp.Write("a.xml", Regex.Replace(ThreeTaxa.Xml, "LogNormalDistributionModel\"[^/]*", "OneOnX\""));
         Command("run", "a.xml", "--target-ess", "100", "--out", "run").Succeed();
         Assert.Contains(
             "improper in popSize", Assert.Single(Summary("run").GetProperty("warnings").EnumerateArray()).GetString());
@@ -99,30 +93,13 @@ public sealed class BeastTests : CommandTest
     public void A_bad_file_is_refused(string good, string bad, string cause)
     {
         AssertRefused(
-            Command("pt", Temp.Write("a.xml", ThreeTaxa.Replace(good, bad))).Run(), "BEAST cannot use", cause);
+            Command("pt", Temp.Write("a.xml", ThreeTaxa.Xml.Replace(good, bad))).Run(), "BEAST cannot use", cause);
         Assert.Empty(WorkerPrograms.Running(Temp.Path));
     }
 
     [Fact]
     public void A_missing_installation_is_named() =>
         AssertRefused(Command("pt", Analysis, "--beast", Temp.Path).Run(), "No BEAST 2.7", "beast2-mcmc");
-
-    /// <summary>The evidence of the tree in which the first two sequences are sisters.</summary>
-    private static double Mass(string a, string b, string c)
-    {
-        static double Move(char from, char to, double time) =>
-            0.25 + (((from == to ? 1 : 0) - 0.25) * Math.Exp(-4 * time / 3));
-        static double Density(double first, double second) => Integrate.GaussLegendre(
-            log => Math.Exp((-Math.Pow(log + 1, 2) / 2) - (2 * log) - (((3 * first) + second) / Math.Exp(log))), -8, 6,
-            64)
-            / Constants.Sqrt2Pi;
-        double Site(int i, double first, double second) =>
-            "ACGT".Sum(x => Move(x, a[i], first) * Move(x, b[i], first) * Move(x, c[i], first + (2 * second))) / 4;
-        return MathNet.Numerics.Integration.GaussLegendreRule.Integrate(
-            (first, second) => Enumerable.Range(0, a.Length)
-                .Aggregate(Density(first, second), (product, i) => product * Site(i, first, second)),
-            0, 0.5, 0, 0.8, 64);
-    }
 
     /// <summary>The share of the trees in a file that have each set of tips as a clade.</summary>
     private static Dictionary<string, double> Clades(string path, int burnIn)

@@ -60,7 +60,7 @@ internal static class JagsModels
     };
 
     /// <summary>Normal data with a variance of their own, and a shared normal mean about zero.</summary>
-    private static double Exchangeable(double[] y, double own, double shared) =>
+    public static double Exchangeable(double[] y, double own, double shared) =>
         -((y.Length * Log(Tau * own)) + Log(1 + (y.Length * shared / own))
             + ((y.Sum(v => v * v) - (shared * Pow(y.Sum(), 2) / (own + (y.Length * shared)))) / own)) / 2;
 }

@@ -1,73 +1,149 @@
+using System.Text.RegularExpressions;
 using Dovecote.Runs;
 
 namespace Dovecote.Cli.Tests;
 
-/// <summary>Folders that the first release wrote, which every later Dovecote must still open and resume.</summary>
+/// <summary>
+/// Folders that earlier releases wrote. Every later Dovecote must open them and go on to the right answer, by whatever
+/// algorithms it has.
+/// </summary>
 public sealed class FixtureTests : CommandTest
 {
-    private static readonly string Fixtures = Repository.PathOf("tests/fixtures/v1");
+    /// <summary>Hundreds of estimates are tested, and the errors of such short runs are themselves rough.</summary>
+    private const double StandardErrors = 5;
 
-    /// <summary>Each folder, the digest that the release reaches from it, and the flags that extend it.</summary>
-    public static TheoryData<string, string, string> Resumptions =>
+    /// <summary>The smallest runs have errors of about 0.2. A much wider one would let nearly anything pass.</summary>
+    private const double WidestError = 0.5;
+
+    private static readonly string Fixtures = Repository.PathOf("tests/fixtures");
+
+    public static TheoryData<string> Folders =>
     [
-        .. File.ReadLines($"{Fixtures}/digests.txt").Select(line => $"{line} ".Split(' ', 3))
-            .Select(words => (words[0], words[1], words[2])),
+        .. Directory.GetFiles(Fixtures, "run.toml", SearchOption.AllDirectories)
+            .Select(file => Path.GetRelativePath(Fixtures, Path.GetDirectoryName(file)!)).Order(StringComparer.Ordinal),
     ];
 
     [Theory]
-    [InlineData("pt")]
-    [InlineData("nested")]
-    [InlineData("mcmc")]
-    public void An_interrupted_folder_opens_and_resumes_to_the_right_answer(string method)
+    [MemberData(nameof(Folders))]
+    public void A_folder_opens_whole(string folder)
     {
-        Copy(method);
-        var before = SavedRun.Open(Temp["run"]);
-        Assert.Equal((method, false), (before.Method, before.IsComplete));
-        Assert.Equal(before.Parameters["a"].Mean, before.Draws["a"].Average(), 1e-12);
-        Assert.True(File.Exists(Exporter.WriteReport(before)));
-
-        Command("resume", "run").Succeed();
-
-        var after = SavedRun.Open(Temp["run"]);
-        var a = after.Parameters["a"];
-        Assert.Equal(0.5, a.Mean, 5 * a.Sd / Math.Sqrt(a.Ess));
-        if (method != "mcmc")
+        Copy(folder);
+        if (!File.Exists(Temp["run/summary.json"]))
         {
-            Assert.Equal(Math.Log(Math.PI / 50), after.Evidence!.Value.LogZ, 5 * after.Evidence.Value.Error);
+            Assert.Contains("/interrupted/", folder);
+            Assert.Contains(
+                "no results yet", Assert.Throws<InvalidInputException>(() => SavedRun.Open(Temp["run"])).Message);
+            return;
+        }
+
+        var run = OpenWhole();
+        Assert.Equal(folder.Contains("/finished/"), run.IsComplete);
+        Assert.True(File.Exists(Exporter.WriteNetCdf(run)));
+        Assert.Contains("</html>", File.ReadAllText(Exporter.WriteReport(run)));
+        if (run.IsComplete)
+        {
+            AssertRight(run);
         }
     }
 
     [Theory]
-    [Trait("Speed", "Slow")]
-    [MemberData(nameof(Resumptions))]
-    public void A_folder_resumes_to_the_digest_that_its_release_reaches(string folder, string digest, string flags)
+    [InlineData("v1/pt")]
+    [InlineData("v1/nested")]
+    [InlineData("v1/mcmc")]
+    [InlineData("v2/interrupted/run-check")]
+    public void A_folder_of_each_kind_goes_on(string folder)
     {
         Copy(folder);
-        var fingerprint = SavedRun.Open($"{Fixtures}/pt").Summary.GetProperty("fingerprint").GetString();
+        AssertRight(Resume());
+    }
 
-        // The second start reads the checkpoint that the first has written in today's format.
-        foreach (var extension in (string[])["", flags])
-        {
-            var words = extension.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            Assert.DoesNotContain("damaged", Command(["resume", "run", .. words]).Succeed().Error);
-        }
+    [Theory]
+    [Trait("Speed", "Slow")]
+    [MemberData(nameof(Folders))]
+    public void A_folder_goes_on_to_the_right_answer_and_can_be_extended(string folder)
+    {
+        Copy(folder);
+        var resumed = Resume();
+        AssertRight(resumed);
 
-        var after = SavedRun.Open(Temp["run"]);
-        Assert.True(after.IsComplete);
-        if (fingerprint == Fingerprint.Current)
+        // This start reads the checkpoint that the first has written in today's format.
+        var (flag, goal, measure) = Extension(resumed);
+        var extended = Resume(flag, $"{goal}");
+        AssertRight(extended);
+        Assert.InRange(measure(extended), goal, double.MaxValue);
+    }
+
+    private static double LeastEss(SavedRun run) => run.Parameters.Values.Min(parameter => parameter.Ess);
+
+    /// <summary>A flag and a value that ask for more than a run has, and how to tell what a run has.</summary>
+    private static (string Flag, long Goal, Func<SavedRun, double> Measure) Extension(SavedRun run)
+    {
+        static double Rounds(SavedRun run) => run.Summary.GetProperty("rounds").GetArrayLength();
+        static double DrawsOfAChain(SavedRun run) => run.Draws.Count / run.Draws.Chains;
+
+        // Jumps give over ten thousand draws unasked, and to double those would only be slow.
+        const double MostEss = 3000;
+        return run.Method switch
         {
-            Assert.Equal(digest, after.Digest);
-        }
-        else
-        {
-            // The bits depend on the maths library, and the run must say so.
-            Assert.Contains(after.Warnings, warning => warning.Contains("another instruction set or maths library"));
-        }
+            "pt" => ("--rounds", (long)Rounds(run) + 1, Rounds),
+            "mcmc" => ("--draws", 2 * (long)DrawsOfAChain(run), DrawsOfAChain),
+            _ => ("--target-ess", (long)Math.Min(2 * LeastEss(run), MostEss), LeastEss),
+        };
     }
 
     private void Copy(string folder)
     {
         Directory.CreateDirectory(Temp["run"]);
-        new Child("cp", "-R", $"{Fixtures}/{folder}/.", $"{Fixtures}/models/.", Temp["run"]).Succeed();
+        new Child("cp", "-R", $"{Fixtures}/{folder}/.", $"{Fixtures}/{folder.Split('/')[0]}/models/.", Temp["run"])
+            .Succeed();
+    }
+
+    /// <summary>Null for a folder of the Python package, whose settings name no file.</summary>
+    private string? NamedModel() =>
+        Regex.Match(File.ReadAllText(Temp["run/run.toml"]), @"(?m)^(?:model|worker) = .*?(\w+\.(?:py|stan|bug|xml))")
+            is { Success: true } match ? match.Groups[1].Value : null;
+
+    private SavedRun Resume(params string[] flags)
+    {
+        string[] model = NamedModel() is null ? ["--model", "run/conjugate.py"] : [];
+        Assert.DoesNotContain("damaged", Command(["resume", "run", .. model, .. flags]).Succeed().Error);
+        var run = OpenWhole();
+        Assert.True(run.IsComplete);
+        Assert.Equal(1 + run.Draws.Count, File.ReadLines(Temp["run/draws.csv"]).Count(line => line[0] != '#'));
+        Assert.Contains("</html>", File.ReadAllText(Temp["run/report.html"]));
+        return run;
+    }
+
+    /// <summary>Opens the folder, and sees that its draws are those that its summary describes.</summary>
+    private SavedRun OpenWhole()
+    {
+        var run = SavedRun.Open(Temp["run"]);
+        Assert.Equal(run.Summary.GetProperty("draws").GetInt64(), run.Draws.Count);
+        Assert.Equal(run.Parameters.Keys, run.Draws.Names);
+        Assert.NotEmpty(run.Parameters);
+        Assert.All(run.Parameters, named => Assert.Equal(named.Value.Mean, run.Draws[named.Key].Average(), 1e-9));
+        foreach (var table in new[] { run.PriorDraws, run.AllChains, run.DeadPoints }.OfType<Draws>())
+        {
+            Assert.Equal(table.Count, table.Rows().Count());
+        }
+
+        return run;
+    }
+
+    private void AssertRight(SavedRun run)
+    {
+        var (logZ, means) = FixtureAnswers.Of(NamedModel() ?? "conjugate.py");
+        foreach (var (name, mean) in means)
+        {
+            var found = run.Parameters[name];
+            Assert.Equal(mean, found.Mean, StandardErrors * found.Sd / Math.Sqrt(found.Ess));
+        }
+
+        if (run.Method != "mcmc")
+        {
+            var evidence = Assert.NotNull(run.MarginalLikelihood ?? run.Evidence);
+            Assert.InRange(evidence.Error, 0, WidestError);
+            Assert.Equal(logZ, evidence.LogZ, StandardErrors * evidence.Error);
+        }
     }
 }
