@@ -230,7 +230,12 @@ int dovecote_result_open(const char *folder, dovecote_result **result);
  * statistics log_weight__ and log_likelihood__. After other methods it has no rows. */
 int dovecote_result_weighted(const dovecote_result *result, dovecote_result **weighted);
 
-/* log Z and its standard error; both NaN where the evidence is not defined. */
+/* Since ABI version 3. The log marginal likelihood and its standard error: the number to quote, and to compare models
+ * by. Both are NaN where there is no evidence or no proper prior, as for a log_density. */
+int dovecote_result_marginal_likelihood(const dovecote_result *result, double *value, double *error);
+
+/* log Z and its standard error; both NaN where the evidence is not defined. It equals the log marginal likelihood,
+ * except that for a Stan program it is the integral of the density as written, whatever the mass of its prior. */
 int dovecote_result_evidence(const dovecote_result *result, double *log_z, double *error);
 
 /* A hash of the draws and estimates: equal digests mean equal results. */

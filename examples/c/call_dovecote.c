@@ -39,11 +39,11 @@ int main(void) {
     check(dovecote_options_set(options, "threads", "2"));
     check(dovecote_pt(model, options, &run));
 
-    double log_z, error;
+    double value, error;
     const char *digest;
-    check(dovecote_result_evidence(run, &log_z, &error));
+    check(dovecote_result_marginal_likelihood(run, &value, &error));
     check(dovecote_result_digest(run, &digest));
-    printf("log Z = %.4f +- %.4f\ndigest = %s\n", log_z, error, digest);
+    printf("log marginal likelihood = %.4f +- %.4f\ndigest = %s\n", value, error, digest);
 
     dovecote_result_free(run);
     dovecote_options_free(options);

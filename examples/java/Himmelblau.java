@@ -25,7 +25,8 @@ public final class Himmelblau {
         var priors = List.of(new Model.Prior("x", "uniform(-5, 5)"), new Model.Prior("y", "uniform(-5, 5)"));
         Result run = Dovecote.pt(new Model.WithPriors(priors, Himmelblau::logLikelihood), Map.of("seed", 1));
 
-        System.out.printf(Locale.ROOT, "log Z = %.4f +- %.4f%n", run.logEvidence(), run.logEvidenceError());
+        System.out.printf(Locale.ROOT, "log marginal likelihood = %.4f +- %.4f%n",
+                run.logMarginalLikelihood(), run.logMarginalLikelihoodError());
         System.out.printf(
                 Locale.ROOT, "mean of x = %.4f%n", Arrays.stream(run.draws().get("x")).average().orElseThrow());
         System.out.println("digest = " + run.digest());

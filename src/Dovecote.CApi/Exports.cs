@@ -98,6 +98,11 @@ internal static unsafe class Exports
     public static int GetWeighted(nint result, nint* weighted) =>
         Handles.Create(weighted, () => Result(result).Weighted());
 
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_result_marginal_likelihood")]
+    public static int GetMarginalLikelihood(nint result, double* value, double* error) => Guard(() =>
+        (*NotNull(value), *NotNull(error)) =
+            Result(result).MarginalLikelihood ?? new(double.NaN, double.NaN));
+
     [UnmanagedCallersOnly(EntryPoint = "dovecote_result_evidence")]
     public static int GetEvidence(nint result, double* logZ, double* error) => Guard(() =>
         (*NotNull(logZ, "log_z"), *NotNull(error)) = Result(result).Evidence ?? new(double.NaN, double.NaN));

@@ -6,7 +6,7 @@ namespace Dovecote.CApi;
 
 /// <summary>A dovecote_result: what a run or a folder holds, and the strings that C has been lent from it.</summary>
 internal sealed unsafe class HeldResult(
-    Draws draws, Draws? weighted, Evidence? evidence, string digest, Lazy<string> summary)
+    Draws draws, Draws? weighted, Evidence? evidence, Evidence? marginal, string digest, Lazy<string> summary)
     : IDisposable
 {
     private readonly string[] _columns = [.. draws.Statistics, .. draws.Names];
@@ -16,21 +16,24 @@ internal sealed unsafe class HeldResult(
 
     public Evidence? Evidence => evidence;
 
+    public Evidence? MarginalLikelihood => marginal;
+
     public nint Digest => Lend(digest);
 
     public nint Summary => Lend(summary.Value);
 
-    public static HeldResult Of(RunResult run) => new(run.Draws, run.Weighted, run.Evidence, run.Digest, new(() =>
-    {
-        using var json = new MemoryStream();
-        SummaryJson.Write(json, run);
-        return Encoding.UTF8.GetString(json.ToArray());
-    }));
+    public static HeldResult Of(RunResult run) =>
+        new(run.Draws, run.Weighted, run.Evidence, run.MarginalLikelihood, run.Digest, new(() =>
+        {
+            using var json = new MemoryStream();
+            SummaryJson.Write(json, run);
+            return Encoding.UTF8.GetString(json.ToArray());
+        }));
 
     public static HeldResult Of(SavedRun run) =>
-        new(run.Draws, run.Weighted, run.Evidence, run.Digest, new(run.Summary.GetRawText));
+        new(run.Draws, run.Weighted, run.Evidence, run.MarginalLikelihood, run.Digest, new(run.Summary.GetRawText));
 
-    public HeldResult Weighted() => new(weighted ?? Draws.Empty, null, evidence, digest, summary);
+    public HeldResult Weighted() => new(weighted ?? Draws.Empty, null, evidence, marginal, digest, summary);
 
     public nint ColumnName(int column)
     {

@@ -31,7 +31,7 @@ internal static class Himmelblau
     /// <summary>Checks a printed "log Z = value +- error".</summary>
     public static void AssertEvidence(double exact, string output)
     {
-        var line = Regex.Match(output, @"log Z = (\S+) \+- (\S+)");
+        var line = Regex.Match(output, @"log (?:Z|marginal likelihood) = (\S+) \+- (\S+)");
         Assert.True(line.Success, output);
         double Number(int group) => double.Parse(line.Groups[group].Value, CultureInfo.InvariantCulture);
         Assert.InRange(Number(2), 1e-4, 0.2);

@@ -11,7 +11,7 @@ import java.util.Map;
 
 /** The declarations of dovecote.h that this bridge uses. */
 interface LibDovecote extends Library {
-    int ABI_VERSION = 2, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1, BATCHED = 2, INTEGER = 1;
+    int ABI_VERSION = 3, INVALID = 2, MODEL_FAILED = 3, CANCELLED = 130, THREAD_SAFE = 1, BATCHED = 2, INTEGER = 1;
 
     LibDovecote C = Native.load(
             System.getenv().getOrDefault("DOVECOTE_LIBRARY", Platform.isWindows() ? "libdovecote" : "dovecote"),

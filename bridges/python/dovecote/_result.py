@@ -51,24 +51,24 @@ class Result:
     """None unless the draws come from nested or importance sampling."""
 
     @property
+    def log_marginal_likelihood(self) -> float | None:
+        """The number to quote, and to compare models by. None after mcmc, and without a proper prior."""
+        return self._number(self._marginal_key)
+
+    @property
+    def log_marginal_likelihood_error(self) -> float | None:
+        """Its standard error."""
+        return self._number(self._marginal_key + "_error")
+
+    @property
     def log_evidence(self) -> float | None:
-        """log Z; None where it is not defined, as after mcmc."""
+        """log Z. It differs only for a bare density or a Stan program, whose integral as written it is."""
         return self._number("log_evidence")
 
     @property
     def log_evidence_error(self) -> float | None:
         """The standard error of log Z."""
         return self._number("log_evidence_error")
-
-    @property
-    def log_marginal_likelihood(self) -> float | None:
-        """The number to compare models by: log Z, less the log mass of a Stan program's prior as written."""
-        return self._number("log_marginal_likelihood" if "prior_status" in self.summary else "log_evidence")
-
-    @property
-    def log_marginal_likelihood_error(self) -> float | None:
-        """Its standard error."""
-        return self._number("log_marginal_likelihood_error" if "prior_status" in self.summary else "log_evidence_error")
 
     @property
     def seed(self) -> int:
@@ -122,8 +122,10 @@ class Result:
         printer.text(str(self))
 
     def __repr__(self) -> str:
-        evidence = "" if self.log_evidence is None else (
-            f"log Z = {self.log_evidence:.4f} +- {self.log_evidence_error or 0:.4f}, ")
+        label, key = ("log Z", "log_evidence") if self.log_marginal_likelihood is None else (
+            "log marginal likelihood", self._marginal_key)
+        value, error = self._number(key), self._number(key + "_error")
+        evidence = "" if value is None else f"{label} = {value:.4f} +- {error or 0:.4f}, "
         return f"<Result of {self.summary['method']}: {evidence}{len(self.draws)} draws of {len(self.names)} values>"
 
     def to_pandas(self) -> Any:
@@ -142,6 +144,11 @@ class Result:
             statistics["diverging"] = statistics["diverging"] != 0
         groups = {"posterior": self._variables(), "sample_stats": statistics}
         return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+
+    @property
+    def _marginal_key(self) -> str:
+        """Earlier releases wrote the field for Stan programs alone."""
+        return "log_marginal_likelihood" if "log_marginal_likelihood" in self.summary else "log_evidence"
 
     def _number(self, key: str) -> float | None:
         return None if self.summary[key] is None else float(self.summary[key])

@@ -48,7 +48,10 @@ def of_result(result: Result) -> Table:
         rows.append([name, *(_number(value, _digits(entry["mean"], entry["sd"])) for value in values),
                      _number(entry["ess"], ".0f"), _number(entry["r_hat"], ".3f")])
     lines = [f"and {len(result.names) - _MOST_ROWS} more"] if len(result.names) > _MOST_ROWS else []
-    for key, label in ("log_marginal_likelihood", "log marginal likelihood"), ("log_evidence", "log Z"):
+    labels = {"log_marginal_likelihood": "log marginal likelihood", "log_evidence": "log Z"}
+    if summary.get("log_marginal_likelihood") == summary["log_evidence"]:
+        labels = {"log_evidence": "log marginal likelihood = log Z"}
+    for key, label in labels.items():
         if summary.get(key) is not None:
             sign = ">=" if summary.get("log_evidence_is_lower_bound") else "="
             lines.append(f"{label} {sign} {estimate(summary[key], summary[key + '_error'] or 0)}")

@@ -7,7 +7,7 @@ try
 {
     using var model = LibraryAdapter.Load(args[0]);
     var run = ParallelTempering.Run(model, new() { Explorer = new Nuts() });
-    Console.WriteLine(run.Evidence);
+    Console.WriteLine(run.MarginalLikelihood);
     foreach (var (name, parameter) in run.Parameters)
     {
         Console.WriteLine(FormattableString.Invariant($"{name} {parameter.Mean:F3}"));

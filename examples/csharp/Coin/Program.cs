@@ -5,6 +5,6 @@ using Dovecote.Distributions;
 var model =
     Model.From([new Uniform(0, 1), new Uniform(0, 1)], x => LogLikelihood(x[0] * x[1]), new() { Names = ["p1", "p2"] });
 var run = ParallelTempering.Run(model, new() { Rounds = 12 });
-Console.WriteLine(run.Evidence);
+Console.WriteLine(run.MarginalLikelihood);
 
 static double LogLikelihood(double p) => 69308.7357994094 + (50000 * Math.Log(p)) + (50000 * Math.Log(1 - p));

@@ -4,4 +4,4 @@ using Dovecote.Python;
 
 using var model = PythonModel.Load("examples/python/coin.py");
 var run = ParallelTempering.Run(model);
-Console.WriteLine(run.Evidence);
+Console.WriteLine(run.MarginalLikelihood);

@@ -33,7 +33,7 @@ internal static class CompareCommand
                 $"{pair.First} and {pair.Second} are runs of one model, but disagree by " +
                 Text.Of($"{pair.Tension:F1} standard errors. One has probably missed a mode or not converged: ") +
                 "run again with more live points, chains or rounds."),
-            .. folders.Zip(runs).Where(run => run.Second.PriorStatus == PriorStatus.Unclear).Select(run =>
+            .. folders.Zip(runs).Where(run => HasUnknownPriorMass(run.Second)).Select(run =>
                 $"{run.First} is compared by its log Z, which is right only if its prior is normalised as written."),
             .. folders.Zip(runs).SelectMany(run => run.Second.Warnings.Select(warning => $"{run.First}: {warning}")),
         ];
@@ -46,8 +46,8 @@ internal static class CompareCommand
         }
         else
         {
-            WriteTable(
-                output, comparison, runs.Any(run => run.PriorMass is not null) ? "log marginal likelihood" : "log Z");
+            var hasMarginal = runs.Any(run => run.MarginalLikelihood is not null);
+            WriteTable(output, comparison, hasMarginal ? "log marginal likelihood" : "log Z");
         }
 
         Array.ForEach(warnings, warning => error.WriteLine($"warning: {warning}", Terminal.Yellow));
@@ -67,6 +67,18 @@ internal static class CompareCommand
             (MethodCatalogue.Find(run.Method) is { EstimatesEvidence: false }
                 ? "Run its model with run, importance, nested or pt."
                 : "Its warnings say why it was withheld."));
+    }
+
+    /// <summary>The first release did not read a Stan program's prior, and normalised only one given apart.</summary>
+    private static bool HasUnknownPriorMass(SavedRun run)
+    {
+        var entries = SettingsFile.Parse(run.SettingsText ?? "", Path.Combine(run.Path, RunFiles.Settings));
+        return run.PriorStatus is { } status
+            ? status == PriorStatus.Unclear
+            : entries.Any(entry => entry.Key == RunToml.Model.Name && entry.Values.Any(IsStan))
+              && !entries.Any(entry => entry.Key is "prior" or "prior-data");
+
+        static bool IsStan(string path) => path.EndsWith(".stan", StringComparison.OrdinalIgnoreCase);
     }
 
     /// <summary>

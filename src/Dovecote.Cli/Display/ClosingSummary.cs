@@ -41,10 +41,10 @@ internal static class ClosingSummary
 
     private static IEnumerable<(string, string)> EvidenceFacts(RunResult result)
     {
-        if (result.WrittenPrior is { Status: not PriorStatus.Given } prior && !result.IsLowerBound)
+        if (!result.IsLowerBound && (result.MarginalLikelihood is not null || result.WrittenPrior is not null))
         {
             yield return (Marginal, result.MarginalLikelihood?.ToString()
-                ?? (prior.Status == PriorStatus.Unread
+                ?? (result.WrittenPrior!.Status == PriorStatus.Unread
                     ? "unknown: a library does not show its prior"
                     : "withheld: see the warnings"));
         }

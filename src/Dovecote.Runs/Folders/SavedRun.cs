@@ -30,6 +30,10 @@ public sealed class SavedRun
             PriorMass = EvidenceIn(summary, "log_prior_mass");
             MarginalLikelihood = EvidenceIn(summary, "log_marginal_likelihood");
         }
+        else if (summary.TryGetProperty("log_marginal_likelihood", out var given) && !double.IsNaN(NumberIn(given)))
+        {
+            MarginalLikelihood = Evidence;
+        }
 
         Warnings = [.. summary.GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()!)];
         Parameters = new OrderedDictionary<string, ParameterSummary>(
@@ -66,6 +70,7 @@ public sealed class SavedRun
     public Evidence? PriorMass { get; }
 
     /// <inheritdoc cref="RunResult.MarginalLikelihood"/>
+    /// <remarks>Folders of earlier releases have it only for a Stan program, if at all.</remarks>
     public Evidence? MarginalLikelihood { get; }
 
     /// <inheritdoc cref="RunResult.SamplerEvidence"/>

@@ -35,13 +35,13 @@ internal static class SummaryJson
         json.WriteString("method", result.Method.Name);
         json.WriteBoolean("complete", result.IsComplete);
         json.WriteNumber("seed", result.Seed);
+        json.Estimate("log_marginal_likelihood", result.MarginalLikelihood);
         json.Estimate("log_evidence", result.Evidence);
         json.WriteBoolean("log_evidence_is_lower_bound", result.IsLowerBound);
         if (result.WrittenPrior is { } prior)
         {
             json.WriteString("prior_status", prior.Status.ToString().ToLowerInvariant());
             json.Estimate("log_prior_mass", result.PriorMass);
-            json.Estimate("log_marginal_likelihood", result.MarginalLikelihood);
         }
 
         json.Estimate("sampler_log_evidence", result.SamplerEvidence);

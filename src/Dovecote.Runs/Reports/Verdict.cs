@@ -69,7 +69,7 @@ internal static class Verdict
 
     private static string MarginalOf(SavedRun run) => run switch
     {
-        { MarginalLikelihood: { } marginal, IsLowerBound: false } => Headline(
+        { MarginalLikelihood: { } marginal, PriorMass: not null, IsLowerBound: false } => Headline(
             $"= {Signed(marginal)}",
             $"The number to compare models by: log <i>Z</i>, less the log mass of the prior as written, {Signed(run.PriorMass)}.",
             "log marginal likelihood"),
@@ -99,7 +99,12 @@ internal static class Verdict
         var source = refinement.ValueKind == JsonValueKind.Null ? "The sampler's own estimate."
             : refinement.GetProperty("refusal").GetString() is { } refusal ? $"Not refined: {Html.Encode(refusal)}"
             : $"Refined by importance sampling; the sampler alone gave {Signed(run.SamplerEvidence)}.";
-        return Headline($"= {Signed(evidence)}", $"The natural log of the evidence, with one standard error. {source}");
+        return run is { MarginalLikelihood: not null, PriorMass: null }
+            ? Headline(
+                $"= {Signed(evidence)}",
+                $"The number to compare models by, also called log <i>Z</i>, with one standard error. {source}",
+                "log marginal likelihood")
+            : Headline($"= {Signed(evidence)}", $"The natural log of the evidence, with one standard error. {source}");
     }
 
     private static string Headline(string value, string source, string subject = "log <i>Z</i>") =>

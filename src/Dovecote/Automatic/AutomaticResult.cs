@@ -21,6 +21,7 @@ public sealed class AutomaticResult : RunResult
         Draws = chosen.Draws;
         Parameters = chosen.Parameters;
         Labels = chosen.Labels;
+        HasNormalisedPrior = chosen.HasNormalisedPrior;
         PriorDraws = chosen.PriorDraws;
         Warnings = chosen.Warnings;
         Notes = chosen.Notes;

@@ -32,7 +32,7 @@ public sealed partial class Model
         JointDistribution reference, LogDensityFunction logDensity, ModelOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(logDensity);
-        return From(reference, Tilt, options);
+        return From(reference, Tilt, (options ?? new()) with { IsBareDensity = true });
 
         double Tilt(ReadOnlySpan<double> x) =>
             reference.LogDensity(x) is var weight && double.IsFinite(weight)

@@ -53,6 +53,9 @@ public sealed partial class Model : Target
 
     internal override bool IsThreadSafe => Options.ThreadSafe;
 
+    internal override bool HasNormalisedPrior =>
+        Prior.Kind != ReferenceKind.Absent && Options is { Written: null, IsBareDensity: false };
+
     internal override IDisposable? Resource => Options.Resource;
 
     /// <summary>The model that this one is the <see cref="Unbounded"/> form of, if any.</summary>

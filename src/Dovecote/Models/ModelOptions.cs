@@ -65,6 +65,9 @@ public sealed record ModelOptions
 
     internal IWrittenModel? Written { get; init; }
 
+    /// <summary>Whether the model's prior is only a reference, which its likelihood divides out again.</summary>
+    internal bool IsBareDensity { get; init; }
+
     /// <summary>
     /// Whether the gradient is not its author's work. It is then inexact only where a solver is, which costs speed and
     /// not correctness, so it is not checked.

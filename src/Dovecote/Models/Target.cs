@@ -15,6 +15,12 @@ public abstract class Target : IDisposable
     /// <summary>What an adapter holds open for this target.</summary>
     internal abstract IDisposable? Resource { get; }
 
+    /// <summary>
+    /// Whether log Z, where there is one, is the marginal likelihood as it stands. It is not for a bare density, nor
+    /// for a prior that is written within one.
+    /// </summary>
+    internal abstract bool HasNormalisedPrior { get; }
+
     /// <summary>Further files that the adapter makes of a run's draws.</summary>
     internal Func<Draws, IEnumerable<OwnFile>>? OwnFiles { get; set; }
 

@@ -16,6 +16,9 @@ public sealed class ReplicaSource : Target
 
     internal override IDisposable? Resource { get; }
 
+    /// <summary>log Z is a ratio to the reference's mass, and the reference is taken for the prior.</summary>
+    internal override bool HasNormalisedPrior => true;
+
     /// <summary>What the adapter wants every run's user to know.</summary>
     internal IReadOnlyList<string> Warnings { get; init; } = [];
 

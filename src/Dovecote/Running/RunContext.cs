@@ -201,6 +201,7 @@ internal sealed class RunContext : IDisposable
         result.Seed = Options.Seed;
         result.IsComplete = isComplete;
         result.WrittenPrior = WrittenPrior;
+        result.HasNormalisedPrior = _target.HasNormalisedPrior;
         result.Fingerprint = Fingerprint.Current;
         result.Evaluations = totals.Evaluations;
         result.Rejections = totals.Rejections;

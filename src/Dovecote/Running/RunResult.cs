@@ -39,10 +39,14 @@ public abstract class RunResult
     /// </summary>
     public Evidence? PriorMass => WrittenPrior?.Mass;
 
-    /// <summary><see cref="Evidence"/> less <see cref="PriorMass"/>; null where either is.</summary>
+    /// <summary>
+    /// The log marginal likelihood: the number to quote, and to compare models by. It is <see cref="Evidence"/>, less
+    /// <see cref="PriorMass"/> for a Stan program. Null where there is no evidence or no proper prior, as for a bare
+    /// density.
+    /// </summary>
     public Evidence? MarginalLikelihood => (Evidence, PriorMass) is ({ } whole, { } prior)
         ? new(whole.LogZ - prior.LogZ, double.Hypot(whole.Error, prior.Error))
-        : null;
+        : HasNormalisedPrior ? Evidence : null;
 
     /// <summary>The sampler's own estimate of log Z.</summary>
     public Evidence? SamplerEvidence { get; internal set; }
@@ -106,6 +110,9 @@ public abstract class RunResult
     internal IEnumerable<OwnFile> OwnFiles { get; set; } = [];
 
     internal WrittenPrior? WrittenPrior { get; set; }
+
+    /// <inheritdoc cref="Target.HasNormalisedPrior"/>
+    internal bool HasNormalisedPrior { get; set; }
 
     internal IReadOnlyDictionary<string, string>? Labels { get; set; }
 

@@ -44,4 +44,22 @@ public sealed class CompareTests : CommandTest
 
         AssertRefused(Command("compare", "chains", "chains").Run(), "chains has no evidence");
     }
+
+    [Fact]
+    public void A_folder_without_the_marginal_likelihood_is_compared_by_log_z_and_a_stan_one_is_warned_of()
+    {
+        Sample("nested", "new").Succeed();
+        Sample("nested", "old").Succeed();
+        var summary = JsonNode.Parse(File.ReadAllText(Temp["old/summary.json"]))!.AsObject();
+        Assert.Equal((double)summary["log_evidence"]!, (double)summary["log_marginal_likelihood"]!);
+        Assert.True(summary.Remove("log_marginal_likelihood") && summary.Remove("log_marginal_likelihood_error"));
+        Temp.Write("old/summary.json", summary.ToJsonString());
+
+        var outcome = Command("compare", "new", "old", "--separate", "--json").Succeed();
+
+        Assert.Equal(0, outcome.Json.GetProperty("models")[1].GetProperty("log_bayes_factor").GetDouble());
+        Assert.DoesNotContain("is compared by", outcome.Error);
+        Temp.Write("old/run.toml", "model = \"./model.stan\"\n");
+        Assert.Contains("old is compared by its log Z", Command("compare", "new", "old").Succeed().Error);
+    }
 }

@@ -43,7 +43,8 @@ public sealed class ContractTests : CommandTest
         var outcome = Sample("pt", "run").Succeed();
 
         Assert.Matches(
-            @"^round .*barrier.*\n( +\d+ +\d+ +6 .*\n){8}\nparameter .*\nx\.1 .*\nx\.2 .*\n\nlog Z ", outcome.Output);
+            @"^round .*barrier.*\n( +\d+ +\d+ +6 .*\n){8}\nparameter .*\nx\.1 .*\nx\.2 .*\n\nlog marginal likelihood ",
+            outcome.Output);
         Assert.DoesNotMatch("[\e\r]", outcome.Output + outcome.Error);
     }
 

@@ -279,8 +279,8 @@ static void load(int (*from)(const char *, const char *, dovecote_target **), co
     double log_z, error;
     OK(from(path, data, &target));
     OK(dovecote_pt(target, OPTIONS("refine", "false"), &result));
-    OK(dovecote_result_evidence(result, &log_z, &error));
-    printf("log Z = %.6f +- %.6f\n", log_z, error);
+    OK(dovecote_result_marginal_likelihood(result, &log_z, &error));
+    printf("log marginal likelihood = %.6f +- %.6f\n", log_z, error);
 }
 
 int main(int argc, char **argv) {

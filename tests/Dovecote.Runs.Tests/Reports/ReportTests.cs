@@ -26,7 +26,8 @@ public sealed class ReportTests : IDisposable
         var page = LoadedPage.Load(store.Path);
 
         page.RequireDrawn("marginals", "pairs", "traces", "evidence", "barrier", "ladder", "paths", "modes");
-        Assert.StartsWith($"log Z = {result.Evidence}", page.TextOf("verdict").Trim().Replace('\u2212', '-'));
+        Assert.StartsWith(
+            $"log marginal likelihood = {result.Evidence}", page.TextOf("verdict").Trim().Replace('\u2212', '-'));
         Assert.All(result.Warnings, warning => Assert.Contains(warning, page.TextOf("verdict")));
         Assert.Equal(result.Warnings.Count == 0, page.TextOf("verdict").Contains("passed every check"));
         Assert.Contains("posteriorprior", page.TextOf("marginals"));
