@@ -36,6 +36,8 @@ public static class StanModel
         var posterior = new StanInstance(library, options.DataJson, options.Seed);
         try
         {
+            InvalidInputException.ThrowUnless(
+                posterior.Dimension > 0, $"{library.Name} has no parameters, so there is nothing to sample.");
             return options.HasPrior ? WithPrior(posterior, options) : Alone(posterior, options);
         }
         catch
@@ -45,7 +47,7 @@ public static class StanModel
         }
     }
 
-    private static StanLibrary Open(string path, StanOptions options)
+    internal static StanLibrary Open(string path, StanOptions options)
     {
         if (!Path.GetExtension(path).Equals(".stan", StringComparison.OrdinalIgnoreCase))
         {
@@ -104,7 +106,7 @@ public static class StanModel
                 ? null
                 : $"{serial.Library.Name} was built without STAN_THREADS, so it runs on one thread. " +
                 "Build it with STAN_THREADS=true, or give Dovecote the .stan file.",
-            Probes.ExplainRejections(posterior),
+            Rejections.Explain(posterior),
         ];
         return new()
         {

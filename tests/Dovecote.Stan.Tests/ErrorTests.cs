@@ -30,12 +30,17 @@ public sealed class ErrorTests
     }
 
     [Fact]
-    public void A_program_that_rejects_everything_fails_with_Stans_reason()
-    {
-        using var model = new Switches(Behaviour.RejectAlways).Load();
+    public void A_program_that_rejects_everything_fails_at_once_with_Stans_reason() => Assert.Contains(
+        "Scale parameter is -1",
+        Assert.Throws<InvalidInputException>(() => new Switches(Behaviour.RejectAlways).Load()).Message);
 
-        Assert.Contains("Scale parameter is -1", Assert.Single(model.Options.Warnings));
-        Assert.Contains("No starting point", Assert.Throws<ModelFailureException>(() => Mcmc.Run(model)).Message);
+    [Fact]
+    public void A_program_that_is_possible_only_far_from_Stans_starts_is_loaded_with_a_warning()
+    {
+        using var model = new Switches(Behaviour.RejectAboveQuarter, 0, 1000).Load();
+
+        Assert.Contains("theta is ", Assert.Single(model.Options.Warnings));
+        Assert.True(double.IsFinite(model.Likelihood.Evaluate([-10])));
     }
 
     [Fact]

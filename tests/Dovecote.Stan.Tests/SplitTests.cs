@@ -45,8 +45,7 @@ public class SplitTests
     [InlineData("mu ~ normal(y, sigma);")]
     [InlineData("for (n in 1:N) p ~ normal(y[n], 1);")]
     [InlineData("a ~ normal(w[1:J], 1); a ~ normal(mu, sigma);")]
-    [InlineData("append_row(y, a) ~ normal(mu, sigma);")]
-    [InlineData("vector[N] all = y; all[1] = a[1]; all ~ normal(mu, sigma);")]
+    [InlineData("y ~ normal(mu, 1); log(append_row(y, a)) ~ normal(mu, sigma);")]
     [InlineData("target += log_sum_exp(normal_lpdf(a | 0, 1), normal_lpdf(y | mu, 1));")]
     [InlineData("target += -0.5 * dot_self(y - mu) - 0.5 * dot_self(a);")]
     [InlineData("target += m * log(p) + s * log1m(p);")]
@@ -137,6 +136,42 @@ public class SplitTests
         Assert.All(["solve", "fitted", "break", "normal_rng"], word => Assert.DoesNotContain(word, prior.Code));
         Assert.All(["gap = sigma - mu", "scale = 2 * sigma"], words => Assert.Contains(words, prior.Code));
         Assert.Equal("a", Assert.Single(prior.StandIns).Variable);
+    }
+
+    [Fact]
+    public void Empty_statements_are_passed_over_in_every_block() => Assert.Equal("PL", Roles("""
+        functions { real twice(real x); real twice(real x) { ; return 2 * x;; } }
+        data { ; vector[3] y;; } transformed data { ;; } parameters { ; real mu;; } transformed parameters { ; }
+        model { ; mu ~ normal(0, 1);; for (n in 1:3); if (mu > 0) ; else ; { ; }; y ~ normal(twice(mu), 1); }
+        generated quantities { ; }
+        """));
+
+    [Theory]
+    [InlineData("vector[J + 1] q = simplex_jacobian(a);", "k ~ multinomial(q);", "PL")]
+    [InlineData("real q = lower_bound_jacobian(mu, m);", "q ~ normal(0, 1); y ~ normal(q, 1);", "PPL")]
+    [InlineData("real q = own_jacobian(mu);", "q ~ exponential(1); y ~ normal(q, 1);", "PPL")]
+    [InlineData("real jacobian = 0; jacobian += mu;", "y ~ normal(jacobian, 1);", "L")]
+    [InlineData("vector[N] z = (y .^ p - 1) / p; jacobian += (p - 1) * sum(log(y));", "z ~ normal(mu, 1);", "LL")]
+    public void A_jacobian_goes_with_what_is_transformed(string transformed, string model, string roles)
+    {
+        var code = $$"""
+            functions { real own_jacobian(real x) { jacobian += x; return exp(x); } }
+            {{Head}} transformed parameters { {{transformed}} } model { {{model}} }
+            """;
+        Assert.Equal(roles, Roles(code));
+        Assert.Equal(roles[0] == 'P', new PriorProgram(new(code, isCube: false)).Code.Contains(transformed));
+    }
+
+    [Fact]
+    public void A_program_too_deep_or_too_tangled_to_follow_is_an_error_and_no_crash()
+    {
+        var sum = string.Join(" + ", Enumerable.Repeat("mu", 100_000));
+        var calls = Enumerable.Range(1, 40).Select(n => $"real f{n}(real x) {{ return f{n - 1}(x) + f{n - 1}(x); }}");
+        Assert.Throws<FormatException>(() => Roles($"{Head} model {{ target += {sum}; }}"));
+        Assert.Throws<InsufficientExecutionStackException>(
+            () => Roles($"{Head} model {{ target += {new string('(', 100_000)}"));
+        Assert.Throws<FormatException>(
+            () => Roles($"functions {{ {string.Concat(calls)} }} {Head} model {{ target += f40(mu); }}"));
     }
 
     private static string Roles(string code, bool isCube = false) =>

@@ -45,14 +45,13 @@ public class VersionTests
     public void Containers_of_unlike_sizes_are_an_error_and_never_a_wild_read()
     {
         var path = Programs.ForTests("mismatches");
+        var library = StanModel.Open(path, new());
         var passed = File.ReadLines(path).Where(line => line.Contains("kind =="))
             .Where((_, index) => ((int[])[4, 300]).Any(longer =>
         {
-            using var model =
-                StanModel.Load(path, new() { DataJson = JsonSerializer.Serialize(new { kind = index + 1, longer }) });
+            using var model = new StanInstance(library, JsonSerializer.Serialize(new { kind = index + 1, longer }), 1);
             bool Passes(double[] gradient) =>
-                Record.Exception(() => model.Likelihood.Differentiate([0.5], gradient)) is null
-                && double.IsFinite(model.Likelihood.Differentiate([0.5], gradient));
+                model.TryLogDensity([0.5], jacobian: true, gradient, out var value) is null && double.IsFinite(value);
             return Passes([]) || Passes([0]);
         }));
         Assert.Equal("", string.Join('\n', passed));

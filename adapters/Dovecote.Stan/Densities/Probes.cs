@@ -15,24 +15,4 @@ internal static class Probes
 
     /// <summary>Whether two results differ by no more than rounding.</summary>
     public static bool Agree(double a, double b, double scale) => a == b || Math.Abs(a - b) <= 1e-12 * scale;
-
-    /// <summary>
-    /// Rejections are silent during a run, so a program that rejects all the probes has its reason shown.
-    /// </summary>
-    public static string? ExplainRejections(StanInstance instance)
-    {
-        const int Count = 100;
-        StanError? last = null;
-        foreach (var y in Within(2, Count, instance.Dimension))
-        {
-            last = instance.TryLogDensity(y, jacobian: true, gradient: default, out _);
-            if (last is not { IsRejection: true })
-            {
-                return null;
-            }
-        }
-
-        return Text.Of($"Stan rejected all of {Count} trial points, the last with: {last!.Message}. ") +
-            "Check the data, and declare the bounds that the parameters must keep.";
-    }
 }

@@ -27,7 +27,7 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
                 Compile(program, new(split), options);
             }
         }
-        catch (Exception error) when (error is FormatException or InvalidInputException)
+        catch (Exception error) when (error is not OperationCanceledException)
         {
             // A run says why it has no marginal likelihood.
         }
@@ -72,7 +72,9 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         try
         {
             var split = new Split(Program.Code, isCube);
-            var prior = split.Doubts.Any() ? Ask(split.Doubts) : Integrate(split, cancellation);
+            var prior = split.Latents.Doubts is [_, ..] ? AskAbout(split.Latents.Doubts)
+                : split.Doubts.Any() ? Ask(split.Doubts)
+                : Integrate(split, cancellation);
             var lines =
                 split.Terms.DistinctBy(term => (term.Place, term.Role)).OrderBy(term => term.Place.Start).Select(
                 term => $"{term.Role.ToString().ToLowerInvariant(),-10}  {Program.PlaceOf(term.Place.Start)}: " +
@@ -80,8 +82,10 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
                         (char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
             return prior with { Lines = [.. lines] };
         }
-        catch (Exception error) when (error is FormatException or InvalidInputException or ModelFailureException)
+        catch (Exception error) when (error is not OperationCanceledException)
         {
+            // The draws do not depend on this reading, so no fault in it may stop them.
+            cancellation.ThrowIfCancellationRequested();
             return Unclear(
                 $"The prior could not be taken from the program ({error.Message.TrimEnd('.')})",
                 "Give it as a program of its own, with --prior.");
@@ -93,6 +97,13 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         Text.Some(doubts.Select(line => Program.PlaceOf(line.Start)).Distinct()),
         "End each such statement with '// dovecote: prior' or '// dovecote: likelihood', and divide one that is " +
         "both. Or give the prior with --prior.");
+
+    private WrittenPrior AskAbout(List<(string Name, Statement Declaration)> doubts) => Unclear(
+        "The text does not show whether " +
+        Text.Some(doubts.Select(doubt => $"{doubt.Name} ({Program.PlaceOf(doubt.Declaration.Start)})")) +
+        " may stand for observations that are censored, rounded or missing",
+        "End the declaration with '// dovecote: likelihood' if it does, and with '// dovecote: prior' if it is an " +
+        "ordinary parameter.");
 
     private WrittenPrior Integrate(Split split, CancellationToken cancellation)
     {
@@ -132,7 +143,7 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
             ? new(PriorStatus.Proper)
             {
                 Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) },
-                Draw = integral.Draw
+                Draw = new PriorDraws(posterior, written.CoordinateNames, integral).Draw,
             }
             : Ask(split.Terms.Where(term => term.Role == Role.Constant).Select(term => term.Statement));
     }

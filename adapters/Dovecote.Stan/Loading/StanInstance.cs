@@ -28,6 +28,7 @@ internal sealed unsafe class StanInstance : SafeHandle
         : base(0, ownsHandle: true)
     {
         Library = library;
+        HasNonFiniteData = StanJson.HasNonFinite(dataJson);
         InvalidInputException.ThrowUnless(
             dataJson is null || dataJson.AsSpan().TrimStart() is ['{', ..],
             "A Stan model's data must be the text of a JSON object, such as File.ReadAllText(\"data.json\").");
@@ -52,8 +53,6 @@ internal sealed unsafe class StanInstance : SafeHandle
         _covariances = [.. Covariance.Among(ParameterNames, CoordinateNames)];
         IsThreadSafe =
             Marshal.PtrToStringUTF8(library.Info(handle))!.Contains("STAN_THREADS=true", StringComparison.Ordinal);
-        InvalidInputException.ThrowUnless(
-            Dimension > 0, $"{library.Name} has no parameters, so there is nothing to sample.");
     }
 
     public override bool IsInvalid => handle == 0;
@@ -73,6 +72,8 @@ internal sealed unsafe class StanInstance : SafeHandle
     public string[] CoordinateNames { get; }
 
     public bool IsThreadSafe { get; }
+
+    public bool HasNonFiniteData { get; }
 
     private nint Pointer
     {

@@ -1,11 +1,14 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace Dovecote.Stan;
 
-/// <summary>Changes a program's data.</summary>
-internal static class StanJson
+/// <summary>Examines and changes a program's data.</summary>
+internal static partial class StanJson
 {
+    public static bool HasNonFinite(string? data) => NonFinite().IsMatch(data ?? "");
+
     /// <summary>
     /// With one more variable. The text is not parsed, since Stan reads a bare NaN and JSON does not.
     /// </summary>
@@ -39,4 +42,8 @@ internal static class StanJson
                 $"The data and the prior's changes must each be a JSON object: {error.Message}", error);
         }
     }
+
+    /// <summary>Stan reads these with quotes and without. Before a colon, it is a variable's name.</summary>
+    [GeneratedRegex("""(?>"?([-+]?\b(?:NaN|Infinity|Inf))\b"?)(?!\s*:)""", RegexOptions.IgnoreCase)]
+    private static partial Regex NonFinite();
 }

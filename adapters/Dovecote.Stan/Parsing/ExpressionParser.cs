@@ -26,7 +26,7 @@ internal sealed class ExpressionParser(Tokens tokens)
     /// <summary>One with no comparison in it, as between a declaration's angle brackets.</summary>
     public Expression Bound() => Binary(Array.FindIndex(Levels, level => level.Contains("+")));
 
-    /// <summary>Reads up to a closing bracket. The gaps of ranges and of truncations are left out.</summary>
+    /// <summary>Reads up to a closing bracket. The gaps of truncations are left out.</summary>
     public Expression[] Until(string closing)
     {
         List<Expression> items = [];
@@ -39,6 +39,24 @@ internal sealed class ExpressionParser(Tokens tokens)
         }
 
         return [.. items];
+    }
+
+    private List<Expression> Indexes()
+    {
+        List<Expression> indexes = [];
+        do
+        {
+            var start = tokens.Start;
+            Expression[] from = tokens.Next is ":" or "," or "]" ? [] : [Any()];
+            var isRange = tokens.TryTake(":") || from is [];
+            Expression[] to = tokens.Next is "," or "]" ? [] : [Any()];
+            var ends = $"{(from is [] ? "" : "a")}:{(to is [] ? "" : "b")}";
+            indexes.Add(isRange ? tokens.Close(start, new Expression(Form.Range, ends, [.. from, .. to])) : from[0]);
+        }
+        while (tokens.TryTake(","));
+
+        tokens.Expect("]");
+        return indexes;
     }
 
     private Expression Binary(int level)
@@ -82,7 +100,7 @@ internal sealed class ExpressionParser(Tokens tokens)
         {
             value = tokens.Close(start, tokens.Take() switch
             {
-                "[" => new Expression(Form.Index, "[", [value, .. Until("]")]),
+                "[" => new Expression(Form.Index, "[", [value, .. Indexes()]),
                 "'" => new Expression(Form.Operator, "'", value),
                 var element => new Expression(Form.Index, element, value),
             });

@@ -19,6 +19,9 @@ internal sealed class ProgramParser
     private readonly Tokens _tokens;
     private readonly ExpressionParser _expressions;
 
+    /// <summary>Before Stan 2.38, a variable could have that name.</summary>
+    private bool _declaresJacobian;
+
     private ProgramParser(string code)
     {
         _code = code;
@@ -48,17 +51,24 @@ internal sealed class ProgramParser
         _tokens.Expect("{");
         while (!_tokens.TryTake("}"))
         {
-            Type();
-            var name = _tokens.Take();
-            List<string> arguments = [];
+            if (_tokens.TryTake(";"))
+            {
+                continue;
+            }
+
+            var (result, name) = (Type(), _tokens.Take());
+            List<(DeclaredType, string)> arguments = [];
             for (_tokens.Expect("("); !_tokens.TryTake(")"); _tokens.TryTake(","))
             {
                 _tokens.TryTake("data");
-                Type();
-                arguments.Add(_tokens.Take());
+                arguments.Add((Type(), _tokens.Take()));
             }
 
-            functions.Add(new(name, [.. arguments], Statement()));
+            // A semicolon ends a forward declaration.
+            if (!_tokens.TryTake(";"))
+            {
+                functions.Add(new(result, name, [.. arguments], Statement()));
+            }
         }
 
         return new(Act.Block);
@@ -91,7 +101,10 @@ internal sealed class ProgramParser
         List<Statement> body = [];
         while (!_tokens.TryTake("}"))
         {
-            body.Add(Statement());
+            if (!_tokens.TryTake(";"))
+            {
+                body.Add(Statement());
+            }
         }
 
         return new(Act.Block) { Body = [.. body] };
@@ -140,7 +153,8 @@ internal sealed class ProgramParser
         {
             (_, "~") => Tilde(left, right),
             ("target", "+=") => new(Act.Target) { Expressions = [right] },
-            ("jacobian", "+=") => new(Act.Jacobian) { Expressions = [right] },
+            ("jacobian", "+=") when left.Form == Form.Name && !_declaresJacobian =>
+                new(Act.Jacobian) { Expressions = [right] },
             _ => new(Act.Assign, sign) { Expressions = [left, right] },
         };
     }
@@ -165,14 +179,18 @@ internal sealed class ProgramParser
 
     private Statement Declaration()
     {
-        var type = Type();
+        var (type, namesStart) = (Type(), _tokens.Start);
         List<(string Name, Expression? Value)> declared = [];
         do
         {
             var name = _tokens.Take();
+            _declaresJacobian |= name == "jacobian";
 
             // Until Stan 2.33, an array's sizes could follow its name.
-            type = TrySizes(type.Sizes) ? type with { IsArray = true } : type;
+            List<Expression> sizes = [];
+            type = TrySizes(sizes)
+                ? type with { IsArray = true, ArrayRank = sizes.Count, Sizes = [.. sizes, .. type.Sizes] }
+                : type;
             declared.Add((name, _tokens.TryTake("=") ? _expressions.Any() : null));
         }
         while (_tokens.TryTake(","));
@@ -180,6 +198,7 @@ internal sealed class ProgramParser
         return new(Act.Declare)
         {
             Type = type,
+            NamesStart = namesStart,
             Declared = [.. declared],
             Expressions =
             [
@@ -194,7 +213,7 @@ internal sealed class ProgramParser
         List<Expression> sizes = [];
         List<(string, Expression)> bounds = [];
         var isArray = _tokens.TryTake("array") && TrySizes(sizes);
-        var element = _tokens.Take();
+        var (rank, element) = (sizes.Count, _tokens.Take());
         if (element == "tuple")
         {
             for (_tokens.Expect("("); !_tokens.TryTake(")"); _tokens.TryTake(","))
@@ -215,7 +234,7 @@ internal sealed class ProgramParser
         }
 
         TrySizes(sizes);
-        return new(element, isArray, sizes, bounds);
+        return new(element, isArray, sizes, bounds) { ArrayRank = rank };
     }
 
     private bool TrySizes(List<Expression> sizes)

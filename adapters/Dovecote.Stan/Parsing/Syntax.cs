@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace Dovecote.Stan;
 
 /// <summary>A stretch of a program's text. Two nodes are equal only if they are the same one.</summary>
@@ -6,6 +8,9 @@ internal abstract class Node
     public int Start { get; set; }
 
     public int End { get; set; }
+
+    /// <summary>The longest chain of nodes within it.</summary>
+    public abstract int Depth { get; }
 }
 
 internal enum Form
@@ -17,6 +22,9 @@ internal enum Form
 
     /// <summary>The first operand, at the others.</summary>
     Index,
+
+    /// <summary>An index with a colon. The word shows which ends it has: "a:b", "a:", ":b" or ":".</summary>
+    Range,
 
     /// <summary>An array, a row vector or a tuple, written out.</summary>
     List,
@@ -32,6 +40,8 @@ internal sealed class Expression(Form form, string word, params Expression[] ope
     public string Word => word;
 
     public Expression[] Operands => operands;
+
+    public override int Depth { get; } = 1 + operands.Select(operand => operand.Depth).DefaultIfEmpty().Max();
 
     /// <summary>The variable of which this is all or some elements; null if it is anything else.</summary>
     public string? Variable => form switch
@@ -94,7 +104,12 @@ internal sealed class Statement(Act act, string word = "") : Node
 
     public Statement[] Body { get; init; } = [];
 
+    public override int Depth => 1 + Body.Select(inner => inner.Depth).DefaultIfEmpty().Max();
+
     public DeclaredType? Type { get; init; }
+
+    /// <summary>For a declaration, where its first name starts.</summary>
+    public int NamesStart { get; init; }
 
     /// <summary>The variables that it declares, with their initial values.</summary>
     public (string Name, Expression? Value)[] Declared { get; init; } = [];
@@ -107,21 +122,25 @@ internal sealed class Statement(Act act, string word = "") : Node
 
 /// <param name="Element">Such as real, simplex or tuple.</param>
 /// <param name="IsArray">Whether it is an array of those.</param>
-/// <param name="Sizes">Of the array and of its elements.</param>
+/// <param name="Sizes">Of the array, and then of its elements.</param>
 /// <param name="Bounds">Each of lower, upper, offset and multiplier that it has.</param>
 internal sealed record DeclaredType(
     string Element, bool IsArray, List<Expression> Sizes, List<(string Name, Expression Value)> Bounds)
 {
+    /// <summary>How many of the sizes are the array's.</summary>
+    public int ArrayRank { get; init; }
+
     public bool IsScalar => !IsArray && Element is "int" or "real" or "complex";
 
     /// <summary>Whether the element's type is itself no constraint, as that of a simplex is.</summary>
     public bool IsPlain => Element is "int" or "real" or "vector" or "row_vector" or "matrix";
 }
 
-internal sealed record Function(string Name, string[] Arguments, Statement Body);
+internal sealed record Function(
+    DeclaredType Result, string Name, (DeclaredType Type, string Name)[] Arguments, Statement Body);
 
 /// <summary>A program's functions, and its other blocks by their names.</summary>
-internal sealed record Syntax(string Code, List<Function> Functions, Dictionary<string, Statement> Blocks)
+internal sealed partial record Syntax(string Code, List<Function> Functions, Dictionary<string, Statement> Blocks)
 {
     public Statement[] this[string block] => Blocks.GetValueOrDefault(block)?.Body ?? [];
 
@@ -132,4 +151,13 @@ internal sealed record Syntax(string Code, List<Function> Functions, Dictionary<
 
     /// <summary>The text without spaces, to compare.</summary>
     public string KeyOf(Node node) => string.Concat(TextOf(node).Where(letter => !char.IsWhiteSpace(letter)));
+
+    /// <summary>The side that a comment at the end of its line gives a statement.</summary>
+    public Role? MarkOf(Statement statement) =>
+        Mark().Match(Code, statement.End) is { Success: true } comment
+            ? Enum.Parse<Role>(comment.Groups["role"].Value, ignoreCase: true)
+            : null;
+
+    [GeneratedRegex(@"\G[^\n]*?(//|/\*)\s*dovecote:\s*(?<role>prior|likelihood)\b")]
+    private static partial Regex Mark();
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace Dovecote.Stan;
@@ -5,6 +6,9 @@ namespace Dovecote.Stan;
 /// <summary>A cursor over the words and signs of a Stan program.</summary>
 internal sealed partial class Tokens(string code)
 {
+    /// <summary>Trees are walked by recursion, and an overflow of the stack would end the process.</summary>
+    private const int MaxDepth = 400;
+
     private readonly Match[] _tokens = [.. Token().Matches(code).Where(match => !match.Groups["comment"].Success)];
     private int _at;
 
@@ -15,6 +19,8 @@ internal sealed partial class Tokens(string code)
 
     /// <summary>Where the last token taken ends.</summary>
     public int End => _tokens[_at - 1].Index + _tokens[_at - 1].Length;
+
+    private string Line => Text.Of($"line {code.AsSpan(0, Start).Count('\n') + 1}");
 
     public string Peek(int ahead) => _tokens.ElementAtOrDefault(_at + ahead)?.Value ?? "";
 
@@ -30,7 +36,12 @@ internal sealed partial class Tokens(string code)
         return Peek(ahead);
     }
 
-    public string Take() => _at < _tokens.Length ? _tokens[_at++].Value : throw Unexpected();
+    /// <summary>Every level of the parser's own recursion takes a token, so the stack is watched here.</summary>
+    public string Take()
+    {
+        RuntimeHelpers.EnsureSufficientExecutionStack();
+        return _at < _tokens.Length ? _tokens[_at++].Value : throw Unexpected();
+    }
 
     public bool TryTake(string token)
     {
@@ -52,11 +63,10 @@ internal sealed partial class Tokens(string code)
         where T : Node
     {
         (node.Start, node.End) = (start, End);
-        return node;
+        return node.Depth <= MaxDepth ? node : throw new FormatException($"{Line} is nested too deeply");
     }
 
-    public FormatException Unexpected() =>
-        new(Text.Of($"'{Next}' on line {code.AsSpan(0, Start).Count('\n') + 1} was not understood"));
+    public FormatException Unexpected() => new($"'{Next}' on {Line} was not understood");
 
     [GeneratedRegex(
         """(?<comment>//.*|#.*|/\*[\s\S]*?\*/)|"[^"\n]*"|[A-Za-z]\w*|""" +

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Dovecote.Stan;
 
@@ -9,12 +10,16 @@ namespace Dovecote.Stan;
 /// </summary>
 internal sealed class Flow
 {
+    /// <summary>Each chain of calls is walked anew, and their number can grow exponentially. This is seconds.</summary>
+    private const int MaxCalls = 200_000;
+
     private readonly Syntax _syntax;
     private readonly HashSet<string> _accumulators;
 
     /// <summary>By the chain of calls and the name, or a key of a loop's exits or of a function's result.</summary>
     private readonly Dictionary<(string Calls, string Name), Origin> _known = [];
     private bool _hasLearnt = true;
+    private int _calls;
 
     public Flow(Syntax syntax)
     {
@@ -26,8 +31,17 @@ internal sealed class Flow
             _hasLearnt = false;
             Terms.Clear();
             Rejections.Clear();
+            Densities.Clear();
+            Bounds.Clear();
             Array.ForEach([.. syntax["transformed data"], .. syntax.Evaluated], statement => Walk(statement, new()));
         }
+
+        Bounds.AddRange(
+            from line in syntax["parameters"]
+            from bound in line.Type!.Bounds
+            where bound.Name is "lower" or "upper"
+            let variables = Sources.Of(line.Declared.Select(variable => variable.Name))
+            select new Bound(variables, bound.Name == "lower", bound.Value, Of(bound.Value), line));
     }
 
     public Sources Sources { get; }
@@ -37,13 +51,21 @@ internal sealed class Flow
     /// <summary>The program's own rejections, outside functions, with where their conditions come from.</summary>
     public List<(Statement Statement, Origin Condition)> Rejections { get; } = [];
 
+    /// <summary>Whether the condition of any rejection, in a function or not, involves parameters.</summary>
+    public bool RejectsByParameters { get; private set; }
+
+    /// <summary>Every density that is taken, whether or not it is a term, but for those within another.</summary>
+    public List<Density> Densities { get; } = [];
+
+    public List<Bound> Bounds { get; } = [];
+
     /// <summary>The variables that the variate of some density of data is made of.</summary>
     public BigInteger Scored { get; private set; }
 
     public bool IsAccumulator(string? name) => name is not null && _accumulators.Contains(name);
 
     /// <summary>For an expression outside functions.</summary>
-    public Origin Of(Expression expression) => Of(expression, new());
+    public Origin Of(Expression expression) => Of(expression, new() { IsAside = true });
 
     public Origin Of(string variable) => Read(variable, new());
 
@@ -72,8 +94,8 @@ internal sealed class Flow
             case Act.Assign:
                 foreach (var left in parts[0].Form == Form.List ? parts[0].Operands : [parts[0]])
                 {
-                    var isMerge =
-                        left.Form == Form.Index && statement.Word == "=" && Sources.IsParameter(parts[1].Variable);
+                    var isMerge = statement.Word == "=" && (left.Form == Form.Index || !scope.Branches.IsEmpty)
+                        && IsCopy(parts[1], scope);
                     var indexes = Origin.Of(left.Names.Skip(1).Select(name => Read(name, scope))).AsSelector;
                     Learn(left.Variable ?? "", indexes | (isMerge ? Marks.Merged : 0), scope);
                     Assign(left.Variable ?? "", parts[1], statement, scope);
@@ -83,8 +105,8 @@ internal sealed class Flow
             case Act.Tilde:
                 var density = DensityOf(parts[0], scope);
                 var limits = Origin.Of(parts.Skip(1).Select(limit => Of(limit, scope)));
-                Add(new(statement, statement, scope.Root!, Score(density) | limits) { Density = density }, parts[0],
-                    scope);
+                Add(new(statement, statement, scope.Root!, Score(density, scope) | limits) { Density = density },
+                    parts[0], scope);
                 break;
             case Act.Target or Act.Jacobian:
                 AddTerms(parts[0], statement, scope);
@@ -101,14 +123,22 @@ internal sealed class Flow
             case Act.Leave:
                 Learn(ExitsOf(scope.Loops[^1]), scope.Control, scope);
                 break;
-            case Act.Reject when scope.Calls == "":
-                Rejections.Add((statement, scope.Control));
+            case Act.Reject:
+                RejectsByParameters |= scope.Control.Involves(Sources.Parameters);
+                Rejections.AddRange(scope.Calls == "" ? [(statement, scope.Control)] : []);
                 break;
             case Act.Call:
                 Of(parts[0], scope);
                 break;
         }
     }
+
+    /// <summary>Whether it is some elements of a parameter, as they are.</summary>
+    private bool IsCopy(Expression expression, Scope scope) =>
+        expression.Variable is { } name && Read(name, scope) is var origin
+        && origin.IsMadeOf(Sources.Parameters) && !origin.Has(Marks.Computed);
+
+    private Origin Computed(Origin origin) => origin | (origin.IsMadeOf(Sources.Parameters) ? Marks.Computed : 0);
 
     private static string ExitsOf(Statement loop) => Text.Of($"exits of {loop.Start}");
 
@@ -144,7 +174,8 @@ internal sealed class Flow
 
         // What is summed in a loop grows with its length.
         var counts = statement.Word is not ("" or "=") || value.Names.Contains(name);
-        Learn(name, Of(value, scope) | scope.Control | (counts && IsRepeated(value, scope) ? Marks.Counted : 0), scope);
+        var origin = statement.Word is "" or "=" ? Of(value, scope) : Computed(Of(value, scope) | Read(name, scope));
+        Learn(name, origin | scope.Control | (counts && IsRepeated(value, scope) ? Marks.Counted : 0), scope);
     }
 
     private void AddTerms(Expression sum, Statement statement, Scope scope)
@@ -157,7 +188,7 @@ internal sealed class Flow
                 Add(
                     new(term, statement, scope.Root!, Of(term, scope))
                     {
-                        Density = call is null ? null : DensityOf(call, scope),
+                        Density = call is null ? null : DensityOf(call, scope with { IsAside = true }),
                         IsNegative = isNegative ^ flips,
                     },
                     term,
@@ -188,23 +219,32 @@ internal sealed class Flow
     private static bool IsRepeated(Expression expression, Scope scope) =>
         scope.IsRepeated || scope.Loops.Exists(loop => !expression.Names.Contains(loop.Word));
 
-    private void Add(Term term, Expression expression, Scope scope) => Terms.Add(term with
+    private void Add(Term term, Expression expression, Scope scope)
     {
-        Value = term.Value | scope.Control,
-        IsRepeated = IsRepeated(term.Density?.Subject ?? expression, scope),
-        Branches = [.. scope.Branches],
-    });
+        if (!scope.IsAside)
+        {
+            Terms.Add(term with
+            {
+                Value = term.Value | scope.Control,
+                IsRepeated = IsRepeated(term.Density?.Subject ?? expression, scope),
+                Branches = [.. scope.Branches],
+            });
+        }
+    }
 
     private Origin Of(Expression expression, Scope scope)
     {
+        RuntimeHelpers.EnsureSufficientExecutionStack();
+        Marks Merging(int from) => expression.Operands.Skip(from).Any(part => IsCopy(part, scope)) ? Marks.Merged : 0;
         Origin[] Operands(int from = 0) => [.. expression.Operands.Skip(from).Select(part => Of(part, scope))];
         return (expression.Form, expression.Word) switch
         {
             (Form.Name, var name) => Read(name, scope),
             (Form.Index, _) => Of(expression.Operands[0], scope) | Origin.Of(Operands(1)).AsSelector,
-            (Form.Operator, "?") => Of(expression.Operands[0], scope).AsSelector | Origin.Of(Operands(1)),
-            (Form.List, _) or (Form.Call, "append_row" or "append_col" or "append_array") => Origin.Of(Operands())
-                | (expression.Operands.Any(part => Sources.IsParameter(part.Variable)) ? Marks.Merged : 0),
+            (Form.Operator, "?") => Of(expression.Operands[0], scope).AsSelector | Origin.Of(Operands(1)) | Merging(1),
+            (Form.List, _) or (Form.Call, "append_row" or "append_col" or "append_array") =>
+                Origin.Of(Operands()) | Merging(0),
+            _ when expression.Variable is not null => Origin.Of(Operands()),
             (Form.Call, "size" or "rows" or "cols" or "num_elements" or "dims") => new(0, 0, Marks.Counted),
 
             // Whatever has been added so far.
@@ -213,11 +253,32 @@ internal sealed class Flow
                 ? Call(expression.Operands[0].Word, [all[0], default, default, .. all[2..]], expression, scope)
                     ?? default
                 : default,
-            (Form.Call, var name) when Density.IsNamed(name) => Score(DensityOf(expression, scope)),
-            (Form.Call, var name) =>
-                Operands() is var all ? Call(name, all, expression, scope) ?? Origin.Of(all) : default,
-            _ => Origin.Of(Operands()),
+            (Form.Call, var name) when Density.IsNamed(name) => Score(DensityOf(expression, scope), scope),
+            (Form.Call, var name) => Operands() is var all
+                ? Call(name, all, expression, scope) ?? BuiltIn(expression, all, scope)
+                : default,
+            _ => Computed(Origin.Of(Operands())),
         };
+    }
+
+    /// <summary>A transform such as lower_bound_jacobian does what a declaration's constraint does.</summary>
+    private Origin BuiltIn(Expression call, Origin[] operands, Scope scope)
+    {
+        if (!call.Word.EndsWith("_jacobian", StringComparison.Ordinal) || scope.IsAside)
+        {
+            return Computed(Origin.Of(operands));
+        }
+
+        var origin = operands[0] | Origin.Of(operands[1..]).AsSelector;
+        Add(new(call, scope.Root!, scope.Root!, origin) { IsTransform = true }, call, scope);
+        for (var i = 1; i < operands.Length && call.Word.Contains("_bound_", StringComparison.Ordinal); i++)
+        {
+            var isLower = i == 1 && call.Word.StartsWith("lower", StringComparison.Ordinal);
+            Bounds.Add(
+                new(operands[0].Values & Sources.Parameters, isLower, call.Operands[i], operands[i], scope.Root!));
+        }
+
+        return origin;
     }
 
     private Density DensityOf(Expression call, Scope scope)
@@ -225,29 +286,34 @@ internal sealed class Flow
         Origin[] operands = [.. call.Operands.Select(part => Of(part, scope))];
         var density = new Density(call, operands[0], operands[1..], null);
         var name = density.IsCumulative ? call.Word : $"{density.Family}_lpdf";
+        var inner = scope with { IsInDensity = true };
         return density with
         {
-            Body = Call(name, operands, call, scope) ?? Call($"{density.Family}_lpmf", operands, call, scope),
+            Body = Call(name, operands, call, inner) ?? Call($"{density.Family}_lpmf", operands, call, inner),
+            IsFilled = operands[0].Has(Marks.Merged) && !operands[0].Has(Marks.Computed)
+                && operands[0].IsMadeOf(Sources.GivenArrays),
         };
     }
 
     /// <summary>A distribution function at a fixed limit, as in a truncation, scores nothing.</summary>
-    private Origin Score(Density density)
+    private Origin Score(Density density, Scope scope)
     {
+        Densities.AddRange(scope.IsInDensity || scope.IsAside ? [] : [density]);
         var variate = density.Variate;
-        var all = variate | Origin.Of(density.Arguments);
-        if (variate.Involves(Sources.Parameters))
+        var all = Computed(variate | Origin.Of(density.Arguments))
+            | new Origin(0, Variates: density.IsCumulative ? 0 : variate.Values & Sources.Parameters);
+        if (variate.Involves(Sources.Parameters) && !density.IsFilled)
         {
             return all | (variate.IsMadeOf(Sources.Arrays) ? Marks.ScoresBlend : Marks.ScoresParameters)
                 | (density.Body?.Marks & Marks.ScoresData ?? 0);
         }
 
-        if (density.IsCumulative && !variate.IsMadeOf(Sources.Arrays))
+        if (density.IsCumulative && (!variate.IsMadeOf(Sources.Arrays) || Sources.IsBound(density.Subject.Variable)))
         {
             return all;
         }
 
-        Scored |= variate.Values & ~Sources.Counts;
+        Scored |= variate.Values & Sources.Data & ~Sources.Counts;
         return all | Marks.ScoresData;
     }
 
@@ -259,7 +325,12 @@ internal sealed class Flow
                 && function.Arguments.Length == arguments.Length);
         if (functions is [] || scope.Calls.Contains($"/{name}@", StringComparison.Ordinal))
         {
-            return functions is [] ? null : Origin.Of(arguments);
+            return functions is [] ? null : Computed(Origin.Of(arguments));
+        }
+
+        if (++_calls > MaxCalls)
+        {
+            throw new FormatException("its functions call each other in too many ways");
         }
 
         var inner = scope with
@@ -272,7 +343,7 @@ internal sealed class Flow
         {
             foreach (var (argument, origin) in function.Arguments.Zip(arguments))
             {
-                Learn(argument, origin, inner);
+                Learn(argument.Name, origin, inner);
             }
 
             Walk(function.Body, inner);
@@ -297,5 +368,11 @@ internal sealed class Flow
 
         /// <summary>Whether a loop repeats the call that leads here.</summary>
         public bool IsRepeated { get; init; }
+
+        /// <summary>Whether this is the body of one of the program's own densities.</summary>
+        public bool IsInDensity { get; init; }
+
+        /// <summary>Whether the walk only answers a question, and so records nothing.</summary>
+        public bool IsAside { get; init; }
     }
 }

@@ -23,6 +23,9 @@ internal enum Marks
     /// <summary>The size of a container was taken.</summary>
     Counted = 16,
 
+    /// <summary>Parameters went through arithmetic or a function, and were not only copied.</summary>
+    Computed = 32,
+
     Scores = ScoresData | ScoresParameters | ScoresBlend,
 }
 
@@ -30,14 +33,19 @@ internal enum Marks
 /// <param name="Values">The variables whose values it is made of.</param>
 /// <param name="Selectors">Those that only choose among values, as indexes and conditions do.</param>
 /// <param name="Marks">What was done with them.</param>
-internal readonly record struct Origin(BigInteger Values, BigInteger Selectors = default, Marks Marks = Marks.None)
+/// <param name="Variates">The parameters of which a density was taken.</param>
+internal readonly record struct Origin(
+    BigInteger Values, BigInteger Selectors = default, Marks Marks = Marks.None, BigInteger Variates = default)
 {
     public BigInteger Both => Values | Selectors;
 
     public Origin AsSelector => new(0, Both);
 
-    public static Origin operator |(Origin first, Origin second) =>
-        new(first.Values | second.Values, first.Selectors | second.Selectors, first.Marks | second.Marks);
+    public static Origin operator |(Origin first, Origin second) => new(
+        first.Values | second.Values,
+        first.Selectors | second.Selectors,
+        first.Marks | second.Marks,
+        first.Variates | second.Variates);
 
     public static Origin operator |(Origin origin, Marks marks) => origin with { Marks = origin.Marks | marks };
 

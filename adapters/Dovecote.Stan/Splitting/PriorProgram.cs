@@ -47,8 +47,9 @@ internal sealed class PriorProgram
             _needed.UnionWith([.. _syntax.Evaluated.SelectMany(line => line.All).Where(IsKept).SelectMany(Mentions)]);
         }
 
+        Array.ForEach(_syntax["parameters"], LeaveOutLatents);
         StandIns = StandIn.For(split, Origin.Of(guards.Select(guard => guard.Origin)));
-        foreach (var term in split.Terms)
+        foreach (var term in split.Terms.Where(term => !term.IsTransform))
         {
             Edit(term);
         }
@@ -78,8 +79,18 @@ internal sealed class PriorProgram
             where CanFail(variable.Name)
             select (line, flow.Of(variable.Name));
         return flow.Rejections.Concat(constrained)
-            .Where(
-                guard => guard.Item2.Involves(flow.Sources.Parameters) && !guard.Item2.Involves(flow.Sources.Arrays));
+            .Where(guard => guard.Item2.Involves(flow.Sources.Parameters)
+                && !guard.Item2.Involves(flow.Sources.Arrays | _split.Latents.Variables));
+    }
+
+    private void LeaveOutLatents(Statement declaration)
+    {
+        var kept = declaration.Declared.Select(variable => variable.Name).ToList();
+        if (kept.RemoveAll(_split.Latents.Contains) > 0)
+        {
+            _edits[declaration] =
+                kept is [] ? "" : $"{_syntax.Code[declaration.Start..declaration.NamesStart]}{string.Join(", ", kept)};";
+        }
     }
 
     private bool IsKept(Statement statement) => _wanted.Contains(statement) || statement.Act switch

@@ -15,6 +15,7 @@ internal sealed class Sources
         Parameters = Add(syntax["parameters"]);
         Arrays =
             Of(observed.Where(line => !line.Type!.IsScalar).SelectMany(line => line.Declared, (_, one) => one.Name));
+        GivenArrays = Arrays & Of(syntax["data"].SelectMany(line => line.Declared, (_, one) => one.Name));
         Counts = Of(observed.SelectMany(line => line.Type!.Sizes).SelectMany(size => size.Names)) & ~Arrays;
     }
 
@@ -25,7 +26,10 @@ internal sealed class Sources
     /// <summary>The data that are containers. Observations nearly always are, and settings seldom.</summary>
     public BigInteger Arrays { get; }
 
-    /// <summary>The data that are sizes of those.</summary>
+    /// <summary>Those of them that are read, and not computed.</summary>
+    public BigInteger GivenArrays { get; }
+
+    /// <summary>The data that are sizes of containers.</summary>
     public BigInteger Counts { get; }
 
     /// <summary>Zero for any other name.</summary>
@@ -33,9 +37,13 @@ internal sealed class Sources
 
     public bool IsParameter(string? name) => !(this[name] & Parameters).IsZero;
 
+    /// <summary>Whether it is the bound of some parameter.</summary>
+    public bool IsBound(string? name) => name is not null && _variables.Any(
+        other => IsParameter(other.Key) && TypeOf(other.Key)!.Bounds.Exists(bound => bound.Value.Variable == name));
+
     public DeclaredType? TypeOf(string? name) => _variables.GetValueOrDefault(name ?? "").Declaration?.Type;
 
-    private BigInteger Of(IEnumerable<string> names) =>
+    public BigInteger Of(IEnumerable<string> names) =>
         names.Aggregate(BigInteger.Zero, (all, name) => all | this[name]);
 
     private BigInteger Add(IEnumerable<Statement> declarations)

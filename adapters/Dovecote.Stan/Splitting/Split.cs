@@ -1,12 +1,10 @@
-using System.Text.RegularExpressions;
-
 namespace Dovecote.Stan;
 
 /// <summary>
 /// Gives each term of a program's density its role. A density of data is likelihood and one of parameters is prior.
 /// The other rules know the idioms that people use, and whatever two idioms could both explain is left unclear.
 /// </summary>
-internal sealed partial class Split
+internal sealed class Split
 {
     private readonly Sources _sources;
     private readonly bool _isCube;
@@ -26,16 +24,18 @@ internal sealed partial class Split
         Flow = new(Syntax);
         _sources = Flow.Sources;
         _isCube = isCube;
-        _scoresData = Terms.Exists(term => term.Value.Has(Marks.ScoresData) && HasParameters(term));
+        Latents = new(Syntax, Flow);
+        _scoresData = !Latents.Variables.IsZero
+            || Terms.Exists(term => term.Value.Has(Marks.ScoresData) && HasParameters(term));
         _isWrittenOut = !_scoresData && Terms.Exists(
             term => HasParameters(term) && !term.Value.Has(Marks.Scores) && term.Value.Involves(_sources.Arrays));
-        Terms.ForEach(term => term.Role = Declared(term.Statement) ?? Declared(term.Root) ?? Judge(term));
+        Terms.ForEach(term => term.Role = Syntax.MarkOf(term.Statement) ?? Syntax.MarkOf(term.Root) ?? Judge(term));
         Terms.ForEach(Settle);
 
         // One function may serve both sides, and only a density is surely a scalar, which can be taken out of a sum.
         bool AreMixed(IEnumerable<Term> terms) => terms.Select(term => term.Role).Distinct().Count() > 1;
         var tangled = Terms.GroupBy(term => term.Place).Where(AreMixed).SelectMany(terms => terms)
-            .Concat(Terms.GroupBy(term => term.Statement).Where(terms => terms.Key.Act == Act.Target && AreMixed(terms))
+            .Concat(Terms.GroupBy(term => term.Statement).Where(terms => terms.Key.Act is Act.Target or Act.Jacobian && AreMixed(terms))
                 .SelectMany(terms => terms.Where(term => !term.Value.Has(Marks.Scores) && HasParameters(term))));
         tangled.ToList().ForEach(term => term.Role = Role.Unclear);
     }
@@ -44,6 +44,8 @@ internal sealed partial class Split
 
     public Flow Flow { get; }
 
+    public Latents Latents { get; }
+
     public List<Term> Terms => Flow.Terms;
 
     /// <summary>
@@ -51,24 +53,29 @@ internal sealed partial class Split
     /// only say where the likelihood is zero.
     /// </summary>
     public IEnumerable<Statement> Doubts =>
-        Syntax["parameters"]
-            .Where(line => Declared(line) != Role.Prior
-                && line.Type!.Bounds.Exists(
-                    bound => bound.Name is "lower" or "upper" && Flow.Of(bound.Value).IsMadeOf(Flow.Scored)))
+        Flow.Bounds
+            .Where(bound => bound.Origin.IsMadeOf(Flow.Scored) && !(bound.Variables & ~Latents.Variables).IsZero)
+            .Select(bound => bound.Statement).Where(line => Syntax.MarkOf(line) != Role.Prior)
+            .Concat(Latents.Doubts.Select(doubt => doubt.Declaration))
             .Concat(Terms.Where(term => term.Role == Role.Unclear).Select(term => term.Statement)).Distinct();
-
-    [GeneratedRegex(@"\G[^\n]*?(//|/\*)\s*dovecote:\s*(?<role>prior|likelihood)\b")]
-    private static partial Regex Comment();
-
-    private Role? Declared(Statement statement) =>
-        Comment().Match(Syntax.Code, statement.End) is { Success: true } comment
-            ? Enum.Parse<Role>(comment.Groups["role"].Value, ignoreCase: true)
-            : null;
 
     private bool HasParameters(Term term) => term.Value.Involves(_sources.Parameters);
 
-    private Role Judge(Term term) =>
-        term.Statement.Act == Act.Jacobian ? Role.Prior
+    /// <summary>The likelihood integrates over latent observations, so the prior can have no term in them.</summary>
+    private Role Judge(Term term)
+    {
+        var (value, others) = (term.Value, _sources.Parameters & ~Latents.Variables);
+        return !value.Involves(Latents.Variables) ? OfTerm(term)
+            : !(value.Variates & Latents.Variables).IsZero
+                ? ((value.Variates & others).IsZero ? Role.Likelihood : Role.Unclear)
+            : !value.IsMadeOf(others) || OfTerm(term) == Role.Likelihood ? Role.Likelihood
+            : Role.Unclear;
+    }
+
+    /// <summary>A Jacobian is the prior's, unless it is that of a transform of observations, like Box and Cox's.</summary>
+    private Role OfTerm(Term term) =>
+        term.IsJacobian && !Flow.Densities.Exists(one => one.Variate.IsMadeOf(term.Value.Values & _sources.Arrays))
+            ? Role.Prior
         : !HasParameters(term)
             ? (term.Value.Has(Marks.ScoresData) || term.Value.Involves(Flow.Scored) ? Role.Likelihood : Role.Constant)
         : term.Density is { } density ? OfDensity(term, density)
@@ -85,7 +92,7 @@ internal sealed partial class Split
 
     private Role OfDensity(Term term, Density density)
     {
-        if (!density.Variate.Involves(_sources.Parameters))
+        if (!density.Variate.Involves(_sources.Parameters) || density.IsFilled)
         {
             // Censored data add a distribution function. A truncation subtracts one, and Settle finds whose it is.
             return density.IsCumulative && term.IsNegative && !term.Value.Involves(Flow.Scored)
@@ -104,7 +111,7 @@ internal sealed partial class Split
     }
 
     /// <summary>
-    /// A density of residuals is the likelihood if nothing else is. One of half-missing data is both.
+    /// A density of residuals is the likelihood if nothing else is. One of a function of half-missing data may be both.
     /// </summary>
     private Role OfBlend(Origin variate) => _scoresData || variate.Has(Marks.Merged) ? Role.Unclear : Role.Likelihood;
 

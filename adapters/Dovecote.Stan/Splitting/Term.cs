@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text.RegularExpressions;
 
 namespace Dovecote.Stan;
@@ -25,11 +26,22 @@ internal sealed partial record Density(Expression Call, Origin Variate, Origin[]
 
     public Expression Subject => Call.Operands[0];
 
+    /// <summary>Whether its variate is an array of data, with parameters filling the gaps.</summary>
+    public bool IsFilled { get; init; }
+
     public static bool IsNamed(string function) => Suffix().IsMatch(function);
 
     [GeneratedRegex("_(lu?p[dm]f|lc?cdf|cdf)$")]
     private static partial Regex Suffix();
 }
+
+/// <summary>A bound on some parameters, from their declaration or from a transform.</summary>
+/// <param name="Variables">The parameters.</param>
+/// <param name="IsLower">Which end it is.</param>
+/// <param name="Value">Its text.</param>
+/// <param name="Origin">Where that comes from.</param>
+/// <param name="Statement">The statement that sets it.</param>
+internal sealed record Bound(BigInteger Variables, bool IsLower, Expression Value, Origin Origin, Statement Statement);
 
 /// <summary>One summand of a program's log density.</summary>
 /// <param name="Place">Its text: a whole tilde statement, or an expression.</param>
@@ -42,6 +54,11 @@ internal sealed record Term(Node Place, Statement Statement, Statement Root, Ori
     public Density? Density { get; init; }
 
     public bool IsNegative { get; init; }
+
+    /// <summary>Whether it is a call of one of Stan's own transforms, which adds its Jacobian unseen.</summary>
+    public bool IsTransform { get; init; }
+
+    public bool IsJacobian => IsTransform || Statement.Act == Act.Jacobian;
 
     /// <summary>Whether a loop adds it many times, though it does not mention the loop's variable.</summary>
     public bool IsRepeated { get; init; }
