@@ -16,12 +16,6 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
     /// <summary>More than two, so that calls overlap even on a busy machine.</summary>
     private const int Threads = 4;
 
-    /// <summary>Enough for a sampler that disagrees with its density to drift visibly.</summary>
-    private const int PriorSteps = 8;
-
-    /// <summary>More add cost, and false alarms to allow for, but little power.</summary>
-    private const int MaxCoordinates = 32;
-
     private readonly ModelWalker _walker = new(model, new(options.Seed), options.OnNaN, queue: null);
     private List<Point> _possible = [];
 
@@ -53,9 +47,17 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             yield return ("gradient", Gradient);
         }
 
-        if (model.Prior is DensityReference { Kind: ReferenceKind.Exact })
+        if (PriorCheck.Suits(model))
         {
-            yield return ("prior sampler", PriorSampler);
+            Lazy<PriorCheck> check = new(() => new(model, _walker.Random, survivesFailures: false));
+            var sampler = default(Finding);
+            yield return ("prior sampler", () => sampler = PriorSampler(check.Value));
+
+            // The mass is weighed with the sampler's draws.
+            if (sampler.Verdict != Verdict.Fail)
+            {
+                yield return ("prior mass", () => PriorCheck.Mass(Batches(check.Value.Weigh)));
+            }
         }
 
         if (model.Options.Written is { } written)
@@ -168,65 +170,11 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             : Finding.Warn("Not tested: too few points are possible.");
     }
 
-    /// <summary>
-    /// If the sampler matches the prior's density, Metropolis steps under that density leave its draws as they are.
-    /// </summary>
-    private Finding PriorSampler()
-    {
-        var trials = options.Collect(4 * Sample, () =>
-        {
-            var before = DrawFromPrior();
-            var after = Enumerable.Range(0, PriorSteps).Aggregate(before, (point, _) => Metropolis(point));
-            return (Before: before, After: after);
-        });
-        if (trials.Find(trial => !double.IsFinite(trial.Before.LogPrior)).Before.Z is { } outside)
-        {
-            return Finding.Fail(
-                $"The prior's sampler drew {Failures.Point(model, outside)}, where its log density is not finite.");
-        }
+    private Finding PriorSampler(PriorCheck check) =>
+        check.Sampler(check.Coordinates, Batches(() => check.Walk(check.Coordinates)));
 
-        return Finding.OfTests(
-            KernelChecks.Shifts(
-                model.Names.Take(Math.Min(model.Dimension, MaxCoordinates)),
-                trials.ConvertAll(trial => (trial.Before.Z, trial.After.Z))),
-            Text.Of($"{trials.Count} draws match the prior's density"),
-            name => $"The prior's sampler and its log density disagree about '{name}', so log Z would be wrong.");
-    }
-
-    private (double[] Z, double LogPrior) DrawFromPrior()
-    {
-        var z = new double[model.Dimension];
-        return (z, Guard(z, () =>
-        {
-            model.Prior.Draw(_walker.Random, z);
-            return model.Prior.Evaluate(z);
-        }));
-    }
-
-    /// <summary>
-    /// Moves one coordinate by the difference of two other draws, which is symmetric and has the prior's scale.
-    /// </summary>
-    private (double[] Z, double LogPrior) Metropolis((double[] Z, double LogPrior) from)
-    {
-        var z = from.Z.ToArray();
-        var i = _walker.Random.NextInt(Math.Min(model.Dimension, MaxCoordinates));
-        z[i] += DrawFromPrior().Z[i] - DrawFromPrior().Z[i];
-        model.Space.Wrap(z);
-        var logPrior = Guard(z, () => model.Prior.Evaluate(z));
-        return -_walker.Random.NextExponential() < logPrior - from.LogPrior ? (z, logPrior) : from;
-    }
-
-    private double Guard(double[] z, Func<double> call)
-    {
-        try
-        {
-            return call();
-        }
-        catch (Exception error) when (Failures.IsModels(error))
-        {
-            throw Failures.At(model, z, "in the prior", error);
-        }
-    }
+    private List<T> Batches<T>(Func<T[]> batch) =>
+        [.. options.Collect(PriorCheck.FullBatches, batch).SelectMany(trials => trials)];
 
     private Finding SavedDraws()
     {

@@ -45,6 +45,19 @@ internal static class Preflight
     }
 
     /// <summary>
+    /// Checks a prior's sampler against its density, once in a run that estimates the evidence. Plain chains use the
+    /// sampler only to start from.
+    /// </summary>
+    public static void CheckPrior(RunContext context, Model? model, Method method)
+    {
+        if (model is not null && PriorCheck.Suits(model) && method.EstimatesEvidence && !context.Options.IsStage)
+        {
+            PriorCheck.Require(
+                model, context.Streams(StreamPurpose.Preflight).SplitAt(1), context.Options.Cancellation);
+        }
+    }
+
+    /// <summary>
     /// Checks the model's gradient, if it has one, unless the user chose an explorer that does without.
     /// </summary>
     public static void CheckGradient(RunContext context, Model? model, Explorer? chosen)

@@ -297,6 +297,7 @@ internal sealed class RunContext : IDisposable
         var trial = model is null
             ? new([], 0, IsCostly: false)
             : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN, Options.Spelling);
+        Preflight.CheckPrior(this, model, identity.Method);
         var points = trial.Points;
         PreflightEvaluations = trial.Evaluations;
         IsCostly = trial.IsCostly || Options.IsCostly;
