@@ -142,6 +142,20 @@ public sealed class PythonPackageTests(Release release) : IDisposable
     }
 
     [Fact]
+    public void A_scipy_prior_reaches_far_up_its_tail_and_a_bare_density_has_no_marginal_likelihood()
+    {
+        var printed = Python("-c", """
+            import dovecote, scipy.stats
+            def bell(x): return -2 * (x[0] - 20) ** 2
+            assert dovecote.importance(log_density=bell, ndim=1).log_marginal_likelihood is None
+            print(repr(dovecote.importance(bell, priors=[scipy.stats.norm()])))
+            """).Output;
+
+        Himmelblau.AssertEvidence(Math.Log(0.5 / Math.Sqrt(1.25)) - (200 / 1.25), printed.Split(',')[0]);
+        Assert.Contains("log marginal likelihood", printed);
+    }
+
+    [Fact]
     public void The_first_example_of_the_manual_runs()
     {
         var example = File.ReadAllText(Repository.PathOf("docs/python-package.md")).Split("```")[1]["python".Length..];
