@@ -27,15 +27,15 @@ public sealed class StanCacheTests : IDisposable
         Process[] runs = [Compile().Start(), Compile().Start(), Compile().Start()];
         var outcomes = runs.Select(Compile().Finish).ToList();
         Assert.All(outcomes, outcome => Assert.Equal((0, outcomes[0].Output), (outcome.ExitCode, outcome.Output)));
-        // Each time, the program and its prior.
-        Assert.Equal(["lean.hpp.gch", "model.o", "model.o", "model.so", "model.so", "shim.o"], Built.Order());
+        Assert.Equal(["lean.hpp.gch", "model.o", "model.so", "shim.o"], Built.Order());
 
-        _folder.Write("prior.stan", "x ~ normal(0, 2);");
+        // The text does not give this prior's mass, so the prior is compiled too.
+        _folder.Write("prior.stan", "x ^ 3 ~ normal(0, 2);");
         Compile().Succeed();
-        Assert.Equal(["model.o", "model.so", "model.o", "model.so"], Built[6..]);
+        Assert.Equal(["model.o", "model.so", "model.o", "model.so"], Built[4..]);
 
         Compile(flags: "-O3").Succeed();
-        Assert.Equal(16, Built.Length);
+        Assert.Equal(14, Built.Length);
     }
 
     [Fact]

@@ -30,7 +30,7 @@ public class LatentTests
         Assert.Empty(split.Doubts);
         Assert.Equal(split.Flow.Sources["z"], split.Latents.Variables);
         Assert.Equal(2, split.Terms.Count(term => term.Role != Role.Likelihood));
-        Assert.DoesNotMatch(@"\bz\b", new PriorProgram(split).Code);
+        Assert.DoesNotMatch(@"\bz\b", new PriorProgram(new(split)).Code);
     }
 
     [Theory]
@@ -51,7 +51,7 @@ public class LatentTests
             "vector[J] raw; } transformed parameters { vector[J] z = lower_bound_jacobian(raw, limit);",
             "y ~ normal(mu, s); z ~ normal(mu, s);");
         Assert.Empty(split.Doubts);
-        Assert.DoesNotContain("raw", new PriorProgram(split).Code);
+        Assert.DoesNotContain("raw", new PriorProgram(new(split)).Code);
     }
 
     [Theory]
@@ -66,6 +66,7 @@ public class LatentTests
     [InlineData("vector<lower=0, upper=max(w)>[J] z;", "z ~ normal(mu, s); y ~ normal(z[k], 1);")]
     [InlineData("vector<lower=w>[N] z;", "z ~ normal(0, 5); y ~ normal(z, s);")]
     [InlineData("vector<lower=0>[J] z;", "z ~ cauchy(0, s);")]
+    [InlineData("ordered[J] z;", "z ~ normal(mu, s);")]
     [InlineData("vector<lower=0.0>[J] z;", "y ~ lognormal(mu, s); z ~ lognormal(mu, s);")]
     [InlineData("vector<lower=limit>[J] z;", "y ~ normal(mu, s) T[limit, ]; z ~ normal(mu, s) T[limit, ];")]
     [InlineData("vector<lower=w>[N] z;", "target += normal_lpdf(z | mu, s) - normal_lccdf(w | mu, s);")]

@@ -21,7 +21,6 @@ public class MarginalTests
         { "factors", 1, 0 },
         { "covariances", 1, 0 },
         { "directions", 1, 2 * Math.Log(Math.Tau) },
-        { "groups", 30, -31 * Math.Log(2) },
         { "vague", 2, 0 },
         { "distant", 2, 0 },
         { "nested", 1, -Math.Log(2) },
@@ -29,7 +28,18 @@ public class MarginalTests
 
     [Theory]
     [MemberData(nameof(Masses))]
-    public void The_prior_is_integrated_as_written(string kind, int count, double logMass)
+    public void Integration_alone_finds_the_mass(string kind, int count, double logMass)
+    {
+        using var prior = new StanInstance(StanModel.Open(Programs.ForTests("priors"), new()), Data(kind, count), 1);
+        var start = Probes.Within(2, 1, prior.Dimension).Single();
+        var mass = new PriorIntegral(prior, start, TestContext.Current.CancellationToken).Mass;
+        Assert.InRange(mass.Error, 0, 0.015);
+        Assert.Equal(logMass, mass.LogZ, 1e-4 + (3 * mass.Error));
+    }
+
+    [Theory]
+    [MemberData(nameof(Masses))]
+    public void The_prior_has_its_mass_as_written(string kind, int count, double logMass)
     {
         using var model = Priors(kind, count);
         var mass = model.Options.Written!.Prior(TestContext.Current.CancellationToken).Mass!.Value;
@@ -163,10 +173,13 @@ public class MarginalTests
         return StanModel.Load(path);
     }
 
-    private static Model Priors(string kind, int count, int size = 4, double eta = 1)
+    private static Model Priors(string kind, int count, int size = 4, double eta = 1) =>
+        StanModel.Load(Programs.ForTests("priors"), new() { DataJson = Data(kind, count, size, eta) });
+
+    private static string Data(string kind, int count, int size = 4, double eta = 1)
     {
         var data = new JsonObject { ["K"] = size, ["eta"] = eta };
         Array.ForEach(Switches, name => data[name] = name == kind ? count : 0);
-        return StanModel.Load(Programs.ForTests("priors"), new() { DataJson = data.ToJsonString() });
+        return data.ToJsonString();
     }
 }

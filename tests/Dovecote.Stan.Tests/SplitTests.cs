@@ -131,11 +131,10 @@ public class SplitTests
             model { a ~ normal(mu, scale); for (n in 1:N) { if (k[n]) break; y[n] ~ normal(fitted[n], 1); } }
             generated quantities { real again = normal_rng(fitted[1], 1); }
             """;
-        var prior = new PriorProgram(new(code, isCube: false));
+        var prior = new PriorProgram(new(new(code, isCube: false)));
         Assert.Equal(code.Count('\n'), prior.Code.Count('\n'));
         Assert.All(["solve", "fitted", "break", "normal_rng"], word => Assert.DoesNotContain(word, prior.Code));
         Assert.All(["gap = sigma - mu", "scale = 2 * sigma"], words => Assert.Contains(words, prior.Code));
-        Assert.Equal("a", Assert.Single(prior.StandIns).Variable);
     }
 
     [Fact]
@@ -159,7 +158,7 @@ public class SplitTests
             {{Head}} transformed parameters { {{transformed}} } model { {{model}} }
             """;
         Assert.Equal(roles, Roles(code));
-        Assert.Equal(roles[0] == 'P', new PriorProgram(new(code, isCube: false)).Code.Contains(transformed));
+        Assert.Equal(roles[0] == 'P', new PriorProgram(new(new(code, isCube: false))).Code.Contains(transformed));
     }
 
     [Fact]

@@ -30,7 +30,8 @@ public class UnseenTests
 
     [Fact]
     public void Missing_values_count_for_nothing() => Check(
-        """{"missing": 2, "gappy": [0.7, Infinity, "NaN"]}""", centre => Math.Exp(new Normal(centre, 2).LogDensity(0.7)));
+        """{"missing": 2, "gappy": [0.7, Infinity, "NaN"]}""",
+            centre => Math.Exp(new Normal(centre, 2).LogDensity(0.7)));
 
     /// <summary>Under a uniform prior, the 28 ways to share six counts among three are equally likely.</summary>
     [Fact]
@@ -59,11 +60,13 @@ public class UnseenTests
     {
         var rest = new JsonObject { ["limit"] = Limit };
         string[] counts = ["seen", "censored", "rounded", "missing", "successes", "failures", "counted", "shared"];
-        foreach (var name in counts.Concat(["y", "nearest", "gappy", "counts"]).Where(one => !data.Contains($"\"{one}\"")))
+        string[] arrays = ["y", "nearest", "gappy", "counts"];
+        foreach (var name in counts.Concat(arrays).Where(one => !data.Contains($"\"{one}\"")))
         {
             rest[name] = counts.Contains(name) ? 0 : new JsonArray();
         }
 
-        return StanModel.Load(Programs.ForTests("unseen"), new() { DataJson = $"{data[..^1]}, {rest.ToJsonString()[1..]}" });
+        return StanModel.Load(
+            Programs.ForTests("unseen"), new() { DataJson = $"{data[..^1]}, {rest.ToJsonString()[1..]}" });
     }
 }

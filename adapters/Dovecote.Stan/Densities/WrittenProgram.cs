@@ -14,17 +14,22 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
     private readonly Lock _lock = new();
     private bool _isProper;
     private WrittenPrior? _prior;
+    private Split? _split;
+    private Proof? _proof;
 
     private ProgramText Program => posterior.Library.Program!;
 
-    /// <summary>Compiles the program of the prior ahead of a run, where the text alone can give it.</summary>
+    private Split Split => _split ??= new(Program.Code, isCube);
+
+    /// <summary>Compiles the program of the prior ahead of a run, if the run looks set to need one.</summary>
     public static void Precompile(ProgramText program, StanOptions options)
     {
         try
         {
-            if (new Split(program.Code, isCube: false) is var split && !split.Doubts.Any())
+            if (new Split(program.Code, isCube: false) is var split && !split.Doubts.Any()
+                && Proof.Of(split, options.DataJson, options.Cancellation) is { Improper: [], Rest: { } rest })
             {
-                Compile(program, new(split), options);
+                Compile(program, new(rest), options);
             }
         }
         catch (Exception error) when (error is not OperationCanceledException)
@@ -35,14 +40,18 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
 
     public void RequireProperPosterior(CancellationToken cancellation)
     {
-        if (!_isProper && !isCube && new EndlessRay(Section.Whole(posterior, cancellation)).Find() is { } direction)
+        lock (_lock)
         {
-            throw new ModelFailureException(
-                $"The posterior is improper: its density never falls {direction}, on Stan's unconstrained scale, so " +
-                "it has no mean and no evidence. Give a proper prior to what is named.");
-        }
+            if (!_isProper && !isCube
+                && new EndlessRay(Section.Whole(posterior, cancellation), Axes(cancellation)).Find() is { } direction)
+            {
+                throw new ModelFailureException(
+                    $"The posterior is improper: its density never falls {direction}, on Stan's unconstrained scale, " +
+                    "so it has no mean and no evidence. Give a proper prior to what is named.");
+            }
 
-        _isProper = true;
+            _isProper = true;
+        }
     }
 
     public WrittenPrior Prior(CancellationToken cancellation)
@@ -67,14 +76,43 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
     private static string VariablesOf(IEnumerable<string> coordinates) =>
         Text.Some(coordinates.Select(StanInstance.VariableOf).Distinct());
 
+    /// <summary>
+    /// Following every axis costs the square of the dimension. A parameter whose prior is proved proper can run off
+    /// only where the likelihood is unbounded, so the ends of each such array stand for the rest of it.
+    /// </summary>
+    private IEnumerable<int> Axes(CancellationToken cancellation)
+    {
+        HashSet<string> proved = [];
+        try
+        {
+            if (posterior.Library.Program is not null && !Split.Doubts.Any()
+                && Prove(cancellation) is { Improper: [] } proof)
+            {
+                proved.UnionWith(proof.Chain.SelectMany(one => one.Pieces, (_, piece) => piece.Variable));
+            }
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            // Reading the prior says what went wrong.
+        }
+
+        return Enumerable.Range(0, posterior.CoordinateNames.Length)
+            .GroupBy(i => StanInstance.VariableOf(posterior.CoordinateNames[i]))
+            .SelectMany(axes => proved.Contains(axes.Key) ? axes.Take(1).Union(axes.TakeLast(1)) : axes)
+            .Where(i => i < posterior.Dimension);
+    }
+
+    private Proof Prove(CancellationToken cancellation) =>
+        _proof ??= Proof.Of(Split, options.DataJson ?? "{}", cancellation);
+
     private WrittenPrior Read(CancellationToken cancellation)
     {
         try
         {
-            var split = new Split(Program.Code, isCube);
+            var split = Split;
             var prior = split.Latents.Doubts is [_, ..] ? AskAbout(split.Latents.Doubts)
                 : split.Doubts.Any() ? Ask(split.Doubts)
-                : Integrate(split, cancellation);
+                : Measure(split, cancellation);
             var lines =
                 split.Terms.DistinctBy(term => (term.Place, term.Role)).OrderBy(term => term.Place.Start).Select(
                 term => $"{term.Role.ToString().ToLowerInvariant(),-10}  {Program.PlaceOf(term.Place.Start)}: " +
@@ -105,57 +143,58 @@ internal sealed class WrittenProgram(StanInstance posterior, StanOptions options
         "End the declaration with '// dovecote: likelihood' if it does, and with '// dovecote: prior' if it is an " +
         "ordinary parameter.");
 
-    private WrittenPrior Integrate(Split split, CancellationToken cancellation)
+    private static WrittenPrior Improper(IEnumerable<string> coordinates) => new(PriorStatus.Improper)
     {
-        var program = new PriorProgram(split);
-        var library = Compile(Program, program, options with { Cancellation = cancellation });
-        StanInstance Instance(PriorMode mode) => new(
-            library, StanJson.With(options.DataJson, PriorProgram.ModeVariable, (int)mode), options.Seed);
-        using StanInstance written = Instance(PriorMode.AsWritten), simplified = Instance(PriorMode.WithStandIns);
-        using var whole = Instance(PriorMode.WithConstants);
+        Warning = $"The prior of {VariablesOf(coordinates)} is improper, {Withheld}. The draws are not affected. " +
+            "For a marginal likelihood, give each of those a proper prior.",
+    };
+
+    /// <summary>Proves what it can of the prior's mass, and integrates a program of the rest.</summary>
+    private WrittenPrior Measure(Split split, CancellationToken cancellation)
+    {
+        var proof = Prove(cancellation);
+        if (proof.Improper is [_, ..])
+        {
+            return Improper(proof.Improper);
+        }
+
+        if (proof.Rest is null)
+        {
+            return Proper(split, proof, integral: null, constant: 0);
+        }
+
+        var library = Compile(Program, new(proof.Rest), options with { Cancellation = cancellation });
+        StanInstance Instance(int withConstants) =>
+            new(library, StanJson.With(options.DataJson, PriorProgram.WithConstants, withConstants), options.Seed);
+        using StanInstance rest = Instance(0), whole = Instance(1);
         double At(StanInstance instance, double[] y) => Section.Whole(instance, cancellation).Evaluate(y);
-        var start = ((double[])[2, 0.1, 10, 100]).SelectMany(radius => Probes.Within(radius, 100, written.Dimension))
-            .FirstOrDefault(y => double.IsFinite(At(written, y) + At(simplified, y)))
+        var start = ((double[])[2, 0.1, 10, 100]).SelectMany(radius => Probes.Within(radius, 100, rest.Dimension))
+            .FirstOrDefault(y => double.IsFinite(At(rest, y)))
             ?? throw new ModelFailureException("it is zero wherever it was tried");
-        var integral = new PriorIntegral(
-            AreValid(program.StandIns, simplified, start) ? simplified : written, start, cancellation);
-        if (integral.Improper is [_, ..])
-        {
-            return new(PriorStatus.Improper)
-            {
-                Warning = $"The prior of {VariablesOf(integral.Improper)} is improper, {Withheld}. The draws are " +
-                    "not affected. For a marginal likelihood, give each of those a proper prior.",
-            };
-        }
-
-        if (integral.Unmeasured is [_, ..])
-        {
-            return Unclear(
+        var integral = new PriorIntegral(rest, start, cancellation);
+        return integral.Improper is [_, ..] ? Improper(integral.Improper)
+            : integral.Unmeasured is [] ? Proper(split, proof, integral, At(whole, start) - At(rest, start))
+            : Unclear(
                 $"The prior of {VariablesOf(integral.Unmeasured)} could not be integrated, and may be improper",
-                "If it is a hierarchy, write it in non-centred form.");
-        }
+                "Give each parameter one of Stan's own densities, and declare the bounds that its arguments need. " +
+                "Or, if it is a hierarchy, write it in non-centred form.");
+    }
 
-        // A constant is the prior's if the prior is normalised with it, and the likelihood's if that is so without.
-        var (mass, constant) = (integral.Mass, At(whole, start) - At(written, start));
+    /// <summary>
+    /// A constant is the prior's if the prior is normalised with it, and the likelihood's if that is so without.
+    /// </summary>
+    private WrittenPrior Proper(Split split, Proof proof, PriorIntegral? integral, double constant)
+    {
+        var mass = integral?.Mass ?? new(0, 0);
+        (mass, constant) = (mass with { LogZ = mass.LogZ + proof.LogMass }, constant + proof.Constant);
         bool IsNormalised(double logMass) => Math.Abs(logMass) < Normalised + (3 * mass.Error);
         var isPriors = IsNormalised(mass.LogZ + constant) || !split.Terms.Exists(term => term.Role == Role.Likelihood);
         return isPriors || IsNormalised(mass.LogZ) || Math.Abs(constant) < Normalised
             ? new(PriorStatus.Proper)
             {
                 Mass = mass with { LogZ = mass.LogZ + (isPriors ? constant : 0) },
-                Draw = new PriorDraws(posterior, written.CoordinateNames, integral).Draw,
+                Draw = new PriorDraws(posterior, proof, integral).Draw,
             }
             : Ask(split.Terms.Where(term => term.Role == Role.Constant).Select(term => term.Statement));
-    }
-
-    private static bool AreValid(List<StandIn> standIns, StanInstance simplified, double[] start)
-    {
-        var slopes = Array.ConvertAll(
-            simplified.CoordinateNames, name =>
-                standIns.Find(standIn => standIn.Variable == StanInstance.VariableOf(name))?.Slope);
-        double[] point =
-            [.. start.Zip(slopes, (y, slope) => slope is null ? y : 1)], gradient = new double[start.Length];
-        return simplified.TryLogDensity(point, jacobian: true, gradient, out _) is null
-            && gradient.Zip(slopes).All(pair => pair.Second is not { } slope || Math.Abs(pair.First - slope) < 1e-9);
     }
 }

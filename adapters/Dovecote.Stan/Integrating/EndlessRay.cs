@@ -6,7 +6,9 @@ namespace Dovecote.Stan;
 /// Looks for a direction in which a density never falls. Its integral is then infinite, provided that the same holds
 /// from other starts: a funnel rises for ever too, but along one line only. Finding none proves nothing.
 /// </summary>
-internal sealed class EndlessRay(Section density)
+/// <param name="density">What is searched.</param>
+/// <param name="axes">The coordinates to follow one by one; by default, all.</param>
+internal sealed class EndlessRay(Section density, IEnumerable<int>? axes = null)
 {
     private const int Starts = 3;
 
@@ -65,7 +67,7 @@ internal sealed class EndlessRay(Section density)
     }
 
     private IEnumerable<(double[] Direction, double Length)> Axes() =>
-        from i in Enumerable.Range(0, Size)
+        from i in axes ?? Enumerable.Range(0, Size)
         from sign in (int[])[1, -1]
         select (Enumerable.Range(0, Size).Select(j => j == i ? sign : 0.0).ToArray(), double.MaxValue);
 

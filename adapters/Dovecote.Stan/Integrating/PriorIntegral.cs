@@ -58,6 +58,8 @@ internal sealed class PriorIntegral
         }
     }
 
+    public string[] Names => _prior.CoordinateNames;
+
     /// <summary>The coordinates over which the integral is infinite.</summary>
     public List<string> Improper { get; } = [];
 

@@ -137,6 +137,15 @@ internal sealed unsafe class StanInstance : SafeHandle
         }
     }
 
+    public StanError? TryUnconstrain(ReadOnlySpan<double> x, Span<double> y)
+    {
+        nint message = 0;
+        fixed (double* values = x, point = y)
+        {
+            return ErrorOf(Library.Unconstrain(Pointer, values, point, &message), message);
+        }
+    }
+
     /// <summary>Stan's message, and the point under the program's own names.</summary>
     public ModelFailureException Failure(ReadOnlySpan<double> y, StanError error)
     {
@@ -174,17 +183,12 @@ internal sealed unsafe class StanInstance : SafeHandle
     private Losses? RoundTrip(ReadOnlySpan<double> y)
     {
         double[] x = new double[ParameterNames.Length], back = new double[Dimension];
-        nint message = 0;
-        fixed (double* constrained = x, unconstrained = back)
-        {
-            return TryConstrain(y, x) is null
-                && x.All(value => Math.Abs(value) < Extreme && (value == 0 || Math.Abs(value) > 1 / Extreme))
-                && ErrorOf(Library.Unconstrain(Pointer, constrained, unconstrained, &message), message) is null
-                && back.All(double.IsFinite)
-                    ? new(x.Count(0.0), back.Zip(y.ToArray()).Count(
-                        pair => !Preflight.Agree(pair.First, pair.Second, 1e-4)))
-                    : null;
-        }
+        return TryConstrain(y, x) is null
+            && x.All(value => Math.Abs(value) < Extreme && (value == 0 || Math.Abs(value) > 1 / Extreme))
+            && TryUnconstrain(x, back) is null && back.All(double.IsFinite)
+                ? new(x.Count(0.0), back.Zip(y.ToArray()).Count(
+                    pair => !Preflight.Agree(pair.First, pair.Second, 1e-4)))
+                : null;
     }
 
     private StanError? ErrorOf(int status, nint message)

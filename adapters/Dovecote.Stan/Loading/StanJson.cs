@@ -9,6 +9,9 @@ internal static partial class StanJson
 {
     public static bool HasNonFinite(string? data) => NonFinite().IsMatch(data ?? "");
 
+    /// <summary>With NaN and the infinities in quotes, as JSON needs them.</summary>
+    public static string Strict(string data) => NonFinite().Replace(data, "\"$1\"");
+
     /// <summary>
     /// With one more variable. The text is not parsed, since Stan reads a bare NaN and JSON does not.
     /// </summary>
@@ -43,7 +46,7 @@ internal static partial class StanJson
         }
     }
 
-    /// <summary>Stan reads these with quotes and without. Before a colon, it is a variable's name.</summary>
-    [GeneratedRegex("""(?>"?([-+]?\b(?:NaN|Infinity|Inf))\b"?)(?!\s*:)""", RegexOptions.IgnoreCase)]
+    /// <summary>Stan reads these with quotes and without. They are values only where one can end.</summary>
+    [GeneratedRegex("""(?>"?([-+]?\b(?:NaN|Infinity|Inf))\b"?)(?=\s*[,\]}])""", RegexOptions.IgnoreCase)]
     private static partial Regex NonFinite();
 }

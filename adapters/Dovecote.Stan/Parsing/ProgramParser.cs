@@ -132,7 +132,8 @@ internal sealed class ProgramParser
             case "break" or "continue":
                 return new(Act.Leave, _tokens.Take());
             case "return":
-                return new(Act.Return, _tokens.Take()) { Expressions = _tokens.Next == ";" ? [] : [_expressions.Any()] };
+                _tokens.Take();
+                return new(Act.Return) { Expressions = _tokens.Next == ";" ? [] : [_expressions.Any()] };
             case var word when Types.Contains(word) && _tokens.Peek(1) is not ("=" or "~"):
                 return Declaration();
         }

@@ -117,6 +117,11 @@ internal sealed class Statement(Act act, string word = "") : Node
     /// <summary>For a tilde, the text of its truncation without spaces, such as "[0,]".</summary>
     public string? Truncation { get; init; }
 
+    /// <summary>The variables that it declares or assigns to.</summary>
+    public IEnumerable<string> Assigned => act != Act.Assign
+        ? Declared.Select(variable => variable.Name)
+        : Expressions[0].Names.Take(Expressions[0].Form == Form.List ? int.MaxValue : 1);
+
     public IEnumerable<Statement> All => Body.SelectMany(inner => inner.All).Prepend(this);
 }
 

@@ -111,7 +111,7 @@ internal sealed class Latents
             : !learns || (bounds is [var half] && own.TrueForAll(one => Halves(half, one)))
                 ? (isEach ? Role.Unclear : Role.Prior)
             : isEach || arguments.Involves(_sources.Arrays) ? Role.Likelihood
-            : isFromData || (!type.IsScalar && !_sources.Data.IsZero) ? Role.Unclear
+            : isFromData || (bounds is not [] && !type.IsScalar && !_sources.Data.IsZero) ? Role.Unclear
             : Role.Prior;
     }
 
@@ -128,12 +128,13 @@ internal sealed class Latents
         && _flow.Terms.TrueForAll(term => !term.Value.Involves(variable) || !(term.Value.Variates & variable).IsZero
             || term.IsJacobian || !term.Value.Involves(~variable));
 
-    /// <summary>Whether each argument has the same parameters in both, or where there are none, the same text.</summary>
+    /// <summary>Whether each argument has the same parameters in both or, if there are none, the same text.</summary>
     private bool AreAlike(Density first, Density second)
     {
         IEnumerable<BigInteger> Parents(Density one) => one.Arguments.Select(part => part.Both & _sources.Parameters);
         return first.Family == second.Family && Parents(first).SequenceEqual(Parents(second))
-            && (Parents(first).Any(parents => !parents.IsZero) || ArgumentsOf(first).SequenceEqual(ArgumentsOf(second)));
+            && (Parents(first).Any(parents => !parents.IsZero)
+            || ArgumentsOf(first).SequenceEqual(ArgumentsOf(second)));
     }
 
     private string[] ArgumentsOf(Density density) => [.. density.Call.Operands.Skip(1).Select(KeyOf)];

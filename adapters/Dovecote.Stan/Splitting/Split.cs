@@ -35,7 +35,8 @@ internal sealed class Split
         // One function may serve both sides, and only a density is surely a scalar, which can be taken out of a sum.
         bool AreMixed(IEnumerable<Term> terms) => terms.Select(term => term.Role).Distinct().Count() > 1;
         var tangled = Terms.GroupBy(term => term.Place).Where(AreMixed).SelectMany(terms => terms)
-            .Concat(Terms.GroupBy(term => term.Statement).Where(terms => terms.Key.Act is Act.Target or Act.Jacobian && AreMixed(terms))
+            .Concat(Terms.GroupBy(term => term.Statement)
+                .Where(terms => terms.Key.Act is Act.Target or Act.Jacobian && AreMixed(terms))
                 .SelectMany(terms => terms.Where(term => !term.Value.Has(Marks.Scores) && HasParameters(term))));
         tangled.ToList().ForEach(term => term.Role = Role.Unclear);
     }
@@ -72,7 +73,7 @@ internal sealed class Split
             : Role.Unclear;
     }
 
-    /// <summary>A Jacobian is the prior's, unless it is that of a transform of observations, like Box and Cox's.</summary>
+    /// <summary>A Jacobian is the prior's, unless observations are transformed, as by Box and Cox.</summary>
     private Role OfTerm(Term term) =>
         term.IsJacobian && !Flow.Densities.Exists(one => one.Variate.IsMadeOf(term.Value.Values & _sources.Arrays))
             ? Role.Prior
