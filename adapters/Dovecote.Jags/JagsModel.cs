@@ -21,7 +21,7 @@ public static partial class JagsModel
             [
                 jags.Bridge(options.Progress, options.Workers.Cancellation), jags.Modules, "{model}", "{values}",
                 Text.Of($"{(uint)options.Seed % int.MaxValue + 1}"), "{seed}",
-                options.ByNode switch { true => "yes", false => "no", null => "auto" }, .. options.Monitor,
+                Spell(options.ByNode), Spell(options.LongArrays), .. options.Monitor,
             ],
             options.Workers with
             {
@@ -31,6 +31,8 @@ public static partial class JagsModel
                 OwnFiles = Coda.Files,
             });
     }
+
+    private static string Spell(bool? choice) => choice switch { true => "yes", false => "no", null => "auto" };
 
     /// <summary>The line that a message is about. For a fault in a node JAGS gives none, so we look for it.</summary>
     private static string Quote(string[] lines, string message)

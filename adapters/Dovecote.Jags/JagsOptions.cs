@@ -19,6 +19,12 @@ public sealed record JagsOptions
     /// <summary>The folder that JAGS is installed under, such as /usr. The default is the first found.</summary>
     public string? Home { get; init; }
 
+    /// <summary>
+    /// Whether the default draw has the long computed arrays too. Null gives the columns of a stored run that does not
+    /// say: it has those in which some element is a copy of a stochastic node.
+    /// </summary>
+    internal bool? LongArrays { get; init; } = false;
+
     /// <summary>For the random nodes of a data block.</summary>
     internal long Seed { get; init; } = 1;
 

@@ -12,11 +12,16 @@
 #include <cmath>
 #include <fstream>
 #include <memory>
+#include <set>
 #include <sstream>
 
 #include "dovecote_worker.hpp"
 
 using dovecote::Numbers;
+
+// Which long computed arrays a draw holds unasked. `if_any_random` keeps those in which some element is a copy of a
+// stochastic node, for the sake of stored runs that have such columns.
+enum class LongArrays { none, all, if_any_random };
 
 class Compiled {
 public:
@@ -25,6 +30,7 @@ public:
         load_modules(modules);
         jags::Console::setRNGSeed(seed);
         parse(model);
+        random_names_ = names_before_tildes(model);
         auto table = read(data);
         if (!console_.compile(table, 1, true)) throw std::runtime_error(errors_.str());
         const auto &random = this->model().stochasticNodes();
@@ -42,18 +48,24 @@ public:
     }
 
     // Chooses the variables of a draw, and returns the name of each of their elements that is not fixed.
-    std::vector<std::string> monitor(const std::vector<std::string> &wanted) {
+    std::vector<std::string> monitor(const std::vector<std::string> &wanted, LongArrays kept) {
         // Fitted values, one for each observation, would bury the parameters.
         const std::size_t most_computed = 20;
         std::vector<std::string> names;
         for (const auto &name : wanted.empty() ? console_.variableNames() : wanted) {
             const jags::NodeArray *array = model().symtab().getVariable(name);
-            const auto offsets = array ? offsets_of(*array, varies) : std::vector<std::size_t>();
+            auto offsets = array ? offsets_of(*array, varies) : std::vector<std::size_t>();
             if (offsets.empty() && !wanted.empty()) {
                 throw std::runtime_error("The model has no unobserved variable '" + name + "' to monitor.");
             }
-            const bool is_long = offsets.size() > most_computed && offsets_of(*array, is_latent).empty();
-            if (offsets.empty() || (wanted.empty() && is_long)) continue;
+            if (!offsets.empty() && wanted.empty() && kept != LongArrays::all) {
+                // `x[1] <- mu` makes x[1] the very node mu, so only the text tells that x is computed.
+                const bool is_random = kept == LongArrays::if_any_random || random_names_.count(name);
+                const auto random = is_random ? offsets_of(*array, is_latent) : std::vector<std::size_t>();
+                const bool is_exempt = kept == LongArrays::if_any_random && !random.empty();
+                if (offsets.size() - random.size() > most_computed && !is_exempt) offsets = random;
+            }
+            if (offsets.empty()) continue;
             for (auto offset : offsets) names.push_back(name + subscript(*array, offset));
             monitored_.emplace_back(array, offsets);
         }
@@ -74,6 +86,7 @@ private:
 
     std::ostringstream chatter_, errors_;
     std::string unused_;
+    std::set<std::string> random_names_;
     bool has_missing_ = false;
     mutable jags::Console console_{chatter_, errors_};
     std::vector<std::pair<const jags::NodeArray *, std::vector<std::size_t>>> monitored_;
@@ -128,6 +141,25 @@ private:
         const std::unique_ptr<FILE, int (*)(FILE *)> file(std::fopen(path.c_str(), "rb"), std::fclose);
         if (!file) throw std::runtime_error("The file cannot be read.");
         if (!console_.checkModel(file.get())) throw std::runtime_error(errors_.str());
+    }
+
+    // For a file that JAGS has parsed, so that its brackets and comments are closed.
+    static std::set<std::string> names_before_tildes(const std::string &path) {
+        std::ostringstream file;
+        file << std::ifstream(path).rdbuf();
+        const std::string text = file.str();
+        const auto is_letter = [](unsigned char c) { return std::isalnum(c) || c == '.' || c == '_'; };
+        std::set<std::string> names;
+        std::string name;
+        for (std::size_t i = 0, depth = 0; i < text.size(); ++i) {
+            if (text[i] == '#') i = std::min(text.find('\n', i), text.size());
+            else if (text.compare(i, 2, "/*") == 0) i = std::min(text.find("*/", i + 2), text.size()) + 1;
+            else if (text[i] == '[') ++depth;
+            else if (text[i] == ']') --depth;
+            else if (text[i] == '~') names.insert(name);
+            else if (depth == 0 && is_letter(text[i])) name = (i > 0 && is_letter(text[i - 1]) ? name : "") + text[i];
+        }
+        return names;
     }
 
     // A variable is its name, its number of dimensions, their sizes and its values, with NaN where one is missing.

@@ -1,7 +1,6 @@
 // A compiled model as a likelihood of independent normal scores, which its latent nodes turn into their values.
 #pragma once
 
-#include <optional>
 #include <unordered_map>
 
 #include "compiled.hpp"
@@ -10,9 +9,10 @@
 struct Vertex {
     jags::Node *node;
     jags::StochasticNode *stochastic;
-    std::optional<Latent> latent;
+    std::unique_ptr<Latent> latent;
     Vertex *subject = nullptr; // of a censor
     std::vector<Vertex *> parents, children;
+    bool is_scaled_wishart = false;
     bool is_informed = false; // whether the likelihood depends on it
     std::size_t position = 0, offset = 0; // in the order of evaluation, and among the scores
 
@@ -47,8 +47,7 @@ public:
         try {
             if (vertex.latent) return vertex.latent->set(&z[vertex.offset]) ? 0 : impossible;
             if (vertex.stochastic) {
-                return finite(vertex.subject ? vertex.subject->latent->log_censored()
-                                             : vertex.stochastic->logDensity(0, jags::PDF_FULL));
+                return finite(vertex.subject ? vertex.subject->latent->log_censored() : log_observed(vertex));
             }
             if (!vertex.node->checkParentValues(0)) return impossible;
             vertex.node->deterministicSample(0);
@@ -111,6 +110,20 @@ private:
         return node->isFixed() && (name == "dinterval" || name == "dround");
     }
 
+    // JAGS 4.3 has the wrong sign on one term of dscaled.wishart's constant, so we compute that constant ourselves.
+    static double log_observed(const Vertex &vertex) {
+        const jags::StochasticNode &node = *vertex.stochastic;
+        if (!vertex.is_scaled_wishart) return node.logDensity(0, jags::PDF_FULL);
+        const double *scales = node.parents()[0]->value(0), freedom = *node.parents()[1]->value(0);
+        const double n = node.dim()[0], k = freedom + n - 1;
+        double sum = node.logDensity(0, jags::PDF_PRIOR) - n * (n + 1) / 4 * std::log(M_PI);
+        for (int i = 0; i < n; ++i) {
+            sum += k / 2 * std::log(freedom) - std::log(scales[i]);
+            sum += std::lgamma((k + 1) / 2) - std::lgamma((k - i) / 2);
+        }
+        return sum;
+    }
+
     static bool draw(Vertex &vertex, Random &random) {
         if (vertex.latent && vertex.latent->censor()) {
             const double z = random.normal();
@@ -133,7 +146,7 @@ private:
         for (const jags::Node *parent : node->parents()) {
             if (!parent->isFixed()) vertex.parents.push_back(vertex_of_.at(parent));
         }
-        if (stochastic && !node->isFixed()) vertex.latent.emplace(*stochastic);
+        if (stochastic && !node->isFixed()) vertex.latent = std::make_unique<Latent>(*stochastic);
         vertex_of_[node] = &vertex;
     }
 
@@ -180,6 +193,7 @@ private:
         if ((law == "dsum" || law == "sum") && !vertex.parents.empty() && !vertex.node->isDiscreteValued()) {
             model_.refuse(vertex.node, "An exact sum of continuous nodes has no likelihood. Give it some noise.");
         }
+        vertex.is_scaled_wishart = law == "dscaled.wishart";
         vertex.position = informed_.size();
         vertex.offset = dimension_;
         dimension_ += vertex.latent ? vertex.latent->dimension() : 0;

@@ -1,33 +1,34 @@
 // An unobserved stochastic node as a function of its parents and of independent normal scores.
 #pragma once
 
-#include <graph/StochasticNode.h>
-
-#include <numeric>
-
 #include "dovecote_worker.hpp"
 #include "scalar.hpp"
 
 class Latent {
 public:
-    explicit Latent(jags::StochasticNode &node) : node_(node), x_(node.length()) {
-        const auto parents = node.parents().size() - !!node.lowerBound() - !!node.upperBound();
-        parameters_.resize(parents);
-        law_ = dynamic_cast<const jags::RScalarDist *>(node.distribution());
+    explicit Latent(jags::StochasticNode &node)
+        : node_(node), parameters_(node.parents().size() - !!node.lowerBound() - !!node.upperBound()),
+          law_(law_of(node, parameters_)), x_(node.length()) {
         const std::string &name = node.distribution()->name();
         form_ = law_ ? (name == "dnorm" && !jags::isBounded(&node) ? normal : scalar)
+              : name == "dpick" ? pick
               : name == "ddirch" || name == "ddirich" ? dirichlet
               : name == "dmulti" ? multinomial
+              : name == "dsample" ? subset
               : name == "dmnorm" ? by_precision
               : name == "dmnorm.vcov" ? by_covariance
               : name == "dmt" ? student
+              : name == "drw1" ? walk
               : name == "dwish" ? wishart
-              : node.length() == 1 && node.isDiscreteValued() ? listed : unknown;
+              : name == "dscaled.wishart" ? scaled_wishart : unknown;
     }
 
+    // The law refers to this object's parameters.
+    Latent(const Latent &) = delete;
+
     bool has_quantiles() const { return form_ != unknown; }
-    bool is_invertible() const { return !censor_ && (law_ || form_ == listed || form_ == by_precision); }
-    bool can_be_censored() const { return law_ && !censor_; }
+    bool is_invertible() const { return !censor_ && (law_ || form_ == by_precision); }
+    bool can_be_censored() const { return law_ && !censor_ && !dynamic_cast<const Listed *>(law_.get()); }
     const jags::StochasticNode *censor() const { return censor_; }
 
     // `censor` is an observed dinterval or dround of this node. Rather than draw the node and hope that it fits, we
@@ -36,9 +37,10 @@ public:
 
     std::size_t dimension() const {
         const std::size_t n = x_.size();
-        return form_ == dirichlet || form_ == multinomial ? n - 1
+        return form_ == dirichlet || form_ == multinomial || form_ == subset || form_ == walk ? n - 1
              : form_ == student ? n + 1
-             : form_ == wishart ? (n + node_.dim()[0]) / 2 : n;
+             : form_ == wishart ? (n + node_.dim()[0]) / 2
+             : form_ == scaled_wishart ? (n + 3 * node_.dim()[0]) / 2 : n;
     }
 
     double log_censored() {
@@ -61,10 +63,6 @@ public:
             *z = (*x - *parameters_[0]) * std::sqrt(*parameters_[1]);
         } else if (form_ == scalar) {
             *z = truncated().score(*x, random.uniform());
-        } else if (form_ == listed) {
-            const auto at = std::size_t(*x - list());
-            const double before = at ? work_[at - 1] : 0, below = before + random.uniform() * (work_[at] - before);
-            *z = Score::of(std::log(below / work_.back()), std::log1p(-below / work_.back()));
         } else {
             const std::size_t n = x_.size();
             if (!factor(parameters_[1], n)) return false;
@@ -78,25 +76,26 @@ public:
 
 private:
     enum Form {
-        unknown, normal, scalar, listed, dirichlet, multinomial, by_precision, by_covariance, student, wishart
+        unknown, normal, scalar, pick, dirichlet, multinomial, subset, by_precision, by_covariance, student, walk,
+        wishart, scaled_wishart
     };
 
     jags::StochasticNode &node_;
     const jags::StochasticNode *censor_ = nullptr;
-    const jags::RScalarDist *law_;
-    Form form_;
     Parameters parameters_;
+    std::unique_ptr<Law> law_;
+    Form form_;
     dovecote::Numbers x_, work_;
 
     bool read_parents() {
         for (std::size_t i = 0; i < parameters_.size(); ++i) parameters_[i] = node_.parents()[i]->value(0);
-        return node_.checkParentValues(0);
+        return node_.checkParentValues(0) && (form_ != scalar || law_->update());
     }
 
     Scalar truncated() const {
-        Scalar whole{*law_, parameters_};
-        if (const double *low = node_.lowerLimit(0)) whole.low = law_->discrete() ? std::ceil(*low) - 1 : *low;
-        if (const double *high = node_.upperLimit(0)) whole.high = law_->discrete() ? std::floor(*high) : *high;
+        Scalar whole{*law_};
+        if (const double *low = node_.lowerLimit(0)) whole.low = law_->is_discrete ? std::ceil(*low) - 1 : *low;
+        if (const double *high = node_.upperLimit(0)) whole.high = law_->is_discrete ? std::floor(*high) : *high;
         return whole;
     }
 
@@ -114,13 +113,16 @@ private:
             if (seen > 0) low = given[int(seen) - 1];
             if (seen < second.length()) high = given[int(seen)];
         }
-        part.low = std::max(part.low, law_->discrete() ? std::floor(low) : low);
-        part.high = std::min(part.high, law_->discrete() ? std::floor(high) : high);
+        part.low = std::max(part.low, law_->is_discrete ? std::floor(low) : low);
+        part.high = std::min(part.high, law_->is_discrete ? std::floor(high) : high);
         return part;
     }
 
     static double quantile(const jags::RScalarDist &law, double first, double second, double z) {
-        return Scalar{law, {&first, &second}}.quantile(z);
+        const Parameters parameters{&first, &second};
+        Tabled tabled(law, parameters);
+        tabled.update();
+        return Scalar{tabled}.quantile(z);
     }
 
     static double chi_square(double freedom, double z) {
@@ -132,30 +134,46 @@ private:
         switch (form_) {
         case normal: return x_[0] = *parameters_[0] + *z / std::sqrt(*parameters_[1]), true;
         case scalar: return x_[0] = censored().quantile(*z), true;
-        case listed: {
-            const double first = list(), below = std::exp(Score::log_below(*z)) * work_.back();
-            x_[0] = first + double(std::lower_bound(work_.begin(), work_.end() - 1, below) - work_.begin());
-            return work_.back() > 0;
-        }
+        case pick: return x_[0] = *parameters_[happens(std::log(*parameters_[0]), *z) ? 1 : 2], true;
         case dirichlet:
         case multinomial: return break_stick(z), true;
-        case wishart: return bartlett(z);
+        case subset: return choose(z), true;
+        case walk: return wander(z), true;
+        case wishart: return bartlett(parameters_[0], *parameters_[1], z);
+        case scaled_wishart: return scale_wishart(z);
         default: return correlate(z);
         }
     }
 
-    // Leaves the running sums of a discrete node's probabilities in work_, and returns its first value.
-    double list() {
-        double first, last, held = *node_.value(0), sum = 0;
-        node_.support(&first, &last, 1, 0);
-        if (!std::isfinite(last - first)) throw std::logic_error("A discrete distribution has no quantiles or bounds.");
-        work_.clear();
-        for (double x = first; x <= last; ++x) {
-            node_.setValue(&x, 1, 0);
-            work_.push_back(sum += std::exp(node_.logDensity(0, jags::PDF_PRIOR)));
+    static bool happens(double log_chance, double z) { return Score::log_below(z) <= log_chance; }
+
+    // Chooses a number of the elements, with a probability that goes as the product of their weights.
+    void choose(const double *z) {
+        const std::size_t n = x_.size(), row = std::size_t(*parameters_[1]) + 1;
+        // The logarithm of the total weight of the choices of k elements from the ith on.
+        const auto total = [&](std::size_t i, std::size_t k) -> double & { return work_[i * row + k]; };
+        const auto with = [&](std::size_t i, std::size_t k) {
+            return k == 0 ? impossible : std::log(parameters_[0][i]) + total(i + 1, k - 1);
+        };
+        work_.assign((n + 1) * row, impossible);
+        total(n, 0) = 0;
+        for (std::size_t i = n; i-- > 0;) {
+            for (std::size_t k = 0; k < row; ++k) total(i, k) = log_add(total(i + 1, k), with(i, k));
         }
-        node_.setValue(&held, 1, 0);
-        return first;
+        std::size_t left = row - 1;
+        for (std::size_t i = 0; i + 1 < n; ++i) {
+            x_[i] = happens(with(i, left) - total(i, left), z[i]);
+            left -= std::size_t(x_[i]);
+        }
+        x_.back() = double(left);
+    }
+
+    // A random walk, moved so that it sums to zero.
+    void wander(const double *z) {
+        x_[0] = 0;
+        for (std::size_t i = 1; i < x_.size(); ++i) x_[i] = x_[i - 1] + z[i - 1] / std::sqrt(*parameters_[0]);
+        const double mean = std::accumulate(x_.begin(), x_.end(), 0.0) / double(x_.size());
+        for (double &value : x_) value -= mean;
     }
 
     // Each element takes a share of what the earlier ones left: a beta share, or a binomial one.
@@ -211,17 +229,26 @@ private:
     }
 
     // Bartlett's decomposition: a sum of outer products of the columns of a triangle.
-    bool bartlett(const double *z) {
+    bool bartlett(const double *scale, double freedom, const double *z) {
         const std::size_t n = node_.dim()[0];
-        if (!factor(parameters_[0], n)) return false;
+        if (!factor(scale, n)) return false;
         std::fill(x_.begin(), x_.end(), 0);
         for (std::size_t k = 0; k < n; ++k) {
             dovecote::Numbers column(n);
-            column[k] = std::sqrt(chi_square(*parameters_[1] - double(k), *z++));
+            column[k] = std::sqrt(chi_square(freedom - double(k), *z++));
             for (std::size_t i = k + 1; i < n; ++i) column[i] = *z++;
             solve(column.data(), n);
             for (std::size_t i = 0; i < n * n; ++i) x_[i] += column[i / n] * column[i % n];
         }
         return true;
+    }
+
+    // A Wishart whose diagonal scale matrix is itself random (Huang and Wand 2013).
+    bool scale_wishart(const double *z) {
+        const std::size_t n = node_.dim()[0];
+        const double *scales = parameters_[0], freedom = *parameters_[1];
+        dovecote::Numbers matrix(n * n);
+        for (std::size_t i = 0; i < n; ++i) matrix[i * n + i] = freedom * scales[i] * scales[i] * chi_square(1, z[i]);
+        return bartlett(matrix.data(), freedom + double(n) - 1, z + n);
     }
 };

@@ -1,5 +1,6 @@
 // Serves a JAGS model to Dovecote: as a density if it is small, and else with a sampler of its own.
-// Arguments: MODULES MODEL DATA DATA_SEED SEED yes|no|auto [VARIABLE...], where yes asks for that sampler.
+// Arguments: MODULES MODEL DATA DATA_SEED SEED BY_NODE LONG_ARRAYS [VARIABLE...]
+// BY_NODE asks for that sampler, and LONG_ARRAYS for long computed arrays in a draw. Each is yes, no or auto.
 #include "sweep.hpp"
 
 namespace {
@@ -18,7 +19,9 @@ int serve(const std::vector<std::string> &arguments) {
     Graph graph(model);
     const Numbers start = graph.possible_point();
     graph.complete(start, Random(1));
-    const auto names = model.monitor({arguments.begin() + 6, arguments.end()});
+    const auto long_arrays = arguments.at(6) == "yes" ? LongArrays::all
+                           : arguments[6] == "no" ? LongArrays::none : LongArrays::if_any_random;
+    const auto names = model.monitor({arguments.begin() + 7, arguments.end()}, long_arrays);
     if (names.empty()) throw std::runtime_error("The model has no unobserved node, so there is nothing to sample.");
     if (arguments.at(5) == "yes" || (arguments[5] == "auto" && is_large(graph))) {
         Sweep sweep(model, graph, names, start, std::stoull(arguments[4]));

@@ -110,6 +110,7 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
         var request = new ModelRequest(settings)
         {
             Team = _team,
+            IsResumed = resumed is not null,
             Threads = options.Threads,
             Cancellation = options.Cancellation,
             Note = display.Note,

@@ -10,6 +10,10 @@ internal sealed class JagsSource : ModelSource
         Setting.Words(
             "monitor", "NAME,NAME", "The variables of a JAGS model to keep. [default: all but long computed ones]");
 
+    private static readonly Setting<Answer?> LongArrays =
+        Setting.Choice<Answer>(
+            "long-arrays", "Whether to keep a JAGS model's computed arrays of over 20 elements. [default: no]");
+
     private static readonly Setting<Answer?> ByNode =
         Setting.Choice<Answer>(
             "by-node", "Whether to sample a JAGS model one node at a time. [default: if it has many]");
@@ -20,19 +24,31 @@ internal sealed class JagsSource : ModelSource
             MayChangeOnResume = true,
         };
 
-    public override IEnumerable<Setting> Settings => [Home, Monitor, ByNode, .. WorkerSource.Common];
+    public override IEnumerable<Setting> Settings => [Home, Monitor, LongArrays, ByNode, .. WorkerSource.Common];
 
     public override bool Accepts(string? path) => HasExtension(path, ".bug", ".bugs", ".jags");
 
-    public override Target Load(ModelRequest request) => JagsModel.Load(request.Path, new()
+    public override Target Load(ModelRequest request)
     {
-        DataJson = DataFiles.ToJson(request.Settings.Get(RunToml.Data), allowsMissing: true),
-        Monitor =
-            [.. request.Settings.Get(Monitor).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))],
-        ByNode = request.Settings.Get(ByNode) is { } answer ? answer == Answer.Yes : null,
-        Home = request.Settings.Get(Home),
-        Seed = request.Seed,
-        Workers = WorkerSource.OptionsOf(request),
-        Progress = request.Note,
-    });
+        var settings = request.Settings;
+        bool? Says(Setting<Answer?> setting) => settings.Get(setting) is { } answer ? answer == Answer.Yes : null;
+
+        // Every new run records this, so a folder without it is older, and must go on with the columns that it has.
+        if (!request.IsResumed && !settings.Has(LongArrays))
+        {
+            settings.Set(LongArrays, ["no"]);
+        }
+
+        return JagsModel.Load(request.Path, new()
+        {
+            DataJson = DataFiles.ToJson(settings.Get(RunToml.Data), allowsMissing: true),
+            Monitor = [.. settings.Get(Monitor).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))],
+            LongArrays = Says(LongArrays),
+            ByNode = Says(ByNode),
+            Home = settings.Get(Home),
+            Seed = request.Seed,
+            Workers = WorkerSource.OptionsOf(request),
+            Progress = request.Note,
+        });
+    }
 }

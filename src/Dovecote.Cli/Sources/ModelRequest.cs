@@ -21,6 +21,9 @@ internal sealed class ModelRequest(Settings settings)
     /// <summary>The ranks that are loading this model together.</summary>
     public Team Team { get; init; } = new(null);
 
+    /// <summary>Whether the settings are those of a stored run, which may predate some of them.</summary>
+    public bool IsResumed { get; init; }
+
     public long Seed => settings.Get(RunSettings.Seed)!.Value;
 
     /// <summary>

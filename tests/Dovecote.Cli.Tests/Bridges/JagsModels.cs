@@ -49,6 +49,10 @@ internal static class JagsModels
             "data { y <- sum(flips) }\nmodel { p ~ dbeta(1, 1) T(0.5, ); y ~ dbin(p, length(flips)) }",
             "flips <- c(0, 1, 0, 0, 1, 0, 0, 0, 1, 0)",
             Log(2.0 / 11 * (1 - BetaRegularized(4, 8, 0.5)))),
+        ["uniform"] = (
+            "model { top ~ dunif(0.5, 1); p ~ dunif(0, top); k ~ dbin(p, 12) }",
+            "k <- 7",
+            Log(Integrate.OnClosedInterval(top => 2 * BetaRegularized(8, 6, top) / (13 * top), 0.5, 1))),
         ["counts"] = (
             "model { n ~ dpois(6) T(1, ); k ~ dbin(0.3, n) }",
             "k <- 5",

@@ -36,6 +36,26 @@ public sealed class JagsTests : CommandTest
         Assert.Equal(Parameter("run", "rate").GetProperty("mean").GetDouble(), double.Parse(words[^1], null), 1e-9);
     }
 
+    [Theory]
+    [InlineData("", "first", "mu", "w.1", "short.1", "short.2")]
+    [InlineData("--monitor first", "first")]
+    public void Long_computed_arrays_are_left_out_though_they_copy_a_parameter(string flags, params string[] names)
+    {
+        var words = flags.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        Command(["importance", LongArrays(), .. words, "--out", "run"]).Succeed();
+        Assert.Equal(names.Order(), Runs.SavedRun.Open(Temp["run"]).Draws.Names.Order());
+    }
+
+    [Theory]
+    [InlineData("--long-arrays", "yes", 1 + 1 + 2 + (3 * 30))]
+    [InlineData("--monitor", "decay,w", 2 * 30)]
+    public void Long_computed_arrays_are_kept_when_asked_for(string flag, string value, int columns)
+    {
+        Command("importance", LongArrays(), flag, value, "--out", "run").Succeed();
+        Command("resume", "run").Succeed();
+        Assert.Equal(columns, Runs.SavedRun.Open(Temp["run"]).Draws.Names.Count);
+    }
+
     [Fact]
     public void A_hierarchical_model_has_the_means_of_plain_JAGS()
     {
@@ -121,6 +141,18 @@ public sealed class JagsTests : CommandTest
     [InlineData("y\n1\n#DIV/0!\n3\n4\n")]
     public void Units_and_a_spreadsheets_errors_are_not_missing_values(string table) =>
         AssertRefused(Command("pt", Files("missing")[0], "--data", Temp.Write("d.csv", table)).Run(), "d.csv, line");
+
+    private string LongArrays() => Temp.Write("m.bug", """
+        data { y <- 0.2; one <- c(1, 1) }
+        model {
+          mu ~ dunif(-1, 1); first <- decay[2]; short <- decay[1:2]
+          decay[1] <- mu # decay ~ is no relation
+          w[ one[1] ] /* nor is copies ~ */ ~ dnorm(0, 1)
+          for (i in 2:30) { decay[i] <- 0.9 * decay[i - 1]; w[i] <- w[i - 1] / 2 }
+          for (i in 1:30) { copies[i] <- mu }
+          y ~ dnorm(decay[30] + w[30], 1)
+        }
+        """);
 
     private string[] Files(string name) =>
         [Temp.Write("m.bug", JagsModels.All[name].Model), "--data", Temp.Write("d.R", JagsModels.All[name].Data)];
