@@ -14,12 +14,15 @@ jobs:
       options: --init
     timeout-minutes: 60
     steps:
-      - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates curl git libicu72 procps python3
+      - run: apt-get update && apt-get install -y --no-install-recommends bzip2 ca-certificates curl git libicu72 procps python3
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - uses: actions/setup-dotnet@v4
         with:
           global-json-file: global.json
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
       - run: tests/run
 
   # The full suite needs Debian's packages. Elsewhere, this builds everything, and runs what needs only C and Python.

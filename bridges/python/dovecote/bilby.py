@@ -8,11 +8,22 @@ from __future__ import annotations
 
 import math
 import os
+import warnings
 from typing import Any
 
+import numpy as np
 from bilby.core.sampler.base_sampler import NestedSampler
 
 from ._methods import sample
+
+# The share of the prior that constraints allow is counted among draws, in batches of this many.
+_BATCH = 1000
+# Counting stops at half the run's own error, which adds an eighth to it, and need not go below this.
+_LEAST_ERROR = 0.003
+# About half a minute with a few parameters. A run that has itself made more evaluations gets as many draws.
+_MOST_DRAWS = 1_000_000
+# The error of a smaller count is too rough to quote.
+_LEAST_ALLOWED = 10
 
 
 class Dovecote(NestedSampler):  # type: ignore[misc]
@@ -35,10 +46,35 @@ class Dovecote(NestedSampler):  # type: ignore[misc]
         self.result.samples = run.draws
         self.result.log_likelihood_evaluations = run["lp__"]
         self.result.num_likelihood_evaluations = run.summary["evaluations"]
-        if run.log_evidence is not None:
-            # Constraints cut the prior, and bilby's other samplers leave that in the evidence too.
-            self.result.log_evidence, self.result.log_evidence_err = run.log_evidence, run.log_evidence_error
+        if run.log_evidence is not None and run.log_evidence_error is not None:
+            log_share, error = self._allowed_share(
+                run.seed, max(run.log_evidence_error / 2, _LEAST_ERROR), max(run.summary["evaluations"], _MOST_DRAWS))
+            self.result.log_evidence = run.log_evidence - log_share
+            self.result.log_evidence_err = math.hypot(run.log_evidence_error, error)
         return self.result
+
+    def _allowed_share(self, seed: int, goal: float, most_draws: int) -> tuple[float, float]:
+        """The log of the prior mass that the constraints allow, and its error; NaN if it is too small to measure.
+
+        bilby's default sampler starts from allowed points only, and so normalises the prior over them.
+        """
+        if not self.constraint_parameter_keys:
+            return 0.0, 0.0
+        rng = np.random.default_rng(seed % 2 ** 64)
+        draws, allowed, error = 0, 0, math.inf
+        while error > goal and draws < most_draws:
+            points = map(self.prior_transform, rng.random((_BATCH, self.ndim)))
+            allowed += sum(bool(self.priors.evaluate_constraints(dict(zip(self.search_parameter_keys, point))))
+                           for point in points)
+            draws += _BATCH
+            # One more refusal than was seen, so that a share of 1 is not taken for exact.
+            error = math.sqrt((draws - allowed + 1) / (draws * allowed)) if allowed else math.inf
+        if allowed < _LEAST_ALLOWED:
+            warnings.warn(f"The constraints allow only {allowed} of {draws:,} draws from the prior, too few to "
+                          "normalise it, so log Z is withheld. Narrow the priors to about what the constraints allow.",
+                          RuntimeWarning)
+            return math.nan, math.nan
+        return math.log(allowed / draws), error
 
     def _log_likelihood(self, x: Any) -> float:
         """bilby writes the lowest number there is for a point that breaks a constraint."""
