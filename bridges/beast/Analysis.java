@@ -4,7 +4,6 @@ import beast.base.evolution.likelihood.GenericTreeLikelihood;
 import beast.base.inference.CompoundDistribution;
 import beast.base.inference.Distribution;
 import beast.base.inference.MCMC;
-import beast.base.inference.Operator;
 import beast.base.inference.State;
 import beast.base.inference.StateNode;
 import beast.base.parser.XMLParser;
@@ -24,6 +23,7 @@ final class Analysis {
     final MCMC mcmc;
     final State state;
     final Distribution posterior;
+    final Operators operators;
     final List<Distribution> prior = new ArrayList<>(), likelihood = new ArrayList<>();
 
     /** The state's nodes, in an order that is the same in every process, as BEAST's own need not be. */
@@ -45,6 +45,7 @@ final class Analysis {
         nodes = within(mcmc, StateNode.class);
         nodes.retainAll(state.stateNodeInput.get());
         initialise();
+        operators = new Operators(mcmc.operatorScheduleInput.get());
     }
 
     static void loadPackages(String versionFile) throws IOException {
@@ -96,10 +97,6 @@ final class Analysis {
             state.setEverythingDirty(false);
             state.acceptCalculationNodes();
         }
-    }
-
-    List<Operator> operators() {
-        return mcmc.operatorScheduleInput.get().operators;
     }
 
     private static void visit(BEASTInterface object, Set<BEASTInterface> seen) {

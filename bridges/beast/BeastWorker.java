@@ -1,3 +1,4 @@
+import beast.base.inference.StateNode;
 import beast.base.util.MersenneTwisterFast;
 import beast.base.util.Randomizer;
 import java.io.File;
@@ -14,6 +15,8 @@ public final class BeastWorker implements DovecoteWorker.Shared, DovecoteWorker.
     private final Path path;
     private final Kernel kernel;
     private final Logs logs;
+    private final List<StateNode> fixed;
+    private final byte[] fixedValues;
     private final long runSeed;
     private long seed;
 
@@ -21,6 +24,8 @@ public final class BeastWorker implements DovecoteWorker.Shared, DovecoteWorker.
         this.seed = runSeed = seed;
         restartGenerator();
         analysis = new Analysis(file);
+        fixed = analysis.operators.fixed(analysis.nodes);
+        fixedValues = States.save(fixed);
         path = new Path(analysis);
         kernel = new Kernel(analysis, path);
         logs = new Logs(analysis, file.getName().replaceFirst("\\.[^.]*$", ""));
@@ -78,6 +83,8 @@ public final class BeastWorker implements DovecoteWorker.Shared, DovecoteWorker.
         seed = ByteBuffer.wrap(state).getLong(state.length - Long.BYTES);
         analysis.state.store(-1);
         States.load(analysis.nodes, state);
+        // The stored run of an older release may have moved these.
+        States.load(fixed, fixedValues);
         path.refresh();
     }
 

@@ -28,7 +28,7 @@ final class Kernel {
     private final Analysis analysis;
     private final Path path;
     private final State state;
-    private final OperatorSchedule schedule;
+    private final Operators operators;
     private final Map<Operator, Memory> memories = new IdentityHashMap<>();
     private final List<Operator> tuned = new ArrayList<>();
     private final double[] written;
@@ -42,20 +42,17 @@ final class Kernel {
         this.analysis = analysis;
         this.path = path;
         state = analysis.state;
-        schedule = analysis.mcmc.operatorScheduleInput.get();
-        // The first choice brings in the operators of any subschedules.
-        schedule.selectOperator();
+        operators = analysis.operators;
         OperatorSchedule coach = new OperatorSchedule() {
             @Override
             public double calcDelta(Operator operator, double logAlpha) {
                 return gain * (Math.exp(Math.min(logAlpha, 0)) - operator.getTargetAcceptanceProbability());
             }
         };
-        for (Operator chosen : analysis.operators()) {
-            for (Operator operator : Analysis.within(chosen, Operator.class)) {
-                if (memories.put(operator, new Memory(operator)) == null && isTunable(operator)) tuned.add(operator);
-                operator.setOperatorSchedule(coach);
-            }
+        for (Operator operator : operators.all) {
+            memories.put(operator, new Memory(operator));
+            if (isTunable(operator)) tuned.add(operator);
+            operator.setOperatorSchedule(coach);
         }
         written = tuned.stream().mapToDouble(Operator::getCoercableParameterValue).toArray();
         tuning = written.clone();
@@ -67,24 +64,18 @@ final class Kernel {
     void explore(double beta) {
         memories.values().forEach(Memory::restore);
         for (int i = 0; i < tuning.length; i++) tuned.get(i).setCoercableParameterValue(tuning[i]);
-        for (int left = beta == 0 ? PRIOR_FACTOR * steps : steps; left > 0; left--) {
-            Operator operator = schedule.selectOperator();
-            // This one learns from the clock which of its operators to favour, so we choose evenly instead.
-            while (operator instanceof AdaptableOperatorSampler) {
-                List<Operator> choices = ((AdaptableOperatorSampler) operator).operatorsInput.get();
-                operator = choices.get(Randomizer.nextInt(choices.size()));
-            }
-            step(operator, beta);
-        }
+        for (int left = beta == 0 ? PRIOR_FACTOR * steps : steps; left > 0; left--) step(operators.choose(), beta);
         if (beta == 0) path.refresh();
     }
 
     /** Lets each operator adjust its own scale, by the gains of Robbins and Monro. */
     void tune(double beta) {
         explore(beta);
-        for (int trial = 1; trial <= TRIALS && schedule.isAutoOptimise(); trial++) {
+        for (int trial = 1; trial <= TRIALS && operators.schedule.isAutoOptimise(); trial++) {
             gain = 1.0 / Math.max(1, trial - BOLD_TRIALS);
-            for (Operator operator : tuned) operator.optimize(step(operator, beta));
+            for (Operator operator : tuned) {
+                if (operators.running.contains(operator)) operator.optimize(step(operator, beta));
+            }
         }
         for (int i = 0; i < tuning.length; i++) {
             double value = tuned.get(i).getCoercableParameterValue();

@@ -37,9 +37,9 @@ final class Tether {
     static List<Tether> needed(Analysis analysis) {
         List<Tether> tethers = new ArrayList<>();
         for (StateNode node : analysis.nodes) {
-            List<Operator> movers = analysis.operators().stream()
+            List<Operator> movers = analysis.operators.scheduled.stream()
                     .filter(operator -> operator.listStateNodes().contains(node)).collect(Collectors.toList());
-            // Exchanges keep a sum, which bounds its parts.
+            // A node that nothing moves needs no prior. Exchanges keep a sum, which bounds its parts.
             if (movers.stream().allMatch(operator -> operator.getClass().getName().contains("DeltaExchange"))) continue;
             if (node instanceof Tree && isFlat(scale -> mass(analysis, (Tree) node, scale), TREE_NEAR, TREE_FAR)) {
                 tethers.add(new Tether(node, true));

@@ -89,6 +89,7 @@ public sealed class BeastTests : CommandTest
     [Theory]
     [InlineData("</run>", "", "not valid XML, on line")]
     [InlineData("JukesCantor", "JukesKantor", "Class could not be found")]
+    [InlineData("weight=\"1\"", "weight=\"0\"", "no operator of a weight above 0")]
     [InlineData("value=\"0.2\"", "value=\"-1\"", "starting state is impossible")]
     public void A_bad_file_is_refused(string good, string bad, string cause)
     {

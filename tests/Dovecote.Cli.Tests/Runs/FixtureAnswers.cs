@@ -22,6 +22,9 @@ internal static class FixtureAnswers
         "groups.bug" => (JagsModels.Exchangeable([1.2, -0.4, 2.1, 0.7], 1.25, 4), [("a", 3.6 / (4 + (1.25 / 4)))]),
         "three_taxa.xml" => (
             Log(ThreeTaxa.Masses().Sum()), [("popSize", ThreeTaxa.Masses(power: 1).Sum() / ThreeTaxa.Masses().Sum())]),
+        "fixed_size.xml" => (
+            Log(ThreeTaxa.Masses((first, second) => ThreeTaxa.Coalescent(0.2, first, second)).Sum()),
+            [("popSize", 0.2)]),
         _ => throw new ArgumentException($"The answers of {model} are not known.", nameof(model)),
     };
 }

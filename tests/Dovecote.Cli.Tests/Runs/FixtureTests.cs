@@ -136,7 +136,7 @@ public sealed class FixtureTests : CommandTest
         foreach (var (name, mean) in means)
         {
             var found = run.Parameters[name];
-            Assert.Equal(mean, found.Mean, StandardErrors * found.Sd / Math.Sqrt(found.Ess));
+            Assert.Equal(mean, found.Mean, found.Sd == 0 ? 1e-12 : StandardErrors * found.Sd / Math.Sqrt(found.Ess));
         }
 
         if (run.Method != "mcmc")
