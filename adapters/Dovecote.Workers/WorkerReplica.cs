@@ -40,7 +40,8 @@ internal sealed class WorkerReplica : IRemoteReplica, IWrappedReplica, IDeclares
     public static ReplicaAbilities AbilitiesOf(Announcement announced) =>
         (announced.Has(Capability.Draw) ? ReplicaAbilities.Draw : 0)
         | (announced.Has(Capability.Save) ? ReplicaAbilities.Save : 0)
-        | (announced.Has(Capability.Threshold) ? ReplicaAbilities.Threshold : 0);
+        | (announced.Has(Capability.Threshold) ? ReplicaAbilities.Threshold : 0)
+        | (announced.Has(Capability.Threshold) || announced.Has(Capability.Shared) ? ReplicaAbilities.Reseed : 0);
 
     public double LogDensity(double beta) =>
         !IsLinear ? AskLogDensity(beta) : beta == 0 ? _path[0] : _path[0] + (beta * _path[1]);

@@ -6,20 +6,21 @@ namespace Dovecote.Benchmarks;
 internal static class EvidenceBenchmark
 {
     public const string Usage =
-        $"evidence [--data FOLDER] [--seeds N] [--first N] [--problems NAME,NAME,...] {MethodFlags.Usage}";
+        $"evidence [--data FOLDER] [--seeds N] [--first N] [--problems NAME,...|tails] {MethodFlags.Usage}";
 
     public static int Run(string[] arguments)
     {
         var flags = new Flags(arguments, Usage);
         var seeds = flags.Count("--seeds", 20);
         var method = new MethodFlags(flags);
-        var problems = flags["--problems"]?.Split(',').Select(Problems.Named).ToArray() ?? Problems.All;
+        var problems = flags["--problems"] == "tails" ? Problems.Tails
+            : flags["--problems"]?.Split(',').Select(Problems.Named).ToArray() ?? Problems.All;
         Model[] models = [.. problems.Select(problem => problem.Create(flags["--data"]))];
 
         Console.WriteLine(
-            "| Problem | RMSE | Claimed error | Covered | Refined | Sampler's RMSE | Its error | " +
+            "| Problem | RMSE | Claimed error | Bias | Covered | Refined | Sampler's RMSE | Its error | " +
             "Within 0.05 | Within 0.15 | Means covered | Least ESS | Warned | Evaluations | Seconds |");
-        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|---|---|");
+        Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|---|---|---|---|---|");
         var results = new Dictionary<string, RunResult[]>();
         foreach (var (problem, model) in problems.Zip(models))
         {
@@ -43,7 +44,8 @@ internal static class EvidenceBenchmark
     {
         string Accuracy(Func<RunResult, Evidence?> estimate)
         {
-            var rmse = Math.Sqrt(runs.Average(run => Math.Pow((estimate(run)?.LogZ ?? double.NaN) - problem.LogZ, 2)));
+            var misses = runs.Select(run => estimate(run)?.LogZ - problem.LogZ);
+            var rmse = Math.Sqrt(misses.Average(miss => miss * miss) ?? double.NaN);
             return Text.Of($"{rmse:F4} | {runs.Average(run => estimate(run)?.Error):F4}");
         }
 
@@ -53,6 +55,7 @@ internal static class EvidenceBenchmark
         [
             problem.Name,
             Accuracy(run => run.Evidence),
+            Text.Of($"{runs.Average(run => run.Evidence?.LogZ - problem.LogZ):F4}"),
             Text.Of($"{Covered(problem, runs)}/{runs.Length}"),
             Text.Of($"{runs.Count(run => run.Refinement?.Accepted == true)}"),
             Accuracy(run => run.SamplerEvidence),

@@ -19,7 +19,7 @@ internal static partial class Problems
         new("ridge50", 0, _ => Ridge(50)),
         new("loggamma10", 0, _ => Model.FromTransform(10, null, LogGamma)),
         new("loggamma30", 0, _ => Model.FromTransform(30, null, LogGamma)),
-        new("funnel200", 0, _ => Model.FromDensity(200, Funnel)),
+        new("funnel200", 0, _ => Model.FromDensity(200, x => Funnel(x, 3))),
         .. Planets.Problems,
     ];
 
@@ -95,9 +95,4 @@ internal static partial class Problems
 
         return sum;
     }
-
-    /// <summary>Neal's (2003): the first coordinate is the log variance of the others.</summary>
-    private static double Funnel(ReadOnlySpan<double> x) =>
-        LogNormal(x[0], 3) + ((x.Length - 1) * (-Constants.LogSqrt2Pi - (x[0] / 2)))
-        - (Vectors.Dot(x[1..], x[1..]) * Math.Exp(-x[0]) / 2);
 }

@@ -36,9 +36,11 @@ internal static partial class Problems
     ];
 
     public static Problem Named(string name) =>
-        All.Concat(Further).FirstOrDefault(problem => problem.Name == name)
+        Known.FirstOrDefault(problem => problem.Name == name)
         ?? throw new InvalidInputException(
-            $"There is no problem '{name}'.{Text.Suggest(name, All.Concat(Further).Select(problem => problem.Name))}");
+            $"There is no problem '{name}'.{Text.Suggest(name, Known.Select(problem => problem.Name))}");
+
+    private static IEnumerable<Problem> Known => [.. All, .. Further, .. Tails];
 
     private static Model Box(int dimension, double lower, double upper, LogDensityFunction logLikelihood) =>
         Model.FromTransform(

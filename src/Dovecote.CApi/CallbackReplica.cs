@@ -7,7 +7,8 @@ internal sealed unsafe class CallbackReplica(ReplicaSpec spec, string[] names, v
     public IReadOnlyList<string> Names => names;
 
     public ReplicaAbilities Abilities =>
-        (spec.Draw == null ? 0 : ReplicaAbilities.Draw)
+        ReplicaAbilities.Reseed
+        | (spec.Draw == null ? 0 : ReplicaAbilities.Draw)
         | (spec.Save == null ? 0 : ReplicaAbilities.Save)
         | (spec.ExploreAbove == null ? 0 : ReplicaAbilities.Threshold);
 

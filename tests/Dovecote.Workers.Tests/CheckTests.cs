@@ -27,7 +27,7 @@ public class CheckTests
             _ => StdioWorker.Start($"{RCoin} {{seed}}"),
         });
 
-        Assert.DoesNotContain(findings, finding => finding.Verdict != Verdict.Pass);
+        Assert.DoesNotContain(findings, finding => finding.Grade != Grade.Pass);
         Assert.Contains(findings, finding => finding.Check == deepestCheck);
         Assert.Matches(@"\d (ns|µs|ms|s) ", findings.Single(finding => finding.Check == "cost").Detail);
     }
@@ -44,7 +44,7 @@ public class CheckTests
 
         Assert.Equal(
             expected,
-            TargetCheck.Run(target, new()).Where(finding => finding.Verdict != Verdict.Pass).Select(Describe).First());
+            TargetCheck.Run(target, new()).Where(finding => finding.Grade != Grade.Pass).Select(Describe).First());
     }
 
     [Theory]
@@ -84,13 +84,13 @@ public class CheckTests
         using var target = StdioWorker.Start($"{Repository.Python} {worker} {{seed}}");
 
         Assert.Equal(
-            Verdict.Fail, TargetCheck.Run(target, new()).First(finding => finding.Check == "linear path").Verdict);
+            Grade.Fail, TargetCheck.Run(target, new()).First(finding => finding.Check == "linear path").Grade);
     }
 
     [Fact]
     public void A_slow_sampler_is_said_to_be_untested_and_not_passed() => Assert.Contains(
         TargetCheck.Run(FlawedSampler.Source(Flaw.BetaIgnored), new() { Allowance = TimeSpan.Zero }),
-        finding => finding is { Check: "kernel", Verdict: Verdict.Warn });
+        finding => finding is { Check: "kernel", Grade: Grade.Warn });
 
     [Fact]
     public void A_correct_model_passes()
@@ -138,7 +138,7 @@ public class CheckTests
         })));
     }
 
-    private static string Describe(Finding finding) => $"{finding.Verdict} {finding.Check}";
+    private static string Describe(Finding finding) => $"{finding.Grade} {finding.Check}";
 
     private static List<Finding> Check(Target target, int seed = 1, int steps = 20_000)
     {
@@ -150,5 +150,5 @@ public class CheckTests
     }
 
     private static IEnumerable<string> Problems(Target target, int seed = 1) =>
-        Check(target, seed).Where(finding => finding.Verdict != Verdict.Pass).Select(Describe);
+        Check(target, seed).Where(finding => finding.Grade != Grade.Pass).Select(Describe);
 }

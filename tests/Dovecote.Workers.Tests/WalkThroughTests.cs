@@ -25,7 +25,7 @@ public partial class WalkThroughTests
         AssertEvidence(exact, ParallelTempering.Run(target, Brief with { Chains = 6, Rounds = 9 }));
         Assert.DoesNotContain(
             TargetCheck.Run(target, new() { Steps = 5000, Allowance = TimeSpan.FromMinutes(10) }),
-            finding => finding.Verdict != Verdict.Pass);
+            finding => finding.Grade != Grade.Pass);
     }
 
     [GeneratedRegex("```python\n(.*?)```", RegexOptions.Singleline)]

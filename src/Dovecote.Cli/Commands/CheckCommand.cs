@@ -60,7 +60,7 @@ internal static class CheckCommand
         }
 
         string[] failed =
-            [.. findings.Where(finding => finding.Verdict == Verdict.Fail).Select(finding => finding.Check)];
+            [.. findings.Where(finding => finding.Grade == Grade.Fail).Select(finding => finding.Check)];
         if (asJson)
         {
             output.Write(ToJson(findings, passed: failed.Length == 0));
@@ -72,11 +72,11 @@ internal static class CheckCommand
     }
 
     private static void Show(Finding finding, Terminal output) => output.WriteLine(
-        $"{NameOf(finding.Verdict)}  {finding.Check,-NameWidth} " +
+        $"{NameOf(finding.Grade)}  {finding.Check,-NameWidth} " +
         finding.Detail.Replace("\n", "\n" + new string(' ', NameWidth + 7), StringComparison.Ordinal),
-        finding.Verdict switch { Verdict.Fail => Terminal.Bold, Verdict.Warn => Terminal.Yellow, _ => null });
+        finding.Grade switch { Grade.Fail => Terminal.Bold, Grade.Warn => Terminal.Yellow, _ => null });
 
-    private static string NameOf(Verdict verdict) => verdict.ToString().ToLowerInvariant();
+    private static string NameOf(Grade verdict) => verdict.ToString().ToLowerInvariant();
 
     private static byte[] ToJson(List<Finding> findings, bool passed)
     {
@@ -88,7 +88,7 @@ internal static class CheckCommand
             json.Groups("checks", findings, finding =>
             {
                 json.WriteString("name", finding.Check);
-                json.WriteString("verdict", NameOf(finding.Verdict));
+                json.WriteString("verdict", NameOf(finding.Grade));
                 json.WriteString("detail", finding.Detail);
             });
             json.WriteEndObject();

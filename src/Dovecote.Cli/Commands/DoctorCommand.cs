@@ -77,7 +77,7 @@ internal static class DoctorCommand
     {
         var python = Interpreter.Find(requested);
         yield return $"Python {python.Version} ({python.Executable}), {(python.HasNumpy ? "with" : "without")} numpy";
-        yield return Engine.Obstacle(python) is { } obstacle
+        yield return Python.Engine.Obstacle(python) is { } obstacle
             ? $"models run in a child process: {obstacle}"
             : $"models run in this process, through {python.Library}";
     }

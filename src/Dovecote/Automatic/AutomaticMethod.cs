@@ -4,8 +4,11 @@ namespace Dovecote;
 internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResult>(
     "run", "Automatic sampling", "the evidence and draws, by methods that it chooses and checks itself.")
 {
-    /// <summary>Leaves importance sampling its least, after the first checks of the model.</summary>
-    private const int MinBudget = 2 * ImportanceRun.MinBudget;
+    /// <summary>Beside a thorough search, importance sampling is cheap, and a larger sample shows more of the tails.</summary>
+    private const double WeightsError = 0.02;
+
+    /// <summary>That of the check, so that no step is wider than another.</summary>
+    private const int Batch = AnnealingEstimator.LeastLead;
 
     public static AutomaticMethod Instance { get; } = new();
 
@@ -18,8 +21,7 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Search];
 
     public override IEnumerable<string> Stages =>
-        new Method[] { ImportanceMethod.Instance, JumpMethod.Instance, NestedMethod.Instance, TemperingMethod.Instance }
-            .SelectMany(method => method.Stages).Distinct();
+        [.. ImportanceMethod.Instance.Stages.Union(SmcMethod.Instance.Stages).Union(NestedMethod.Instance.Stages).Union(TemperingMethod.Instance.Stages)];
 
     public override (string Step, string Task) Nouns => ("step", "task");
 
@@ -43,15 +45,25 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
 
     protected override AutomaticResult Sample(Target target, AutomaticOptions options)
     {
-        InvalidInputException.ThrowUnless(
-            !(options.MaxEvaluations < MinBudget),
-            Text.Of($"{options.Spelling.Of(MaxEvaluations)} must be at least {MinBudget}."));
+        Plan.RequireBudget(options.MaxEvaluations, options.Spelling);
         return RunContext.Execute(
-            target,
-            options,
-            new(this),
-            context => new AutomaticRun(context, target, options).Finish(),
-            replays: target is Model);
+            target, options, new(this), context => SamplerStage.For(context, target)?.Run(target) ?? Run(context, (Model)target, options));
+    }
+
+    private static AutomaticResult Run(RunContext context, Model model, AutomaticOptions options)
+    {
+        var limit = Plan.Within(options.MaxEvaluations ?? Plan.UsualBudget(model), context);
+        var plan = Plan.Thorough(new(options.TargetError, options.TargetEss), limit, Batch, options.Search, model) with
+        {
+            WeightsError = WeightsError,
+        };
+        return new EngineRun<AutomaticResult>(context, model, plan, (engine, findings) => new(
+            findings.Estimate is { IsAnnealed: true }
+                ? new SmcResult(findings, engine.Annealing.Particles, engine.Annealing.IsFromPrior)
+                : new ImportanceResult(context, engine, findings),
+            [.. engine.Stages.Select(stage => new RunStage(
+                (stage.IsAnnealed ? (Method)SmcMethod.Instance : ImportanceMethod.Instance).Name, stage.Reason, stage.Evaluations, stage.Evidence))]))
+            .Finish();
     }
 
     protected override IEnumerable<(string Label, string Value)> Facts(AutomaticResult result) =>

@@ -13,7 +13,8 @@ public sealed class AutomaticResult : RunResult
         Stages = stages;
         SamplerEvidence = chosen.SamplerEvidence;
         Refinement = chosen.Refinement;
-        Rival = chosen.Rival;
+        Evidence = chosen.Evidence;
+        IsCutShort = chosen.IsCutShort;
         IsLowerBound = chosen.IsLowerBound;
         Search = chosen.Search;
         WhyNoSearch = chosen.WhyNoSearch;
@@ -25,10 +26,7 @@ public sealed class AutomaticResult : RunResult
         PriorDraws = chosen.PriorDraws;
         Warnings = chosen.Warnings;
         Notes = chosen.Notes;
-        Timing = new(
-            stages.Sum(stage => stage.Timing.Total),
-            stages.Sum(stage => stage.Timing.Model),
-            stages.Sum(stage => stage.Timing.Waiting));
+        Timing = chosen.Timing;
     }
 
     /// <summary>Each method that was used, in order.</summary>
@@ -45,14 +43,8 @@ public sealed class AutomaticResult : RunResult
 /// <summary>One method within an <see cref="AutomaticResult"/>.</summary>
 public sealed class RunStage
 {
-    internal RunStage(RunResult result, string reason)
-    {
-        Method = result.Method.Name;
-        Reason = reason;
-        Evaluations = result.Evaluations;
-        Evidence = result.Evidence;
-        Timing = result.Timing;
-    }
+    internal RunStage(string method, string reason, long evaluations, Evidence? evidence) =>
+        (Method, Reason, Evaluations, Evidence) = (method, reason, evaluations, evidence);
 
     /// <summary>The method as the command names it, such as nested.</summary>
     public string Method { get; }
@@ -65,8 +57,6 @@ public sealed class RunStage
 
     /// <summary>Its own estimate of log Z; null if it withheld one.</summary>
     public Evidence? Evidence { get; }
-
-    internal Timing Timing { get; }
 
     internal Fields ToFields() => new()
     {

@@ -52,6 +52,19 @@ internal static class State
         }
     }
 
+    public static void WriteNamed(this BinaryWriter writer, IReadOnlyDictionary<string, byte[]> parts)
+    {
+        writer.Write(parts.Count);
+        foreach (var (name, bytes) in parts)
+        {
+            writer.Write(name);
+            writer.WriteArray<byte>(bytes);
+        }
+    }
+
+    public static Dictionary<string, byte[]> ReadNamed(this BinaryReader reader) =>
+        Enumerable.Range(0, reader.ReadInt32()).ToDictionary(_ => reader.ReadString(), _ => reader.ReadArray<byte>());
+
     public static string[] ReadStrings(this BinaryReader reader) =>
         [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadString())];
 }

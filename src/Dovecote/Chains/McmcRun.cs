@@ -83,9 +83,10 @@ internal sealed class McmcRun : IResumable
         result.Warnings = _context.Team.IsRoot ? [.. McmcWarnings.Of(_plan, result), .. Shortfall(result)] : [];
         if (_plan is { Model: { } model, Options.Warmup: > 0 })
         {
-            var states = WeightedPoints.Thin(_warmup.States()!, null, int.MaxValue, new(0));
             var sampled = (Model)_ensemble.Target;
-            result.Warn(PriorTail.Warnings(model, new UnboundedDraws(sampled, states).Draws, sampled));
+            var states = PriorTail.Scores(sampled, WeightedPoints.Equal(_warmup.States()!));
+            var overrun = new PriorTail(model).Overrun(states, isFromCube: !sampled.Space.IsUnbounded);
+            result.Warn(overrun is null ? [] : [Verdict.CutOff(overrun)]);
         }
 
         return result;

@@ -48,7 +48,7 @@ internal sealed class KernelChecks(Specimen specimen, CheckOptions options)
             name =>
                 $"At beta 0, {name} depends on the state before. " +
                 "There the sampler must draw afresh from the reference.");
-        _drawsAreIndependent = finding.Verdict == Verdict.Pass;
+        _drawsAreIndependent = finding.Grade == Grade.Pass;
         return finding;
     }
 

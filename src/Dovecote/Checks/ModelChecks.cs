@@ -54,7 +54,7 @@ internal sealed class ModelChecks(Model model, CheckOptions options)
             yield return ("prior sampler", () => sampler = PriorSampler(check.Value));
 
             // The mass is weighed with the sampler's draws.
-            if (sampler.Verdict != Verdict.Fail)
+            if (sampler.Grade != Grade.Fail)
             {
                 yield return ("prior mass", () => PriorCheck.Mass(Batches(check.Value.Weigh)));
             }

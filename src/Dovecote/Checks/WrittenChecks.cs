@@ -20,6 +20,6 @@ internal static class WrittenChecks
             _ => $"it is proper, with a log mass of {prior.Mass}",
         };
         return new(
-            prior.Warning is null ? Verdict.Pass : Verdict.Warn, string.Join('\n', prior.Lines.Prepend(verdict)));
+            prior.Warning is null ? Grade.Pass : Grade.Warn, string.Join('\n', prior.Lines.Prepend(verdict)));
     }
 }

@@ -1,137 +1,172 @@
 namespace Dovecote;
 
 /// <summary>
-/// What follows a sampler. A search looks for peaks that the sampler has missed, a refinement weighs them together with
-/// what it has found, and the result takes its evidence, draws and modes from whichever deserves them. Collective.
+/// What follows a sampler. The <see cref="Engine"/> searches for peaks that the sampler has missed and weighs them
+/// together with what it has found, and the result takes its evidence, draws and modes from whichever deserves them.
+/// Collective.
 /// </summary>
-internal sealed class Crosscheck(RunContext context, SamplerOutput output, RunResult result)
+internal sealed class Crosscheck
 {
+    public const string Stage = "refining the evidence";
+
     public const string OpaqueReplicas = "replicas that explore themselves cannot be evaluated at a point";
 
-    /// <summary>A search that leaves less unseen does what a sampler's long run is for: it finds the modes.</summary>
-    private const double ThoroughShare = 0.005;
-
-    /// <summary>
-    /// A log-likelihood that is constant and lower than this is a penalty, and no model's true value.
-    /// </summary>
-    public const double HighestPenalty = -100;
-
-    /// <summary>What nested sampling would try, by default, if the penalty were -inf.</summary>
-    private const long DrawsBeyondPenalty = 1_000_000;
-
-    /// <summary>The share of the sampler's evaluations within which spare climbs count as cheap.</summary>
-    private const double SpareShare = 0.15;
-
+    /// <summary>Of the progress line, for the search and for the refinement.</summary>
     private const double StageShare = 0.15;
 
-    private readonly long _spent = context.Totals().Evaluations;
+    /// <summary>A search that leaves less unseen is thorough.</summary>
+    private const double ThoroughShare = 0.005;
 
-    /// <summary>The sampler's log Z, where it is on the scale of the peaks' masses.</summary>
-    private double? LogMass =>
-        output.Model.Prior.Kind == ReferenceKind.DensityOnly ? null : result.SamplerEvidence?.LogZ;
+    /// <summary>No Bayes factor needs a smaller error, and below it unseen tails matter as much as the variance.</summary>
+    private const double Error = 0.008;
 
-    private bool SawOnlyPenalty => result.SamplerEvidence is { Error: 0, LogZ: < HighestPenalty };
+    /// <summary>Too few evaluations to learn anything from. Weights that are unsound after as many stay so.</summary>
+    private const int MinBudget = 8192;
 
-    /// <summary>
-    /// The sampler's share of the progress line. A search and a refinement each add about a fifth to it.
-    /// </summary>
+    /// <summary>Above this, neither a search nor a refinement would be worth its time.</summary>
+    private const int MaxDimensions = 1000;
+
+    private readonly RunContext _context;
+    private BinaryReader? _saved;
+    private Engine? _engine;
+
+    /// <summary>The evaluations of the sampler when the engine began, of earlier engines, and of this one.</summary>
+    private (long Sampler, long Earlier, long Own) _spent;
+
+    public Crosscheck(RunContext context)
+    {
+        _context = context;
+        _saved = context.Checkpoints.Keep("refinement", writer =>
+        {
+            writer.WriteArray([_engine is null ? -1 : _spent.Sampler, _spent.Earlier, _engine?.Integrand.Evaluations ?? _spent.Own]);
+            Archive.Save(writer, archive => _engine?.Keep(archive));
+        });
+        _spent = _saved?.ReadArray<long>() is [var sampler, var earlier, var own] ? (sampler, earlier, own) : default;
+    }
+
+    /// <summary>The sampler's share of the progress line.</summary>
     public static double SamplerShare(Target? target, int? search, bool refines) =>
         target is Model ? 1 - (search == 0 ? 0 : StageShare) - (refines ? StageShare : 0) : 1;
 
-    /// <summary>The result's warnings so far must be those of the sampler's own diagnostics.</summary>
-    public void Run()
+    /// <param name="sampler">Saved with each checkpoint.</param>
+    /// <param name="output">What it has found.</param>
+    /// <param name="result">Its result. On rank 0, the warnings are those of its own diagnostics.</param>
+    public void Run(IResumable sampler, SamplerOutput output, RunResult result)
     {
-        if (context.Checkpoints.Edition == Edition.First && output.Search is null or 0)
+        var draws = PriorTail.Scores(output.Sampled, output.Posterior);
+        var (plan, obstacle) = PlanFor(output, draws, result.SamplerEvidence);
+        var engine = _engine = new(_context, output.Model, plan, _context.Streams(StreamPurpose.Refinement));
+        if (_saved is not null)
         {
-            result.Warn(PriorTail.Warnings(
-                output.Model, new UnboundedDraws(output.Sampled, output.Posterior).Draws, output.Sampled));
-            result.WhyNoSearch =
-                "the run was begun by a release that had none; " +
-                $"{context.Options.Spelling.Of(SharedSettings.Search, "N")} adds one";
-            context.Progress.Phase = (context.Progress.Phase.To, 1);
-            result.Refinement = SingleFitRefiner.After(context, output, result.SamplerEvidence, _spent);
+            Archive.Load(_saved, engine.Keep);
+            _saved = null;
+        }
+
+        _context.Progress.Phase = (_context.Progress.Phase.To, 1);
+        var findings = engine.Run(() => _context.Checkpoints.Reach(sampler));
+        engine.RequireAlive();
+        _context.Checkpoints.Reach(sampler, save: engine.Integrand.Evaluations > _spent.Own);
+        _spent.Own = engine.Integrand.Evaluations;
+        result.Search = engine.Search.Summarise(_context.Streams(StreamPurpose.Modes));
+        result.WhyNoSearch = result.Search is not null ? null
+            : output.Model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")
+            : Engine.WhyNoSearch(output.Search);
+        var isThorough = result.Search?.UnseenShare < ThoroughShare;
+        var isRefined = plan.Estimates && (result.SamplerEvidence is not null || isThorough);
+        var logMass = output.Model.Prior.Kind == ReferenceKind.DensityOnly ? null : result.SamplerEvidence?.LogZ;
+        var verdict = Verdict.From(new Comparison(result.SamplerEvidence, isRefined ? findings : null)
+        {
+            IsThorough = isThorough,
+            Modes = findings.Doubt == Doubt.None ? engine.Modes(findings.Estimate!).Count : 0,
+            Unvisited = DrawComparison.Unvisited(draws, logMass ?? engine.Search.Peaks.LogMass, engine.Search.Peaks, engine.Integrand.Space),
+            Overrun = engine.Integrand.Tail.Overrun(draws, isFromCube: !output.Sampled.Space.IsUnbounded),
+        });
+        var refusal = obstacle ?? verdict.Refusal switch
+        {
+            Refusal.Doubted => findings.InWords(),
+            Refusal.ManyModes => "the posterior has more modes than the mixture is sure to hold",
+            Refusal.Lower => Text.Of($"it is lower than the sampler's by {findings.Evidence!.Value.Tension(result.SamplerEvidence!.Value):F1} standard errors"),
+            Refusal.NoMorePrecise => "it is no more precise than the sampler's",
+            _ => null,
+        };
+        result.Evidence = verdict.Evidence;
+        result.IsCutShort = output.Refines && plan.Limit < plan.MaxDraws;
+        result.Refinement = !output.Refines || !(isRefined || result.SamplerEvidence is not null) ? null : new()
+        {
+            Estimate = findings.Evidence,
+            Refusal = refusal is null ? null : $"The refined estimate is not used: {refusal}.",
+            EffectiveSize = findings.Estimate?.EffectiveSize ?? 0,
+            ParetoK = findings.Estimate?.ParetoK ?? double.NaN,
+            Evaluations = engine.Integrand.Evaluations - engine.Search.Evaluations,
+        };
+        if (_context.Team.IsRoot)
+        {
+            Adopt(output, draws, result, verdict.Refusal is Refusal.None or Refusal.NoMorePrecise ? findings : null, isThorough);
+        }
+
+        result.Warn(verdict.Warnings);
+    }
+
+    /// <summary>The engine's plan, and why it has no refinement, as a clause, if one was wanted.</summary>
+    private (Plan Plan, string? Obstacle) PlanFor(SamplerOutput output, WeightedPoints draws, Evidence? evidence)
+    {
+        // An engine that was saved goes on, unless the sampler has since.
+        var own = _context.Totals().Evaluations - _spent.Earlier - _spent.Own;
+        (_spent, _saved) = own == _spent.Sampler ? (_spent, _saved) : ((own, _spent.Earlier + _spent.Own, 0), null);
+        var limit = output.MaxEvaluations - own - _spent.Earlier;
+        var isPenalty = evidence is { Error: 0, LogZ: < Estimate.HighestPenalty };
+        var obstacle = !output.Refines ? null
+            : Math.Max(limit, _spent.Own) < MinBudget && _saved is null ? "the evaluation budget is spent"
+            : evidence is { Error: 0 } && !isPenalty ? "the sampler's estimate is exact"
+            : draws.Weights.Length < ComponentMembers.MinCount(2) ? "there are too few draws to fit a mixture"
+            : output.Model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")
+            : null;
+        var goals = new Goals(Math.Min(Error, output.Goals.Error ?? Error), output.Goals.Ess);
+        var effort = Math.Max(Math.Pow(Error / goals.Error!.Value, 2), (goals.Ess / MinBudget * 4) ?? 0);
+
+        // A search may cost what the sampler did; on a penalty's floor, what nested sampling would try if that were -inf.
+        var search = output.Search is not null ? long.MaxValue : Math.Max(own, isPenalty ? 10L * Limits.StartingAttempts : 0);
+        var plan = new Plan(goals, limit, Width: 512)
+        {
+            Climbs = output.Model.Dimension > MaxDimensions ? 0 : output.Search,
+            SearchLimit = Math.Min(search, limit / (output.Refines ? 2 : 1)),
+            Sampler = (draws, evidence),
+            Estimates = output.Refines && obstacle is null,
+            MaxDraws = (long)Math.Min(effort * Math.Max(own / 8, 6 * MinBudget), WeightEstimator.MaxDraws),
+            Patience = Math.Max(MinBudget, own / 200),
+            Stage = Stage,
+        };
+        return (plan, obstacle);
+    }
+
+    /// <summary>Gives the result its modes, and a sound refinement's draws too if the sampler's are the worse.</summary>
+    private void Adopt(SamplerOutput output, WeightedPoints draws, RunResult result, Findings? sound, bool isThorough)
+    {
+        var (engine, model) = (_engine!, _engine!.Integrand.Model);
+        if (sound?.Estimate is not { } estimate)
+        {
+            var few = draws.Thin(MixtureFit.MaxPoints);
+            var places = Enumerable.Range(0, few.Points.Count).Select(n => (ReadOnlyMemory<double>)few.Points[n].ToArray());
+            var rows = PointWriter.Describe(model, places, _context.Streams(StreamPurpose.Modes).SplitAt(-1), _ => true);
+            result.Modes = Mode.Of(model, rows, ModeGroups.Of(few, model.Space).Label(few.Points), few.Weights);
             return;
         }
 
-        var draws = new SamplerDraws(context, output);
-        var (sampled, searched) = (context.Progress.Phase.To, 1 - (output.Refines ? StageShare : 0));
-        context.Progress.Phase = (sampled, Math.Max(sampled, searched));
-        var search = Search(draws.Sample);
-        context.Progress.Phase = (context.Progress.Phase.To, 1);
-        var isThorough = result.Search?.UnseenShare < ThoroughShare;
-        var opinion = output.Refines ? new SecondOpinion(context, output, result, draws) : null;
-        opinion?.Form([.. search?.Maxima.Seeds(LogMass) ?? [], .. output.Hints], _spent, isThorough);
-        if (opinion?.Posterior is null)
+        // A sampler that has failed its own checks is answered by a thorough search and sound weights.
+        var answered = isThorough && result.Refinement!.Accepted ? result.Warnings : [];
+        var rise = result.SamplerEvidence is { } own && own.Tension(sound.Evidence!.Value) > Engine.MaxTension ? sound.Evidence.Value.LogZ - own.LogZ : 0;
+        var reason = rise > 0 ? $"lack {Verdict.Share(rise)} of the mass"
+            : rise < 0 ? "overstate the evidence"
+            : DrawComparison.Difference(draws, Goals.LeastEss(result.Parameters), estimate.Sample.Weighted, engine.Modes(estimate), model.Space)
+                ?? (answered.Count > 0 ? "failed the sampler's own checks" : null);
+        var count = Math.Max(Math.Min(result.Draws.Count, estimate.Count), output.Goals.Ess is null ? 0 : Resampled.CountFor(estimate.EffectiveSize, output.Goals));
+        var resampled = engine.Resample(estimate, reason is null ? 0 : (int)count);
+        result.Modes = resampled.Modes;
+        if (reason is not null)
         {
-            result.Modes = draws.Modes(result.Modes);
-            MissedPeaks.Check(search, draws.Sample, LogMass, result, output.Refines);
-        }
-
-        result.Sample = (draws.Sample.Points, draws.Sample.Weights);
-        result.Warn(PriorTail.Warnings(
-            output.Model, opinion?.Posterior ?? draws.Sample, opinion?.Posterior is null ? output.Sampled : null));
-        if (SawOnlyPenalty && result.Evidence == result.SamplerEvidence)
-        {
-            result.Warn(
-                Text.Of($"The log-likelihood was {result.SamplerEvidence!.Value.LogZ:G6} at every point tried. ") +
-                "If that is a penalty, the allowed region was never found, and the result is only the prior. " +
-                "Return -inf outside that region, or narrow the prior.");
-        }
-    }
-
-    private PeakSearch? Search(WeightedPoints draws)
-    {
-        var left = (output.MaxEvaluations - _spent) / (output.Refines ? 2 : 1);
-        result.WhyNoSearch =
-            output.Search == 0 ? "it was turned off"
-            : output.Model.Dimension > PeakSearch.MaxDimensions
-                ? Text.Of($"it is not tried in more than {PeakSearch.MaxDimensions} dimensions")
-            : null;
-        if (result.WhyNoSearch is not null)
-        {
-            return null;
-        }
-
-        var search = new PeakSearch(context, output.Model);
-        if (SawOnlyPenalty && output.Search is null)
-        {
-            search.Extend(long.MaxValue, Math.Min(left, DrawsBeyondPenalty), () => search.HasLeftPlateau);
-        }
-
-        // Countless peaks are the sampler's job, for as long as it has missed none that is heavy.
-        bool IsHopeless() => search.IsFutile || (search.IsCountless && MissedPeaks.Of(search, draws, LogMass) is []);
-        if (output.Search is { } climbs)
-        {
-            search.Extend(climbs, left, () => false);
-        }
-        else
-        {
-            search.Extend(null, Math.Min(left, search.Evaluations + _spent), IsHopeless);
-            search.Extend(PeakSearch.SpareClimbs, Math.Min(left, (long)(SpareShare * _spent)), IsHopeless);
-        }
-
-        RequireAlive(search);
-        result.Search = search.Climbs == 0 ? null : search.Summarise(context);
-        result.WhyNoSearch = search.Climbs == 0 ? "the run's size or budget left no room for a climb" : null;
-        return search;
-    }
-
-    /// <summary>
-    /// A failure that ends a climb is survived, but not one that has taken the model's process with it.
-    /// </summary>
-    private void RequireAlive(PeakSearch search)
-    {
-        try
-        {
-            (search.Failures > 0 ? context.Watch : null)?.Check();
-        }
-        catch (ModelFailureException error)
-        {
-            throw new ModelFailureException(
-                $"The model did not recover from a failure in the search for peaks: {search.FirstFailure}\n" +
-                "The search goes where sampling does not. To do without it, resume with " +
-                $"{context.Options.Spelling.Of(SharedSettings.Search, 0)}.",
-                error);
+            (result.Draws, result.Refinement!.GaveDraws, result.Refinement.AnsweredWarnings) = (resampled.Draws, true, answered);
+            result.Notes = [$"{output.OwnOutputs} {reason}, so the draws are resampled from the refinement instead."];
+            result.Warnings = [.. result.Warnings.Except(answered)];
         }
     }
 }

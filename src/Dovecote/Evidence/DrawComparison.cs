@@ -1,43 +1,69 @@
 namespace Dovecote;
 
-/// <summary>Tells whether a sampler's draws are worse than those of a sound refinement.</summary>
+/// <summary>Compares a sampler's draws, in unbounded coordinates, with what a refinement and a search have found.</summary>
 internal static class DrawComparison
 {
-    /// <summary>
-    /// A sampler's mode masses drift by more than this, and the refinement's are good to about 0.005.
-    /// </summary>
+    /// <summary>A sampler's mode masses drift by more than this, and the refinement's are good to about 0.005.</summary>
     private const double MaxMassGap = 0.015;
 
     /// <summary>A false alarm only swaps one good sample for another, so the test need not be strict.</summary>
     private const double MaxTension = 3;
 
+    /// <summary>A lighter peak may have no draw by chance, and a rough mass is not to be believed for less.</summary>
+    private const double MinUnvisited = 0.05;
+
     /// <summary>How the sampler's draws differ, as the end of a sentence about them; null if they do not.</summary>
-    /// <param name="result">With the sampler's draws.</param>
-    /// <param name="sample">Some of them, in unbounded coordinates.</param>
-    /// <param name="refined">The refinement's.</param>
-    public static string? Difference(RunResult result, WeightedPoints sample, Resampling refined)
+    /// <param name="draws">The sampler's.</param>
+    /// <param name="ess">Their effective size.</param>
+    /// <param name="refined">The refinement's weighted points.</param>
+    /// <param name="modes">Those of its fit.</param>
+    /// <param name="space">Knows the periods, along which a mean says nothing.</param>
+    public static string? Difference(WeightedPoints draws, double ess, WeightedPoints refined, ModeGroups modes, Space space)
     {
-        var gaps = new Dictionary<int, double>(refined.Masses);
-        foreach (var (label, weight) in refined.Label(sample.Points).Zip(sample.Weights))
+        var gaps = new double[MixtureFit.MaxComponents];
+        (draws, refined) = (draws.WithTotal(1), refined.WithTotal(1));
+        foreach (var (sample, sign) in ((WeightedPoints, int)[])[(draws, 1), (refined, -1)])
         {
-            gaps[label] = gaps.GetValueOrDefault(label) - weight;
+            foreach (var (n, label) in modes.Label(sample.Points).Index())
+            {
+                gaps[label] += sign * sample.Weights[n];
+            }
         }
 
-        if (gaps.Values.Max(Math.Abs) is > MaxMassGap and var gap)
+        if (gaps.Max(Math.Abs) is > MaxMassGap and var gap)
         {
             return Text.Of($"have a mode's mass wrong by {gap:F2}");
         }
 
-        static Evidence Mean(ParameterSummary summary) => new(summary.Mean, summary.Sd / Math.Sqrt(summary.Ess));
-        var (name, tension) = DrawSummary.Of(refined.Draws)
-            .Select(entry => (entry.Key, Tension: Mean(entry.Value).Tension(Mean(result.Parameters[entry.Key]))))
-            .Where(parameter => double.IsFinite(parameter.Tension))
-            .DefaultIfEmpty()
-            .MaxBy(parameter => parameter.Tension);
-
         // The largest of n tensions is about the root of 2 log n by chance.
-        return tension * tension > (MaxTension * MaxTension) + (2 * Math.Log(result.Parameters.Count))
-            ? Text.Of($"have the mean of {name} wrong by {tension:F0} of its errors")
+        var (own, other) = (Means(draws, Math.Min(ess, WeightedPoints.EffectiveSize(draws.Weights))), Means(refined, WeightedPoints.EffectiveSize(refined.Weights)));
+        var tension = Enumerable.Range(0, space.Dimension).Max(i => space.IsPeriodic(i) ? 0 : own[i].Tension(other[i]));
+        return tension * tension > (MaxTension * MaxTension) + (2 * Math.Log(space.Dimension))
+            ? Text.Of($"have a mean wrong by {tension:F0} of its errors")
             : null;
+    }
+
+    /// <summary>What log Z would gain from the peaks that no draw is near; 0 if they hardly matter.</summary>
+    public static double Unvisited(WeightedPoints draws, double logMass, PeakList peaks, Space space)
+    {
+        var reach = 2 * Component.BulkDistance(space.Dimension);
+        bool IsVisited(LocalMaximum maximum) =>
+            Enumerable.Range(0, draws.Points.Count).Any(n => maximum.Shape.Distance(draws.Points[n], space) < reach);
+        var missed = peaks.All.Select(peak => (peak.Maxima, Mass: Math.Exp(Math.Min(peak.LogMass - logMass, 700))))
+            .Where(peak => peak.Mass > MinUnvisited / 5 && !peak.Maxima.Any(IsVisited)).Sum(peak => peak.Mass);
+        return missed > MinUnvisited ? Math.Log(1 + missed) : 0;
+    }
+
+    /// <summary>Each coordinate's mean, with its error, for weights that sum to 1.</summary>
+    private static Evidence[] Means(WeightedPoints sample, double ess)
+    {
+        var columns = Columns.Of(sample.Points);
+        return Array.ConvertAll(columns, column =>
+        {
+            var mean = Vectors.Dot(sample.Weights, column);
+            Columns.Standardise(column, mean, 1, column);
+            Columns.Multiply(column, column, column);
+            return new Evidence(mean, Math.Sqrt(Vectors.Dot(sample.Weights, column) / ess));
+        });
     }
 }

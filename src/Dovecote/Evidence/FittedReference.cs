@@ -46,9 +46,9 @@ internal sealed class FittedReference
     }
 
     /// <summary>Collective. The same on every rank; save it in checkpoints.</summary>
-    public static EllipticalMixture Fit(RunContext context, Model model) => new FittedReference(context, model).Run();
+    public static ProposalMixture Fit(RunContext context, Model model) => new FittedReference(context, model).Run();
 
-    private EllipticalMixture Run()
+    private ProposalMixture Run()
     {
         _context.ForEach(Walkers, Start);
         PointSet? points = null;
@@ -80,7 +80,7 @@ internal sealed class FittedReference
                     .. moments.Sd.Zip(
                         moments.Mean, (sd, mean) => Math.Max(Inflation * sd, 1e-300 + (1e-15 * Math.Abs(mean)))),
                 ];
-                return EllipticalMixture.Of(new(moments.Mean, scales, moments.CorrelationFactor(), Degrees));
+                return ProposalMixture.Of([1], [new(moments.Mean, scales, moments.CorrelationFactor(), Degrees)]);
             }
         }
     }

@@ -17,12 +17,6 @@ internal sealed record SamplerOutput(Model Model, Model Sampled, WeightedPoints 
     /// <summary>What the refinement is to reach, besides its own aims.</summary>
     public Goals Goals { get; init; }
 
-    /// <summary>Where earlier runs have found mass, for the refinement to look too.</summary>
-    public IReadOnlyList<(double Weight, Component Shape)> Hints { get; init; } = [];
-
     /// <summary>For the whole run.</summary>
     public long MaxEvaluations { get; init; } = long.MaxValue;
-
-    /// <summary>For a prior known only by its density, a sample of it if the run has one.</summary>
-    public PriorChains? Prior { get; init; }
 }

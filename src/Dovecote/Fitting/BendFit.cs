@@ -78,7 +78,7 @@ internal sealed class BendFit
     private double[] Guess()
     {
         var distances = Columns.Squares(_scores);
-        var across = Combine(Lean(distances, null));
+        var across = Combine(CrossMoment(distances, null));
         for (var n = 0; n < distances.Length; n++)
         {
             distances[n] *= Math.Sqrt(_weights[n]);
@@ -90,9 +90,9 @@ internal sealed class BendFit
         for (var step = 0; step < PowerSteps; step++)
         {
             // The shift must be at right angles to the axis, or the iteration would find a skew and not a bend.
-            axis = Lean(Combine(axis, along), across);
+            axis = CrossMoment(Combine(axis, along), across);
             Combine(Unit(axis), along);
-            var shift = Lean(along, along);
+            var shift = CrossMoment(along, along);
             Vectors.AddScaled(shift, -Vectors.Dot(shift, axis), axis, shift);
             Combine(Unit(shift), across);
         }
@@ -103,12 +103,12 @@ internal sealed class BendFit
     private Trial Judge(double[] axis)
     {
         var along = Combine(Unit(axis));
-        var skew = Vectors.Dot(Lean(along, along), axis);
+        var skew = Vectors.Dot(CrossMoment(along, along), axis);
         double[] parabola = [.. along];
         Columns.ToParabola(parabola, skew);
         Columns.Multiply(_weights, parabola, _product);
         var variance = Vectors.Dot(_product, parabola);
-        var shift = Lean(parabola, null);
+        var shift = CrossMoment(parabola, null);
         Vectors.AddScaled(shift, -Vectors.Dot(shift, axis), axis, shift);
         var explained = Vectors.Dot(shift, shift) / variance;
         Vectors.Scale(shift, 1 / variance);
@@ -123,7 +123,7 @@ internal sealed class BendFit
     {
         var target = Combine(trial.Shift);
         var products = _products ??= Columns.Create(_size, _weights.Length);
-        var trends = Lean(trial.Along, trial.Along);
+        var trends = CrossMoment(trial.Along, trial.Along);
         double[] gram = new double[_size * _size], slopes = new double[_size];
         for (var i = 0; i < _size; i++)
         {
@@ -189,7 +189,7 @@ internal sealed class BendFit
     }
 
     /// <summary>The mean of the points, each times one or two values of its own.</summary>
-    private double[] Lean(double[] first, double[]? second)
+    private double[] CrossMoment(double[] first, double[]? second)
     {
         Columns.Multiply(_weights, first, _product);
         if (second is not null)

@@ -6,6 +6,11 @@ namespace Dovecote;
 /// <param name="points">The points, as <see cref="Columns"/>; they may be refilled between uses.</param>
 internal sealed class ComponentFit(double[][] points)
 {
+    /// <summary>
+    /// Above this, components have no correlations: learning them would take more points than a run can hold.
+    /// </summary>
+    public const int MaxDenseDimensions = 64;
+
     /// <summary>Kurtosis less squared skewness is 3 for a normal, 1 for two spikes, and more for heavy tails.</summary>
     private const double HeavyTails = 3.5;
 
@@ -16,6 +21,9 @@ internal sealed class ComponentFit(double[][] points)
     private readonly double[] _ones = Space.Filled(points[0].Length, 1);
 
     public double[][] Points => points;
+
+    /// <summary>The least scale that doubles can show at a value.</summary>
+    public static double Resolution(double value) => 1e-150 + (1e-15 * Math.Abs(value));
 
     public double Sum(double[] weights) => Vectors.Dot(weights, _ones);
 
@@ -30,7 +38,7 @@ internal sealed class ComponentFit(double[][] points)
     {
         var total = Sum(weights);
         double[] centre = new double[_size], scales = new double[_size], products = new double[_size];
-        var correlation = _size is > 1 and <= Moments.MaxDenseDimensions ? new double[_size * _size] : null;
+        var correlation = _size is > 1 and <= MaxDenseDimensions ? new double[_size * _size] : null;
         for (var i = 0; i < _size; i++)
         {
             Columns.Standardise(points[i], origin[i], 1, _deviations[i]);
@@ -39,8 +47,7 @@ internal sealed class ComponentFit(double[][] points)
             Columns.Multiply(weights, _deviations[i], _weighted);
             var first = correlation is null ? i : 0;
             Columns.Dots(_weighted, _deviations.AsSpan(first..(i + 1)), products.AsSpan(first));
-            var resolution = 1e-150 + (1e-15 * Math.Abs(centre[i]));
-            scales[i] = Math.Max(resolution, Math.Sqrt(products[i] / total));
+            scales[i] = Math.Max(Resolution(centre[i]), Math.Sqrt(products[i] / total));
             for (var j = 0; correlation is not null && j <= i; j++)
             {
                 // A little more than 1 on the diagonal keeps a singular cloud usable.
@@ -50,7 +57,7 @@ internal sealed class ComponentFit(double[][] points)
 
         var factor =
             correlation is not null && Vectors.TryCholesky(correlation, _size) ? Shrink(correlation, count) : null;
-        return new(centre, scales, factor, MixtureDensity.Degrees(_size));
+        return new(centre, scales, factor, Component.Degrees(_size));
     }
 
     /// <summary>

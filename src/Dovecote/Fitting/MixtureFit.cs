@@ -1,188 +1,129 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-
 namespace Dovecote;
 
 /// <summary>
-/// Fits a Student-t mixture to weighted points by EM (Peel and McLachlan 2000). It starts from one component, and cuts
-/// every component in two for as long as that helps to predict points held out of the fit.
+/// Fits a mixture of Student-t components to weighted points by EM (Peel and McLachlan 2000; Cappé et al. 2008).
+/// Components are cut in two where their points are far from normal, and dropped where there is no mass.
 /// </summary>
-internal sealed class MixtureFit
+internal static class MixtureFit
 {
-    /// <summary>Bounds the cost of the fit, which for a cheap model rivals that of the run.</summary>
+    /// <summary>Bounds the cost of a density. A thin, curved ridge can use this many.</summary>
+    public const int MaxComponents = 96;
+
+    /// <summary>The points that a sampler hands over. They bound the cost of a fit, which can rival that of the run.</summary>
     public const int MaxPoints = 4096;
 
-    /// <summary>EM gains most in its first steps, and a proposal need not be the optimum.</summary>
-    private const int Iterations = 8;
+    /// <summary>A component with less of the mass than this cannot matter to an error of 0.001.</summary>
+    private const double MinMass = 1e-6;
 
-    /// <summary>A component with fewer would collapse onto them.</summary>
-    private const double MinPointsInComponent = 10;
+    /// <summary>A point counts for a component that has at least this share of it.</summary>
+    private const double MinResponsibility = 0.02;
 
-    /// <summary>
-    /// The gain in held-out log density, in nats a point and a dimension, that is worth twice the components.
-    /// </summary>
-    private const double MinGain = 0.01;
+    /// <summary>Above the -0.19 that a cut costs a normal, by more than chance.</summary>
+    private const double MinCutGain = -0.12;
 
-    /// <summary>A mixture this many nats from the truth gives useless importance weights.</summary>
-    private const double HopelessGap = 4;
+    /// <summary>From one component, this many refits can make two dozen.</summary>
+    private const int MaxRefits = 5;
 
-    /// <summary>Points are held out in runs, because neighbours in a chain are nearly copies of each other.</summary>
-    private const int HeldOutRun = 32;
-
-    private readonly MixtureDensity _density;
-    private readonly ComponentFit _component;
-    private readonly double[] _members;
-    private readonly int _dimension;
-
-    private MixtureFit(double[][] points)
+    /// <summary>One component with the centre and the scales of some points, of which there is at least one.</summary>
+    public static ProposalMixture Around(WeightedPoints sample, Space space)
     {
-        _density = new(points);
-        _component = new(points);
-        _members = new double[points[0].Length];
-        _dimension = points.Length;
-    }
-
-    /// <summary>The same points, weights and stream give the same mixture.</summary>
-    /// <param name="points">At least one. Every coordinate is taken to be real.</param>
-    /// <param name="weights">Null for equal ones.</param>
-    /// <param name="random">Thins a large sample.</param>
-    /// <param name="maxComponents">The limit to growth.</param>
-    /// <param name="perfectScore">The points' mean true log density, if known. A hopeless fit then ends early.</param>
-    public static EllipticalMixture Fit(
-        PointSet points, double[]? weights, RandomStream random, int maxComponents = 16, double? perfectScore = null)
-    {
-        var sample = WeightedPoints.Thin(points, weights, MaxPoints, random);
-        var all = new double[Columns.Padded(sample.Weights.Length)];
-        sample.Weights.CopyTo(all, 0);
-
-        // From here on, a weight is the number of independent points that its point is worth.
-        Columns.Standardise(all, 0, WeightedPoints.EffectiveSize(all), all);
-        double[] training = new double[all.Length], heldOut = new double[all.Length];
-        for (var n = 0; n < all.Length; n++)
+        var moments = new Moments(sample.Points, space);
+        var scales = new double[space.Dimension];
+        for (var i = 0; i < scales.Length; i++)
         {
-            (n / HeldOutRun % 4 == 1 ? heldOut : training)[n] = all[n];
+            scales[i] = Math.Max(moments.Sd[i], ComponentFit.Resolution(moments.Mean[i]));
         }
 
-        var fit = new MixtureFit(Columns.Of(sample.Points));
-        var single = EllipticalMixture.Of(fit._component.Estimate(all, all.Sum(), sample.Points[0].ToArray()));
-        var canHoldOut = Math.Min(training.Sum(), heldOut.Sum()) >= MinPointsInComponent;
-        var grown = canHoldOut ? fit.Grow(single, training, heldOut, maxComponents, perfectScore) : single;
-        return fit.Improve(grown, all, Iterations / 2);
+        return new([(1, new Component(new(moments.Mean, scales, null, Component.Degrees(scales.Length)), space))]);
     }
 
-    private EllipticalMixture Grow(
-        EllipticalMixture mixture, double[] training, double[] heldOut, int maxComponents, double? perfectScore)
+    /// <summary>Refits, from one component or from an earlier fit, until no component is worth cutting.</summary>
+    public static ProposalMixture Fit(WeightedPoints sample, Space space, bool bends, ProposalMixture? start = null)
     {
-        mixture = Improve(mixture, training, Iterations / 2);
-        var best = mixture;
-        var bestScore = Score(mixture, heldOut);
-        for (var target = 2; target <= maxComponents; target *= 2)
+        var fit = start ?? Step(Around(sample, space), sample, bends: false, maxCuts: 0);
+        for (int refit = 0, before = 0; refit < MaxRefits && fit.Parts.Length > before; refit++)
         {
-            mixture = Improve(Split(mixture, training), training, Iterations);
-            var score = Score(mixture, heldOut);
-            var gain = score - bestScore;
-            var isWorthwhile = gain > MinGain * Math.Clamp(_dimension, 2, 20);
-            (best, bestScore) = isWorthwhile ? (mixture, score) : (best, bestScore);
-
-            // Two components can be no better than one where four are, as for a ring or a row of modes.
-            if (target > 2 && (!isWorthwhile || perfectScore - score > HopelessGap + (4 * gain)))
-            {
-                break;
-            }
+            before = fit.Parts.Length;
+            fit = Refit(fit, sample, bends, cuts: true);
         }
 
-        return best;
+        return fit;
     }
 
-    private EllipticalMixture Improve(EllipticalMixture mixture, double[] weights, int iterations)
+    /// <summary>Two steps of EM, then cuts that add up to half as many components again, and steps to settle those.</summary>
+    public static ProposalMixture Refit(ProposalMixture fit, WeightedPoints sample, bool bends, bool cuts)
     {
-        for (var iteration = 0; iteration < iterations; iteration++)
-        {
-            _density.Evaluate(mixture);
-            var parts = new List<(double Count, Elliptical Component)>();
-            foreach (var (k, component) in mixture.Components.Index())
-            {
-                Columns.Multiply(weights, _density.Shares[k], _members);
-                var count = _component.Sum(_members);
-                DiscountOutliers(_members, _density.Distances[k]);
-                Add(parts, count, component);
-            }
-
-            mixture = Combine(parts) ?? mixture;
-        }
-
-        return mixture;
+        fit = Step(fit, sample, bends, maxCuts: 0);
+        var before = fit.Parts.Length;
+        fit = Step(fit, sample, bends: false, maxCuts: cuts ? 1 + (before / 2) : 0);
+        return fit.Parts.Length > before ? Step(Step(fit, sample, bends, 0), sample, bends: false, 0) : fit;
     }
 
-    private EllipticalMixture Split(EllipticalMixture mixture, double[] weights)
+    private static ProposalMixture Step(ProposalMixture fit, WeightedPoints sample, bool bends, int maxCuts)
     {
-        _density.Evaluate(mixture);
-        var parts = new List<(double Count, Elliptical Component)>();
-        var whole = new double[weights.Length];
-        foreach (var (k, component) in mixture.Components.Index())
+        var size = sample.Points.Dimension;
+        var (members, masses) = Assign(fit, sample);
+        List<(double Weight, Proposal Part)> parts = [];
+        List<Cut> cuts = [];
+        for (var k = 0; k < masses.Length; k++)
         {
-            Columns.Multiply(weights, _density.Shares[k], whole);
-            var cut = _component.Cut(component, whole, _density.Distances[k]);
-            for (var n = 0; n < whole.Length; n++)
+            if (masses[k] < MinMass)
             {
-                _members[n] = cut[n] < 0 ? whole[n] : 0;
-            }
-
-            var count = _component.Sum(whole);
-            var below = _component.Sum(_members);
-            if (Math.Min(below, count - below) < 2 * MinPointsInComponent)
-            {
-                parts.Add((count, component));
                 continue;
             }
 
-            Add(parts, below, component);
-            Vectors.AddScaled(whole, -1, _members, _members);
-            Add(parts, count - below, component);
+            var own = members[k].Count < ComponentMembers.MinCount(size)
+                ? null
+                : new ComponentMembers(fit.Components[k], sample.Points, members[k]);
+            parts.Add((masses[k], own?.Refit(bends) is { } refitted && IsUsable(refitted) ? refitted : fit.Parts[k]));
+
+            // Each half must be able to learn most of its correlations too.
+            if (maxCuts > 0 && own?.Count >= (3 * ComponentMembers.MinCount(size)) + (size * size / 2)
+                && own.Cut() is { } cut && IsUsable(cut.First) && IsUsable(cut.Second))
+            {
+                // The square root favours the tails, whose few large weights decide the error.
+                var excess = cut.Gain - MinCutGain - (2 * size / own.Count);
+                cuts.Add(cut with { Gain = Math.Sqrt(masses[k]) * excess, Index = parts.Count - 1 });
+            }
         }
 
-        return Combine(parts) ?? mixture;
-    }
-
-    private void Add(List<(double Count, Elliptical Component)> parts, double count, Elliptical earlier)
-    {
-        // A few heavy points can carry the count of many, and a component would collapse onto them.
-        var distinct = Math.Min(count, Math.Pow(_component.Sum(_members), 2) / Vectors.Dot(_members, _members));
-        if (distinct >= MinPointsInComponent)
+        foreach (var cut in cuts.Where(cut => cut.Gain > 0).OrderByDescending(cut => cut.Gain)
+            .Take(Math.Min(maxCuts, MaxComponents - parts.Count)))
         {
-            parts.Add((count, _component.Estimate(_members, distinct, earlier.Centre)));
+            var mass = parts[cut.Index].Weight;
+            parts[cut.Index] = (mass * cut.FirstShare, cut.First);
+            parts.Add((mass * (1 - cut.FirstShare), cut.Second));
         }
+
+        return parts.Count > 0 ? new(parts) : fit;
     }
 
-    private static EllipticalMixture? Combine(List<(double Count, Elliptical Component)> parts)
-    {
-        var total = parts.Sum(part => part.Count);
-        return parts.Count == 0
-            ? null
-            : new([.. parts.Select(part => part.Count / total)], [.. parts.Select(part => part.Component)]);
-    }
+    private static bool IsUsable(Component component) => double.IsFinite(component.Evaluate(component.Shape.Centre));
 
-    /// <summary>A Student-t is a normal of unknown precision, and a far point suggests a low one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void DiscountOutliers(double[] weights, double[] distances)
+    /// <summary>The E step: each component's members, and its share of the mass.</summary>
+    private static (List<(int Index, double Weight)>[] Members, double[] Masses) Assign(
+        ProposalMixture fit, WeightedPoints sample)
     {
-        Span<Vector256<double>> to = weights.Lanes(), from = distances.Lanes();
-        var degrees = Vector256.Create<double>(MixtureDensity.Degrees(_dimension));
-        for (var n = 0; n < to.Length; n++)
+        var members = Array.ConvertAll(fit.Parts, _ => new List<(int Index, double Weight)>());
+        var masses = new double[members.Length];
+        var scale = 1 / Vectors.Sum(sample.Weights);
+        foreach (var (block, first, count) in Proposal.Blocks(sample.Points))
         {
-            to[n] /= degrees + from[n];
+            fit.Evaluate(block, new double[block.Length]);
+            for (var k = 0; k < masses.Length; k++)
+            {
+                var shares = block.Term(k);
+                for (var n = 0; n < count; n++)
+                {
+                    if (shares[n] > MinResponsibility && shares[n] * sample.Weights[first + n] * scale is > 0 and var weight)
+                    {
+                        members[k].Add((first + n, weight));
+                        masses[k] += weight;
+                    }
+                }
+            }
         }
-    }
 
-    private double Score(EllipticalMixture mixture, double[] weights)
-    {
-        _density.Evaluate(mixture);
-        var sum = 0.0;
-        for (var n = 0; n < weights.Length; n++)
-        {
-            sum += weights[n] > 0 ? weights[n] * _density.LogDensity(n) : 0;
-        }
-
-        return sum / _component.Sum(weights);
+        return (members, masses);
     }
 }

@@ -11,8 +11,7 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
 
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Batch, Search];
 
-    public override IEnumerable<string> Stages =>
-        [PriorChains.Stage, Refiner.Stage, PeakSearch.Stage, ImportanceRun.Stage];
+    public override IEnumerable<string> Stages => [PriorChains.Stage, PeakSearch.Stage, Engine.Weighing];
 
     public override (string Step, string Task) Nouns => ("step", "point");
 
@@ -53,17 +52,20 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
         InvalidInputException.ThrowUnless(
             target is Model,
             "Importance sampling needs a model that can be evaluated at a point, and these replicas explore " +
-            "themselves. Use pt or nested.");
-        InvalidInputException.ThrowUnless(
-            !(options.MaxEvaluations < ImportanceRun.MinBudget),
-            Text.Of($"{options.Spelling.Of(MaxEvaluations)} must be at least {ImportanceRun.MinBudget}, ") +
-            "since the first checks of the model may take half of that.");
-        return RunContext.Execute(
-            target,
-            options,
-            new RunIdentity(this).With(Batch, options.BatchSize),
-            context => new ImportanceRun(context, (Model)target, options).Finish(),
-            replays: true);
+            "themselves. Use pt, nested or smc.");
+        Plan.RequireBudget(options.MaxEvaluations, options.Spelling);
+        return RunContext.Execute(target, options, new RunIdentity(this).With(Batch, options.BatchSize), context =>
+        {
+            var limit = Plan.Within(options.MaxEvaluations ?? long.MaxValue, context);
+            var plan = new Plan(new(options.TargetError, options.TargetEss), limit, options.BatchSize)
+            {
+                Climbs = options.Search,
+                SearchLimit = limit / (options.Search is null ? 3 : 2),
+                SearchShare = Plan.ShortSearch,
+            };
+            return new EngineRun<ImportanceResult>(
+                context, (Model)target, plan, (engine, findings) => new(context, engine, findings)).Finish();
+        });
     }
 
     protected override IEnumerable<(string Label, string Value)> Facts(ImportanceResult result) =>

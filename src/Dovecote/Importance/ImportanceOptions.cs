@@ -19,7 +19,4 @@ public sealed record ImportanceOptions : RunOptions
     /// The climbs in the search for peaks; 0 turns it off. By default it gets at most a third of the evaluations.
     /// </summary>
     public int? Search { get; init; }
-
-    /// <summary>Evaluations for a thorough search at the start, in place of one that keeps to its third.</summary>
-    internal long SearchGrant { get; init; }
 }

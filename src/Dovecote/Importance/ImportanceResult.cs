@@ -5,33 +5,31 @@ namespace Dovecote;
 /// </summary>
 public sealed class ImportanceResult : RunResult
 {
-    internal ImportanceResult()
+    internal ImportanceResult(RunContext context, Engine engine, Findings findings)
     {
+        var estimate = findings.Estimate;
+        (EffectiveSize, ParetoK) = (estimate?.EffectiveSize ?? 0, estimate?.ParetoK ?? double.NaN);
+        (Rounds, Components) = (engine.Learning.Rounds, engine.Fit?.Parts.Length ?? 0);
+        WeightedPoints = context.Team.IsRoot && estimate is { Sample.Count: > 0 }
+            ? Resampled.Weighted(context, engine.Integrand.Model, estimate.Sample)
+            : Draws.Empty;
     }
 
     /// <summary>The effective size of the weights.</summary>
-    public double EffectiveSize { get; internal init; }
+    public double EffectiveSize { get; }
 
     /// <summary>The Pareto shape of the largest weights. Above 0.7, their mean converges slowly.</summary>
-    public double ParetoK { get; internal init; }
+    public double ParetoK { get; }
 
     /// <summary>
     /// The points on which the estimate rests. Their statistics are <c>log_weight__</c> (the weights sum to 1) and
     /// <c>log_likelihood__</c>.
     /// </summary>
-    public Draws WeightedPoints { get; internal init; } = Draws.Empty;
+    public Draws WeightedPoints { get; }
 
-    internal int Rounds { get; init; }
+    internal int Rounds { get; }
 
-    internal int Components { get; init; }
-
-    internal ImportanceEnd End { get; init; }
-
-    /// <summary>Why log Z is withheld, as a clause; null if it is not.</summary>
-    internal string? Fault { get; init; }
-
-    /// <summary>The last proposal, and the log of the largest weight met.</summary>
-    internal (DefensiveMixture Proposal, double LogLargest) Coverage { get; init; }
+    internal int Components { get; }
 
     internal override Draws Weighted => WeightedPoints;
 

@@ -9,6 +9,7 @@ internal static class MethodCatalogue
         TemperingMethod.Instance,
         NestedMethod.Instance,
         ImportanceMethod.Instance,
+        SmcMethod.Instance,
         McmcMethod.Instance,
     ];
 

@@ -14,6 +14,10 @@ internal static class Failures
     public static ModelFailureException At(Model model, ReadOnlySpan<double> z, string level, Exception error) =>
         new($"The model failed at {Point(model, z)} ({level}): {error.Message}", error);
 
+    public static ModelFailureException NoStart(long draws) => new(
+        "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
+        Text.Of($"{draws} draws from the prior. Check the model and its data, or narrow the prior."));
+
     public static ModelFailureException NotANumber(
         Model model, ReadOnlySpan<double> z, string level, double value, Spelling spelling) =>
         new(double.IsNaN(value)

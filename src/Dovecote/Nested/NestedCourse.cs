@@ -11,6 +11,7 @@ internal sealed class NestedCourse(RunContext context, Target target, NestedOpti
 
     private readonly Model? _model = target as Model;
     private readonly NestedRun _run = new(context, target, options);
+    private readonly Crosscheck _crosscheck = new(context);
     private readonly Lazy<Draws?> _priorDraws = new(() => PriorSample.Draw(context, target));
 
     private long StepCost => (long)options.Batch * options.Repeats * ((_model?.Dimension * EvaluationsPerSlice) ?? 1);
@@ -63,13 +64,11 @@ internal sealed class NestedCourse(RunContext context, Target target, NestedOpti
         {
             Search = options.Search,
             Refines = options.Refine,
-            Prior = _run.Prior,
             Goals = options.Goals,
-            Hints = options.Hints,
             MaxEvaluations = options.MaxEvaluations ?? long.MaxValue,
             OwnOutputs = "The dead points",
         };
-        new Crosscheck(context, output, result).Run();
+        _crosscheck.Run(_run, output, result);
         return result;
     }
 }

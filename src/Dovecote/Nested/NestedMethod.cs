@@ -29,7 +29,7 @@ internal sealed class NestedMethod()
     public override IEnumerable<string> Stages =>
         [
         FittedReference.Stage, PriorChains.Stage, NestedRun.DrawingStage, NestedRun.SamplingStage,
-        PeakSearch.Stage, Refiner.Stage,
+        PeakSearch.Stage, Crosscheck.Stage,
     ];
 
     public override RunOptions Briefest => new NestedOptions { LivePoints = 50 };

@@ -39,9 +39,6 @@ public sealed record NestedOptions : RunOptions
     /// <summary>Stops before a step that would be expected to pass this many evaluations.</summary>
     public long? MaxEvaluations { get; init; }
 
-    /// <summary>Where earlier runs have found mass, for the refinement to look too.</summary>
-    internal IReadOnlyList<(double Weight, Component Shape)> Hints { get; init; } = [];
-
     internal Goals Goals => new(TargetError, TargetEss);
 
     internal int Batch => BatchSize ?? Math.Max(1, LivePoints / 5);

@@ -24,11 +24,7 @@ public sealed class NestedResult : RunResult
     public IReadOnlyList<double> InsertionIndexes { get; internal init; } = [];
 
     /// <inheritdoc cref="RunResult.Modes"/>
-    public new IReadOnlyList<Mode> Modes
-    {
-        get => base.Modes;
-        internal init => base.Modes = value;
-    }
+    public new IReadOnlyList<Mode> Modes => base.Modes;
 
     /// <summary>
     /// The weighted posterior draws, by rising likelihood. Their statistics are <c>log_likelihood__</c>, <c>birth__</c>

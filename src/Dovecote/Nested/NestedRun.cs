@@ -77,9 +77,6 @@ internal sealed class NestedRun : IResumable
 
     public List<LivePoint> Live => _live.Points;
 
-    /// <summary>The chains that stand in for a prior with no sampler.</summary>
-    public PriorChains? Prior => (_sampler as SliceConstrainedSampler)?.Prior;
-
     /// <summary>Whether the posterior has been passed. A later batch is sound wherever it stops.</summary>
     public bool IsFinished => _stage == Stage.Done || !Batch.IsFirst;
 
@@ -173,10 +170,7 @@ internal sealed class NestedRun : IResumable
         var impossible = Record.Impossible - Batch.EarlierImpossible;
         if (_live.Count == 0 && Batch.IsFirst && impossible >= Limits.StartingAttempts)
         {
-            throw new ModelFailureException(
-                "No starting point: the model was impossible (-inf, NaN or a stand-in such as -1e300) at all " +
-                Text.Of($"{Record.Impossible} draws from the prior. ") +
-                "Check the model and its data, or narrow the prior.");
+            throw Failures.NoStart(Record.Impossible);
         }
 
         if (_live.Count == Population

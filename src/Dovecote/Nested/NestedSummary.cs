@@ -80,7 +80,6 @@ internal sealed class NestedSummary(
             ImpossibleDraws = record.Impossible,
             DeadPoints = dead,
             Draws = EqualDraws(dead, deaths, picks),
-            Modes = model is null ? [] : Modes(model.Space, picks, dead.Table),
             IsLowerBound = !isFinished,
             Warnings = [.. isFinished ? [] : (string[])[Unfinished], .. Warnings(options, quadrature, pValue)],
         };
@@ -134,14 +133,6 @@ internal sealed class NestedSummary(
         {
             Kinship = new([.. order.Select(n => deaths[n].Family)], volumes.Variance),
         };
-    }
-
-    private Mode[] Modes(Space space, int[] picks, Table dead)
-    {
-        var (indexes, shares) = WeightedPoints.Tally(picks);
-        var labels = ModeFinder.Label(new(space.Dimension, record.Values(indexes, live)), space, _random);
-        var rows = indexes.Select(index => dead.Rows(index, 1).First()[DeadStatistics.Length..]);
-        return Mode.Of(model, rows, labels, [.. shares.Select(share => Math.Round(share * picks.Length))]);
     }
 
     private IEnumerable<string> Warnings(NestedOptions options, Quadrature quadrature, double pValue)

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Dovecote.Explorers;
 
 namespace Dovecote;
@@ -6,44 +5,35 @@ namespace Dovecote;
 /// <summary>
 /// A foreign sampler: a replica loads the parent's state, is reseeded, and explores above the threshold.
 /// </summary>
-/// <remarks>
-/// Nothing then depends on which replica does the work, so there is one for each thread, however large the batch.
-/// </remarks>
 internal sealed class ReplicaConstrainedSampler : ConstrainedSampler
 {
     /// <summary>A log-likelihood found as a difference of densities rounds otherwise than the replica's own.</summary>
     private const double TieTolerance = 1e-10;
 
     private readonly RunContext _context;
-    private readonly ReplicaSource _source;
+    private readonly ReplicaPool _pool;
     private readonly int _repeats;
-    private readonly ConcurrentStack<ForeignReplica> _idle = [];
-    private readonly byte[] _origin;
-    private int _created;
 
     public ReplicaConstrainedSampler(RunContext context, ReplicaSource source, int repeats)
     {
         _context = context;
-        _source = source;
         _repeats = repeats;
-        var first = Create();
-        InvalidInputException.ThrowUnless(
-            first.Can(ReplicaAbilities.Threshold | ReplicaAbilities.Save),
+        _pool = new(
+            context,
+            source,
+            ReplicaAbilities.Threshold | ReplicaAbilities.Save,
             "Nested sampling needs replicas that can explore above a threshold, and save and load their state. " +
             "Add these to the worker (in C#, implement IThresholdReplica), or use parallel tempering.");
-        Names = first.Names;
-        _origin = context.Team.Broadcast(writer => writer.WriteArray<byte>(first.Save())).ReadArray<byte>();
-        _idle.Push(first);
     }
 
-    public override IReadOnlyList<string> Names { get; }
+    public override IReadOnlyList<string> Names => _pool.Names;
 
     public override int Width => Names.Count;
 
     public override double Ceiling(double tilt) => tilt + (TieTolerance * (1 + Math.Abs(tilt)));
 
     public override void Draw(RandomStream streams, LivePoint[] slots) =>
-        _context.ForEach(slots.Length, slot => Explore(_origin, Level.Tempered(0), streams, slot, slots));
+        _context.ForEach(slots.Length, slot => Explore(null, Level.Tempered(0), streams, slot, slots));
 
     public override void CheckDraws(List<LivePoint> draws) =>
         InvalidInputException.ThrowUnless(
@@ -57,18 +47,9 @@ internal sealed class ReplicaConstrainedSampler : ConstrainedSampler
         _context.ForEach(
             slots.Length, slot => Explore(live[parents[slot]].State, Level.Above(threshold), streams, slot, slots));
 
-    private ForeignReplica Create()
+    private Move Explore(byte[]? start, Level level, RandomStream streams, int slot, LivePoint[] slots)
     {
-        var index = _context.Team.Rank + (_context.Team.Size * (Interlocked.Increment(ref _created) - 1));
-        return new(_context, _source, index, _context.Streams(StreamPurpose.Replica).SplitAt(index));
-    }
-
-    private Move Explore(byte[] start, Level level, RandomStream streams, int slot, LivePoint[] slots)
-    {
-        var replica = _idle.TryPop(out var idle) ? idle : Create();
-        replica.Load(start);
-        replica.Random.BecomeSplit(streams, slot);
-        replica.Reseed();
+        var replica = _pool.Take(start, streams, slot);
         for (var repeat = 0; repeat < _repeats; repeat++)
         {
             replica.Explore(level);
@@ -88,7 +69,7 @@ internal sealed class ReplicaConstrainedSampler : ConstrainedSampler
         replica.WriteDraw(isPossible ? draw : []);
         slots[slot] =
             new(tilt, isPossible ? replica.LogDensity(0) : 0, draw, replica.Save(), replica.Random.NextOpen());
-        _idle.Push(replica);
+        _pool.Return(replica);
         return Move.Done;
     }
 }

@@ -15,7 +15,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
     private readonly RunContext _context;
     private readonly Model _model;
     private readonly int _repeats;
-    private readonly EllipticalMixture? _fitted;
+    private readonly ProposalMixture? _fitted;
     private readonly Brackets _brackets;
     private readonly BlockSteps? _blocks;
     private readonly SliceChain?[] _chains;
@@ -35,7 +35,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
         _priorWalkers = new ModelWalker[options.Batch];
         if (model.Prior.Kind == ReferenceKind.Absent)
         {
-            _fitted = saved is null ? FittedReference.Fit(context, model) : EllipticalMixture.Load(saved);
+            _fitted = saved is null ? FittedReference.Fit(context, model) : ProposalMixture.Load(saved);
         }
         else if (model.Prior.Kind == ReferenceKind.DensityOnly)
         {
@@ -50,7 +50,7 @@ internal sealed class SliceConstrainedSampler : ConstrainedSampler
     }
 
     /// <summary>The chains that stand in for a prior with no sampler.</summary>
-    public PriorChains? Prior { get; }
+    private PriorChains? Prior { get; }
 
     public override IReadOnlyList<string> Names => _model.Names;
 

@@ -10,6 +10,19 @@ namespace Dovecote;
 /// </summary>
 internal static class Columns
 {
+    private const double Ln2 = 0.6931471805599453;
+
+    /// <summary>Adding this to a double leaves the nearest whole number in its low bits.</summary>
+    private static Vector256<double> Rounder => Vector256.Create(6755399441055744.0);
+
+    private static ReadOnlySpan<double> ArtanhSeries =>
+        [2.0 / 15, 2.0 / 13, 2.0 / 11, 2.0 / 9, 2.0 / 7, 2.0 / 5, 2.0 / 3, 2];
+
+    private static ReadOnlySpan<double> ExpSeries =>
+    [
+        1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040, 1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 0.5, 1, 1,
+    ];
+
     public static int Padded(int count) => (count + 3) & ~3;
 
     public static double[][] Create(int columns, int length)
@@ -88,6 +101,62 @@ internal static class Columns
         }
 
         return sums;
+    }
+
+    /// <summary>
+    /// Replaces each positive value by its logarithm. The runtime's own vector functions round differently from one
+    /// machine to another, and its scalar ones would cost more than a cheap model.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Log(double[] column)
+    {
+        foreach (ref var value in column.Lanes())
+        {
+            // The mantissa is brought between 1 / sqrt 2 and sqrt 2, where the series of 2 artanh is short.
+            var exponent = (value.AsInt64() - Vector256.Create(0x3fe6a09e667f3bcd)) >> 52;
+            var mantissa = (value.AsInt64() - (exponent << 52)).AsDouble();
+            var ratio = (mantissa - Vector256<double>.One) / (mantissa + Vector256<double>.One);
+            Vector256<double> square = ratio * ratio, sum = default;
+            foreach (var term in ArtanhSeries)
+            {
+                sum = (sum * square) + Vector256.Create(term);
+            }
+
+            value = (ratio * sum) + (((exponent + Rounder.AsInt64()).AsDouble() - Rounder) * Ln2);
+        }
+    }
+
+    /// <summary>
+    /// Replaces each value by the exponential of its fall below an origin. It stops at 1e-100, short of the subnormal
+    /// numbers on which processors crawl.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ExpBelow(double[] column, double[] origins)
+    {
+        Span<Vector256<double>> values = column.Lanes(), from = origins.Lanes();
+        for (var n = 0; n < values.Length; n++)
+        {
+            var fall = Vector256.MaxNumber(values[n] - from[n], Vector256.Create(-230.0));
+            var rounded = (fall * (1 / Ln2)) + Rounder;
+            Vector256<double> rest = fall - ((rounded - Rounder) * Ln2), sum = default;
+            foreach (var term in ExpSeries)
+            {
+                sum = (sum * rest) + Vector256.Create(term);
+            }
+
+            values[n] = (sum.AsInt64() + (rounded.AsInt64() << 52)).AsDouble();
+        }
+    }
+
+    /// <summary>largest = the larger of itself and a column, element by element.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Raise(double[] largest, double[] column)
+    {
+        Span<Vector256<double>> from = column.Lanes(), to = largest.Lanes();
+        for (var n = 0; n < from.Length; n++)
+        {
+            to[n] = Vector256.MaxNumber(to[n], from[n]);
+        }
     }
 
     /// <summary>Replaces each score s by s² - skew s - 1.</summary>

@@ -62,6 +62,12 @@ public sealed class Space
         return values;
     }
 
+    /// <summary>The space of some of the coordinates.</summary>
+    internal Space Part(int[] coordinates) => new(
+        Array.ConvertAll(coordinates, Lower),
+        Array.ConvertAll(coordinates, Upper),
+        Enumerable.Range(0, coordinates.Length).Where(i => IsPeriodic(coordinates[i])));
+
     internal double Width(int index) => _upper[index] - _lower[index];
 
     /// <summary>Whether a coordinate has ends that a step can cross.</summary>

@@ -55,7 +55,7 @@ internal interface IRemoteReplica : IDrawableReplica, IThresholdReplica
     double LogLikelihood();
 
     /// <summary>
-    /// Restarts the replica's own generator, so that copies of one state go separate ways. Needs Threshold.
+    /// Restarts the replica's own generator, so that copies of one state go separate ways. Needs Reseed.
     /// </summary>
     void Reseed(long seed);
 }
@@ -80,4 +80,7 @@ internal enum ReplicaAbilities
     Draw = 1,
     Save = 2,
     Threshold = 4,
+
+    /// <summary>Copies of one state part ways: its random numbers are ours, or it can be told to start its own afresh.</summary>
+    Reseed = 8,
 }

@@ -37,7 +37,7 @@ internal sealed class ModelWalker(Model model, RandomStream random, NaNPolicy on
     /// Whether a failure makes its point impossible, and does not end the run: for stages that go where no sampler
     /// would.
     /// </summary>
-    public bool SurvivesFailures { get; init; }
+    public bool SurvivesFailures { get; set; }
 
     /// <summary>The latest failure that was survived, in words, until its owner clears it.</summary>
     public string? SurvivedFailure { get; set; }

@@ -43,7 +43,8 @@ public sealed class ReplicaSource : Target
     internal static ReplicaAbilities AbilitiesOf(IReplica replica) =>
         replica is IRemoteReplica remote
             ? remote.Abilities
-            : (replica is IDrawableReplica ? ReplicaAbilities.Draw : 0)
+            : ReplicaAbilities.Reseed
+              | (replica is IDrawableReplica ? ReplicaAbilities.Draw : 0)
               | (replica is ISaveableReplica ? ReplicaAbilities.Save : 0)
               | (replica is IThresholdReplica ? ReplicaAbilities.Threshold : 0);
 

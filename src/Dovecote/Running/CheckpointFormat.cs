@@ -5,16 +5,6 @@ namespace Dovecote;
 /// <summary>The bytes of a checkpoint, with the version of their layout.</summary>
 internal sealed record StoredCheckpoint(int Version, byte[] State);
 
-/// <summary>A set of algorithms. The numbers are stored.</summary>
-internal enum Edition
-{
-    /// <summary>No search, and a refinement from one fit.</summary>
-    First = 1,
-
-    /// <summary>A search, and an adaptive refinement that may replace the draws.</summary>
-    Searching = 2,
-}
-
 /// <summary>
 /// A checkpoint is a list of named sections, so that a new stage adds one and disturbs no other. This is the one
 /// place that knows of older layouts: each is migrated here, and the rest of the code sees only today's.
@@ -32,37 +22,21 @@ internal static partial class CheckpointFormat
     /// <summary>The counts, times and warnings so far.</summary>
     public const string Totals = "totals";
 
-    /// <summary>Which algorithms the run began with, and so goes on with.</summary>
-    public const string Edition = "edition";
-
     public const string Tables = "tables";
 
     public const string Sampler = "sampler";
 
     public static StoredCheckpoint Pack(IReadOnlyDictionary<string, byte[]> sections) =>
-        new(Version, State.Pack(writer => WriteNamed(writer, sections)));
+        new(Version, State.Pack(writer => writer.WriteNamed(sections)));
 
     public static Dictionary<string, byte[]> Unpack(StoredCheckpoint checkpoint) => checkpoint.Version switch
     {
         1 => FromVersion1(checkpoint.State),
-        Version => ReadNamed(State.Unpack(checkpoint.State)),
+        Version => State.Unpack(checkpoint.State).ReadNamed(),
         _ => throw new InvalidInputException(
             Text.Of($"The checkpoint has format version {checkpoint.Version}, and this Dovecote reads up to ") +
             Text.Of($"version {Version}. Use the Dovecote that wrote it.")),
     };
-
-    public static void WriteNamed(BinaryWriter writer, IReadOnlyDictionary<string, byte[]> parts)
-    {
-        writer.Write(parts.Count);
-        foreach (var (name, bytes) in parts)
-        {
-            writer.Write(name);
-            writer.WriteArray<byte>(bytes);
-        }
-    }
-
-    public static Dictionary<string, byte[]> ReadNamed(BinaryReader reader) =>
-        Enumerable.Range(0, reader.ReadInt32()).ToDictionary(_ => reader.ReadString(), _ => reader.ReadArray<byte>());
 
     /// <summary>Version 1 has the same parts end to end, with no names, and its identity is a sentence.</summary>
     private static Dictionary<string, byte[]> FromVersion1(byte[] state)
@@ -72,10 +46,9 @@ internal static partial class CheckpointFormat
         return new()
         {
             [Identity] = State.Pack(writer => RunIdentity.Write(writer, IdentityOfVersion1(identity))),
-            [Edition] = State.Pack(writer => writer.Write((int)Dovecote.Edition.First)),
             [Signature] = Take(() => (reader.ReadArray<double>(), reader.ReadString())),
             [Totals] = Take(() => (reader.ReadArray<long>(), reader.ReadArray<double>(), reader.ReadStrings())),
-            [Tables] = Take(() => ReadNamed(reader)),
+            [Tables] = Take(reader.ReadNamed),
             [Sampler] = state[(int)reader.BaseStream.Position..],
         };
 

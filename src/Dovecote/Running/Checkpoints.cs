@@ -52,7 +52,7 @@ internal sealed class Checkpoints
             identity.Save(writer);
             writer.Write(store?.KeepsCheckpoints == true);
             var stored = store?.LoadCheckpoint(warning => context.Warn(warning, urgent: true));
-            CheckpointFormat.WriteNamed(writer, stored is null ? [] : CheckpointFormat.Unpack(stored));
+            writer.WriteNamed(stored is null ? [] : CheckpointFormat.Unpack(stored));
         });
         if (identity.Difference(shared, context.Options.Spelling) is var (first, mine))
         {
@@ -60,23 +60,19 @@ internal sealed class Checkpoints
         }
 
         _enabled = shared.ReadBoolean();
-        _sections = CheckpointFormat.ReadNamed(shared);
+        _sections = shared.ReadNamed();
         KeepIdentity(identity);
         KeepSignature(signature);
         _signature = Checksum.Add(0, signature);
         KeepTotals();
-        Edition = (Edition?)Keep(CheckpointFormat.Edition, writer => writer.Write((int)Edition))?.ReadInt32()
-            ?? Edition.Searching;
-        var tables = Keep(CheckpointFormat.Tables, writer => CheckpointFormat.WriteNamed(
-            writer, _tables.ToDictionary(table => table.Name, table => State.Pack(table.Save))));
-        _savedTables = tables is null ? [] : CheckpointFormat.ReadNamed(tables);
+        var tables = Keep(CheckpointFormat.Tables, writer => writer.WriteNamed(
+            _tables.ToDictionary(table => table.Name, table => State.Pack(table.Save))));
+        _savedTables = tables?.ReadNamed() ?? [];
         Saved = Section(CheckpointFormat.Sampler);
     }
 
     /// <summary>The sampler's state, on every rank, when the run is being resumed. Tables restore themselves.</summary>
     public BinaryReader? Saved { get; }
-
-    public Edition Edition { get; }
 
     public JournalKeeper? Keeper { get; private set; }
 
@@ -119,10 +115,8 @@ internal sealed class Checkpoints
     }
 
     /// <summary>Starts a journal, if checkpoints are kept. Collective.</summary>
-    /// <param name="holdsWholeRun">See <see cref="JournalKeeper.HoldsWholeRun"/>.</param>
-    public void OpenJournal(bool holdsWholeRun) => Keeper = _enabled
-        ? JournalKeeper.Open(_context, _signature, holdsWholeRun, _sections.Count == 0 ? Pack(null) : null)
-        : null;
+    public void OpenJournal() =>
+        Keeper = _enabled ? JournalKeeper.Open(_context, _signature, _sections.Count == 0 ? Pack(null) : null) : null;
 
     /// <summary>Turns checkpoints off for replicas that cannot be saved, and says so at once.</summary>
     public void Disable()
@@ -266,10 +260,7 @@ internal sealed class Checkpoints
         {
             var totals = _context.Totals();
             var timing = _context.Timing(totals);
-
-            // A replay counts its evaluations again.
-            var kept = Keeper is { HoldsWholeRun: true } ? new() { ModelTicks = totals.ModelTicks } : totals;
-            writer.WriteArray<long>(kept.ToArray());
+            writer.WriteArray<long>(totals.ToArray());
             writer.WriteArray([timing.Total, timing.Model, timing.Waiting]);
             writer.WriteStrings(_context.Warnings);
         });

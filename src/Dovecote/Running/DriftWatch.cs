@@ -16,6 +16,9 @@ internal sealed class DriftWatch(Model model, Point point)
     private readonly ModelWalker _walker = new(model, new(0), NaNPolicy.Reject, queue: null);
     private long _steps;
 
+    /// <summary>The most checks in a run of so many evaluations, those at its end included.</summary>
+    public static int MostChecks(long evaluations) => (int)Math.Log2(evaluations);
+
     public void CheckAtTimes()
     {
         if (++_steps >= FirstTime && long.IsPow2(_steps))

@@ -1,6 +1,6 @@
 namespace Dovecote;
 
-internal enum Verdict
+internal enum Grade
 {
     Pass,
 
@@ -10,7 +10,7 @@ internal enum Verdict
 }
 
 /// <summary>The outcome of one check: what was measured, or what is wrong and how to mend it.</summary>
-internal readonly record struct Finding(Verdict Verdict, string Detail)
+internal readonly record struct Finding(Grade Grade, string Detail)
 {
     /// <summary>
     /// A statistical check fails below this p-value, after allowing for the number of its statistics. Real errors give
@@ -21,11 +21,11 @@ internal readonly record struct Finding(Verdict Verdict, string Detail)
     /// <summary>The name of the check.</summary>
     public string Check { get; init; } = "";
 
-    public static Finding Pass(string detail) => new(Verdict.Pass, detail);
+    public static Finding Pass(string detail) => new(Grade.Pass, detail);
 
-    public static Finding Warn(string detail) => new(Verdict.Warn, detail);
+    public static Finding Warn(string detail) => new(Grade.Warn, detail);
 
-    public static Finding Fail(string detail) => new(Verdict.Fail, detail);
+    public static Finding Fail(string detail) => new(Grade.Fail, detail);
 
     /// <summary>Judges several statistics by the least of their p-values, with Bonferroni's correction.</summary>
     /// <param name="tests">What each statistic is of, and its p-value.</param>

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Dovecote;
 
 /// <summary>
@@ -8,15 +6,10 @@ namespace Dovecote;
 /// </summary>
 /// <param name="inner">The user's function.</param>
 /// <param name="journal">Null where the run keeps no checkpoints.</param>
-/// <param name="cancellation">The run's.</param>
-internal sealed class GuardedLikelihood(
-    LogFunction inner, Journal? journal, CancellationToken cancellation) : LogFunction
+/// <param name="keepsGradients">Whether calls with a gradient go in the journal too.</param>
+/// <param name="grace">The run's.</param>
+internal sealed class GuardedLikelihood(LogFunction inner, Journal? journal, bool keepsGradients, Grace grace) : LogFunction
 {
-    /// <summary>Time for a short step to end by itself, with a checkpoint and the results so far.</summary>
-    private static readonly long GraceTicks = Clock.Ticks(1);
-
-    private long _cancelledAt;
-
     public LogFunction Inner => inner;
 
     public override bool IsBatched => inner.IsBatched;
@@ -28,12 +21,12 @@ internal sealed class GuardedLikelihood(
     /// <summary>An empty gradient is not computed.</summary>
     public override double Differentiate(ReadOnlySpan<double> x, Span<double> gradient)
     {
-        StopIfOverdue();
+        grace.StopIfOverdue();
         var key = Key(x, gradient);
         if (!TryRecall(key, out var value, gradient))
         {
             value = gradient.IsEmpty ? inner.Evaluate(x) : inner.Differentiate(x, gradient);
-            journal?.Add(key, value, gradient);
+            Note(key, value, gradient);
             Write();
         }
 
@@ -45,7 +38,7 @@ internal sealed class GuardedLikelihood(
 
     public override void DifferentiateBatch(ReadOnlySpan<double> points, Span<double> values, Span<double> gradients)
     {
-        StopIfOverdue();
+        grace.StopIfOverdue();
         int size = points.Length / values.Length, slopes = gradients.Length / values.Length;
         List<(int Index, ulong Key)> unknown = [];
         using Scratch packed = new(points.Length), packedValues = new(values.Length);
@@ -75,7 +68,7 @@ internal sealed class GuardedLikelihood(
         {
             values[n] = packedValues.Span[i];
             packedSlopes.Span.Slice(i * slopes, slopes).CopyTo(gradients[(n * slopes)..]);
-            journal?.Add(key, values[n], gradients.Slice(n * slopes, slopes));
+            Note(key, values[n], gradients.Slice(n * slopes, slopes));
         }
 
         Write();
@@ -97,6 +90,9 @@ internal sealed class GuardedLikelihood(
         return isKnown;
     }
 
+    private void Note(ulong key, double value, ReadOnlySpan<double> gradient) =>
+        (keepsGradients || gradient.IsEmpty ? journal : null)?.Add(key, value, gradient);
+
     private void Write()
     {
         try
@@ -106,16 +102,6 @@ internal sealed class GuardedLikelihood(
         catch (IOException error)
         {
             throw new StoreFailureException(error);
-        }
-    }
-
-    private void StopIfOverdue()
-    {
-        if (cancellation.IsCancellationRequested
-            && Interlocked.CompareExchange(ref _cancelledAt, Stopwatch.GetTimestamp(), 0) is not 0 and var since
-            && Stopwatch.GetTimestamp() - since > GraceTicks)
-        {
-            throw new OperationCanceledException("The run was interrupted.", cancellation);
         }
     }
 }

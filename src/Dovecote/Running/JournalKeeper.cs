@@ -13,35 +13,30 @@ internal sealed class JournalKeeper
     private long _lastSync = Stopwatch.GetTimestamp();
     private StoredCheckpoint? _start;
 
-    private JournalKeeper(RunOptions options, Journal journal, bool holdsWholeRun, StoredCheckpoint? start)
+    private JournalKeeper(RunOptions options, Journal journal, StoredCheckpoint? start)
     {
         _options = options;
         _start = start;
         Journal = journal;
-        HoldsWholeRun = holdsWholeRun;
         journal.Written = OnWritten;
     }
 
     public Journal Journal { get; }
 
-    /// <summary>Whether the sampler saves no state, and resumes by repeating itself from the start.</summary>
-    public bool HoldsWholeRun { get; }
-
     /// <summary>Collective.</summary>
     /// <param name="context">A run with a store.</param>
     /// <param name="signature">Identifies its model.</param>
-    /// <param name="holdsWholeRun">See <see cref="HoldsWholeRun"/>.</param>
     /// <param name="start">
     /// For a new run, a checkpoint from which it starts again, to save until there is a better.
     /// </param>
-    public static JournalKeeper Open(RunContext context, ulong signature, bool holdsWholeRun, StoredCheckpoint? start)
+    public static JournalKeeper Open(RunContext context, ulong signature, StoredCheckpoint? start)
     {
         var (options, team) = (context.Options, context.Team);
         var stem =
             team.Broadcast(writer => writer.Write(Path.ChangeExtension(options.Store!.TablePath("journal"), null)));
         var journal = new Journal(stem.ReadString(), signature, team);
         context.Own(journal);
-        return new(options, journal, holdsWholeRun, team.IsRoot ? start : null);
+        return new(options, journal, team.IsRoot ? start : null);
     }
 
     /// <summary>Runs a sampler, and sees that what it has paid for is on disk when it ends or is stopped.</summary>
@@ -71,7 +66,7 @@ internal sealed class JournalKeeper
         _start = null;
         Journal.Write();
         save();
-        if (!Journal.IsReplaying && !HoldsWholeRun)
+        if (!Journal.IsReplaying)
         {
             Journal.Clear();
         }

@@ -6,8 +6,10 @@ namespace Dovecote;
 /// <summary>What a preflight has learnt.</summary>
 /// <param name="Points">By their log posterior a resumed run recognises its model.</param>
 /// <param name="Evaluations">Those that it made.</param>
-/// <param name="IsCostly">Whether the model is slow enough to keep a journal of. No result depends on this.</param>
-internal sealed record Trial(List<Point> Points, long Evaluations, bool IsCostly);
+/// <param name="Cost">
+/// The time of a call, over the least that repays keeping one number in a journal. No result depends on this.
+/// </param>
+internal sealed record Trial(List<Point> Points, long Evaluations, double Cost);
 
 /// <summary>
 /// Tries a model on a few reference draws before a run, so that a broken one fails in its first second.
@@ -41,7 +43,7 @@ internal static class Preflight
         return new(
             points,
             walker.Tally.Evaluations + points.Count,
-            points.Count > 0 && time > (model.IsBatched ? CostlyBatch : CostlyCall));
+            points.Count == 0 ? 0 : time / (model.IsBatched ? CostlyBatch : CostlyCall));
     }
 
     /// <summary>
@@ -50,7 +52,7 @@ internal static class Preflight
     /// </summary>
     public static void CheckPrior(RunContext context, Model? model, Method method)
     {
-        if (model is not null && PriorCheck.Suits(model) && method.EstimatesEvidence && !context.Options.IsStage)
+        if (model is not null && PriorCheck.Suits(model) && method.EstimatesEvidence)
         {
             PriorCheck.Require(
                 model, context.Streams(StreamPurpose.Preflight).SplitAt(1), context.Options.Cancellation);

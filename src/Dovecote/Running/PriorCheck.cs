@@ -89,7 +89,7 @@ internal sealed class PriorCheck
 
         static void Throw(Finding finding)
         {
-            if (finding.Verdict == Verdict.Fail)
+            if (finding.Grade == Grade.Fail)
             {
                 throw new ModelFailureException(finding.Detail);
             }

@@ -25,9 +25,6 @@ public sealed class Refinement
     /// <summary>The evaluations spent.</summary>
     public long Evaluations { get; internal init; }
 
-    /// <summary>Whether the estimate is far from the sampler's, and neither is surely the wrong one.</summary>
-    internal bool Disagrees { get; init; }
-
     /// <summary>Whether the result's draws are resampled from the refinement, in place of the sampler's.</summary>
     internal bool GaveDraws { get; set; }
 

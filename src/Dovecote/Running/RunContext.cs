@@ -27,6 +27,7 @@ internal sealed class RunContext : IDisposable
         _target = target;
         Options = options;
         Team = team;
+        Grace = new(options.Cancellation);
         Progress = new(team.IsRoot ? options.Progress : null, _clock);
         _queue = target is Model { IsBatched: true } ? new() : null;
         Threads = target.IsThreadSafe && _queue is null ? (target as Model)?.Options.Threads ?? options.Threads : 1;
@@ -48,8 +49,7 @@ internal sealed class RunContext : IDisposable
 
     public Checkpoints Checkpoints { get; private set; } = null!;
 
-    /// <inheritdoc cref="Trial.IsCostly"/>
-    public bool IsCostly { get; private set; }
+    public Grace Grace { get; }
 
     /// <summary>The evaluations before the run, which its counts leave out.</summary>
     public long PreflightEvaluations { get; private set; }
@@ -72,9 +72,8 @@ internal sealed class RunContext : IDisposable
     /// <param name="options">The user's settings.</param>
     /// <param name="identity">What a resumed run may not change, besides the options that all methods share.</param>
     /// <param name="sample">The algorithm. It fills in what is particular to its result.</param>
-    /// <param name="replays">Whether it saves no state, and resumes by repeating itself from the journal.</param>
     public static TResult Execute<TResult>(
-        Target target, RunOptions options, RunIdentity identity, Func<RunContext, TResult> sample, bool replays = false)
+        Target target, RunOptions options, RunIdentity identity, Func<RunContext, TResult> sample)
         where TResult : RunResult
     {
         ArgumentNullException.ThrowIfNull(target);
@@ -83,7 +82,7 @@ internal sealed class RunContext : IDisposable
         {
             using var scope = (target as Model)?.Options.RunScope?.Invoke();
             using var context = new RunContext(target, options, team);
-            context.Prepare(target, identity, replays);
+            context.Prepare(target, identity);
             var result = context.Checkpoints.Keeper?.Keeping(() => sample(context)) ?? sample(context);
             context.Watch?.Check();
             context.Publish(result, isComplete: true);
@@ -291,23 +290,22 @@ internal sealed class RunContext : IDisposable
         }
     }
 
-    private void Prepare(Target target, RunIdentity identity, bool replays)
+    private void Prepare(Target target, RunIdentity identity)
     {
         var model = target as Model;
         var trial = model is null
-            ? new([], 0, IsCostly: false)
+            ? new([], 0, Cost: 0)
             : Preflight.Run(model, Streams(StreamPurpose.Preflight), Options.OnNaN, Options.Spelling);
         Preflight.CheckPrior(this, model, identity.Method);
         var points = trial.Points;
         PreflightEvaluations = trial.Evaluations;
-        IsCostly = trial.IsCostly || Options.IsCostly;
         identity.With(RunSettings.Seed, Options.Seed).With(RunSettings.OnNaN, Options.OnNaN);
         Checkpoints = new(this, identity, [.. points.Select(point => point.LogDensity)]);
 
-        if (Team.Broadcast(writer => writer.Write(replays || IsCostly)).ReadBoolean())
+        if (Team.Broadcast(writer => writer.Write(trial.Cost)).ReadDouble() is > 1 and var cost)
         {
-            Checkpoints.OpenJournal(holdsWholeRun: replays);
-            _guarded = new(model!.Likelihood, Checkpoints.Keeper?.Journal, Options.Cancellation);
+            Checkpoints.OpenJournal();
+            _guarded = new(model!.Likelihood, Checkpoints.Keeper?.Journal, keepsGradients: cost > model.Dimension, Grace);
         }
 
         // The value nearest to zero shows the smallest drift.
@@ -317,7 +315,7 @@ internal sealed class RunContext : IDisposable
             Warn(warning, urgent: true);
         }
 
-        if (model?.Options.Written is { } written && !Options.IsStage)
+        if (model?.Options.Written is { } written)
         {
             written.RequireProperPosterior(Options.Cancellation);
             WrittenPrior = identity.Method.EstimatesEvidence ? written.Prior(Options.Cancellation) : null;

@@ -44,15 +44,6 @@ public abstract record RunOptions
     /// <summary>Called before each task, on the thread that does it. Every job is then shared, however short.</summary>
     internal Action? TaskObserver { get; init; }
 
-    /// <summary>Whether an enclosing run has found the model slow enough to keep a journal of.</summary>
-    internal bool IsCostly { get; init; }
-
-    /// <summary>Whether an enclosing run reports on the model as a whole.</summary>
-    internal bool IsStage { get; init; }
-
-    /// <summary>Writes further starts for a search, where the prior cannot be drawn from.</summary>
-    internal Action<RandomStream, double[]>? SearchFrom { get; init; }
-
     /// <summary>How messages name options.</summary>
     internal Spelling Spelling { get; init; }
 }

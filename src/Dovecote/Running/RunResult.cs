@@ -16,6 +16,7 @@ public readonly record struct Timing(double Total, double Model, double Waiting)
 public abstract class RunResult
 {
     private IReadOnlyDictionary<string, ParameterSummary>? _parameters;
+    private bool _hasVerdict;
 
     private protected RunResult()
     {
@@ -23,15 +24,13 @@ public abstract class RunResult
 
     /// <summary>
     /// The best estimate of log Z: the refined one if it was accepted, else the sampler's, with a wider error if the
-    /// other, or the search, casts doubt on it. Null where log Z is not defined.
+    /// other, or the search, casts doubt on it. Null where log Z is not defined, or would mislead.
     /// </summary>
-    public Evidence? Evidence => Refinement switch
+    public Evidence? Evidence
     {
-        { Accepted: true, Disagrees: true } => Refinement.Estimate?.InDoubtAgainst(SamplerEvidence!.Value),
-        { Accepted: true } => Refinement.Estimate,
-        { Disagrees: true, Estimate: { } refined } => SamplerEvidence?.InDoubtAgainst(refined),
-        _ => Rival is { } rival ? SamplerEvidence?.InDoubtAgainst(rival) : SamplerEvidence,
-    };
+        get => _hasVerdict ? field : SamplerEvidence;
+        internal set => (field, _hasVerdict) = (value, true);
+    }
 
     /// <summary>
     /// For a Stan program, the log of the integral of its prior as written. Null for other models, and where that prior
@@ -119,8 +118,8 @@ public abstract class RunResult
     /// <summary>The points from which the draws were resampled, if they were.</summary>
     internal virtual Draws? Weighted => Source == this ? null : Source.Weighted;
 
-    /// <summary>What log Z would be with the peaks that the search found and nothing else has weighed.</summary>
-    internal Evidence? Rival { get; set; }
+    /// <summary>Whether a budget ended the run before it had done what it would have.</summary>
+    internal bool IsCutShort { get; set; }
 
     /// <summary>Whether the evidence is only that gathered so far.</summary>
     internal bool IsLowerBound { get; init; }
@@ -139,9 +138,6 @@ public abstract class RunResult
 
     /// <summary>The result whose own files the run folder gets.</summary>
     internal virtual RunResult Source => this;
-
-    /// <summary>Weighted posterior points in unbounded coordinates, on every rank, after a <c>Crosscheck</c>.</summary>
-    internal (PointSet Points, double[] Weights)? Sample { get; set; }
 
     internal void Warn(params IEnumerable<string> warnings) => Warnings = [.. Warnings, .. warnings];
 

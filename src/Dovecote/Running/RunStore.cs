@@ -18,6 +18,9 @@ public abstract class RunStore
 
     internal abstract void SaveCheckpoint(StoredCheckpoint checkpoint);
 
+    /// <summary>The draws of the result or the snapshot that it holds, if any.</summary>
+    internal virtual Draws? LatestDraws() => null;
+
     /// <summary>Takes the final result, and before that snapshots of a long or interrupted run.</summary>
     internal abstract void Publish(RunResult result);
 }

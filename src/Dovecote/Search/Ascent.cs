@@ -23,11 +23,18 @@ internal sealed class Ascent(Probe probe)
     /// <summary>Curvature met where the gradient was this much steeper says nothing of the present place.</summary>
     private const double StaleSlope = 1e3;
 
+    /// <summary>Where a tail of the prior starts, as a score, and a step there that about halves what lies beyond.</summary>
+    private const double TailScore = 2, StepInTail = 0.3;
+
     private readonly List<(double[] Step, double[] Change, double Curvature)> _pairs = [];
     private readonly double[] _direction = new double[probe.Dimension];
     private readonly double[] _axis = new double[probe.Dimension];
     private readonly Point _previous = new(probe.Dimension);
     private readonly LineSearch _line = new(probe);
+
+    /// <summary>The coordinates along which the likelihood is level.</summary>
+    private readonly List<int> _level = [];
+
     private double _reach;
     private bool _hasPrevious;
 
@@ -42,19 +49,12 @@ internal sealed class Ascent(Probe probe)
     /// <summary>Steps for central differences, once the widths are known. Until then differences are forward.</summary>
     public double[]? Differences { get; set; }
 
-    /// <summary>A guess at the inverse curvature.</summary>
-    public Elliptical? Preconditioner { get; set; }
-
-    /// <summary>A unit vector along which steps may not move.</summary>
-    public double[]? Frozen { get; set; }
-
-    /// <summary>Starts afresh from an evaluated point.</summary>
-    public void Start(Point point, double? firstStep = null)
+    /// <summary>Starts afresh from <see cref="Current"/>.</summary>
+    public void Start()
     {
-        Current.CopyFrom(point);
         _pairs.Clear();
         _hasPrevious = false;
-        _reach = firstStep ?? FirstStep * Math.Max(Math.Sqrt(probe.Dimension), Vectors.Norm(point.Position));
+        _reach = FirstStep * Math.Max(Math.Sqrt(probe.Dimension), Vectors.Norm(Current.Position));
     }
 
     /// <summary>Fills in the gradient at <see cref="Current"/>.</summary>
@@ -62,19 +62,15 @@ internal sealed class Ascent(Probe probe)
     {
         if (TrustsGradient)
         {
-            await probe.At(Current.Position, withGradient: true);
-            probe.Last.Gradient.CopyTo(Current.Gradient, 0);
-            TrustsGradient = probe.Last.HasGradient && double.IsFinite(Vectors.Norm(Current.Gradient));
+            probe.Current.CopyFrom(Current);
+            await probe.Differentiate(probe.Current);
+            probe.Current.Gradient.CopyTo(Current.Gradient, 0);
+            TrustsGradient = probe.Current.HasGradient && double.IsFinite(Vectors.Norm(Current.Gradient));
         }
 
         if (!TrustsGradient)
         {
             await TakeDifferences();
-        }
-
-        if (Frozen is { } frozen)
-        {
-            Vectors.AddScaled(Current.Gradient, -Vectors.Dot(frozen, Current.Gradient), frozen, Current.Gradient);
         }
 
         Current.HasGradient = true;
@@ -94,7 +90,7 @@ internal sealed class Ascent(Probe probe)
         }
 
         _previous.CopyFrom(Current);
-        var longest = probe.LongestStep(Current.Position, _direction);
+        var longest = LongestStep();
         var first = Math.Min(longest, isNewton ? Math.Min(1, _reach / length) : _reach / length);
         await _line.Run(Current, _direction, slope, first, longest);
         Rise = Current.LogDensity - _previous.LogDensity;
@@ -102,9 +98,25 @@ internal sealed class Ascent(Probe probe)
         _reach = Math.Max(_reach, LineSearch.Growth * _line.Taken * length);
     }
 
+    /// <summary>
+    /// The longest step that takes no normal score far into a new tail. There a bounded parameter hardly moves, and a
+    /// climb that overshoots finds no slope to lead it back.
+    /// </summary>
+    private double LongestStep()
+    {
+        var longest = double.PositiveInfinity;
+        for (var i = 0; i < _direction.Length; i++)
+        {
+            var room = Math.Max(TailScore - (_direction[i] > 0 ? Current.Position[i] : -Current.Position[i]), StepInTail);
+            longest = probe.Integrand.IsScore(i) ? Math.Min(longest, room / Math.Abs(_direction[i])) : longest;
+        }
+
+        return longest;
+    }
+
     private async Move TakeDifferences()
     {
-        List<int> level = [];
+        _level.Clear();
         for (var i = 0; i < _axis.Length; i++)
         {
             var from = Current.Position[i];
@@ -122,16 +134,16 @@ internal sealed class Ascent(Probe probe)
             _axis[i] = 0;
             var slope = !double.IsFinite(ahead) ? behind : double.IsFinite(behind) ? (ahead + behind) / 2 : ahead;
             Current.Gradient[i] = double.IsFinite(slope) ? slope : 0;
-            if (probe.Last.LogLikelihood == Current.LogLikelihood)
+            if (probe.Current.LogLikelihood == Current.LogLikelihood)
             {
-                level.Add(i);
+                _level.Add(i);
             }
         }
 
         // The prior alone would press an integer against the step to its neighbour, and so halt the other coordinates.
-        foreach (var i in level.Where(_ => level.Count < _axis.Length))
+        for (var n = 0; n < _level.Count && _level.Count < _axis.Length; n++)
         {
-            Current.Gradient[i] = 0;
+            Current.Gradient[_level[n]] = 0;
         }
     }
 
@@ -177,14 +189,9 @@ internal sealed class Ascent(Probe probe)
             Vectors.AddScaled(_direction, -shares[k], _pairs[k].Change, _direction);
         }
 
-        Preconditioner?.PullBack(_direction);
-        Preconditioner?.Colour(_direction);
         if (_pairs is [.., var (_, change, curvature)])
         {
-            using var pulled = new Scratch(change.Length);
-            change.CopyTo(pulled.Span);
-            Preconditioner?.PullBack(pulled.Span);
-            Vectors.Scale(_direction, curvature / Vectors.Dot(pulled.Span, pulled.Span));
+            Vectors.Scale(_direction, curvature / Vectors.Dot(change, change));
         }
 
         for (var k = 0; k < _pairs.Count; k++)

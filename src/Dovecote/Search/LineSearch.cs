@@ -61,7 +61,7 @@ internal sealed class LineSearch(Probe probe)
 
             // Far down an exponential wall, the parabola's top is always near and always too near.
             var isFar = rise > LargeRise && (Taken > 0 || top > 1.1);
-            _best.CopyFrom(probe.Last);
+            _best.CopyFrom(probe.Current);
             Taken = step;
             if ((top < NearTop && !isFar) || tooLong < 2 * Taken || Taken >= longest)
             {

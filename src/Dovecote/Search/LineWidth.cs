@@ -55,7 +55,7 @@ internal sealed class LineWidth(Probe probe)
 
             if (fall < -MinRise)
             {
-                point.CopyFrom(probe.Last);
+                point.CopyFrom(probe.Current);
                 near = 0;
                 far = double.PositiveInfinity;
                 distance = Math.Min(limit, 2 * distance);

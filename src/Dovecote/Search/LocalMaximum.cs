@@ -5,13 +5,10 @@ namespace Dovecote;
 /// <summary>
 /// Where a climb ended, with the Laplace approximation there. A ridge has many, which together make one peak.
 /// </summary>
-/// <param name="Shape">Centred on the maximum, with the inverse of its curvature as its shape.</param>
-/// <param name="Height">The log posterior density, in unbounded coordinates.</param>
-/// <param name="LogLikelihood">The likelihood's part of that.</param>
-/// <param name="Spread">How much wider the mass lies than the curvature says, as under heavy tails.</param>
-/// <param name="LogMass">The rough integral of the density around it.</param>
-internal sealed record LocalMaximum(
-    Elliptical Shape, double Height, double LogLikelihood, double Spread, double LogMass)
+/// <param name="shape">Centred on the maximum, with the inverse of its curvature as its shape.</param>
+/// <param name="height">The log posterior density, in unbounded coordinates.</param>
+/// <param name="logLikelihood">The likelihood's part of that.</param>
+internal sealed class LocalMaximum(Elliptical shape, double height, double logLikelihood)
 {
     /// <summary>
     /// The relative error within which the Laplace approximation explains a height or a gradient. Another mode's
@@ -19,35 +16,42 @@ internal sealed record LocalMaximum(
     /// </summary>
     private const double Tolerance = 0.3;
 
-    public double[] Place => Shape.Centre;
+    public Elliptical Shape => shape;
 
-    /// <summary>The shape of the mass, for a proposal.</summary>
-    public Elliptical Bulk => Shape.Widened(Spread);
+    public double[] Place => shape.Centre;
 
-    /// <summary>The squared distance within which a normal distribution has about 99% of its mass.</summary>
-    public static double BulkDistance(int dimension) => dimension + (3 * Math.Sqrt(2 * dimension)) + 2;
+    public double Height => height;
 
-    public static LocalMaximum Load(BinaryReader reader) => new(
-        Elliptical.Load(reader), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
+    public double LogLikelihood => logLikelihood;
 
-    public void Save(BinaryWriter writer)
+    /// <summary>The rough integral of the density around it.</summary>
+    public double LogMass { get; } = height + shape.LogVolume + (shape.Centre.Length * MathNet.Numerics.Constants.LogSqrt2Pi);
+
+    /// <summary>The climbs from the prior that reached it.</summary>
+    public long Climbs { get; set; }
+
+    /// <summary>The number of the first maximum of its peak.</summary>
+    public int Peak { get; set; }
+
+    /// <summary>Whether its images under the exchanges of like parts have been climbed from.</summary>
+    public bool IsExchanged { get; set; }
+
+    public static LocalMaximum Keep(Archive archive, LocalMaximum? maximum) => new(
+        Elliptical.Keep(archive, maximum?.Shape),
+        archive.Keep("height", maximum?.Height ?? 0),
+        archive.Keep("log likelihood", maximum?.LogLikelihood ?? 0))
     {
-        Shape.Save(writer);
-        writer.Write(Height);
-        writer.Write(LogLikelihood);
-        writer.Write(Spread);
-        writer.Write(LogMass);
-    }
+        Climbs = archive.Keep("climbs", maximum?.Climbs ?? 0),
+        Peak = archive.Keep("peak", maximum?.Peak ?? 0),
+        IsExchanged = archive.Keep("exchanged", maximum?.IsExchanged ?? false),
+    };
 
-    /// <summary>
-    /// Whether a point lies in the bulk, and no higher than the curvature says: a core there would be.
-    /// </summary>
-    public bool Holds(ReadOnlySpan<double> place, double height, Space space)
+    /// <summary>Whether a point lies in the bulk, and no higher than the curvature says: a core there would be.</summary>
+    public bool Holds(ReadOnlySpan<double> place, double logDensity, Space space)
     {
-        var drop = Height - height;
-        var limit = BulkDistance(place.Length);
+        var (drop, limit) = (height - logDensity, Component.BulkDistance(place.Length));
         return drop <= limit
-            && Shape.Distance(place, space) is var distance && distance <= limit
+            && shape.Distance(place, space) is var distance && distance <= limit
             && drop >= ((1 - Tolerance) * distance / 2) - 0.5;
     }
 
@@ -55,45 +59,47 @@ internal sealed record LocalMaximum(
     /// Whether the Laplace approximation explains the gradient at a point, so that a climb from there would end here.
     /// A likelihood may be quadratic in the normal scores or in the bounded coordinates, so both are tried.
     /// </summary>
-    /// <param name="probe">Knows the coordinates.</param>
-    /// <param name="point">With its gradient.</param>
-    /// <param name="cosine">How well the gradient aims at this maximum, in its own metric.</param>
-    public bool Attracts(Probe probe, Point point, out double cosine)
+    public bool Attracts(Integrand integrand, Point point, ReadOnlySpan<double> cube)
     {
-        using Scratch deviation = new(Place.Length), gradient = new(Place.Length);
-        probe.Space.Displacement(Place, point.Position, deviation.Span);
-        point.Gradient.CopyTo(gradient.Span);
-        if (Explains(deviation.Span, gradient.Span, out cosine))
+        var size = Place.Length;
+        Span<double> deviation = stackalloc double[size], gradient = stackalloc double[size];
+        for (var isBounded = 0; isBounded < (cube.IsEmpty ? 1 : 2); isBounded++)
         {
-            return true;
-        }
-
-        probe.Space.Displacement(Place, point.Position, deviation.Span);
-        point.Gradient.CopyTo(gradient.Span);
-        for (var i = 0; i < Place.Length; i++)
-        {
-            if (probe.IsScore(i))
+            integrand.Space.Displacement(Place, point.Position, deviation);
+            point.Gradient.CopyTo(gradient);
+            for (var i = 0; i < size * isBounded; i++)
             {
-                // The bounded coordinate, scaled to match the score at the maximum, and without the prior's terms.
-                double peak = Place[i], score = point.Position[i], density = Math.Exp(StandardNormal.LogDensity(peak));
-                deviation.Span[i] = (StandardNormal.Cdf(score) - StandardNormal.Cdf(peak)) / density;
-                gradient.Span[i] = ((point.Gradient[i] + score) * Math.Exp(((score * score) - (peak * peak)) / 2))
-                    - peak - ((1 + (peak * peak)) * deviation.Span[i]);
+                if (integrand.IsScore(i))
+                {
+                    // The bounded coordinate, scaled to match the score at the maximum, and without the prior's terms.
+                    deviation[i] = (cube[i] - Cube[i]) / Cube[size + i];
+                    gradient[i] = ((gradient[i] + point.Position[i]) * Cube[size + i] / cube[size + i])
+                        - Place[i] - ((1 + (Place[i] * Place[i])) * deviation[i]);
+                }
+            }
+
+            shape.Whiten(deviation);
+            shape.PullBack(gradient);
+            Vectors.AddScaled(gradient, 1, deviation, gradient);
+            if (Vectors.Norm(gradient) < Tolerance * Vectors.Norm(deviation))
+            {
+                return true;
             }
         }
 
-        var explains = Explains(deviation.Span, gradient.Span, out var other);
-        cosine = double.MaxNumber(cosine, other);
-        return explains;
+        return false;
     }
 
-    private bool Explains(Span<double> deviation, Span<double> gradient, out double cosine)
+    /// <summary>The normal distribution function at each coordinate of a place, and then the density at each.</summary>
+    public static Span<double> ToCube(ReadOnlySpan<double> place, Span<double> cube)
     {
-        Shape.Whiten(deviation);
-        Shape.PullBack(gradient);
-        double distance = Vectors.Dot(deviation, deviation), slope = Vectors.Dot(gradient, gradient);
-        var overlap = -Vectors.Dot(deviation, gradient);
-        cosine = overlap / Math.Sqrt(distance * slope);
-        return distance + slope - (2 * overlap) < Tolerance * Tolerance * distance;
+        for (var i = 0; i < place.Length; i++)
+        {
+            (cube[i], cube[place.Length + i]) = (StandardNormal.Cdf(place[i]), Math.Exp(StandardNormal.LogDensity(place[i])));
+        }
+
+        return cube;
     }
+
+    private double[] Cube => field ??= ToCube(Place, new double[2 * Place.Length]).ToArray();
 }

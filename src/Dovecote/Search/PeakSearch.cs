@@ -3,338 +3,241 @@ using Dovecote.Explorers;
 namespace Dovecote;
 
 /// <summary>
-/// Finds a posterior's peaks by climbing from many draws of the reference. A narrow mode has a tiny volume, in which
-/// no sampler lands, but a large basin. Climbs go in batches, each of which sees only what earlier batches found, so
+/// Finds a posterior's peaks by climbing from many draws of the prior. A narrow mode has a tiny volume, in which no
+/// sampler lands, but a large basin. Climbs go in batches, each of which sees only what earlier batches found, so
 /// nothing depends on who makes them. Every method is collective, and every rank keeps the same state.
 /// </summary>
-internal sealed class PeakSearch
+/// <param name="integrand">The posterior.</param>
+/// <param name="broad">Gives the starts where the prior cannot be drawn from.</param>
+internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
 {
     public const string Stage = "searching for peaks";
 
-    /// <summary>The refinement, which weighs what the search finds, is not tried in more.</summary>
-    public const int MaxDimensions = 1000;
+    /// <summary>Each hop of a batch starts from what the last batch has found, so they are few.</summary>
+    private const int HopsInABatch = 8;
 
-    /// <summary>The default search ends once it is this sure that no larger basin is unseen.</summary>
-    private const double WantedUnseenShare = 1e-3;
+    /// <summary>Hops take the coordinates in turn, and must go round this often without finding a heavy peak.</summary>
+    private const int QuietCycles = 8;
 
-    /// <summary>
-    /// That takes about 3,000 climbs, which miss a basin of 1/1000 one time in twenty. Where climbs are cheap, this
-    /// many are worth making, which miss it one time in a hundred.
-    /// </summary>
-    public const int SpareClimbs = 4608;
-
-    /// <summary>The first climbs know no peak to stop at, so they are few. Later batches double.</summary>
-    private const int FirstBatch = 4;
-
-    /// <summary>The most workers kept busy, and the size of a vectorised model's batch.</summary>
-    private const int MaxBatch = 256;
-
-    /// <summary>
-    /// With this many peaks, of which a third of the climbs found a new one, peaks are countless.
-    /// With twice as many, they are in any case.
-    /// </summary>
-    private const int ManyPeaks = 64;
-
-    /// <summary>
-    /// Bounds the cost of comparing each step with the known maxima. Beyond it, only heavy ones are kept.
-    /// </summary>
+    /// <summary>Bounds the cost of comparing each step with the known maxima. Beyond it, only heavier ones are kept.</summary>
     private const int MaxMaxima = 512;
 
-    /// <summary>
-    /// A new maximum is tested against this many peaks: two, so that it can join the halves of a ridge.
-    /// </summary>
-    private const int NeighboursTested = 2;
-
-    /// <summary>
-    /// Maxima this many widths apart along an axis are measured at once; nearer ones may be the same.
-    /// </summary>
-    private const double DistinctWidths = 10;
-
-    /// <summary>
-    /// A thrifty climb must be on course to come within this many nats of the top, and one for each dimension.
-    /// </summary>
-    private const double MaxShortfall = 10;
-
-    private readonly RunContext _context;
-    private readonly Climbers _climbers;
-    private readonly SearchStarts _starts;
-    private readonly KnownMaxima _known;
-
-    /// <summary>Climbs that ended at no maximum that is kept, though they may have been on the way to one.</summary>
+    private List<LocalMaximum> _maxima = [];
     private long _unresolved;
-
-    /// <summary>What each climb of the present batch adds to the counts: 1, or 0 for a hop.</summary>
-    private int _worth;
-
-    /// <summary>Climbs that were given up as too low.</summary>
-    private long _low;
-
     private long _hops;
+    private long _quietHops;
 
-    public PeakSearch(RunContext context, Model model)
-    {
-        _context = context;
-        _climbers = new(context, model, context.Streams(StreamPurpose.Search));
-        _starts = new(Model, context.Options.SearchFrom);
-        _known = new(Model.Space);
-    }
+    /// <summary>The maxima that <see cref="TakeSeeds"/> has seen.</summary>
+    private int _seen;
 
-    /// <summary>The model in the coordinates of the search.</summary>
-    public Model Model => _climbers.Model;
-
-    public IReadOnlyList<LocalMaximum> Maxima => _known.All;
-
-    public FoundPeak[] Peaks { get; private set; } = [];
-
-    /// <summary>The rough mass of all the peaks.</summary>
-    public double LogMass { get; private set; } = double.NegativeInfinity;
+    public PeakList Peaks { get; private set; } = new([], 0, 0);
 
     public long Climbs { get; private set; }
 
-    public Climbers Climbers => _climbers;
-
-    public SearchStarts Starts => _starts;
-
-    /// <summary>
-    /// Whether climbs still find peaks of their own, so that draws alone may not find all that matter.
-    /// </summary>
-    public bool IsRugged => Peaks.Length > 1 && Singletons >= 2 && 16 * Singletons > Climbs;
-
-    public long Evaluations => _climbers.Evaluations;
+    public long Evaluations { get; private set; }
 
     /// <summary>The climbs that a failure of the model ended.</summary>
     public long Failures { get; private set; }
 
     public string? FirstFailure { get; private set; }
 
-    /// <summary>
-    /// Whether a peak has been found that is not just the prior's own, on a plateau of the likelihood.
-    /// </summary>
-    public bool HasLeftPlateau => _starts.Plateau is { } level && Maxima.Any(maximum => maximum.LogLikelihood > level);
+    /// <summary>Null until they have been looked for.</summary>
+    public Parts? Parts { get; private set; }
 
-    public bool StartsFromPrior => _starts.IsPrior;
+    /// <summary>Whether hops may yet find a rival to the heavy peaks.</summary>
+    public bool WantsHops => Peaks.IsRugged && !Peaks.AreTooMany
+        && (_quietHops < QuietCycles * integrand.Dimension || Array.Exists(Peaks.Heavy, peak => !peak.Top.IsExchanged));
 
-    /// <summary>
-    /// A 95% upper bound on the share of starts that lead to a peak not found. That share is expected to equal the
-    /// share of climbs that were alone in their peak (Good 1953), whose number is about Poisson.
-    /// </summary>
-    public double UnseenShare =>
-        Math.Min(1, MathNet.Numerics.Distributions.Gamma.InvCDF(Singletons + 1, 1, 0.95) / Climbs);
+    public bool HasNewMaxima => _seen < _maxima.Count;
 
-    public bool IsCountless => Peaks.Length >= (3 * Singletons > Climbs ? ManyPeaks : 2 * ManyPeaks);
+    /// <summary>What a climb has cost so far; 0 before the first.</summary>
+    public long UsualCost => Climbs + _hops == 0 ? 0 : 1 + (Evaluations / (Climbs + _hops));
 
-    /// <summary>Whether most climbs never reach a top, as in a funnel, so that more would settle nothing.</summary>
-    public bool IsFutile => Climbs >= ManyPeaks / 2 && 2 * _unresolved > Climbs;
+    /// <summary>Null for the prior. Without one, half the starts lie around the first peak, in its own units.</summary>
+    private Proposal? Starts => integrand.HasPrior ? null
+        : _maxima.Count == 0 || integrand.Model.Options.Written is not null ? broad
+        : ProposalMixture.Equally([broad, BroadReference.Around(new(_maxima[0].Shape, integrand.Space))]);
 
-    private long UsualCost => Climbs + _hops == 0 ? 0 : 1 + (Evaluations / (Climbs + _hops));
-
-    private long Singletons => _unresolved + _low + Peaks.Count(peak => peak.Climbs == 1);
-
-    /// <summary>Climbs until a limit is reached. It may be called again with higher ones.</summary>
-    /// <param name="maxClimbs">In all; null to stop when little is unseen.</param>
-    /// <param name="maxEvaluations">In all. It is never passed.</param>
-    /// <param name="isEnough">Asked between batches.</param>
-    /// <param name="aim">The evaluations to stop at, if the last batch may pass them sooner than be cut short.</param>
-    public void Extend(long? maxClimbs, long maxEvaluations, Func<bool> isEnough, long aim = long.MaxValue)
+    public void Keep(Archive archive)
     {
-        while ((maxClimbs is null ? !(UnseenShare < WantedUnseenShare) : Climbs < maxClimbs) && !isEnough())
-        {
-            var wanted = Math.Min(Math.Clamp(Climbs, FirstBatch, MaxBatch), (maxClimbs ?? long.MaxValue) - Climbs);
-            if (aim == long.MaxValue)
-            {
-                var climbs = maxClimbs ?? (long)(3 / WantedUnseenShare);
-                _context.Progress.ReportStage(
-                    Stage, Math.Max((double)Climbs / climbs, (double)Evaluations / maxEvaluations));
-            }
+        _maxima = [.. archive.KeepAll("maxima", _maxima, LocalMaximum.Keep)];
+        Parts = archive.Keep("parts", Parts, Parts.Keep);
+        Climbs = archive.Keep("climbs", Climbs);
+        Evaluations = archive.Keep("evaluations", Evaluations);
+        Failures = archive.Keep("failures", Failures);
+        FirstFailure = archive.Keep("first failure", FirstFailure);
+        _unresolved = archive.Keep("unresolved", _unresolved);
+        _hops = archive.Keep("hops", _hops);
+        _quietHops = archive.Keep("quiet hops", _quietHops);
+        _seen = archive.Keep("seen", _seen);
+        Peaks = new(_maxima, Climbs, _unresolved);
+    }
 
-            var before = Climbs;
-            var isFirst = Climbs == 0 && !_starts.IsPrior;
-            var affordable = Evaluations < aim ? Math.Max(FirstBatch, (aim - Evaluations) / Math.Max(1, UsualCost)) : 0;
-            _worth = 1;
-            RunBatch(
-                Math.Min(wanted, affordable),
-                maxEvaluations,
-                isThrifty: aim < long.MaxValue && IsRugged,
-                (task, probe) => _starts.Draw(probe, preferInitial: isFirst && task == 0));
-            if (Climbs == before)
-            {
-                return;
-            }
-        }
+    /// <summary>A batch of climbs from the prior. False if the budget let none of them end.</summary>
+    public bool Climb(int count, long budget, Coverage? coverage)
+    {
+        var (starts, initial) = (Starts, new double[integrand.Dimension]);
+        var hasInitial = Climbs == 0 && starts is not null && integrand.Model.TryGetInitial(initial);
+        return Batch(count, budget, coverage, worth: 1, (item, probe) =>
+            hasInitial && item == 0 ? probe.At(initial) : ClimbStarts.Draw(probe, starts)) > 0;
     }
 
     /// <summary>
-    /// A batch of climbs from chosen starts, which count for no basin. Returns how many were finished.
+    /// A batch of climbs from near the heavy peaks, which say nothing of basins and so do not count as climbs. Once
+    /// those peaks have stood for a cycle, it is from their images under exchanges. False as for <see cref="Climb"/>.
     /// </summary>
-    public int ClimbFrom(int count, long maxEvaluations, Func<int, Probe, Move> start)
+    public bool Hop(long budget, Coverage? coverage)
     {
-        var before = _hops;
-        _worth = 0;
-        RunBatch(count, maxEvaluations, isThrifty: true, start);
-        return (int)(_hops - before);
-    }
-
-    /// <summary>Whether a point lies in the bulk of a known maximum.</summary>
-    public bool Holds(double[] place, double height) => _known.Holder(place, height) >= 0;
-
-    /// <summary>A thrifty batch gives up on climbs that will end far below the heaviest peak.</summary>
-    private void RunBatch(long wanted, long maxEvaluations, bool isThrifty, Func<int, Probe, Move> start)
-    {
-        // A batch may spend thrice the usual cost of its climbs before any is cut short.
-        var count = (int)Math.Min(wanted, (maxEvaluations - Evaluations) / Math.Max(1, 3 * UsualCost));
-        if (count <= 0)
+        var (heavy, starts, known) = (Array.ConvertAll(Peaks.Heavy, peak => peak.Top), Starts, _maxima.Count);
+        if (_quietHops >= integrand.Dimension && Array.Find(heavy, top => !top.IsExchanged) is { } original)
         {
-            return;
+            var before = integrand.Evaluations;
+            var around = new Component(original.Shape, integrand.Space);
+            FindParts(Parts is null ? integrand.Evaluate(3, (_, probe) => probe.Draw(around), isSearch: true) : null);
+            Evaluations += integrand.Evaluations - before;
+            original.IsExchanged = true;
+            return Parts!.Exchanges.Length == Batch(Parts.Exchanges.Length, budget, coverage, worth: 0, (item, probe) =>
+                probe.At(Parts.Exchange(Parts.Exchanges[item], original.Place)));
         }
 
-        _known.RankAttractors();
-        var floor = isThrifty ? Peaks[0].Top.Height - MaxShortfall - Model.Dimension : double.NegativeInfinity;
-        var ends = _climbers.Run(count, maxEvaluations, async (task, climb, writer) =>
+        var done = Batch(HopsInABatch, budget, coverage, worth: 0, (item, probe) => ClimbStarts.Hop(
+            probe,
+            starts,
+            heavy[(int)(heavy.Length * Math.Pow(probe.Random.NextDouble(), 2))],
+            (int)((_hops + item) % integrand.Dimension)));
+        _quietHops = Array.Exists(Peaks.Heavy, peak => peak.Top.Peak >= known) ? 0 : _quietHops + done;
+        return done > 0;
+    }
+
+    /// <summary>Looks for parts that change places, at some possible points, unless that has been done.</summary>
+    public Parts FindParts(Sample? witnesses) => Parts ??= Parts.Find(integrand, witnesses!);
+
+    /// <summary>Makes one peak of the maxima that lie in one mode of a fit.</summary>
+    public KnownMass Merge(Coverage? coverage)
+    {
+        var known = new KnownMass(integrand, _maxima, coverage);
+        for (var k = 0; k < _maxima.Count; k++)
         {
-            var probe = climb.Probe;
-            await start(task, probe);
-            climb.Floor = floor;
-            writer.Write(probe.Last.LogLikelihood);
-            var isUseful = _starts.IsUseful(probe);
-            await (isUseful ? climb.Run(_known) : Move.Done);
-            var end = isUseful ? climb.End
-                : probe.IsSpent ? ClimbEnd.Spent
-                : probe.Failure is null ? ClimbEnd.Nowhere
-                : ClimbEnd.Failed;
-            writer.Write((int)end);
-            writer.Write(climb.Reached);
-            writer.Write(probe.Failure ?? "");
+            var (first, second) = (_maxima[known.FirstInMode(k)].Peak, _maxima[k].Peak);
+            for (var other = 0; other < _maxima.Count && first != second; other++)
+            {
+                _maxima[other].Peak = _maxima[other].Peak == Math.Max(first, second) ? Math.Min(first, second) : _maxima[other].Peak;
+            }
+        }
+
+        Peaks = new(_maxima, Climbs, _unresolved);
+        return known;
+    }
+
+    /// <summary>The maxima found since last time that may matter, and that a fit does not cover.</summary>
+    public List<LocalMaximum> TakeSeeds(Coverage? coverage)
+    {
+        var top = Math.Max(Peaks.LogMass, coverage?.LogZ ?? double.NegativeInfinity);
+        var fresh = _maxima.Skip(_seen).Where(maximum => MayMatter(maximum, top) && !(coverage?.ModeAt(maximum.Place, maximum.Height) >= 0));
+        List<LocalMaximum> seeds = [.. fresh.OrderByDescending(maximum => maximum.LogMass).Take(MixtureFit.MaxComponents / 2)];
+        _seen = _maxima.Count;
+        seeds.ForEach(seed => integrand.Include(seed.Place));
+        return seeds;
+    }
+
+    public SearchSummary? Summarise(RandomStream streams) => Climbs == 0 ? null : new()
+    {
+        Climbs = Climbs,
+        Evaluations = Evaluations,
+        Failures = Failures,
+        FirstFailure = FirstFailure,
+        StartsFromPrior = integrand.HasPrior,
+        IsCountless = Peaks.IsCountless,
+
+        // Nobody knows where a climb that failed would have led.
+        UnseenShare = Math.Min(1, Peaks.UnseenShare + ((double)Failures / Climbs)),
+        Peaks = Peaks.Describe(integrand.Model, streams),
+    };
+
+    /// <summary>
+    /// The curvature at the top can put the mass of a curved or heavy-tailed mode too low by half a nat for each
+    /// dimension, and a mode with a ten-thousandth of the mass is still worth having.
+    /// </summary>
+    private bool MayMatter(LocalMaximum maximum, double logMass) => maximum.LogMass > logMass - 9 - (integrand.Dimension / 2.0);
+
+    /// <summary>Returns the number of climbs that the budget did not cut short.</summary>
+    private int Batch(int count, long budget, Coverage? coverage, int worth, Func<int, Probe, Move> start)
+    {
+        var (known, size, before) = (Merge(coverage), integrand.Dimension, integrand.Evaluations);
+        var width = Sample.Head + size + size + 2;
+        var rows = integrand.Run(count, width, isSearch: true, budget, async (item, probe, row) =>
+        {
+            var climb = new Climb(probe, known);
+            await start(item, probe);
+            await climb.Run();
+            Sample.Write(climb.Current, 0, row);
+            climb.Widths.CopyTo(row[(Sample.Head + size)..].AsSpan());
+            (row[^2], row[^1]) = ((int)climb.End, climb.Reached);
+        });
+        var (done, failure) = (0, integrand.Latest.FirstFailure);
+        List<LocalMaximum> candidates = [];
+        for (var item = 0; item < count; item++)
+        {
+            var row = rows.AsSpan(item * width, width);
+            var end = (ClimbEnd)row[^2];
+            done += end == ClimbEnd.Spent ? 0 : 1;
+            _unresolved += end == ClimbEnd.Unfinished ? worth : 0;
+            (Failures, FirstFailure) = end == ClimbEnd.Failed ? (Failures + worth, FirstFailure ?? failure) : (Failures, FirstFailure);
+            (end == ClimbEnd.Known ? _maxima[(int)row[^1]] : null)?.Climbs += worth;
             if (end == ClimbEnd.New)
             {
-                LaplaceFit.AlongAxes(climb.Current, climb.Widths).Save(writer);
+                var shape = new Elliptical([.. row.Slice(Sample.Head, size)], [.. row[(Sample.Head + size)..^2]], null, Component.Degrees(size));
+                candidates.Add(new(shape, row[Sample.LogPrior] + row[Sample.LogLikelihood], row[Sample.LogLikelihood]));
             }
-        });
-
-        List<LocalMaximum> candidates = [];
-        Array.ForEach(ends, reader => Record(reader, candidates));
-        candidates = [.. candidates.OrderByDescending(candidate => candidate.Height)];
-        while (candidates.Count > 0)
-        {
-            candidates = Measure(candidates, maxEvaluations);
         }
 
-        Peaks = [.. _known.Peaks];
-        LogMass = Peaks.Aggregate(double.NegativeInfinity, (sum, peak) => LogSpace.Add(sum, peak.LogMass));
-        _starts.Around ??= Peaks.FirstOrDefault()?.Top.Bulk;
-    }
-
-    private void Record(BinaryReader reader, List<LocalMaximum> candidates)
-    {
-        var first = reader.ReadDouble();
-        _starts.Note(_worth == 0 ? double.NaN : first);
-        var end = (ClimbEnd)reader.ReadInt32();
-        var reached = reader.ReadInt32();
-        var failure = reader.ReadString();
-        Climbs += end == ClimbEnd.Spent ? 0 : _worth;
-        _hops += end == ClimbEnd.Spent ? 0 : 1 - _worth;
-        switch (end)
+        for (candidates = [.. candidates.OrderByDescending(candidate => candidate.Height)]; candidates.Count > 0;)
         {
-            case ClimbEnd.Known:
-                _known.CountClimbs(reached, _worth);
-                break;
-            case ClimbEnd.New:
-                candidates.Add(LocalMaximum.Load(reader));
-                break;
-            case ClimbEnd.Unfinished:
-                _unresolved += _worth;
-                break;
-            case ClimbEnd.Low:
-                _low += _worth;
-                break;
-            case ClimbEnd.Failed:
-                Failures += _worth;
-                FirstFailure ??= failure;
-                break;
+            candidates = Measure(candidates, worth, coverage, budget - (integrand.Evaluations - before));
         }
+
+        (Climbs, _hops) = (Climbs + (worth * done), _hops + ((1 - worth) * done));
+        Evaluations += integrand.Evaluations - before;
+        Merge(coverage);
+        return done;
     }
 
-    /// <summary>Measures those of some candidates that are surely distinct, and returns the rest.</summary>
-    private List<LocalMaximum> Measure(List<LocalMaximum> candidates, long maxEvaluations)
+    /// <summary>Measures and keeps those of some candidates that are surely distinct, and returns the rest.</summary>
+    private List<LocalMaximum> Measure(List<LocalMaximum> candidates, int worth, Coverage? coverage, long budget)
     {
+        var known = new KnownMass(integrand, _maxima, coverage);
+        bool IsCounted(LocalMaximum end)
+        {
+            var holder = known.Holder(end.Place, end.Height);
+            (holder < 0 ? null : _maxima[holder])?.Climbs += worth;
+            return holder >= 0;
+        }
+
+        // Ends within a few bulks of each other along the axes may prove the same, once the first has its correlations.
+        var near = 25 * Component.BulkDistance(integrand.Dimension);
+        var heaviest = candidates.Concat(_maxima).Max(maximum => maximum.LogMass);
         List<LocalMaximum> distinct = [], waiting = [];
-        var heaviest = candidates.Concat(_known.All).Max(maximum => maximum.LogMass);
-        foreach (var candidate in candidates.Where(candidate => !TryCount(candidate)))
+        foreach (var candidate in candidates.Where(candidate => !IsCounted(candidate)))
         {
-            if (distinct.Exists(other => IsNear(other, candidate)))
-            {
-                waiting.Add(candidate);
-            }
-            else if (!IsNegligible(candidate, heaviest))
-            {
-                distinct.Add(candidate);
-            }
-            else if (_known.All.Count < MaxMaxima)
-            {
-                _known.CountClimbs(_known.Add(candidate), _worth);
-            }
-            else
-            {
-                _unresolved += _worth;
-            }
+            var mode = coverage?.ModeAt(candidate.Place, candidate.Height) ?? -1;
+            var isLike = distinct.Exists(other => other.Shape.Distance(candidate.Place, integrand.Space) < near
+                || (mode >= 0 && coverage!.ModeAt(other.Place, other.Height) == mode));
+            var isKept = _maxima.Count < MaxMaxima || candidate.LogMass >= heaviest;
+            (isLike ? waiting : isKept ? distinct : null)?.Add(candidate);
+            _unresolved += isLike || isKept ? 0 : worth;
         }
 
-        var fits = _climbers.Run(distinct.Count, maxEvaluations, async (task, climb, writer) =>
+        // Widths along the axes leave out the correlations, which may be worth two nats a dimension.
+        var measured = distinct.FindAll(rough => MayMatter(rough, heaviest - (2 * integrand.Dimension)));
+        foreach (var maximum in LaplaceFit.Of(integrand, measured, budget).Concat(distinct.Except(measured)))
         {
-            var fit = new LaplaceFit(climb);
-            await fit.Run(distinct[task]);
-            await fit.MeasureRays();
-            fit.Result.Save(writer);
-        });
-        List<(int Maximum, int Neighbour)> pairs = [];
-        foreach (var maximum in fits.Select(LocalMaximum.Load).Where(maximum => !TryCount(maximum)))
-        {
-            var index = _known.Add(maximum);
-            _known.CountClimbs(index, _worth);
-            pairs.AddRange(_known.Neighbours(index).Take(NeighboursTested).Select(neighbour => (index, neighbour)));
-        }
-
-        foreach (var tested in pairs.Chunk(MaxBatch))
-        {
-            JoinRidges(tested, maxEvaluations);
+            if (!IsCounted(maximum))
+            {
+                (maximum.Peak, maximum.Climbs) = (_maxima.Count, worth);
+                _maxima.Add(maximum);
+            }
         }
 
         return waiting;
     }
-
-    private void JoinRidges((int Maximum, int Neighbour)[] pairs, long maxEvaluations)
-    {
-        var verdicts = _climbers.Run(pairs.Length, maxEvaluations, async (task, climb, writer) =>
-        {
-            // From the lower, since a dip shows at once there.
-            var (first, second) = (_known.All[pairs[task].Maximum], _known.All[pairs[task].Neighbour]);
-            var test = new SaddleTest(climb);
-            await (first.Height < second.Height ? test.Run(first, second) : test.Run(second, first));
-            writer.Write(test.AreJoined);
-        });
-        foreach (var ((maximum, neighbour), _) in pairs.Zip(verdicts).Where(pair => pair.Second.ReadBoolean()))
-        {
-            _known.Join(maximum, neighbour);
-        }
-    }
-
-    /// <summary>Counts a climb for the known maximum that holds its end, if one does.</summary>
-    private bool TryCount(LocalMaximum end)
-    {
-        var holder = _known.Holder(end.Place, end.Height);
-        if (holder >= 0)
-        {
-            _known.CountClimbs(holder, _worth);
-        }
-
-        return holder >= 0;
-    }
-
-    private bool IsNear(LocalMaximum first, LocalMaximum second) =>
-        first.Shape.Distance(second.Place, Model.Space) < DistinctWidths * DistinctWidths * Model.Dimension;
-
-    /// <summary>
-    /// Widths along the axes leave out correlations and tails, which may be worth two nats a dimension.
-    /// </summary>
-    private bool IsNegligible(LocalMaximum rough, double heaviest) =>
-        rough.LogMass + (_known.All.Count < MaxMaxima ? 20 + (2 * Model.Dimension) : 0) < heaviest;
 }

@@ -4,7 +4,7 @@ namespace Dovecote;
 /// <param name="Betas">Increasing, and ending at 1.</param>
 /// <param name="Fitted">The reference, where it is not the model's prior.</param>
 /// <param name="IsVariational">Whether the reference is fitted again between rounds.</param>
-internal sealed record Leg(double[] Betas, EllipticalMixture? Fitted, bool IsVariational)
+internal sealed record Leg(double[] Betas, ProposalMixture? Fitted, bool IsVariational)
 {
     public int Pairs => Betas.Length - 1;
 
@@ -59,7 +59,7 @@ internal sealed class Ladder
             [
                 .. Enumerable.Range(0, reader.ReadInt32()).Select(_ => new Leg(
                     reader.ReadArray<double>(),
-                    reader.ReadBoolean() ? EllipticalMixture.Load(reader) : null,
+                    reader.ReadBoolean() ? ProposalMixture.Load(reader) : null,
                     reader.ReadBoolean())),
             ],
             reader.ReadBoolean());

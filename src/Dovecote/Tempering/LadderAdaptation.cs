@@ -107,7 +107,7 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
     /// <summary>
     /// Matches the target chain's moments (Surjanovic et al. 2022). Null if some coordinate never moved.
     /// </summary>
-    private EllipticalMixture? Fit(Round round)
+    private ProposalMixture? Fit(Round round)
     {
         var points = round.History.Of(round.Ladder.Target)!;
         var moments = new Moments(points, Space.Real(points.Dimension));
@@ -118,12 +118,12 @@ internal sealed class LadderAdaptation(RunContext context, TemperingPlan plan)
 
         if (plan.Variational == VariationalFamily.Mixture)
         {
-            return MixtureFit.Fit(points, null, context.Streams(StreamPurpose.Fit).SplitAt(round.Number));
+            return MixtureFit.Fit(WeightedPoints.Equal(points), Space.Real(points.Dimension), bends: false);
         }
 
         var factor = plan.Variational == VariationalFamily.Diagonal
             ? null
             : moments.CorrelationFactor(plan.Variational == VariationalFamily.Full);
-        return EllipticalMixture.Of(new(moments.Mean, moments.Sd, factor, double.PositiveInfinity));
+        return ProposalMixture.Of([1], [new(moments.Mean, moments.Sd, factor, double.PositiveInfinity)]);
     }
 }

@@ -42,7 +42,7 @@ internal sealed class TemperingMethod() : Method<TemperingOptions, TemperingResu
     public override IEnumerable<Setting[]> Alternatives => [[Chains, Betas]];
 
     public override IEnumerable<string> Stages =>
-        [FittedReference.Stage, TemperingRun.Stage, PeakSearch.Stage, PriorChains.Stage, Refiner.Stage];
+        [FittedReference.Stage, TemperingRun.Stage, PeakSearch.Stage, PriorChains.Stage, Crosscheck.Stage];
 
     public override (string Step, string Task) Nouns => ("scan", "replica");
 

@@ -71,7 +71,4 @@ public sealed record TemperingOptions : RunOptions
 
     /// <summary>Refines the evidence by importance sampling. The default is true.</summary>
     public bool Refine { get; init; } = true;
-
-    /// <summary>Where earlier runs have found mass, for the refinement to look too.</summary>
-    internal IReadOnlyList<(double Weight, Component Shape)> Hints { get; init; } = [];
 }

@@ -16,6 +16,7 @@ internal sealed class TemperingRun : IResumable
     private readonly TemperingPlan _plan;
     private readonly Ensemble _ensemble;
     private readonly LadderAdaptation _adaptation;
+    private readonly Crosscheck _crosscheck;
     private readonly TemperingDraws _draws;
     private readonly Lazy<Draws?> _priorDraws;
     private readonly RandomStream _swapRandom;
@@ -33,6 +34,7 @@ internal sealed class TemperingRun : IResumable
         context.Progress.Phase = (0, Crosscheck.SamplerShare(plan.Sampled, plan.Options.Search, plan.Options.Refine));
         _ensemble = new(context, plan.Sampled, plan.Explorer);
         _adaptation = new(context, plan);
+        _crosscheck = new(context);
         _priorDraws = new(() => PriorSample.Draw(context, plan.Model ?? plan.Sampled));
         _swapRandom = context.Streams(StreamPurpose.Swap);
         _tunings = _ensemble.DefaultTuning();
@@ -203,15 +205,14 @@ internal sealed class TemperingRun : IResumable
             return;
         }
 
-        var output = new SamplerOutput(model, (Model)_ensemble.Target, new(points, Space.Filled(points.Count, 1)))
+        var output = new SamplerOutput(model, (Model)_ensemble.Target, WeightedPoints.Equal(points))
         {
             Search = _plan.Options.Search,
             Refines = _plan.Options.Refine && _plan.HasReference,
             MaxEvaluations = _plan.Options.MaxEvaluations ?? long.MaxValue,
             Goals = new(null, _plan.Options.TargetEss),
-            Hints = _plan.Options.Hints,
             OwnOutputs = "The chains",
         };
-        new Crosscheck(_context, output, result).Run();
+        _crosscheck.Run(this, output, result);
     }
 }

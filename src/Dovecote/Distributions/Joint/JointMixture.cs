@@ -40,7 +40,7 @@ public sealed class JointMixture : JointDistribution
 
     internal override LogFunction Density =>
         _components.Length <= MaxWithGradient && _components.All(part => part is EllipticalDistribution)
-            ? new EllipticalMixture(_weights, [.. _components.Select(part => ((EllipticalDistribution)part).Shape)])
+            ? ProposalMixture.Of(_weights, _components.Select(part => ((EllipticalDistribution)part).Shape))
             : base.Density;
 
     /// <inheritdoc/>

@@ -1,0 +1,179 @@
+namespace Dovecote;
+
+/// <summary>The check of an estimate against points that were found in another way, and what follows an objection.</summary>
+internal sealed partial class Engine
+{
+    /// <summary>A smaller share of the mass beyond the proposal's reach is added to the error, and is no objection.</summary>
+    private const double MaxMissed = 0.03;
+
+    /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
+    public const double MaxTension = 4;
+
+    /// <summary>Of a sampler's draws: enough to measure a share of 1%.</summary>
+    private const int DrawsWeighed = 512;
+
+    /// <summary>A population from the prior that is on its way. It shares nothing with the search or the fit.</summary>
+    private AnnealingEstimator? _check;
+
+    /// <summary>The points that it ended with, or a sampler's draws, and the log Z that came with them.</summary>
+    private Sample? _witness;
+    private Evidence? _witnessEvidence;
+
+    /// <summary>The fit to particles, which is the reference once the learnt fit has failed.</summary>
+    private Guide? _guide;
+    private bool _isGuideDue;
+    private bool _isJudged;
+    private double _missed;
+
+    private bool WantsCheck => !_isJudged && _attempt != Attempt.Prior && (_plan.Anneals || _plan.Sampler is not null);
+
+    /// <summary>
+    /// Whether the search has met countless peaks that are combinations of like parts. A fit to the whole would hold only
+    /// those that were found, and a small check would find no more.
+    /// </summary>
+    private bool PrefersParts => _plan.Anneals && (SearchDoubt == Doubt.Unsettled && WantsHops && Integrand.Left > _plan.SearchLimit
+        || (Search.Peaks.IsRugged && Search.Parts?.Exchanges.Length > 0));
+
+    /// <summary>Null for the prior.</summary>
+    private Guide? Guide => _attempt == Attempt.Prior ? null : IsByLearning ? new(Learning.Fit!, Parts.Single(0), []) : _guide;
+
+    private Proposal? Reference => Guide?.Whole(_broad, _explorer.NeedsGradient && !(IsByLearning && _plan.Particles is null));
+
+    /// <summary>
+    /// The mass that climbs need not go on into. With no estimate, a sampler's draws vouch for their own fit if it is
+    /// within a nat of them.
+    /// </summary>
+    private Coverage? Coverage => !IsByLearning ? null : _plan.Estimates ? Learning.Coverage
+        : field ??= _witness is not null && _witnessEvidence is var (logZ, _)
+            && Vectors.Dot(_witness.LogWeightsUnder(Learning.Fit!), _witness.Weighted.WithTotal(1).Weights) < logZ + 1
+            ? new(Learning.Fit!, logZ)
+            : null;
+
+    private void KeepCheck(Archive archive)
+    {
+        _witness = archive.Keep("witness", _witness, Sample.Keep);
+        _witnessEvidence = archive.Keep<Evidence>("its evidence", _witnessEvidence is { } own ? [own] : []) is [var kept] ? kept : null;
+        _guide = archive.Keep("guide", _guide, (part, guide) => Guide.Keep(part, guide, Integrand.Space));
+        _isGuideDue = archive.Keep("guide due", _isGuideDue);
+        _isJudged = archive.Keep("judged", _isJudged);
+        _missed = archive.Keep("missed", _missed);
+        _check = archive.Keep("check", _check, (part, check) =>
+        {
+            (check ??= CreateCheck()).Keep(part);
+            return check;
+        });
+    }
+
+    private AnnealingEstimator CreateCheck() => new AnnealingEstimator(() => CreateMover(null, knowsPeaks: false), Integrand.NextStream, default)
+        .Begin(0, _plan.Particles ?? AnnealingEstimator.LeastLead);
+
+    private ModelMover CreateMover(Guide? reference, bool knowsPeaks) =>
+        new(Integrand, _explorer, _broad, Search.Parts ?? Parts.Single(Integrand.Dimension), reference)
+        {
+            Peaks = knowsPeaks ? HeavyPeaks : [],
+        };
+
+    private Elliptical[] HeavyPeaks => Array.ConvertAll(Search.Peaks.Heavy, peak => peak.Top.Shape);
+
+    /// <summary>A step of the population from the prior.</summary>
+    private bool Witness()
+    {
+        if (_check is null)
+        {
+            _check = CreateCheck();
+            Stages.AddRange(_estimator is null ? [] : [new(true, true, "an independent check for mass that the fit has missed")]);
+            return true;
+        }
+
+        var isWithinBudget = _check.Step();
+        if (_check.Estimate is { } result)
+        {
+            (_witness, _witnessEvidence, _check) = (result.Sample, result.Evidence, null);
+            Stages[^1].Evidence = Stages[^1].IsCheck ? new(result.Evidence.LogZ - (_priorMass?.Evidence?.LogZ ?? 0), result.Evidence.Error) : null;
+        }
+
+        return isWithinBudget;
+    }
+
+    private bool StartFrom(WeightedPoints points)
+    {
+        if (_plan.Sampler is var (_, evidence))
+        {
+            var few = points.Thin((int)Math.Min(DrawsWeighed, Integrand.Left / 2));
+            for (var n = 0; n < few.Weights.Length; n++)
+            {
+                Integrand.Include(few.Points[n]);
+            }
+
+            _witness = Integrand.Evaluate(few.Weights.Length, (item, probe) => probe.At(few.Points[item]));
+            for (var n = 0; n < few.Weights.Length; n++)
+            {
+                _witness[n, Sample.LogWeight] = Math.Log(few.Weights[n]);
+            }
+
+            // A sampler measures the evidence against the normalised prior.
+            _witnessEvidence = evidence is var (logZ, error) ? new(logZ + (_priorMass?.Evidence?.LogZ ?? 0), error) : null;
+        }
+
+        Learning.Seed(MixtureFit.Fit(points.Thin(MixtureFit.MaxPoints), Integrand.Space, bends: true), 1);
+        return true;
+    }
+
+    /// <summary>
+    /// Weights cannot show what they never met, but the witness does: its points that would weigh more than any of the
+    /// estimate's. A lower log Z is no objection, since the witness may lack a peak, and an estimate cannot invent one.
+    /// </summary>
+    private bool Judge()
+    {
+        var (estimate, reference) = (_estimator!.Estimate!, Reference!);
+        var largest = estimate.IsAnnealed ? Vectors.Max(estimate.Sample.LogWeightsUnder(reference)) : estimate.LogLargest;
+        var (logWeights, shares) = (_witness!.LogWeightsUnder(reference), _witness.Weighted.WithTotal(1).Weights);
+        var rise = (_witnessEvidence?.LogZ - estimate.Evidence.LogZ) ?? 0;
+        var hasMore = _plan.Anneals && rise > 1 && _witnessEvidence!.Value.Tension(estimate.Evidence) > MaxTension;
+        (_isJudged, _missed) = (true, hasMore ? 1 - Math.Exp(-rise) : shares.Where((_, n) => logWeights[n] > largest).Sum() * Math.Exp(Math.Min(0, rise)));
+        if (_missed > MaxMissed && (_plan.Anneals || _attempt == Attempt.Fit))
+        {
+            Retry(_attempt + 1, $"the check objects: {Findings(Ending.Going).InWords()}");
+        }
+
+        return true;
+    }
+
+    private bool TurnToParts()
+    {
+        var findings = Findings(Ending.Going);
+        Retry(Attempt.Parts, !HasGivenUp && findings.Doubt is Doubt.None or Doubt.NotReached && Search.Parts is { } parts
+            ? Text.Of($"climbs keep finding new peaks, and {parts.Kinds.Max(kind => kind.Length)} parts of the model can change places")
+            : $"importance sampling does not suit: {findings.InWords()}");
+        return true;
+    }
+
+    private void Retry(Attempt attempt, string reason)
+    {
+        (_earlier, _estimator, _attempt, _isGuideDue) = (Finished(), null, attempt, attempt is Attempt.Parts or Attempt.PartsAgain);
+        Stages.Add(new(!IsByLearning || _plan.Particles is not null, false, reason));
+        if (IsByLearning)
+        {
+            Learning.Seed(MixtureFit.Fit(_witness!.Weighted, Integrand.Space, bends: true), 0.5);
+        }
+    }
+
+    /// <summary>The witness has then been learnt from, so the next check needs another.</summary>
+    private bool FitGuide()
+    {
+        var points = _witness!.Weighted.WithTotal(1);
+        Search.FindParts(_witness.Pick([0, _witness.Count / 2, _witness.Count - 1]));
+        _guide = FitGuide(_earlier is null ? points : points.Join(_earlier.Sample.Weighted.Thin(MixtureFit.MaxPoints).WithTotal(1)));
+
+        // A reference's density is paid for at every move, so it must at least halve the way from the prior.
+        var way = Vectors.Dot(_witness.Column(Sample.LogLikelihood), points.Weights) - _witnessEvidence!.Value.LogZ;
+        var left = Vectors.Dot(_witness.LogWeightsUnder(Reference!), points.Weights) - _witnessEvidence.Value.LogZ;
+        if (Knob.Trace) Console.Error.WriteLine($"way {way} left {left}");
+        _attempt = Integrand.HasPrior && left > way / 2 ? Attempt.Prior : _attempt;
+        (_witness, _isGuideDue) = (null, false);
+        return true;
+    }
+
+    private Guide FitGuide(WeightedPoints points) =>
+        Guide.Fit(points, Integrand.Space, Search.Parts!, _guide, HeavyPeaks) with { IsRugged = Search.Peaks.IsRugged };
+}

@@ -1,0 +1,156 @@
+namespace Dovecote;
+
+/// <summary>
+/// Makes an <see cref="Estimate"/> from a frozen proposal, in a number of replicates that is fixed before they are made:
+/// stopping at a small observed error would drop the rare large weights. Every method is collective.
+/// </summary>
+/// <param name="goals">What the estimate is to reach.</param>
+internal abstract class Estimator(Goals goals)
+{
+    /// <summary>An estimate that must grow more than this was only a pilot. It is learnt from, and starts again.</summary>
+    private const double MaxGrowth = 4;
+
+    /// <summary>Plans for more than seems needed, so that an estimate seldom has to be extended.</summary>
+    public const double Margin = 1.4;
+
+    public Estimate? Estimate { get; private set; }
+
+    /// <summary>The replicates that are planned and not yet made.</summary>
+    public long Due { get; protected set; }
+
+    /// <summary>The least effective size of the estimate's draws, once it has been measured.</summary>
+    public double LeastEss { get; set; } = double.NaN;
+
+    /// <summary>How many times larger the estimate must be to meet the goals.</summary>
+    public double Growth => Estimate is not { IsSound: true } ? double.PositiveInfinity : double.MaxNumber(
+        Math.Pow((Estimate.Evidence.Error / goals.Error) ?? 0, 2), (goals.Ess / LeastEss) ?? 0);
+
+    public virtual bool IsWorthExtending => Growth <= MaxGrowth;
+
+    public virtual void Keep(Archive archive)
+    {
+        Estimate = archive.Keep("estimate", Estimate, Estimate.Keep);
+        Due = archive.Keep("due", Due);
+        LeastEss = archive.Keep("least ess", LeastEss);
+    }
+
+    /// <summary>Goes on with what is due. False if the budget ran out.</summary>
+    public abstract bool Step();
+
+    public void Extend(long most) => Due = (long)Math.Min(most, Math.Ceiling(Estimate!.Count * ((Margin * Growth) - 1)));
+
+    protected void Add(Estimate more)
+    {
+        var room = Math.Max(Sample.Room(more.Sample.Dimension), (2 * Resampled.DrawsPerEss * goals.Ess) ?? 0);
+        Estimate = Estimate?.Join(more, (int)Math.Min(room, int.MaxValue)) ?? more;
+        (Due, LeastEss) = (Math.Max(0, Due - more.Count), double.NaN);
+    }
+}
+
+/// <summary>Plain importance sampling.</summary>
+internal sealed class WeightEstimator : Estimator
+{
+    /// <summary>Bounds the weights that are held, at 64 MB.</summary>
+    public const int MaxDraws = 1 << 23;
+
+    /// <summary>In the model's failures, at which a warning is due; at ten times as many it is broken.</summary>
+    private const double HarmlessFailures = 0.001;
+
+    private readonly Integrand _integrand;
+    private readonly Proposal _proposal;
+    private long _failures;
+    private string? _firstFailure;
+
+    public WeightEstimator(Integrand integrand, Proposal proposal, Goals goals, long draws)
+        : base(goals) => (_integrand, _proposal, Due) = (integrand, proposal, draws);
+
+    /// <summary>The model's failures, if they were enough to move log Z.</summary>
+    public (long Count, string First)? Failures =>
+        _failures > HarmlessFailures * Estimate?.Count ? (_failures, _firstFailure!) : null;
+
+    /// <summary>The draws that a proposal needs, by a sound pilot.</summary>
+    public static double Needed(Estimate pilot, Goals goals) => Margin * pilot.Count * Math.Max(
+        Math.Pow((pilot.Evidence.Error / goals.Error) ?? 0, 2), (Resampled.DrawsPerEss * goals.Ess / pilot.EffectiveSize) ?? 0);
+
+    public override void Keep(Archive archive)
+    {
+        base.Keep(archive);
+        _failures = archive.Keep("failures", _failures);
+        _firstFailure = archive.Keep("first failure", _firstFailure);
+    }
+
+    public override bool Step()
+    {
+        var (width, made) = (_integrand.Width, Estimate?.Count ?? 0);
+        var wanted = Math.Min(Due, Math.Min(Math.Max(MixtureFit.MaxPoints, made), Sample.Room(_integrand.Dimension)));
+        var count = (int)Math.Min((wanted + width - 1) / width * width, Math.Min(_integrand.Left, MaxDraws - made));
+        if (count > 0)
+        {
+            Add(Estimate.Of(_integrand.Draw(_proposal, count)));
+            (_failures, _firstFailure) = (_failures + _integrand.Latest.Failed, _firstFailure ?? _integrand.Latest.FirstFailure);
+        }
+
+        return count > 0;
+    }
+}
+
+/// <summary>Populations of one size, one after another.</summary>
+/// <param name="createMover">Makes the mover of each.</param>
+/// <param name="nextStream">Gives a stream that nothing else has.</param>
+/// <param name="goals">What the estimate is to reach.</param>
+internal sealed class AnnealingEstimator(Func<Mover> createMover, Func<RandomStream> nextStream, Goals goals) : Estimator(goals)
+{
+    /// <summary>Enough to choose a power and to fit a few components. A larger population has a lead of a quarter.</summary>
+    public const int LeastLead = 128;
+
+    /// <summary>An error from few particles is rough, so no population is more than this many times the last.</summary>
+    private const double MaxJump = 8;
+
+    /// <summary>Those of all the replicates together; 0 for the lead alone.</summary>
+    public int Particles { get; private set; }
+
+    public Population? Population { get; private set; }
+
+    public override bool IsWorthExtending => base.IsWorthExtending || (Estimate!.IsSound && Larger() is null);
+
+    private int Lead { get; set; }
+
+    public AnnealingEstimator Begin(int particles, int lead = LeastLead)
+    {
+        (Particles, Lead, Due) = (particles, Math.Max(lead, particles / 4), 1);
+        return this;
+    }
+
+    /// <summary>
+    /// The particles for a population that takes this one's place; null if it cannot be much larger, for the memory, and
+    /// had better be repeated.
+    /// </summary>
+    public int? Larger() =>
+        Math.Min(Particles * Math.Min(Margin * Growth, MaxJump), Sample.Room(Estimate!.Sample.Dimension) / (1.0 + Mover.Kept))
+            is var size && size >= 2 * Particles ? (int)size : null;
+
+    public override void Keep(Archive archive)
+    {
+        base.Keep(archive);
+        (Particles, Lead) = (archive.Keep("particles", Particles), archive.Keep("lead", Lead));
+        Population = archive.Keep("population", Population, (part, population) =>
+        {
+            (population ??= Create()).Keep(part);
+            return population;
+        });
+    }
+
+    public override bool Step()
+    {
+        var isWithinBudget = (Population ??= Create()).Step(nextStream());
+        if (Population.Result is { } result)
+        {
+            Add(result);
+            Population = null;
+        }
+
+        return isWithinBudget;
+    }
+
+    private Population Create() => new(createMover(), Lead, (Particles + Population.Replicates - 1) / Population.Replicates);
+}

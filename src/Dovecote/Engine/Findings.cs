@@ -1,0 +1,55 @@
+namespace Dovecote;
+
+/// <summary>Why an <see cref="Engine"/> has stopped.</summary>
+internal enum Ending
+{
+    /// <summary>It has not.</summary>
+    Going,
+
+    Reached,
+
+    /// <summary>At the user's limit.</summary>
+    Spent,
+
+    /// <summary>At a limit of its own, or with nothing more to try.</summary>
+    GaveUp,
+}
+
+/// <summary>The best estimate that there is, and what is known against it. A <see cref="Verdict"/> is made of these.</summary>
+/// <param name="Ending">Why there is no better.</param>
+/// <param name="Estimate">Null if there is none, sound or not.</param>
+/// <param name="Doubt">The gravest thing against it.</param>
+internal sealed record Findings(Ending Ending, Estimate? Estimate, Doubt Doubt)
+{
+    /// <summary>log Z, trusted or not, over the prior's own mass and with an allowance for what the check has found.</summary>
+    public Evidence? Evidence { get; init; } = Estimate?.Evidence is { LogZ: > double.NegativeInfinity } ? Estimate.Evidence : null;
+
+    /// <summary>Whether the goals were met, and only the check is wanting.</summary>
+    public bool IsUnchecked { get; init; }
+
+    /// <summary>The share of the mass that the check found beyond the proposal's reach.</summary>
+    public double Missed { get; init; }
+
+    /// <summary>Which parameter lies beyond the end of its prior, as a clause.</summary>
+    public string? Overrun { get; init; }
+
+    /// <summary>The draws at which the model failed, if they were enough to move log Z.</summary>
+    public (long Count, string First)? Failures { get; init; }
+}
+
+/// <summary>A stretch of an <see cref="Engine"/>'s work by one method, for the summary of a run.</summary>
+internal sealed record Stage(bool IsAnnealed, bool IsCheck, string Reason)
+{
+    public long Evaluations { get; set; }
+
+    public Evidence? Evidence { get; set; }
+
+    public static Stage Keep(Archive archive, Stage? stage) => new(
+        archive.Keep("annealed", stage?.IsAnnealed ?? false),
+        archive.Keep("check", stage?.IsCheck ?? false),
+        archive.Keep("reason", stage?.Reason)!)
+    {
+        Evaluations = archive.Keep("evaluations", stage?.Evaluations ?? 0),
+        Evidence = archive.Keep<Evidence>("evidence", stage?.Evidence is { } own ? [own] : []) is [var kept] ? kept : null,
+    };
+}

@@ -1,0 +1,122 @@
+namespace Dovecote;
+
+/// <summary>
+/// Learns a fit by adaptive importance sampling: rounds of draws, each followed by a refit to what the recent ones have
+/// shown. It starts from the prior with tempered weights, which finds broad mass that has no peak. No round counts
+/// towards log Z; the latest is the pilot that says how many draws an estimate needs. Every method is collective.
+/// </summary>
+/// <param name="integrand">The posterior.</param>
+/// <param name="broad">Stands in for the prior.</param>
+internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
+{
+    /// <summary>Each round adds this share to the draws, so the fits cost only the logarithm of the run.</summary>
+    private const double Growth = 0.3;
+
+    /// <summary>A round learns from weights of which this share are effective, or are made so by tempering.</summary>
+    private const double EffectiveShare = 0.25;
+
+    /// <summary>What is left of the earlier rounds' say in the fit after each new one.</summary>
+    private const double Memory = 0.7;
+
+    /// <summary>Bounds the cost of a fit, which for a cheap model rivals that of the draws.</summary>
+    private const int MaxPooled = 16_000;
+
+    /// <summary>Above this share of effective draws, more components would cost more than they save.</summary>
+    private const double GoodEfficiency = 0.6;
+
+    private WeightedPoints? _pool;
+
+    /// <summary>Null before the first round or seed.</summary>
+    public ProposalMixture? Fit { get; private set; }
+
+    /// <summary>The latest round; null while tempering, and just after a seed.</summary>
+    public Estimate? Pilot { get; private set; }
+
+    public bool IsTempering { get; private set; } = true;
+
+    /// <summary>Whether every draw so far has been impossible.</summary>
+    public bool HasFoundNothing => Fit is null && _pool is null;
+
+    public int Rounds { get; private set; }
+
+    /// <summary>The rounds since the latest seed, or since tempering ended.</summary>
+    public int RecentRounds { get; private set; }
+
+    /// <summary>The draws since then.</summary>
+    public long RecentDraws { get; private set; }
+
+    /// <summary>The largest effective size of a round since then.</summary>
+    public double BestSize { get; private set; }
+
+    /// <summary>Null unless the pilot is sound.</summary>
+    public Coverage? Coverage => Pilot is not { IsSound: true } ? null
+        : field = field?.Fit == Fit && field!.LogZ == Pilot.Evidence.LogZ ? field : new(Fit!, Pilot.Evidence.LogZ);
+
+    /// <summary>Each component needs enough effective draws to be fitted. Whole batches keep the workers busy.</summary>
+    public int RoundSize
+    {
+        get
+        {
+            var needed = ComponentMembers.MinCount(integrand.Dimension) / EffectiveShare
+                * Math.Max(4, Math.Pow(Fit?.Parts.Length ?? 1, 0.75));
+            var size = Math.Min(Math.Max(needed, IsTempering ? 0 : Growth * RecentDraws), Sample.Room(integrand.Dimension));
+            return integrand.Width * (int)Math.Ceiling(size / integrand.Width);
+        }
+    }
+
+    public void Keep(Archive archive)
+    {
+        Fit = archive.Keep("fit", Fit, (part, fit) => ProposalMixture.Keep(part, fit, integrand.Space));
+        _pool = archive.Keep("pool", _pool, WeightedPoints.Keep);
+        Pilot = archive.Keep("pilot", Pilot, Estimate.Keep);
+        IsTempering = archive.Keep("tempering", IsTempering);
+        Rounds = archive.Keep("rounds", Rounds);
+        RecentRounds = archive.Keep("recent rounds", RecentRounds);
+        RecentDraws = archive.Keep("recent draws", RecentDraws);
+        BestSize = archive.Keep("best size", BestSize);
+    }
+
+    /// <summary>Adds components for mass that the fit lacks, with a share of the draws. It ends the tempering.</summary>
+    public void Seed(ProposalMixture components, double share)
+    {
+        Fit = Fit is null ? components : new([(1 - share, Fit.Heaviest(MixtureFit.MaxComponents - components.Parts.Length)), (share, components)]);
+        (_pool, Pilot, IsTempering, RecentRounds, RecentDraws, BestSize) = (null, null, false, 0, 0, 0);
+    }
+
+    public void Round(int count)
+    {
+        var proposal = Fit is null && integrand.HasPrior ? null : Fit?.Defended(broad) ?? broad;
+        Learn(Estimate.Of(integrand.Draw(proposal, count)));
+    }
+
+    /// <summary>Refits to some draws from the latest proposal, which become the pilot.</summary>
+    public void Learn(Estimate round)
+    {
+        var logWeights = round.Sample.Column(Sample.LogWeight);
+        var size = integrand.Dimension;
+        var share = IsTempering ? EffectiveShare : Knob.Off.Contains("mirror") ? 0 : Math.Min(EffectiveShare, 2.0 * ComponentMembers.MinCount(size) / round.Count);
+        var power = WeightedPoints.Power(logWeights, IsTempering ? 1 : Knob.F, share);
+        BestSize = Math.Max(BestSize, round.EffectiveSize);
+        (Rounds, RecentRounds, RecentDraws) = (Rounds + 1, RecentRounds + 1, RecentDraws + round.Count);
+
+        // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.
+        var weights = WeightedPoints.FromLogs(logWeights, power);
+        var limit = Vectors.Sum(weights) / Math.Sqrt(round.Count);
+        weights = Array.ConvertAll(weights, weight => Math.Min(weight, limit));
+        if (weights.Length > 0)
+        {
+            var fresh = new WeightedPoints(round.Sample.Points, weights).WithTotal(WeightedPoints.EffectiveSize(weights));
+            var room = 8 * ((Fit?.Parts.Length ?? 0) + 4) * (ComponentMembers.MinCount(size) + (size * size / 4.0));
+            _pool = (_pool?.WithTotal(Memory * Vectors.Sum(_pool.Weights)).Join(fresh) ?? fresh)
+                .Thin((int)Math.Min(room, Math.Min(MaxPooled, Sample.Room(size) / 4)));
+        }
+
+        if (Fit is not null ? _pool is not null : _pool?.Weights.Length >= ComponentMembers.MinCount(size))
+        {
+            var isGood = !IsTempering && round.EffectiveSize > GoodEfficiency * round.Count && !(round.ParetoK > 0.5);
+            Fit = MixtureFit.Refit(Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: !Knob.Off.Contains("bend"), cuts: !isGood);
+            (Pilot, _pool) = IsTempering ? (null, null) : (round, _pool);
+            (IsTempering, RecentRounds, RecentDraws) = IsTempering && power == 1 ? (false, 0, 0) : (IsTempering, RecentRounds, RecentDraws);
+        }
+    }
+}

@@ -1,0 +1,91 @@
+namespace Dovecote;
+
+/// <summary>
+/// Independent, unbiased estimates of Z from proposals that were frozen beforehand, and the weighted points behind
+/// them. A replicate is one draw of importance sampling, or one annealed population.
+/// </summary>
+internal sealed class Estimate
+{
+    /// <summary>Below this the variance of the weights, and so the error, is itself unreliable.</summary>
+    private const double MinEffectiveSize = 100;
+
+    /// <summary>Weights of which fewer are effective have a tail that no sample of a bearable size would show.</summary>
+    private const double MinEfficiency = 0.002;
+
+    /// <summary>The threshold of Vehtari et al. (2024), above which the mean converges too slowly.</summary>
+    private const double MaxParetoK = 0.7;
+
+    /// <summary>k gives a tail's shape but not its size, and is often high for weights that are all but equal.</summary>
+    private const double HarmlessShare = 0.01;
+
+    /// <summary>A log-likelihood that is constant and lower than this is a penalty, and no model's true value.</summary>
+    public const double HighestPenalty = -100;
+
+    private readonly double[] _logReplicates;
+
+    /// <summary>The sum of the replicates, relative to the largest.</summary>
+    private readonly double _sum;
+
+    /// <param name="logReplicates">The log of each replicate's estimate.</param>
+    /// <param name="sample">Its weights have the same sum as the replicates, on average.</param>
+    /// <param name="isAnnealed">Whether the replicates are populations.</param>
+    public Estimate(double[] logReplicates, Sample sample, bool isAnnealed)
+    {
+        (_logReplicates, Sample, IsAnnealed) = (logReplicates, sample, isAnnealed);
+        var weights = WeightedPoints.FromLogs(logReplicates);
+        (_sum, LogLargest) = (Vectors.Sum(weights), Vectors.Max(logReplicates));
+        var size = _sum > 0 ? WeightedPoints.EffectiveSize(weights) : 0;
+        EffectiveSize = !isAnnealed || sample.Count == 0 ? size : WeightedPoints.EffectiveSize(sample.Weighted.Weights);
+        ParetoK = isAnnealed || size == 0 ? double.NaN : ParetoTail.Shape(weights);
+
+        // The variance of the mean, with Student's allowance for the few replicates that a population has.
+        var variance = Math.Max(0, (Count / size) - 1) / (Count - 1) * (1 + (2.7 / Count));
+
+        // A Pareto tail holds k / (1 - k) times the largest weight beyond it, which the variance has yet to show.
+        var k = Math.Min(ParetoK, MaxParetoK);
+        var unseen = k > 0 ? (k + Knob.A) / (1 - k) / _sum : 0;
+        Evidence = new(LogLargest + Math.Log(_sum / Count), size > 0 ? Math.Sqrt(variance + (unseen * unseen)) : 1);
+    }
+
+    public Sample Sample { get; }
+
+    public bool IsAnnealed { get; }
+
+    /// <summary>The number of replicates.</summary>
+    public int Count => _logReplicates.Length;
+
+    public Evidence Evidence { get; }
+
+    /// <summary>That of the sample's weights.</summary>
+    public double EffectiveSize { get; }
+
+    /// <summary>The log of the largest replicate.</summary>
+    public double LogLargest { get; }
+
+    /// <summary>The Pareto shape of the largest importance weights.</summary>
+    public double ParetoK { get; }
+
+    /// <summary>What the estimate's own diagnostics have against it.</summary>
+    public Doubt Doubt =>
+        !(EffectiveSize >= Math.Max(MinEffectiveSize, MinEfficiency * Count)) ? Doubt.FewEffective
+        : ParetoK > MaxParetoK && 1 / _sum > HarmlessShare ? Doubt.HeavyTail
+        : IsPenalty ? Doubt.Penalty
+        : Doubt.None;
+
+    public bool IsSound => Doubt == Doubt.None;
+
+    private bool IsPenalty => Sample[0, Sample.LogLikelihood] is < HighestPenalty and var level
+        && !Sample.Column(Sample.LogLikelihood).AsSpan().ContainsAnyExcept(level);
+
+    /// <summary>That of fresh draws from a proposal.</summary>
+    public static Estimate Of(Sample draws) => new(draws.Column(Sample.LogWeight), draws.Thin(int.MaxValue), isAnnealed: false);
+
+    public static Estimate Keep(Archive archive, Estimate? estimate) => new(
+        archive.Keep("replicates", estimate?._logReplicates),
+        Sample.Keep(archive, estimate?.Sample),
+        archive.Keep("annealed", estimate?.IsAnnealed ?? false));
+
+    /// <summary>With further replicates of the same kind and size, and at most about so many points.</summary>
+    public Estimate Join(Estimate more, int room) =>
+        new([.. _logReplicates, .. more._logReplicates], Sample.Join(more.Sample).Thin(room), IsAnnealed);
+}

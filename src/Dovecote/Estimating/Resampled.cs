@@ -1,0 +1,93 @@
+namespace Dovecote;
+
+/// <summary>Equally weighted draws and modes from the weighted points of an estimate. For rank 0.</summary>
+internal sealed class Resampled
+{
+    /// <summary>Resampled draws repeat some points, so an effective size takes about this many for each.</summary>
+    public const double DrawsPerEss = 2;
+
+    /// <summary>Unless a goal calls for more, which would mostly repeat points.</summary>
+    private const int MaxDraws = 1 << 17;
+
+    /// <summary>Enough for each mode's mass and mean, where fewer draws are wanted.</summary>
+    private const int MinDescribed = 1 << 10;
+
+    /// <param name="context">The run.</param>
+    /// <param name="integrand">The posterior; null for replicas that explore themselves.</param>
+    /// <param name="names">The columns of a draw.</param>
+    /// <param name="estimate">With at least one weight.</param>
+    /// <param name="groups">Its modes, if they are known.</param>
+    /// <param name="count">The draws wanted.</param>
+    public Resampled(
+        RunContext context, Integrand? integrand, IReadOnlyList<string> names, Estimate estimate, ModeGroups? groups, int count)
+    {
+        var sample = (Source = estimate).Sample;
+        var random = context.Streams(StreamPurpose.Modes).SplitAt(-1);
+        var described = Math.Max(count, MinDescribed);
+        var (points, weights) = sample.Weighted;
+
+        // Resampling within modes, in turn, gives each its share of the draws to within one.
+        var labels = groups?.Label(points) ?? new int[sample.Count];
+        int[] byMode = [.. Enumerable.Range(0, sample.Count).OrderBy(n => labels[n])];
+        var picks = Array.ConvertAll(
+            WeightedPoints.Resample(Array.ConvertAll(byMode, n => weights[n]), described, random), n => byMode[n]);
+        for (var i = 0; i < picks.Length; i++)
+        {
+            var other = i + random.NextInt(picks.Length - i);
+            (picks[i], picks[other]) = (picks[other], picks[i]);
+        }
+
+        // A model on the unit cube has a flat prior there.
+        var withPrior = integrand?.Original.Space.IsUnbounded != false;
+        var table = new Table("draws", 1 + names.Count, null);
+        var row = new double[table.Width];
+        var places = picks.Select(n => (ReadOnlyMemory<double>)sample.Place(n).ToArray());
+        foreach (var draw in PointWriter.Describe(integrand?.Model, places, random.Split(), _ => true))
+        {
+            var n = picks[table.Count];
+            row[0] = withPrior ? sample.LogPosterior(n) : sample[n, Sample.LogLikelihood];
+            draw.CopyTo(row.AsMemory(1));
+            table.Append(row);
+        }
+
+        Draws = new(table, 0, count, ["lp__"], names)
+        {
+            Kinship = new(Array.ConvertAll(picks[..count], n => (int)sample[n, Sample.Family])),
+        };
+        Modes = integrand is null ? [] : Mode.Of(
+            integrand.Model,
+            table.Rows(0, described).Select(values => values[1..]),
+            Array.ConvertAll(picks, n => labels[n]),
+            Space.Filled(described, 1));
+    }
+
+    public Estimate Source { get; }
+
+    public Draws Draws { get; }
+
+    public IReadOnlyDictionary<string, ParameterSummary> Parameters => field ??= DrawSummary.Of(Draws);
+
+    public Mode[] Modes { get; }
+
+    /// <summary>As many draws as the weights are worth. Even unsound ones give a hundred, to look at.</summary>
+    public static int CountFor(double size, Goals goals) =>
+        (int)Math.Clamp(size, 100, Math.Max(MaxDraws, (2 * DrawsPerEss * goals.Ess) ?? 0));
+
+    /// <summary>The weighted points themselves, as draws.</summary>
+    public static Draws Weighted(RunContext context, Model model, Sample sample)
+    {
+        var total = LogSpace.Sum(sample.Column(Sample.LogWeight));
+        var table = new Table("weighted points", 2 + model.Names.Count, null);
+        var row = new double[table.Width];
+        var places = Enumerable.Range(0, sample.Count).Select(n => (ReadOnlyMemory<double>)sample.Place(n).ToArray());
+        foreach (var draw in PointWriter.Describe(model, places, context.Streams(StreamPurpose.SavedDraw), _ => false))
+        {
+            var n = (int)table.Count;
+            (row[0], row[1]) = (sample[n, Sample.LogWeight] - total, sample[n, Sample.LogLikelihood]);
+            draw.CopyTo(row.AsMemory(2));
+            table.Append(row);
+        }
+
+        return new(table, 0, table.Count, ["log_weight__", "log_likelihood__"], model.Names);
+    }
+}

@@ -1,0 +1,209 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>
+/// A posterior in unbounded coordinates, with the workers that evaluate it and the budget that they share. All the
+/// engine's calls of a model pass through <see cref="Run"/>. Every method is collective, and every rank keeps the same
+/// state.
+/// </summary>
+internal sealed class Integrand
+{
+    /// <summary>Beyond this score lies 1e-12 of the prior, where few models have ever been tried.</summary>
+    private const double UsualHorizon = 7;
+
+    /// <summary>How far a posterior may reach beyond its densest point, in scores, which have unit width at most.</summary>
+    private const double Margin = 4;
+
+    /// <summary>Evens out tasks of unequal cost.</summary>
+    private const int TasksPerThread = 16;
+
+    private readonly RunContext _context;
+    private readonly RandomStream _streams;
+    private readonly bool[] _isScore;
+    private readonly List<Probe?> _probes = [];
+    private double _horizon = UsualHorizon;
+    private long _calls;
+
+    /// <param name="context">The run.</param>
+    /// <param name="original">The user's model.</param>
+    /// <param name="streams">Split for each call of <see cref="Run"/>, and then for each item.</param>
+    public Integrand(RunContext context, Model original, RandomStream streams)
+    {
+        (_context, _streams, Original) = (context, streams, original);
+        _isScore = [.. Enumerable.Range(0, original.Dimension).Select(original.Space.IsBounded)];
+        Tail = new(original);
+    }
+
+    /// <summary>Does one item, and writes what has come of it.</summary>
+    public delegate Move Work(int item, Probe probe, ArraySegment<double> row);
+
+    public Model Original { get; }
+
+    public PriorTail Tail { get; }
+
+    public Model Model => Tail.Extended;
+
+    public Space Space => Model.Space;
+
+    public int Dimension => Model.Dimension;
+
+    /// <summary>Whether the prior is normalised and can be drawn from.</summary>
+    public bool HasPrior => Model.Prior.Kind == ReferenceKind.Exact;
+
+    /// <summary>The most workers kept busy, and the size of a vectorised model's batch.</summary>
+    public required int Width { get; init; }
+
+    /// <summary>Whether a failure of the model only makes its point impossible. In the search it always does.</summary>
+    public required bool SurvivesFailures { get; init; }
+
+    /// <summary>The most evaluations. It is never passed.</summary>
+    public required long Limit { get; init; }
+
+    public long Evaluations { get; private set; }
+
+    public long Left => Limit - Evaluations;
+
+    /// <summary>Of the latest <see cref="Run"/>: the items that ran out of allowance, and those that met a failure.</summary>
+    public (int Spent, int Failed, string? FirstFailure) Latest { get; private set; }
+
+    public void Keep(Archive archive)
+    {
+        Evaluations = archive.Keep("evaluations", Evaluations);
+        _calls = archive.Keep("calls", _calls);
+        _horizon = archive.Keep("horizon", _horizon);
+    }
+
+    /// <summary>Whether a coordinate is the normal score of a bounded one.</summary>
+    public bool IsScore(int coordinate) => _isScore[coordinate];
+
+    /// <summary>A stream that nothing else has.</summary>
+    public RandomStream NextStream() => _streams.SplitAt(_calls++);
+
+    /// <summary>Lets draws go as far into the prior's tails as a point that is known to matter, and a little more.</summary>
+    public void Include(ReadOnlySpan<double> place)
+    {
+        for (var i = 0; i < place.Length; i++)
+        {
+            _horizon = _isScore[i] ? double.MaxNumber(_horizon, Math.Abs(place[i]) + Margin) : _horizon;
+        }
+    }
+
+    /// <summary>Likewise, for the densest point of a sample.</summary>
+    public Sample Include(Sample sample)
+    {
+        var best = 0;
+        for (var n = 1; n < sample.Count; n++)
+        {
+            best = sample.LogPosterior(n) > sample.LogPosterior(best) ? n : best;
+        }
+
+        Include(sample.Count > 0 && double.IsFinite(sample.LogPosterior(best)) ? sample.Place(best) : []);
+        return sample;
+    }
+
+    public bool IsWithinHorizon(double[] place)
+    {
+        for (var i = 0; i < place.Length; i++)
+        {
+            if (Math.Abs(place[i]) > _horizon && _isScore[i])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>One draw from a proposal, or from the prior if it is null. Not collective.</summary>
+    public void Draw(Proposal? proposal, RandomStream random, Span<double> place)
+    {
+        try
+        {
+            (proposal ?? Model.Prior).Draw(random, place);
+        }
+        catch (Exception error) when (Failures.IsModels(error))
+        {
+            throw new ModelFailureException($"Drawing from the prior failed: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Fresh draws from a proposal, or from the prior if it is null, with their importance weights.</summary>
+    public Sample Draw(Proposal? proposal, int count)
+    {
+        var sample = Evaluate(count, (_, probe) => probe.Draw(proposal));
+        var logWeights = proposal is null ? sample.Column(Sample.LogLikelihood) : sample.LogWeightsUnder(proposal);
+        for (var n = 0; n < count; n++)
+        {
+            sample[n, Sample.Tilt] = sample[n, Sample.LogWeight] = logWeights[n];
+        }
+
+        return sample;
+    }
+
+    /// <summary>The points at which some moves leave their probes, equally weighted.</summary>
+    public Sample Evaluate(int count, Func<int, Probe, Move> move, bool isSearch = false) => Include(new Sample(
+        Dimension,
+        Run(count, Sample.Head + Dimension, isSearch, Left, async (item, probe, row) =>
+        {
+            await move(item, probe);
+            Sample.Write(probe.Current, 0, row);
+            row[Sample.Family] = item;
+        })));
+
+    /// <summary>
+    /// Does some items, which share a budget equally, and gives every rank their rows. Each has its own stream, so
+    /// nothing depends on who does which.
+    /// </summary>
+    public double[] Run(int count, int rowWidth, bool isSearch, long budget, Work work)
+    {
+        var (team, streams) = (_context.Team, NextStream());
+        var allowance = Math.Min(budget, Left) / Math.Max(1, count);
+        var each = Model.IsBatched ? Width : _context.Threads == 1 ? 1 : TasksPerThread * _context.Threads;
+
+        // With a whole number of tasks for each rank, item i is done on rank i mod size.
+        var tasks = (int)Math.Min(count, (long)team.Size * Math.Min(each, (Width + team.Size - 1) / team.Size));
+        double[] rows = new double[count * rowWidth], tallies = new double[tasks * 4];
+        var failures = new string?[tasks];
+        _probes.AddRange(new Probe?[Math.Max(0, tasks - _probes.Count)]);
+        _context.ForEach(tasks, async task =>
+        {
+            var probe = _probes[task] ??= new(this, _context.CreateWalker(Model, new(0)));
+            double used = 0, spent = 0, failed = 0, firstFailed = count;
+            for (var item = task; item < count; item += tasks)
+            {
+                _context.Grace.StopIfOverdue();
+                probe.Begin(streams, item, allowance, isSearch);
+                var row = new ArraySegment<double>(rows, item * rowWidth, rowWidth);
+                await work(item, probe, row);
+                _context.Options.StateObserver?.Invoke(_calls, item, Checksum.Add(0, row));
+                (used, spent) = (used + probe.Used, spent + (probe.IsSpent ? 1 : 0));
+                if (probe.Failure is not null && failed++ == 0)
+                {
+                    (firstFailed, failures[task]) = (item, probe.Failure);
+                }
+            }
+
+            ((ReadOnlySpan<double>)[used, spent, failed, firstFailed]).CopyTo(tallies.AsSpan(4 * task));
+        });
+        team.ShareRows(rows, rowWidth);
+        team.ShareRows(tallies, 4);
+        Count(tallies, failures);
+        return rows;
+    }
+
+    private void Count(double[] tallies, string?[] failures)
+    {
+        int spent = 0, failed = 0, first = 0;
+        for (var task = 0; task < failures.Length; task++)
+        {
+            Evaluations += (long)tallies[4 * task];
+            spent += (int)tallies[(4 * task) + 1];
+            failed += (int)tallies[(4 * task) + 2];
+            first = tallies[(4 * task) + 3] < tallies[(4 * first) + 3] ? task : first;
+        }
+
+        var messages = failed == 0 ? null : _context.Team.Share(State.Pack(writer => writer.Write(failures[first] ?? "")));
+        Latest = (spent, failed, messages is null ? null : State.Unpack(messages[first % messages.Length]).ReadString());
+    }
+}

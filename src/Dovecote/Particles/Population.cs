@@ -1,0 +1,150 @@
+namespace Dovecote;
+
+/// <summary>
+/// Sequential Monte Carlo (Del Moral et al. 2006) from a reference to the posterior, in independent replicates. A lead
+/// population goes with them, and alone chooses each power and tunes the moves. So each replicate's estimate of Z is
+/// unbiased, as if its schedule had been fixed beforehand (Syed et al. 2024). Every method is collective.
+/// </summary>
+/// <param name="mover">Runs the chains.</param>
+/// <param name="lead">The particles of the lead.</param>
+/// <param name="each">Those of each replicate; 0 for the lead alone.</param>
+internal sealed class Population(Mover mover, int lead, int each)
+{
+    public const string Stage = "annealing";
+
+    /// <summary>Their scatter gives the error to a fifth of itself, and each is still large enough to resample.</summary>
+    public const int Replicates = 16;
+
+    /// <summary>Each power is as high as leaves the lead's weights this share of their effective size.</summary>
+    private const double KeptShare = 0.75;
+
+    /// <summary>For each chain, from the reference. They cost about as much as a step of an explorer.</summary>
+    private const int FirstDraws = 16;
+
+    /// <summary>The lead, and then each replicate. Before the first power, the lead alone.</summary>
+    private Sample? _particles;
+
+    /// <summary>The lead's weighted states at the present power.</summary>
+    private Sample? _history;
+
+    /// <summary>The log of the lead's estimate so far, and then of each replicate's.</summary>
+    private double[] _logZs = new double[each == 0 ? 1 : 1 + Replicates];
+
+    /// <summary>The draws from the reference that it takes to find a possible one.</summary>
+    private int _tries = 1;
+
+    public double Beta { get; private set; }
+
+    public string Moves => mover.Moves;
+
+    public int Steps { get; private set; }
+
+    /// <summary>The replicates' estimate once the posterior has been explored, or the lead's if it is alone.</summary>
+    public Estimate? Result { get; private set; }
+
+    private int Count => lead + (Replicates * each);
+
+    public void Keep(Archive archive)
+    {
+        archive.Keep("mover", mover.Keep);
+        _particles = archive.Keep("particles", _particles, Sample.Keep);
+        _history = archive.Keep("history", _history, Sample.Keep);
+        _logZs = archive.Keep("log z", _logZs);
+        _tries = archive.Keep("tries", _tries);
+        Beta = archive.Keep("beta", Beta);
+        Steps = archive.Keep("steps", Steps);
+    }
+
+    /// <summary>Moves, reweighs and resamples. False, with nothing changed, if the budget ran out.</summary>
+    public bool Step(RandomStream random)
+    {
+        if (_particles is null)
+        {
+            return Start();
+        }
+
+        // The lead may not show a rare, high tilt that is soon to matter, so the power at most doubles. A rise too small
+        // to change it would never end.
+        var rise = WeightedPoints.Power(_particles.Column(Sample.Tilt)[..lead], 1, KeptShare);
+        var next = Math.Min(1, Beta + (Beta == 0 ? rise : Math.Clamp(rise, Beta / 1000, Beta)));
+        if (Beta > 0)
+        {
+            mover.Tune(_history!, Beta);
+        }
+
+        var repeats = Beta == 0 ? Math.Max(FirstDraws, 2 * _tries) : 1;
+        if (mover.Advance(Beta == 0 ? null : _particles, Count, new(Beta, next, repeats, lead)) is not var (ends, visited))
+        {
+            return false;
+        }
+
+        if (Beta == 1)
+        {
+            Result = Conclude(visited);
+            return true;
+        }
+
+        _history = ends.States is null ? ends.Take(0, lead).Join(visited.Take(0, lead * Mover.Kept)) : ends.Take(0, lead);
+        (_particles, Beta, Steps) = (Resample(ends, random), next, Steps + 1);
+        return true;
+    }
+
+    /// <summary>Draws the lead from the reference, trying harder each time until half of it is possible.</summary>
+    private bool Start()
+    {
+        if (mover.Advance(null, lead, new(0, 0, _tries, lead)) is not var (ends, _))
+        {
+            return false;
+        }
+
+        var (possible, draws) = (ends.Column(Sample.LogWeight).Count(double.IsFinite), (long)_tries * lead);
+        if (possible == 0 && draws >= Limits.StartingAttempts)
+        {
+            throw Failures.NoStart(draws);
+        }
+
+        (_particles, _tries) = 2 * possible >= lead || draws >= 10L * Limits.StartingAttempts ? (ends, _tries) : (null, 4 * _tries);
+        return true;
+    }
+
+    private (int First, int Count) Group(int group) => group == 0 ? (0, lead) : (lead + ((group - 1) * each), each);
+
+    /// <summary>Each group keeps to itself, and takes its mean weight into its estimate.</summary>
+    private Sample Resample(Sample ends, RandomStream random)
+    {
+        var (logWeights, picks) = (ends.Column(Sample.LogWeight), new int[Count]);
+        for (var group = 0; group < _logZs.Length; group++)
+        {
+            var (first, count) = Group(group);
+            var own = logWeights.AsSpan(first, count);
+            _logZs[group] += LogSpace.Sum(own) - Math.Log(count);
+            foreach (var (n, pick) in WeightedPoints.Resample(WeightedPoints.FromLogs(own), count, random).Index())
+            {
+                picks[first + n] = first + pick;
+            }
+        }
+
+        return ends.Pick(picks);
+    }
+
+    private Estimate Conclude(Sample visited)
+    {
+        var skipped = each == 0 ? 0 : 1;
+        var sample = visited.Take(skipped * lead * Mover.Kept, (Count - (skipped * lead)) * Mover.Kept);
+        var rows = sample.Count / (_logZs.Length - skipped);
+        for (var n = 0; n < sample.Count; n++)
+        {
+            sample[n, Sample.LogWeight] = _logZs[skipped + (n / rows)] - Math.Log(rows);
+        }
+
+        if (each > 0)
+        {
+            return new(_logZs[1..], sample.Thin(int.MaxValue), isAnnealed: true);
+        }
+
+        // For want of replicates, each first particle's descendants are taken as one (Chan and Lai 2013).
+        var shares = new double[lead];
+        Array.ForEach(sample.Column(Sample.Family), family => shares[(int)family] += (double)lead / sample.Count);
+        return new(Array.ConvertAll(shares, share => _logZs[0] + Math.Log(share)), sample.Thin(int.MaxValue), isAnnealed: true);
+    }
+}

@@ -1,0 +1,81 @@
+using Dovecote.Explorers;
+
+namespace Dovecote;
+
+/// <summary>Where climbs start. Each method leaves a probe there, or at an impossible point if it finds no start.</summary>
+internal static class ClimbStarts
+{
+    /// <summary>A start that is impossible or on a plateau is drawn again, so often.</summary>
+    private const int MaxDraws = 32;
+
+    /// <summary>
+    /// The points from which a hop takes the best, one of which is likely to fall in a basin of 0.2%; and those that
+    /// tell whether the rest are worth making.
+    /// </summary>
+    private const int HopDraws = 1024, FirstHopDraws = 48;
+
+    /// <summary>The parameters of one part of a model, which may have to move together, are seldom more.</summary>
+    private const int MaxHopWidth = 5;
+
+    /// <summary>
+    /// A draw from a proposal, or from the prior if it is null. Two draws with one log-likelihood are on a plateau, as a
+    /// penalty outside an allowed region gives, and no slope leads off it.
+    /// </summary>
+    public static async Move Draw(Probe probe, Proposal? proposal)
+    {
+        var first = double.NaN;
+        for (var draw = 0; draw < MaxDraws && probe is { IsSpent: false, Failure: null }; draw++)
+        {
+            await probe.Draw(proposal);
+            first = draw == 0 ? probe.Current.LogLikelihood : first;
+            if (double.IsFinite(probe.Value) && probe.Current.LogLikelihood != first)
+            {
+                return;
+            }
+        }
+
+        probe.Current.LogDensity = double.NegativeInfinity;
+    }
+
+    /// <summary>
+    /// A hop (Wales and Doye 1997): the best of many points outside a peak that differ from it in one coordinate, and
+    /// perhaps in some that follow it. Where peaks are countless, few draws lead to a heavy one, but its rivals often
+    /// share most of its coordinates. It stays at the peak if that coordinate shows nothing but the peak's own slopes.
+    /// </summary>
+    public static async Move Hop(Probe probe, Proposal? proposal, LocalMaximum peak, int coordinate)
+    {
+        var (space, place, best) = (probe.Space, new double[probe.Dimension], peak.Place);
+        List<double> distances = [];
+        double highest = double.NegativeInfinity, distanceOfBest = 0;
+        for (var draw = 1; draw <= HopDraws && !probe.IsSpent; draw++)
+        {
+            // A phase means little once its frequency has changed, so in turn none follow, the angles do, or all do.
+            var turn = draw <= FirstHopDraws ? 0 : draw % 3;
+            var end = coordinate + (turn == 2 ? 2 + probe.Random.NextInt(MaxHopWidth - 1) : MaxHopWidth);
+            probe.Integrand.Draw(proposal, probe.Random, place);
+            for (var i = 0; i < place.Length; i++)
+            {
+                var follows = i > coordinate && i < end && (turn == 2 || (turn == 1 && space.IsPeriodic(i)));
+                place[i] = i == coordinate || follows ? place[i] : peak.Place[i];
+            }
+
+            // A peak's own slopes stay above the other peaks to about twice the radius of its bulk.
+            if (peak.Shape.Distance(place, space) is var distance && distance > 4 * Component.BulkDistance(place.Length))
+            {
+                await probe.At(place);
+                distances.Add(distance);
+                (highest, distanceOfBest, best) =
+                    probe.Value > highest ? (probe.Value, distance, [.. place]) : (highest, distanceOfBest, best);
+            }
+
+            // On a single slope the best point is one of the nearest.
+            if (draw == FirstHopDraws && distances.Count(other => other < distanceOfBest) < 2)
+            {
+                best = peak.Place;
+                break;
+            }
+        }
+
+        await probe.At(best);
+    }
+}
