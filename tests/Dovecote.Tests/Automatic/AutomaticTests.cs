@@ -21,21 +21,20 @@ public class AutomaticTests
         var run = AutomaticSampling.Run(Pair10);
 
         AssertEvidence(0, run.Evidence, 0.05);
-        Assert.Equal(["importance", "nested"], run.Stages.Select(stage => stage.Method));
+        Assert.Equal(["importance", "smc"], run.Stages.Select(stage => stage.Method));
         Assert.Equal(run.Stages[0].Evidence, run.Evidence);
-        Assert.InRange(run.Evaluations - run.Stages.Sum(stage => stage.Evaluations), 1, 256);
+        Assert.InRange(run.Evaluations - run.Stages.Sum(stage => stage.Evaluations), 0, 256);
         Assert.All(run.Parameters.Values, x => Assert.True(x.Ess >= 1000));
         Assert.Equal(2, run.Modes.Count);
         Assert.Empty(run.Warnings);
     }
 
     [Fact]
-    public void Countless_modes_go_to_nested_sampling_which_is_run_to_the_goals()
+    public void Countless_modes_go_to_a_fallback_which_is_run_to_the_goals()
     {
         var run = AutomaticSampling.Run(Eggs);
 
         AssertEvidence(EggsLogZ, run.Evidence, 0.05);
-        Assert.Equal(["importance", "nested"], run.Stages.Select(stage => stage.Method));
         Assert.Contains("does not suit", run.Stages[1].Reason);
         Assert.All(run.Parameters.Values, x => Assert.True(x.Ess >= 1000));
     }
@@ -43,13 +42,12 @@ public class AutomaticTests
     [Fact]
     public void Mass_that_only_the_check_finds_sends_the_run_to_the_fallback()
     {
-        // With no search, importance sampling settles in one of these modes. The check's pilot run starts in both.
+        // With no search, importance sampling settles in one of these modes. The check starts in both.
         var model = Model.FromDensity(6, x => LogSpace.Add(LogNormals(x, -1, 0.01), LogNormals(x, 1, 0.01)));
 
         var run = AutomaticSampling.Run(model, new() { Search = 0 });
 
-        Assert.Equal(["importance", "nested", "nested"], run.Stages.Select(stage => stage.Method));
-        Assert.StartsWith("the check has", run.Stages[2].Reason);
+        Assert.Contains(run.Stages, stage => stage.Reason.StartsWith("the check", StringComparison.Ordinal));
         AssertEvidence(Math.Log(2), run.Evidence, 0.05);
     }
 
@@ -86,7 +84,7 @@ public class AutomaticTests
         {
             Store = store,
             Cancellation = stop.Token,
-            Progress = progress => (progress.Stage == NestedRun.DrawingStage ? stop : null)?.Cancel(),
+            Progress = progress => (progress.Stage == Population.Stage ? stop : null)?.Cancel(),
         }));
         Assert.Equal(expected, Key(store.Finish(() => AutomaticSampling.Run(model, options with { Store = store }))));
     }

@@ -20,7 +20,7 @@ public class JumpTests
     {
         var run = AutomaticSampling.Run(Signals(byArrays));
 
-        Assert.Equal(["importance", "jumps"], run.Stages.Select(stage => stage.Method));
+        Assert.Equal("smc", run.ChosenMethod);
         Assert.Contains("3 parts of the model can change places", run.Stages[1].Reason);
         AssertEvidence(3 * Math.Log(PartMass), run.Evidence, 0.05);
         Assert.All(run.Parameters.Values, x => Assert.True(x.Ess >= 1000));
@@ -39,14 +39,14 @@ public class JumpTests
 
         var expected = Key(AutomaticSampling.Run(model, options));
 
-        Assert.StartsWith("jumps", expected);
+        Assert.StartsWith("smc", expected);
         Assert.Equal(expected, Key(ManyThreads.Run(2, options, many => AutomaticSampling.Run(model, many))));
         Assert.All(
             ThreadRanks.Run(2, ranks => AutomaticSampling.Run(model, options with { Communicator = ranks })),
             run => Assert.Equal(expected, Key(run)));
         Assert.Equal(expected, Key(AutomaticSampling.Run(
             Model.FromTransform(7, null, new InBatches(model.Likelihood), model.Options), options)));
-        foreach (var stage in (string[])[JumpRun.Annealing, JumpRun.Jumping])
+        foreach (var stage in (string[])[PeakSearch.Stage, Population.Stage])
         {
             using var stop = new CancellationTokenSource();
             Assert.ThrowsAny<OperationCanceledException>(() => AutomaticSampling.Run(model, options with
@@ -65,7 +65,7 @@ public class JumpTests
     {
         var run = AutomaticSampling.Run(Signals(byArrays: false), new() { Search = 200, MaxEvaluations = 600_000 });
 
-        Assert.Equal("jumps", run.Stages[^1].Method);
+        Assert.Equal("smc", run.Stages[^1].Method);
         Assert.InRange(run.Evaluations, 1, 600_000);
         Assert.Contains(run.Warnings, warning => warning.Contains("larger"));
     }

@@ -14,6 +14,7 @@ public sealed class PeriodicGoalTests
 
     [Theory]
     [InlineData("importance")]
+    [InlineData("smc")]
     [InlineData("nested")]
     [InlineData("pt")]
     [InlineData("mcmc")]
@@ -22,6 +23,8 @@ public sealed class PeriodicGoalTests
         RunResult Run(int seed) => method switch
         {
             "importance" => ImportanceSampling.Run(Angle, new() { Seed = seed, TargetError = 0.1, TargetEss = Goal }),
+            "smc" => SequentialMonteCarlo.Run(
+                Angle, new() { Seed = seed, Particles = 128, Search = 0, TargetError = 0.2, TargetEss = Goal }),
             "nested" => NestedSampling.Run(
                 Angle, new() { Seed = seed, LivePoints = 50, Search = 0, Refine = false, TargetEss = Goal }),
             "pt" => ParallelTempering.Run(

@@ -120,7 +120,8 @@ public class NestedOutputTests
         double[] values = [.. Enumerable.Range(0, 2000 * dimension).Select(i =>
             i % dimension == 0 ? 1e-6 * (random.NextNormal() + (i < 400 * dimension ? 30 : 0)) : random.NextNormal())];
 
-        var labels = ModeFinder.Label(new(dimension, values), Space.Real(dimension), random);
+        var points = new PointSet(dimension, values);
+        var labels = ModeGroups.Of(WeightedPoints.Equal(points), Space.Real(dimension)).Label(points);
 
         Assert.Equal([400, 1600], labels.CountBy(label => label).Select(mode => mode.Value));
     }

@@ -148,7 +148,7 @@ public class SearchTests
 
     [Theory]
     [InlineData(PeakSearch.Stage)]
-    [InlineData(Refiner.Stage)]
+    [InlineData(Crosscheck.Stage)]
     public void A_run_that_is_stopped_after_the_sampler_resumes_to_the_same_digest(string stage)
     {
         using var store = new InterruptingStore();

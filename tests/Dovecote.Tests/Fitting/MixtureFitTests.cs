@@ -1,4 +1,4 @@
-namespace Dovecote.Tests.Refining;
+namespace Dovecote.Tests.Fitting;
 
 public class MixtureFitTests
 {
@@ -16,9 +16,9 @@ public class MixtureFitTests
     {
         var points = Points(3000, 20, (n, i) => _random.NextNormal() + (i == 7 && n % 2 == 0 ? 50 : 0));
 
-        var mixture = MixtureFit.Fit(points, [.. Enumerable.Range(0, 3000).Select(n => n % 2 == 0 ? 1.0 : 4)], _random);
+        var mixture = Fit(points, [.. Enumerable.Range(0, 3000).Select(n => n % 2 == 0 ? 1.0 : 4)]);
 
-        Assert.Equal(0.2, mixture.Weights.Where((_, k) => mixture.Components[k].Centre[7] > 25).Sum(), 1e-3);
+        Assert.Equal(0.2, mixture.Weights.Where((_, k) => mixture.Components[k].Shape.Centre[7] > 25).Sum(), 1e-3);
     }
 
     [Fact]
@@ -26,7 +26,7 @@ public class MixtureFitTests
     {
         var mixture = Fit(Points(2000, 2, (n, _) => _random.NextNormal() * (n % 2 == 0 ? 1e-4 : 1)));
 
-        Assert.Equal(0.5, mixture.Weights.Where((_, k) => mixture.Components[k].Scales[0] < 1e-3).Sum(), 0.01);
+        Assert.Equal(0.5, mixture.Weights.Where((_, k) => mixture.Components[k].Shape.Scales[0] < 1e-3).Sum(), 0.01);
     }
 
     [Fact]
@@ -36,7 +36,7 @@ public class MixtureFitTests
         var mixture = Fit(Points(
             2000, 10, (_, i) => 1e6 + (i == 9 ? along + (1e-4 * _random.NextNormal()) : along = _random.NextNormal())));
 
-        Assert.InRange(Assert.Single(mixture.Components).Factor![^1], 0.8e-4, 1.2e-4);
+        Assert.InRange(Assert.Single(mixture.Components).Shape.Factor![^1], 0.8e-4, 1.2e-4);
     }
 
     [Theory]
@@ -58,16 +58,16 @@ public class MixtureFitTests
     {
         var mixture = Fit(Points(1000, dimension, (n, _) => (_random.NextNormal() * (1 + (n % 3))) + (20 * (n % 3))));
         var points = Points(7, dimension, (n, _) => Math.Pow(10, n - 1) * _random.NextNormal());
-        var density = new MixtureDensity(Columns.Of(points));
 
-        density.Evaluate(mixture);
+        var densities = mixture.LogDensities(points);
 
         Assert.True(mixture.Components.Length > 1);
-        Assert.All(Enumerable.Range(0, 7), n => Assert.Equal(mixture.Evaluate(points[n]), density.LogDensity(n), 1e-8));
+        Assert.All(Enumerable.Range(0, 7), n => Assert.Equal(mixture.Evaluate(points[n]), densities[n], 1e-8));
     }
 
     private static PointSet Points(int count, int dimension, Func<int, int, double> value) =>
         new(dimension, [.. Enumerable.Range(0, count * dimension).Select(i => value(i / dimension, i % dimension))]);
 
-    private EllipticalMixture Fit(PointSet points) => MixtureFit.Fit(points, null, _random);
+    private static ProposalMixture Fit(PointSet points, double[]? weights = null) => MixtureFit.Fit(
+        new(points, weights ?? Space.Filled(points.Count, 1)), Space.Real(points.Dimension), bends: false);
 }

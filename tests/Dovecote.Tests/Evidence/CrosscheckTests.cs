@@ -1,8 +1,8 @@
 using static Dovecote.Tests.Tempering.Problems;
 
-namespace Dovecote.Tests.Refining;
+namespace Dovecote.Tests;
 
-public class RefinerTests
+public class CrosscheckTests
 {
     private const long Budget = 40_000;
 
@@ -24,23 +24,6 @@ public class RefinerTests
         Assert.InRange(run.Refinement.Evaluations, 1, Budget);
         Assert.Equal(run.Evaluations, run.Refinement.Evaluations);
     }
-
-    [Fact]
-    public void A_mixture_that_misses_a_mode_is_refused_though_its_weights_look_sound() =>
-        Within(TwoModes, context =>
-        {
-            var random = new RandomStream(1);
-            var near = WeightedPoints.Thin(Sample(0), null, MixtureFit.MaxPoints, random);
-            var both = WeightedPoints.Thin(Sample(0.2), null, MixtureFit.MaxPoints, random);
-            var refiner = new Refiner(context, TwoModes, both, SamplerDraws.FitTo(near, random), [], random);
-
-            refiner.Run(Budget, Budget);
-
-            Assert.Null(refiner.Weights.Fault);
-            AssertEvidence(Math.Log(0.8), refiner.Estimate, 0.005);
-            Assert.Contains("misses 20% of the draws", refiner.Fault);
-            return new();
-        });
 
     [Fact]
     public void Draws_that_miss_a_mode_disagree_with_the_sampler_which_stands_with_a_warning()
@@ -111,20 +94,6 @@ public class RefinerTests
     public void Refinement_can_be_turned_off() =>
         Assert.Null(NestedSampling.Run(Coin, new() { LivePoints = 20, Refine = false }).Refinement);
 
-    [Theory]
-    [InlineData(-0.5)]
-    [InlineData(0.3)]
-    [InlineData(0.9)]
-    public void Pareto_k_is_the_shape_of_the_tail(double shape)
-    {
-        var random = new RandomStream(1);
-        double[] weights =
-            [.. Enumerable.Range(0, 100_000).Select(_ => (Math.Pow(random.NextOpen(), -shape) - 1) / shape)];
-
-        Assert.Equal(
-            shape, ParetoTail.Shape(weights), 4 * (1 + Math.Abs(shape)) / Math.Sqrt(3 * Math.Sqrt(weights.Length)));
-    }
-
     private static PointSet Sample(double farShare)
     {
         var random = new RandomStream(7);
@@ -133,7 +102,7 @@ public class RefinerTests
     }
 
     private static NestedResult Refine(Model model, PointSet draws, Evidence sampler, int climbs = 0) =>
-        Within(model, context =>
+        RunContext.Execute(model, new NestedOptions(), new(NestedMethod.Instance), context =>
         {
             var table = new Table("draws", 1 + draws.Dimension, null);
             for (var n = 0; n < draws.Count; n++)
@@ -146,17 +115,23 @@ public class RefinerTests
                 SamplerEvidence = sampler,
                 Draws = new(table, 0, table.Count, ["lp__"], model.Names),
             };
-            var output = new SamplerOutput(model, model, WeightedPoints.Thin(draws, null, draws.Count, new(1)))
+            var output = new SamplerOutput(model, model, WeightedPoints.Equal(draws))
             {
                 Search = climbs,
                 Refines = true,
                 OwnOutputs = "The draws",
                 MaxEvaluations = 4 * Budget,
             };
-            new Crosscheck(context, output, result).Run();
+            new Crosscheck(context).Run(new Finished(), output, result);
             return result;
         });
 
-    private static NestedResult Within(Model model, Func<RunContext, NestedResult> work) =>
-        RunContext.Execute(model, new NestedOptions(), new(NestedMethod.Instance), work);
+    private sealed class Finished : IResumable
+    {
+        public void Save(BinaryWriter writer)
+        {
+        }
+
+        public RunResult? Snapshot() => null;
+    }
 }

@@ -1,7 +1,7 @@
 using Dovecote.Testing;
 using static Dovecote.Tests.Tempering.Problems;
 
-namespace Dovecote.Tests.Importance;
+namespace Dovecote.Tests.Running;
 
 public sealed class JournalTests : IDisposable
 {

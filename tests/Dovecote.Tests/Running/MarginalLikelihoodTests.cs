@@ -2,7 +2,7 @@ using Dovecote.Distributions;
 using Dovecote.Tests.Tempering;
 using static Dovecote.Tests.Tempering.Problems;
 
-namespace Dovecote.Tests;
+namespace Dovecote.Tests.Running;
 
 public class MarginalLikelihoodTests
 {
@@ -13,6 +13,7 @@ public class MarginalLikelihoodTests
     {
         ["run"] = target => AutomaticSampling.Run(target),
         ["importance"] = target => ImportanceSampling.Run((Model)target),
+        ["smc"] = target => SequentialMonteCarlo.Run(target),
         ["nested"] = target => NestedSampling.Run(target),
         ["pt"] = target => ParallelTempering.Run(target),
     };

@@ -1,4 +1,4 @@
-namespace Dovecote.Tests.Refining;
+namespace Dovecote.Tests;
 
 public class ModelComparisonTests
 {

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Dovecote.Explorers;
 
-namespace Dovecote.Tests;
+namespace Dovecote.Tests.Methods;
 
 /// <summary>What every method declares, and how checkpoints recognise its runs.</summary>
 public class MethodTests
@@ -36,7 +36,7 @@ public class MethodTests
 
         Assert.Equal(reports.Select(report => report.Fraction).Order(), reports.Select(report => report.Fraction));
         Assert.InRange(reports.Find(report => report.Stage == PeakSearch.Stage)!.Fraction, 0.6, 0.8);
-        Assert.InRange(reports.Find(report => report.Stage == Refiner.Stage)!.Fraction, 0.8, 0.9);
+        Assert.InRange(reports.Find(report => report.Stage == Crosscheck.Stage)!.Fraction, 0.8, 0.9);
     }
 
     [Theory]

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Dovecote.Distributions;
 using static Dovecote.Tests.Tempering.Problems;
 
-namespace Dovecote.Tests;
+namespace Dovecote.Tests.Running;
 
 /// <summary>A run tests a log prior against its sampler before it starts.</summary>
 public class PriorCheckTests
