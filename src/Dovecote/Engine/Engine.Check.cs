@@ -73,7 +73,7 @@ internal sealed partial class Engine
             Peaks = knowsPeaks ? HeavyPeaks : [],
         };
 
-    private Elliptical[] HeavyPeaks => Array.ConvertAll(Search.Peaks.Heavy, peak => peak.Top.Shape);
+    private Elliptical[] HeavyPeaks => Search.Peaks.AreTooMany ? [] : Array.ConvertAll(Search.Peaks.Heavy, peak => peak.Top.Shape);
 
     /// <summary>A step of the population from the prior.</summary>
     private bool Witness()

@@ -95,7 +95,7 @@ internal sealed partial class Engine
             || (Learning.RecentRounds > 2 * MinRounds && !Learning.IsTempering && Learning.RecentDraws > 3000 * Learning.BestSize));
 
     private bool WantsLearning => _plan.Estimates && _estimator is null && DrawsLeft > 0 && !HasGivenUp && !Search.Peaks.AreTooMany
-        && (Learning.IsTempering || (!IsShort && (Learning.RecentRounds < MinRounds || Learning.RecentDraws < Knob.D * DrawsNeeded * (1 - (Learning.Pilot?.EffectiveSize / Learning.Pilot?.Count ?? 0)))));
+        && (Learning.IsTempering || (!IsShort && (Learning.RecentRounds < MinRounds || Learning.RecentDraws < (Learning.HasLongTails ? 2 : 1) * DrawsNeeded * (1 - (Learning.Pilot?.Efficiency ?? 0)))));
 
     /// <summary>
     /// Peaks join a fit once that is sound, or at the end of the tempering. A narrow posterior would take that many more
@@ -359,7 +359,7 @@ internal sealed partial class Engine
     {
         if (IsByLearning && _plan.Particles is null)
         {
-            var draws = Math.Max(DrawsNeeded, Math.Max(Knob.E * Learning.RecentDraws / 2, 2 * (_earlier?.Count ?? 0)));
+            var draws = Math.Max(DrawsNeeded, Math.Max(Learning.RecentDraws / 2, 2 * (_earlier?.Count ?? 0)));
             return new WeightEstimator(Integrand, Reference!, Goals, (long)Math.Min(draws, DrawsLeft));
         }
 

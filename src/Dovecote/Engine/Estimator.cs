@@ -69,8 +69,8 @@ internal sealed class WeightEstimator : Estimator
         _failures > HarmlessFailures * Estimate?.Count ? (_failures, _firstFailure!) : null;
 
     /// <summary>The draws that a proposal needs, by a sound pilot.</summary>
-    public static double Needed(Estimate pilot, Goals goals) => Margin * pilot.Count * Math.Max(
-        Math.Pow((pilot.Evidence.Error / goals.Error) ?? 0, 2), (Resampled.DrawsPerEss * goals.Ess / pilot.EffectiveSize) ?? 0);
+    public static double Needed(Estimate pilot, Goals goals) => Margin * pilot.Count / pilot.EffectiveSize * Math.Max(
+        ((1 - pilot.Efficiency) / goals.Error / goals.Error) ?? 0, (Resampled.DrawsPerEss * goals.Ess) ?? 0);
 
     public override void Keep(Archive archive)
     {

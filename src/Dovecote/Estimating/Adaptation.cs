@@ -10,7 +10,7 @@ namespace Dovecote;
 internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 {
     /// <summary>Each round adds this share to the draws, so the fits cost only the logarithm of the run.</summary>
-    private const double Growth = 0.3;
+    private const double Growth = 0.08;
 
     /// <summary>A round learns from weights of which this share are effective, or are made so by tempering.</summary>
     private const double EffectiveShare = 0.25;
@@ -23,6 +23,9 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
     /// <summary>Above this share of effective draws, more components would cost more than they save.</summary>
     private const double GoodEfficiency = 0.6;
+
+    /// <summary>A good fit to a nearly normal posterior gives no weight of this many times the mean.</summary>
+    private const double LongTailWeight = 5;
 
     private WeightedPoints? _pool;
 
@@ -47,6 +50,9 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
     /// <summary>The largest effective size of a round since then.</summary>
     public double BestSize { get; private set; }
+
+    /// <summary>Whether a fit that had settled has still met a weight far above the mean.</summary>
+    public bool HasLongTails { get; private set; }
 
     /// <summary>Null unless the pilot is sound.</summary>
     public Coverage? Coverage => Pilot is not { IsSound: true } ? null
@@ -73,6 +79,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         Rounds = archive.Keep("rounds", Rounds);
         RecentRounds = archive.Keep("recent rounds", RecentRounds);
         RecentDraws = archive.Keep("recent draws", RecentDraws);
+        HasLongTails = archive.Keep("long tails", HasLongTails);
         BestSize = archive.Keep("best size", BestSize);
     }
 
@@ -89,18 +96,40 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         Learn(Estimate.Of(integrand.Draw(proposal, count)));
     }
 
+    /// <summary>
+    /// Gives more say to the points of the lowest and the highest density, by the arcsine law of their rank. The fit then
+    /// goes on along a ridge or down a funnel well past the mass that matters, for a fifth of its efficiency.
+    /// </summary>
+    private static void StressExtremes(Sample sample, double[] weights)
+    {
+        var (below, total) = (0.0, Vectors.Sum(weights));
+        foreach (var n in Enumerable.Range(0, sample.Count).OrderBy(sample.LogPosterior))
+        {
+            var share = weights[n] / total;
+            var rank = below + (share / 2);
+            below += share;
+            weights[n] = share > 0 ? share / Math.Pow(rank, 0.7) / Math.Pow(Math.Max(share / 2, 1 - rank), 0.3) : 0;
+        }
+    }
+
     /// <summary>Refits to some draws from the latest proposal, which become the pilot.</summary>
     public void Learn(Estimate round)
     {
         var logWeights = round.Sample.Column(Sample.LogWeight);
         var size = integrand.Dimension;
-        var share = IsTempering ? EffectiveShare : Knob.Off.Contains("mirror") ? 0 : Math.Min(EffectiveShare, 2.0 * ComponentMembers.MinCount(size) / round.Count);
-        var power = WeightedPoints.Power(logWeights, IsTempering ? 1 : Knob.F, share);
+        var share = IsTempering ? EffectiveShare : Math.Min(EffectiveShare, 2.0 * ComponentMembers.MinCount(size) / round.Count);
+        var power = WeightedPoints.Power(logWeights, 1, share);
         BestSize = Math.Max(BestSize, round.EffectiveSize);
         (Rounds, RecentRounds, RecentDraws) = (Rounds + 1, RecentRounds + 1, RecentDraws + round.Count);
 
         // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.
         var weights = WeightedPoints.FromLogs(logWeights, power);
+        HasLongTails |= !IsTempering && RecentRounds > 2 && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
+        if (HasLongTails)
+        {
+            StressExtremes(round.Sample, weights);
+        }
+
         var limit = Vectors.Sum(weights) / Math.Sqrt(round.Count);
         weights = Array.ConvertAll(weights, weight => Math.Min(weight, limit));
         if (weights.Length > 0)

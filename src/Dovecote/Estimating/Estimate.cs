@@ -44,7 +44,7 @@ internal sealed class Estimate
         // A Pareto tail holds k / (1 - k) times the largest weight beyond it, which the variance has yet to show.
         var k = Math.Min(ParetoK, MaxParetoK);
         var unseen = k > 0 ? (k + Knob.A) / (1 - k) / _sum : 0;
-        Evidence = new(LogLargest + Math.Log(_sum / Count), size > 0 ? Math.Sqrt(variance + (unseen * unseen)) : 1);
+        Evidence = new(LogLargest + Math.Log(_sum / Count), size > 0 && Count > 1 ? Math.Sqrt(variance + (unseen * unseen)) : 1);
     }
 
     public Sample Sample { get; }
@@ -58,6 +58,9 @@ internal sealed class Estimate
 
     /// <summary>That of the sample's weights.</summary>
     public double EffectiveSize { get; }
+
+    /// <summary>The share of plain importance weights that are effective.</summary>
+    public double Efficiency => EffectiveSize / Count;
 
     /// <summary>The log of the largest replicate.</summary>
     public double LogLargest { get; }

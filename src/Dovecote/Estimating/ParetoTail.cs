@@ -53,7 +53,7 @@ internal static class ParetoTail
         }
 
         Array.Sort(sample);
-        var floor = sample[Math.Max(0, sample.Length - (2 * count / Stride) - 10)];
+        var floor = sample is [] ? 0 : sample[Math.Max(0, sample.Length - (2 * count / Stride) - 10)];
         var largest = new List<double>();
         foreach (var weight in weights)
         {
@@ -64,7 +64,7 @@ internal static class ParetoTail
         }
 
         largest.Sort();
-        var cutoff = largest[Math.Max(0, largest.Count - count - 1)];
+        var cutoff = largest.ElementAtOrDefault(Math.Max(0, largest.Count - count - 1));
         return [.. largest.Where(weight => weight > cutoff).Select(weight => weight - cutoff)];
     }
 }

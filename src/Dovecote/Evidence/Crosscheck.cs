@@ -110,9 +110,10 @@ internal sealed class Crosscheck
     /// <summary>The engine's plan, and why it has no refinement, as a clause, if one was wanted.</summary>
     private (Plan Plan, string? Obstacle) PlanFor(SamplerOutput output, WeightedPoints draws, Evidence? evidence)
     {
-        // An engine that was saved goes on, unless the sampler has since.
+        // An engine that was saved goes on, unless the sampler has since and there is room to do as well again.
         var own = _context.Totals().Evaluations - _spent.Earlier - _spent.Own;
-        (_spent, _saved) = own == _spent.Sampler ? (_spent, _saved) : ((own, _spent.Earlier + _spent.Own, 0), null);
+        var goesOn = own == _spent.Sampler || (_spent.Own > 0 && output.MaxEvaluations - _context.Totals().Evaluations < 2 * _spent.Own);
+        (_spent, _saved) = goesOn ? (_spent with { Sampler = own }, _saved) : ((own, _spent.Earlier + _spent.Own, 0), null);
         var limit = output.MaxEvaluations - own - _spent.Earlier;
         var isPenalty = evidence is { Error: 0, LogZ: < Estimate.HighestPenalty };
         var obstacle = !output.Refines ? null

@@ -12,14 +12,16 @@ internal static class Defence
     private const double Widening = 2.5;
 
     /// <summary>The most components in each defence, since each costs as much as a fitted one.</summary>
-    private const int MaxCopied = 8;
+    private const int MaxCopied = 16;
 
     /// <param name="fit">The components.</param>
     /// <param name="broad">Stands in for the prior.</param>
     /// <param name="needsGradient">Leaves out the long tails, which have none.</param>
     public static ProposalMixture Defended(this ProposalMixture fit, ProposalMixture broad, bool needsGradient = false)
     {
-        var heaviest = fit.Heaviest(MaxCopied);
+        // Square roots favour the light components, which lie at the edges.
+        var copied = fit.Heaviest(MaxCopied);
+        var heaviest = new ProposalMixture(copied.Parts.Select((part, k) => (Math.Sqrt(copied.Weights[k]), part)));
         var equal = Knob.Off.Contains("equal") ? 0 : EqualShare;
         return new(
         [

@@ -13,7 +13,39 @@ internal sealed class Jumps(Guide guide, ProposalMixture broad)
     private readonly BlockProposal _whole =
         new([.. Enumerable.Range(0, guide.Joint.Components[0].Space.Dimension)], guide.Whole(broad, needsGradient: true));
 
-    public Move OfWhole(Walker walker, Point proposed) => Redraw(_whole, walker, proposed);
+    /// <summary>
+    /// A chain's jumps of the whole point, to be made one at a time. They are all drawn first, since a mixture's density
+    /// is many times cheaper in blocks.
+    /// </summary>
+    public Func<Move> OfWhole(Walker walker, Point proposed, int count)
+    {
+        var size = proposed.Position.Length;
+        var values = new double[count * size];
+        for (var n = 0; n < count; n++)
+        {
+            _whole.Proposal.Draw(walker.Random, values.AsSpan(n * size, size));
+        }
+
+        var (logDensities, made) = (_whole.Proposal.LogDensities(new(size, values)), 0);
+        var (known, logKnown) = (Space.Filled(size, double.NaN), 0.0);
+        return async () =>
+        {
+            values.AsSpan(made * size, size).CopyTo(proposed.Position);
+            var logProposed = logDensities[made++];
+            await walker.Evaluate(proposed);
+            if (double.IsFinite(proposed.LogDensity))
+            {
+                var here = walker.Current.Position;
+                logKnown = here.AsSpan().SequenceEqual(known) ? logKnown : _whole.Proposal.Evaluate(here);
+                here.CopyTo(known, 0);
+                if (MetropolisHastings.Accept(walker, proposed, proposed.LogDensity - walker.Current.LogDensity + logKnown - logProposed))
+                {
+                    walker.Current.Position.CopyTo(known, 0);
+                    logKnown = logProposed;
+                }
+            }
+        };
+    }
 
     /// <summary>Redraws a part, or now and then exchanges two.</summary>
     public async Move OfPart(Walker walker, Point proposed)

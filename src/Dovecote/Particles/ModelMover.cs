@@ -65,6 +65,7 @@ internal sealed class ModelMover(Integrand integrand, Explorer explorer, Proposa
             probe.Level = LevelAt(step.Beta);
             probe.Restore(starts is null ? state : starts.Row(item));
             var record = new ChainRecord(row, Kinds, moves.Length, step.LogWeight(probe.Current.Tilt), probe.Random);
+            var jump = jumps?.OfWhole(probe, proposed, moves.Count(kind => kind == 1));
             foreach (var kind in moves)
             {
                 // A replicate that has found no possible point stays as it is.
@@ -72,7 +73,7 @@ internal sealed class ModelMover(Integrand integrand, Explorer explorer, Proposa
                 await (starts is null ? probe.Draw(Reference)
                     : !double.IsFinite(probe.Value) || probe.IsSpent ? Move.Done
                     : kind == 0 ? kernel!.Advance(probe, _tuning)
-                    : kind == 1 ? jumps!.OfWhole(probe, proposed)
+                    : kind == 1 ? jump!()
                     : jumps!.OfPart(probe, proposed));
                 var logWeight = step.LogWeight(probe.Current.Tilt);
                 if (record.Add(kind, probe.Used - used, logWeight) is var use && use != default)

@@ -33,6 +33,9 @@ internal sealed class Population(Mover mover, int lead, int each)
     /// <summary>The draws from the reference that it takes to find a possible one.</summary>
     private int _tries = 1;
 
+    /// <summary>The lead may not show a rare, high tilt that is soon to matter, so a rise is at most twice the last.</summary>
+    private double _maxRise = 1;
+
     public double Beta { get; private set; }
 
     public string Moves => mover.Moves;
@@ -51,6 +54,7 @@ internal sealed class Population(Mover mover, int lead, int each)
         _history = archive.Keep("history", _history, Sample.Keep);
         _logZs = archive.Keep("log z", _logZs);
         _tries = archive.Keep("tries", _tries);
+        _maxRise = archive.Keep("max rise", _maxRise);
         Beta = archive.Keep("beta", Beta);
         Steps = archive.Keep("steps", Steps);
     }
@@ -63,10 +67,9 @@ internal sealed class Population(Mover mover, int lead, int each)
             return Start();
         }
 
-        // The lead may not show a rare, high tilt that is soon to matter, so the power at most doubles. A rise too small
-        // to change it would never end.
-        var rise = WeightedPoints.Power(_particles.Column(Sample.Tilt)[..lead], 1, KeptShare);
-        var next = Math.Min(1, Beta + (Beta == 0 ? rise : Math.Clamp(rise, Beta / 1000, Beta)));
+        // A rise too small to change the power would never end.
+        var rise = Math.Max(Beta / 1000, WeightedPoints.Power(_particles.Column(Sample.Tilt)[..lead], _maxRise, KeptShare));
+        var next = Math.Min(1, Beta + rise);
         if (Beta > 0)
         {
             mover.Tune(_history!, Beta);
@@ -84,6 +87,15 @@ internal sealed class Population(Mover mover, int lead, int each)
             return true;
         }
 
+        // The chains see far more than their starts did, and may show that the rise was too large.
+        var logWeights = ends.Column(Sample.LogWeight)[..lead];
+        if (WeightedPoints.Power(logWeights, 1, KeptShare * KeptShare) < 1 && rise > Beta / 1000)
+        {
+            _maxRise = (next - Beta) / 4;
+            return true;
+        }
+
+        _maxRise = Math.Min(1, 2 * rise);
         _history = ends.States is null ? ends.Take(0, lead).Join(visited.Take(0, lead * Mover.Kept)) : ends.Take(0, lead);
         (_particles, Beta, Steps) = (Resample(ends, random), next, Steps + 1);
         return true;
