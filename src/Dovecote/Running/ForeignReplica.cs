@@ -57,17 +57,21 @@ internal sealed class ForeignReplica : IDisposable
             return 1;
         });
 
+    /// <summary>Explores with a temperature's tuning, or improves that. A replica with none just explores.</summary>
     public void Explore(Level level, ArraySegment<double> tuning, bool tunes) =>
         _tally.Evaluations += Guard(level, (level.Beta, tuning, tunes), static (self, step) =>
         {
-            var replica = (IWrappedReplica)self.Replica;
-            if (step.tunes)
+            if (step.tuning.Count == 0)
             {
-                replica.Tune(step.Beta, step.tuning);
+                self.Replica.Explore(step.Beta, self.Random);
+            }
+            else if (step.tunes)
+            {
+                ((IWrappedReplica)self.Replica).Tune(step.Beta, step.tuning);
             }
             else
             {
-                replica.Explore(step.Beta, step.tuning);
+                ((IWrappedReplica)self.Replica).Explore(step.Beta, step.tuning);
             }
 
             return 1;

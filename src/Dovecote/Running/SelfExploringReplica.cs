@@ -52,14 +52,7 @@ internal sealed class SelfExploringReplica(ForeignReplica foreign) : Replica(for
         _logDensity = null;
         for (var step = 0; step < steps; step++)
         {
-            if (tuning.Count > 0)
-            {
-                foreign.Explore(level, tuning, tunes: false);
-            }
-            else
-            {
-                foreign.Explore(level);
-            }
+            foreign.Explore(level, tuning, tunes: false);
         }
 
         return Move.Done;

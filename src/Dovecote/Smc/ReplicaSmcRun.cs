@@ -19,20 +19,28 @@ internal sealed class ReplicaSmcRun : IResumable
     {
         InvalidInputException.ThrowUnless(
             source is { ReferenceNeedsMcmc: false, HasEvidence: true },
-            "Sequential Monte Carlo starts from fresh draws of a proper reference, which these replicas cannot make. Use pt.");
+            "Sequential Monte Carlo starts from fresh draws of a proper reference, which these replicas cannot " +
+            "make. Use pt.");
         (_context, _goals, _limit) = (context, goals, limit);
         _pool = new(
             context,
             source,
             ReplicaAbilities.Save | ReplicaAbilities.Reseed,
-            "Sequential Monte Carlo needs replicas that can save and load their state, and be reseeded so that copies part " +
-            "ways. Give the worker the capability shared or threshold (in C#, implement ISaveableReplica), or use pt.");
+            "Sequential Monte Carlo needs replicas that can save and load their state, and be reseeded so that " +
+            "copies part ways. Give the worker the capability shared or threshold (in C#, implement " +
+            "ISaveableReplica), or use pt.");
         _estimator = Create(particles);
         if (context.Checkpoints.Saved is { } saved)
         {
             Archive.Load(saved, Keep);
         }
     }
+
+    /// <summary>A sound estimate gives way only to another.</summary>
+    private Estimate? Best =>
+        _earlier is { IsSound: true } && _estimator.Estimate is not { IsSound: true }
+            ? _earlier
+            : _estimator.Estimate ?? _earlier;
 
     public SmcResult Finish()
     {
@@ -51,7 +59,8 @@ internal sealed class ReplicaSmcRun : IResumable
 
             if (_estimator is { Due: 0, Estimate: { IsSound: true } estimate })
             {
-                _estimator.LeastEss = _context.Team.Broadcast(writer => writer.Write(Goals.LeastEss(Resample(estimate).Parameters))).ReadDouble();
+                _estimator.LeastEss = _context.Team.Broadcast(
+                    writer => writer.Write(Goals.LeastEss(Resample(estimate).Parameters))).ReadDouble();
             }
 
             _context.Checkpoints.Reach(this);
@@ -62,7 +71,7 @@ internal sealed class ReplicaSmcRun : IResumable
 
     public void Save(BinaryWriter writer) => Archive.Save(writer, Keep);
 
-    public RunResult? Snapshot() => (_estimator.Estimate ?? _earlier) is null ? null : Result(Ending.Going);
+    public RunResult? Snapshot() => Best is null ? null : Result(Ending.Going);
 
     private void Keep(Archive archive)
     {
@@ -79,11 +88,12 @@ internal sealed class ReplicaSmcRun : IResumable
             return;
         }
 
-        (_earlier, _estimator) = (_estimator.Estimate, Create(_estimator.Larger() ?? _estimator.Particles));
+        (_earlier, _estimator) = (Best, Create(_estimator.Larger() ?? _estimator.Particles));
     }
 
     private AnnealingEstimator Create(int particles) =>
-        new AnnealingEstimator(() => new ReplicaMover(_context, _pool, _limit), _pool.NextStream, _goals).Begin(particles);
+        new AnnealingEstimator(() => new ReplicaMover(_context, _pool, _limit), _pool.NextStream, _goals)
+            .Begin(particles);
 
     private Resampled Resample(Estimate estimate) =>
         new(_context, null, _pool.Names, estimate, null, Resampled.CountFor(estimate.EffectiveSize, _goals));
@@ -97,7 +107,7 @@ internal sealed class ReplicaSmcRun : IResumable
 
     private SmcResult Result(Ending ending)
     {
-        var estimate = _estimator.Estimate ?? _earlier;
+        var estimate = Best;
         var findings = new Findings(ending, estimate, estimate?.Doubt ?? Doubt.NotReached);
         var verdict = Verdict.From(findings, _goals, _context.Options.Spelling, isAlone: false);
         return new(findings, _estimator.Particles, isFromPrior: true)
