@@ -107,7 +107,8 @@ internal sealed class NestedRun : IResumable
     {
         while (_stage != Stage.Done)
         {
-            if (_stage == Stage.Climbing && isSpent())
+            // A mostly impossible prior takes many draws to fill, and two points are enough to report on.
+            if ((_stage == Stage.Climbing || (Batch.IsFirst && _live.Count > 1)) && isSpent())
             {
                 _context.Checkpoints.Reach(this, save: true);
                 return false;

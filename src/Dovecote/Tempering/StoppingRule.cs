@@ -13,7 +13,7 @@ internal sealed class StoppingRule(RunContext context, TemperingPlan plan)
     {
         var hasGoal = Options.TargetEss is not null || Options.TargetError is not null;
         return rounds.Count >= plan.Rounds
-            || ExpectedAfterNext(rounds) > Options.MaxEvaluations
+            || (Options.MaxEvaluations is { } limit && ExpectedAfterNext(rounds) > limit)
             || (hasGoal && rounds.Count >= FirstTrustedRound
                 && context.Team.Broadcast(writer => writer.Write(!Shortfalls(rounds[^1], draws.Target(rounds)).Any()))
                 .ReadBoolean());
@@ -34,6 +34,7 @@ internal sealed class StoppingRule(RunContext context, TemperingPlan plan)
         }
     }
 
-    private static long ExpectedAfterNext(List<RoundSummary> rounds) =>
-        rounds[^1].Evaluations + (2 * (rounds[^1].Evaluations - (rounds.Count > 1 ? rounds[^2].Evaluations : 0)));
+    /// <summary>An extended run has also paid for a refinement since its last round. Collective.</summary>
+    private long ExpectedAfterNext(List<RoundSummary> rounds) => context.Totals().Evaluations
+        + (2 * (rounds[^1].Evaluations - (rounds.Count > 1 ? rounds[^2].Evaluations : 0)));
 }
