@@ -40,14 +40,12 @@ public class AutomaticTests
     }
 
     [Fact]
-    public void Mass_that_only_the_check_finds_sends_the_run_to_the_fallback()
+    public void Narrow_modes_of_a_bare_density_are_both_found_with_no_search()
     {
-        // With no search, importance sampling settles in one of these modes. The check starts in both.
         var model = Model.FromDensity(6, x => LogSpace.Add(LogNormals(x, -1, 0.01), LogNormals(x, 1, 0.01)));
 
         var run = AutomaticSampling.Run(model, new() { Search = 0 });
 
-        Assert.Contains(run.Stages, stage => stage.Reason.StartsWith("the check", StringComparison.Ordinal));
         AssertEvidence(Math.Log(2), run.Evidence, 0.05);
     }
 

@@ -16,18 +16,35 @@ public class JumpTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Parts_that_change_places_are_found_in_either_layout_and_weighed_by_jumps(bool byArrays)
+    public void Parts_that_change_places_are_weighed_by_jumps_in_either_layout(bool byArrays)
     {
         var run = AutomaticSampling.Run(Signals(byArrays));
 
         Assert.Equal("smc", run.ChosenMethod);
-        Assert.Contains("3 parts of the model can change places", run.Stages[1].Reason);
         AssertEvidence(3 * Math.Log(PartMass), run.Evidence, 0.05);
         Assert.All(run.Parameters.Values, x => Assert.True(x.Ess >= 1000));
         Assert.Equal(0.5, run.Draws.Rows().Average(x => x[1] < x[byArrays ? 2 : 3] ? 1.0 : 0), 0.03);
         Assert.Equal(0.05, run.Parameters["x.1"].Sd, 0.005);
         Assert.Empty(run.Warnings);
     }
+
+    [Theory]
+    [InlineData(false, "1 2, 3 4, 5 6; 0")]
+    [InlineData(true, "1 4, 2 5, 3 6; 0")]
+    public void The_parts_are_told_from_the_models_values(bool byArrays, string expected) =>
+        RunContext.Execute(Signals(byArrays), new NestedOptions(), new(NestedMethod.Instance), context =>
+        {
+            Integrand integrand =
+                new(context, Signals(byArrays), new(1)) { Width = 1, Limit = 10_000, SurvivesFailures = false };
+            var draws = integrand.Draw(null, 5000);
+
+            // On the floor, any two coordinates can change places.
+            var parts = Parts.Find(integrand, draws.Pick(WeightedPoints.Resample(draws.Weighted.Weights, 8, new(1))));
+
+            Assert.Equal(expected, string.Join("; ", parts.Kinds.Select(
+                kind => string.Join(", ", kind.Select(part => string.Join(' ', part))))));
+            return new NestedResult();
+        });
 
     [Fact]
     public void Threads_ranks_batches_and_interruption_change_nothing()

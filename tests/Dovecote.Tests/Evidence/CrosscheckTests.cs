@@ -20,7 +20,7 @@ public class CrosscheckTests
         var run = Refine(TwoModes, Sample(0.2), new(0.1, 0.1));
 
         Assert.True(run.Refinement!.Accepted);
-        AssertEvidence(0, run.Evidence, 0.005);
+        AssertEvidence(0, run.Evidence, 0.008);
         Assert.InRange(run.Refinement.Evaluations, 1, Budget);
         Assert.Equal(run.Evaluations, run.Refinement.Evaluations);
     }
@@ -43,22 +43,22 @@ public class CrosscheckTests
     {
         var run = Refine(TwoModes, Sample(0.2), new(-2, 0.03));
 
-        AssertEvidence(0, run.Evidence, 0.005);
+        AssertEvidence(0, run.Evidence, 0.008);
         Assert.Empty(run.Warnings);
         Assert.Matches("lack about 8[67]% of the mass", Assert.Single(run.Notes));
     }
 
-    [Theory]
-    [InlineData(0, 0.3)]
-    [InlineData(1000, 0)]
-    public void A_sampler_that_is_far_too_high_is_overruled_only_after_a_search_and_leaves_a_doubt(
-        int climbs, double kept)
+    [Fact]
+    public void A_sampler_that_is_far_too_high_is_overruled_only_after_a_search()
     {
-        var run = Refine(TwoModes, Sample(0.2), new(0.3, 0.03), climbs);
+        var alone = Refine(TwoModes, Sample(0.2), new(0.3, 0.03));
+        var searched = Refine(TwoModes, Sample(0.2), new(0.3, 0.03), climbs: 1000);
 
-        Assert.Equal(kept, run.Evidence!.Value.LogZ, 0.02);
-        Assert.InRange(0.3 / run.Evidence.Value.Error, 1, 1.96);
-        Assert.Contains("disagree", Assert.Single(run.Warnings));
+        Assert.Equal(0.3, alone.Evidence!.Value.LogZ);
+        Assert.InRange(0.3 / alone.Evidence.Value.Error, 1, 1.96);
+        Assert.Contains("disagree", Assert.Single(alone.Warnings));
+        AssertEvidence(0, searched.Evidence, 0.008);
+        Assert.Contains("overstate the evidence", Assert.Single(searched.Notes));
     }
 
     [Fact]

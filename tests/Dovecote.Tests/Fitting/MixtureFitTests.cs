@@ -56,7 +56,7 @@ public class MixtureFitTests
     [InlineData(101)]
     public void The_density_at_many_points_equals_that_at_each(int dimension)
     {
-        var mixture = Fit(Points(1000, dimension, (n, _) => (_random.NextNormal() * (1 + (n % 3))) + (20 * (n % 3))));
+        var mixture = Fit(Points(3000, dimension, (n, _) => (_random.NextNormal() * (1 + (n % 3))) + (20 * (n % 3))));
         var points = Points(7, dimension, (n, _) => Math.Pow(10, n - 1) * _random.NextNormal());
 
         var densities = mixture.LogDensities(points);

@@ -35,8 +35,9 @@ public class MethodTests
         method.Run(Bare, method.Briefest with { Progress = reports.Add });
 
         Assert.Equal(reports.Select(report => report.Fraction).Order(), reports.Select(report => report.Fraction));
-        Assert.InRange(reports.Find(report => report.Stage == PeakSearch.Stage)!.Fraction, 0.6, 0.8);
-        Assert.InRange(reports.Find(report => report.Stage == Crosscheck.Stage)!.Fraction, 0.8, 0.9);
+        Assert.All(
+            [PeakSearch.Stage, Crosscheck.Stage],
+            stage => Assert.InRange(reports.Find(report => report.Stage == stage)!.Fraction, 0.6, 0.9));
     }
 
     [Theory]

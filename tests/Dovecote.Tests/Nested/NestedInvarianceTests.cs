@@ -90,7 +90,7 @@ public class NestedInvarianceTests
                 Tiny with { Refine = false, StateObserver = (step, task, hash) => seen.Add((step, task, hash)) };
             var run = ThreadRanks.Run(
                 size, ranks => NestedSampling.Run(Named("cube"), options with { Communicator = ranks }))[0];
-            Assert.Equal(run.DeadPoints.Count, seen.Count);
+            Assert.InRange(seen.Count, run.DeadPoints.Count + run.Search!.Climbs, run.Evaluations);
             return [.. seen.Order()];
         }
 

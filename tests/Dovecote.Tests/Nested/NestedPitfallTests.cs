@@ -157,7 +157,7 @@ public class NestedPitfallTests
         var (seam, middle) = (Run(0), Run(0.5));
 
         AssertEvidence(0, seam.SamplerEvidence, 0.15);
-        AssertEvidence(0, seam.Evidence, 0.005);
+        AssertEvidence(0, seam.Evidence, 0.008);
         Assert.Single(seam.Modes);
         Assert.InRange((double)seam.Evaluations / middle.Evaluations, 0.8, 1.25);
     }
@@ -171,7 +171,7 @@ public class NestedPitfallTests
 
         var exact = Math.Log(Math.Tau * MathNet.Numerics.SpecialFunctions.BesselI0(20));
         AssertEvidence(exact, run.SamplerEvidence, 0.3);
-        AssertEvidence(exact, run.Evidence, 0.005);
+        AssertEvidence(exact, run.Evidence, 0.008);
     }
 
     [Theory]

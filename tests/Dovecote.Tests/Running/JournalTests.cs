@@ -1,12 +1,15 @@
-using Dovecote.Testing;
+using Dovecote.Tests.Methods;
 using static Dovecote.Tests.Tempering.Problems;
 
 namespace Dovecote.Tests.Running;
 
+/// <summary>A costly model pays for nothing twice, wherever it is stopped.</summary>
 public sealed class JournalTests : IDisposable
 {
     /// <summary>The calls with which each start checks its model.</summary>
     private const int Checks = 20;
+
+    private const int StoppedAt = 2500;
 
     private readonly InterruptingStore _store = new();
     private int _calls;
@@ -20,28 +23,47 @@ public sealed class JournalTests : IDisposable
     [InlineData(true)]
     public void A_tighter_goal_pays_only_for_what_it_adds(bool withGradient)
     {
-        var model = Counted(withGradient);
-        var first = ImportanceSampling.Run(model, new() { TargetError = 0.02, Store = _store });
-        _calls = 0;
+        var first = ImportanceSampling.Run(Costly(withGradient), new() { TargetError = 0.02, Store = _store });
 
-        var second = ImportanceSampling.Run(model, new() { TargetError = 0.005, Store = _store });
+        var second = ImportanceSampling.Run(Costly(withGradient), new() { TargetError = 0.005, Store = _store });
 
         Assert.InRange(_calls, 1000, second.Evaluations - first.Evaluations + Checks);
-        var straight = ImportanceSampling.Run(model, new() { TargetError = 0.005 });
-        Assert.Equal((straight.Digest, straight.Evaluations), (second.Digest, second.Evaluations));
+        AssertEvidence(0, second.Evidence, 0.005);
+        var straight = ImportanceSampling.Run(Costly(withGradient), new() { TargetError = 0.005 });
+        Assert.InRange(second.Evaluations, 1, 1.5 * straight.Evaluations);
+        Assert.Empty(Files);
+    }
+
+    [Theory]
+    [InlineData("importance", false)]
+    [InlineData("importance", true)]
+    [InlineData("run", false)]
+    [InlineData("smc", false)]
+    public void A_run_that_is_stopped_within_a_step_pays_only_for_the_rest(string method, bool withGradient)
+    {
+        var request = new Request(Search: 32) { Store = _store };
+        var straight = (request with { Store = null }).Run(method, Costly(withGradient));
+        var all = _calls;
+        Assert.Throws<OperationCanceledException>(() => request.Run(method, Costly(withGradient, StoppedAt)));
+
+        var resumed = request.Run(method, Costly(withGradient));
+
+        Assert.Equal((straight.Digest, straight.Evaluations), (resumed.Digest, resumed.Evaluations));
+        Assert.InRange(_calls, 1, all - StoppedAt + Checks);
     }
 
     [Fact]
     public void Ranks_of_another_number_find_what_was_paid_for()
     {
-        var model = Counted(withGradient: false);
-        ImportanceResult On(int size) => ThreadRanks.Run(
-            size, ranks => ImportanceSampling.Run(model, new() { Store = _store, Communicator = ranks }))[0];
-        var first = On(3);
-        _calls = 0;
+        var straight = ImportanceSampling.Run(Costly());
+        StopEarly();
+        var model = Costly();
 
-        Assert.Equal(first.Digest, On(2).Digest);
-        Assert.InRange(_calls, 1, 2 * Checks);
+        var resumed = ThreadRanks.Run(
+            3, ranks => ImportanceSampling.Run(model, new() { Store = _store, Communicator = ranks }))[0];
+
+        Assert.Equal(straight.Digest, resumed.Digest);
+        Assert.InRange(_calls, 1, straight.Evaluations - StoppedAt + (3 * Checks));
     }
 
     [Theory]
@@ -51,8 +73,8 @@ public sealed class JournalTests : IDisposable
     [InlineData("empty")]
     public void A_damaged_journal_costs_evaluations_and_changes_nothing(string damage)
     {
-        var model = Counted(withGradient: false);
-        var first = ImportanceSampling.Run(model, new() { Store = _store });
+        var straight = ImportanceSampling.Run(Costly());
+        StopEarly();
         var path = Assert.Single(Files);
         var bytes = File.ReadAllBytes(path);
         bytes[^4] ^= 1;
@@ -63,18 +85,27 @@ public sealed class JournalTests : IDisposable
             "garbage" => [.. bytes.Select(_ => (byte)0xfe)],
             _ => [],
         });
-        _calls = 0;
 
-        Assert.Equal(first.Digest, ImportanceSampling.Run(model, new() { Store = _store }).Digest);
-        Assert.InRange(_calls, Checks, first.Evaluations + Checks);
+        Assert.Equal(straight.Digest, ImportanceSampling.Run(Costly(), new() { Store = _store }).Digest);
+        Assert.InRange(_calls, straight.Evaluations - StoppedAt, straight.Evaluations + Checks);
     }
 
-    private Model Counted(bool withGradient)
+    private void StopEarly() => Assert.Throws<OperationCanceledException>(
+        () => ImportanceSampling.Run(Costly(stopAt: StoppedAt), new() { Store = _store }));
+
+    /// <summary>Starts the count of calls again. Only the first are slow, as a run judges the cost by them.</summary>
+    private Model Costly(bool withGradient = false, int stopAt = -1)
     {
+        _calls = 0;
         double Value(ReadOnlySpan<double> x)
         {
-            Interlocked.Increment(ref _calls);
-            return LogNormals(x, 3, 0.5);
+            var call = Interlocked.Increment(ref _calls);
+            if (call < 3 * Checks)
+            {
+                Thread.Sleep(1);
+            }
+
+            return call == stopAt ? throw new OperationCanceledException() : LogNormals(x, 3, 0.5);
         }
 
         return Model.FromDensity(3, LogFunction.From(Value, !withGradient ? null : (x, gradient) =>

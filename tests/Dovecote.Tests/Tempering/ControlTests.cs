@@ -49,12 +49,12 @@ public class ControlTests
     [Fact]
     public void Paths_and_all_chains_agree_with_the_targets_draws()
     {
-        var run = ParallelTempering.Run(Coin, new() { Rounds = 7, Chains = 5, KeepAllChains = true });
+        var run = ParallelTempering.Run(Coin, new() { Rounds = 7, Chains = 5, Refine = false, KeepAllChains = true });
 
         Assert.Equal(5 * 128, run.AllChains!.Count);
         Assert.Equal(run.Draws["x.1"], run.AllChains["x.1"].Where((_, row) => row % 5 == 4));
         Assert.Equal(run.Rounds[^1].Legs[0].Betas, run.AllChains["beta__"].Take(5));
-        Assert.Equal(ParallelTempering.Run(Coin, new() { Rounds = 7, Chains = 5 }).Digest, run.Digest);
+        Assert.Equal(ParallelTempering.Run(Coin, new() { Rounds = 7, Chains = 5, Refine = false }).Digest, run.Digest);
         Assert.All(
             Enumerable.Range(0, 128),
             scan => Assert.Equal([0, 1, 2, 3, 4], run.ReplicaPaths.Select(path => path[scan]).Order()));

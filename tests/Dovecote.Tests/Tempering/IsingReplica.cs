@@ -3,7 +3,7 @@ using System.Numerics;
 namespace Dovecote.Tests.Tempering;
 
 /// <summary>A 4 by 4 Ising torus held in the bits of one number, explored by single flips.</summary>
-internal sealed class IsingReplica(RandomStream start) : IDrawableReplica, ISaveableReplica
+internal sealed class IsingReplica(RandomStream start, Action? onStep = null) : IDrawableReplica, ISaveableReplica
 {
     private const double Coupling = 0.6;
 
@@ -20,6 +20,7 @@ internal sealed class IsingReplica(RandomStream start) : IDrawableReplica, ISave
 
     public void Explore(double beta, RandomStream random)
     {
+        onStep?.Invoke();
         _spins = beta == 0 ? random.NextInt(1 << 16) : _spins;
         for (var flips = 0; beta > 0 && flips < 32; flips++)
         {
