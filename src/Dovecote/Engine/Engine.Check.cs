@@ -64,13 +64,14 @@ internal sealed partial class Engine
         });
     }
 
-    private AnnealingEstimator CreateCheck() => new AnnealingEstimator(() => CreateMover(null, knowsPeaks: false), Integrand.NextStream, default)
+    private AnnealingEstimator CreateCheck() => new AnnealingEstimator(() => CreateMover(null, isCheck: true), Integrand.NextStream, default)
         .Begin(0, _plan.Particles ?? AnnealingEstimator.LeastLead);
 
-    private ModelMover CreateMover(Guide? reference, bool knowsPeaks) =>
+    private ModelMover CreateMover(Guide? reference, bool isCheck) =>
         new(Integrand, _explorer, _broad, Search.Parts ?? Parts.Single(Integrand.Dimension), reference)
         {
-            Peaks = knowsPeaks ? HeavyPeaks : [],
+            Peaks = isCheck ? [] : HeavyPeaks,
+            IsBrief = isCheck,
         };
 
     private Elliptical[] HeavyPeaks => Search.Peaks.AreTooMany ? [] : Array.ConvertAll(Search.Peaks.Heavy, peak => peak.Top.Shape);
@@ -168,7 +169,7 @@ internal sealed partial class Engine
         // A reference's density is paid for at every move, so it must at least halve the way from the prior.
         var way = Vectors.Dot(_witness.Column(Sample.LogLikelihood), points.Weights) - _witnessEvidence!.Value.LogZ;
         var left = Vectors.Dot(_witness.LogWeightsUnder(Reference!), points.Weights) - _witnessEvidence.Value.LogZ;
-        if (Knob.Trace) Console.Error.WriteLine($"way {way} left {left}");
+        if (Knob.Trace) Console.Error.WriteLine($"way {way} left {left} kinds {string.Join(",", _guide.Kinds.Select(k => k.Parts.Length))}");
         _attempt = Integrand.HasPrior && left > way / 2 ? Attempt.Prior : _attempt;
         (_witness, _isGuideDue) = (null, false);
         return true;

@@ -363,7 +363,7 @@ internal sealed partial class Engine
             return new WeightEstimator(Integrand, Reference!, Goals, (long)Math.Min(draws, DrawsLeft));
         }
 
-        return new AnnealingEstimator(() => CreateMover(Guide, _attempt == Attempt.Prior), Integrand.NextStream, Goals)
+        return new AnnealingEstimator(() => CreateMover(Guide, isCheck: false), Integrand.NextStream, Goals)
             .Begin(particles ?? _plan.Particles ?? (4 * AnnealingEstimator.LeastLead));
     }
 

@@ -11,9 +11,6 @@ internal sealed class ComponentFit(double[][] points)
     /// </summary>
     public const int MaxDenseDimensions = 64;
 
-    /// <summary>Kurtosis less squared skewness is 3 for a normal, 1 for two spikes, and more for heavy tails.</summary>
-    private const double HeavyTails = 3.5;
-
     private readonly int _size = points.Length;
     private readonly double[][] _deviations = Columns.Create(points.Length, points[0].Length);
     private readonly double[] _weighted = new double[points[0].Length];
@@ -61,10 +58,10 @@ internal sealed class ComponentFit(double[][] points)
     }
 
     /// <summary>
-    /// A value for each point whose sign cuts the component in two: across its most bimodal direction, or, if its tails
-    /// are heavy in all of them, into a core and a halo.
+    /// Two ways to cut a component, each by the sign of a value for each point: across its most bimodal direction, and
+    /// into a core and a halo.
     /// </summary>
-    public double[] Cut(Elliptical component, double[] weights, double[] distances)
+    public double[][] Cuts(Elliptical component, double[] weights, double[] distances)
     {
         var principal = new double[weights.Length];
         foreach (var (i, share) in PrincipalAxis(component).Index())
@@ -73,17 +70,10 @@ internal sealed class ComponentFit(double[][] points)
             Vectors.AddScaled(principal, share, _deviations[i], principal);
         }
 
-        var (cut, shape) = _deviations.Prepend(principal)
-            .Select(projection => (projection, Shape: CentreAndMeasure(projection, weights)))
-            .MinBy(candidate => candidate.Shape);
-        if (shape < HeavyTails)
-        {
-            return cut;
-        }
-
+        var across = _deviations.Prepend(principal).MinBy(projection => CentreAndMeasure(projection, weights))!;
         var logDistances = Array.ConvertAll(distances, distance => Math.Log(1e-300 + distance));
         CentreAndMeasure(logDistances, weights);
-        return logDistances;
+        return [across, logDistances];
     }
 
     /// <summary>
@@ -137,7 +127,7 @@ internal sealed class ComponentFit(double[][] points)
         return axis;
     }
 
-    /// <summary>Subtracts the mean, and returns the kurtosis less the squared skewness.</summary>
+    /// <summary>Subtracts the mean, and returns the kurtosis less the squared skewness: 3 for a normal, and 1 for two spikes.</summary>
     private double CentreAndMeasure(double[] values, double[] weights)
     {
         var total = Sum(weights);

@@ -71,9 +71,7 @@ internal sealed class ComponentMembers
         return _component = _component.With(_component.Shape.Compose(Estimate(new(scores), discounted)));
     }
 
-    /// <summary>
-    /// The better of two cuts in two. Null if neither leaves enough points on both sides.
-    /// </summary>
+    /// <summary>The best of three cuts in two. Null if none leaves enough points on both sides.</summary>
     public Cut? Cut()
     {
         var straight = Straightened();
@@ -81,11 +79,7 @@ internal sealed class ComponentMembers
         var distances = Columns.Squares(scores);
         var fit = new ComponentFit(scores);
         var whole = Estimate(fit, _weights);
-        double[][] cuts =
-        [
-            new ComponentFit(straight).Cut(_component.Shape, _weights, distances),
-            SkewCut(scores, distances),
-        ];
+        double[][] cuts = [.. new ComponentFit(straight).Cuts(_component.Shape, _weights, distances), SkewCut(scores, distances)];
         return cuts.Select(cut => Halve(fit, cut, whole)).MaxBy(result => result?.Gain ?? double.NegativeInfinity);
     }
 

@@ -14,7 +14,7 @@ internal sealed record Guide(ProposalMixture Joint, Parts Parts, ProposalMixture
     private const double Scouting = 0.2;
 
     /// <summary>The share that peaks from a search have in a fit, whatever the points say.</summary>
-    private const double PeakShare = 0.05;
+    private const double PeakShare = 0.25;
 
     /// <summary>Whether the posterior has too many peaks for the joint fit to be a reference.</summary>
     public bool IsRugged { get; init; }

@@ -25,13 +25,16 @@ internal abstract class Mover(int kinds)
     private const double Turnover = 8;
 
     /// <summary>The cost of a chain, in steps of the explorer, lies between these.</summary>
-    private const double LeastEffort = 2, MostEffort = 64;
+    private const double LeastEffort = 2, MostEffort = 24;
 
     /// <summary>Each kind of move keeps about this share, as it may be needed for what the weights do not show.</summary>
     private const double LeastShare = 0.1;
 
     /// <summary>How many of each kind of move a chain makes.</summary>
     private int[] _counts = Enumerable.Repeat(Kept, kinds).ToArray();
+
+    /// <summary>Whether the chains are cut to a quarter where they mix slowly, as the population is only to explore.</summary>
+    public bool IsBrief { get; init; }
 
     public string Moves => string.Join(",", _counts);
 
@@ -99,8 +102,8 @@ internal abstract class Mover(int kinds)
         var shares = Array.ConvertAll(rates, rate => rate + (LeastShare * rates.Sum()) + 1e-300);
         Vectors.Scale(shares, 1 / shares.Sum());
         double Cost(int kind) => Math.Max(1, tallies[kind] / step.Lead / _counts[kind]);
-        var wanted = Knob.G * Turnover * apart / (1e-300 + Vectors.Dot(shares, rates));
-        var effort = Math.Clamp(wanted, LeastEffort * Cost(0), MostEffort * Cost(0));
+        var wanted = Turnover * apart / (1e-300 + Vectors.Dot(shares, rates));
+        var effort = Math.Clamp(wanted, LeastEffort * Cost(0), MostEffort * Cost(0) / (IsBrief ? 4 : 1));
         _counts = [.. shares.Select((share, kind) => (int)Math.Ceiling(effort * share / Cost(kind)))];
     }
 }
