@@ -33,7 +33,7 @@ internal sealed partial class Engine
 
     public Engine(RunContext context, Model model, Plan plan, RandomStream streams)
     {
-        (_context, _plan) = (context, plan);
+        (_context, _plan, _marginalStreams) = (context, plan, streams.SplitAt(-2));
         _explorer = Explorer.For(model, plan.Explorer, context.Options.Spelling);
         Integrand = new(context, model, streams)
         {
@@ -44,11 +44,28 @@ internal sealed partial class Engine
             SurvivesFailures = model.Prior.Kind != ReferenceKind.Exact || plan.Sampler is not null,
         };
         var prior = model.Prior.Kind == ReferenceKind.DensityOnly ? context.Uncounted(() => OfPrior(model, streams.SplitAt(-1))) : null;
-        _priorMass = prior?.Findings(Ending.Reached);
+        _priorMass = prior?.Active.Findings(Ending.Reached);
         _broad = prior?.Fit ?? BroadReference.Of(Integrand, context.WrittenPrior?.Draw);
         Search = new(Integrand, _broad);
         Learning = new(Integrand, _broad);
         Stages = [new(plan.Particles is not null, false, "it is the cheapest method where it suits")];
+    }
+
+    /// <summary>The engine of another's marginal.</summary>
+    private Engine(Engine whole, Levels levels)
+    {
+        (_context, _priorMass, _explorer) = (whole._context, whole._priorMass, whole._explorer);
+        Integrand = whole.Integrand.Marginal(levels, whole._marginalStreams);
+        _plan = whole._plan with
+        {
+            Limit = Integrand.Limit,
+            SearchShare = whole._plan.Climbs is null ? Plan.ShortSearch : double.PositiveInfinity,
+            Anneals = false,
+            Start = null,
+        };
+        _broad = BroadReference.Marginal(whole._broad, Integrand);
+        (Search, Learning) = (new(Integrand, _broad), new(Integrand, _broad));
+        Stages = [new(false, false, levels.ToString()) { Evaluations = whole.Integrand.Evaluations }];
     }
 
     /// <summary>The references that are tried in turn. Each has a second try, with what the check has found.</summary>
@@ -83,18 +100,18 @@ internal sealed partial class Engine
     };
 
     /// <summary>The draws of importance sampling that may yet be made.</summary>
-    private long DrawsLeft => Math.Min(Integrand.Left, _plan.MaxDraws - Learning.RecentDraws - (_estimator?.Estimate?.Count ?? 0));
+    private long DrawsLeft => Math.Min((long)(Integrand.Left / Integrand.DrawCost), _plan.MaxDraws - Learning.RecentDraws - (_estimator?.Estimate?.Count ?? 0));
 
     private double DrawsNeeded => Learning.Pilot is { IsSound: true } pilot ? WeightEstimator.Needed(pilot, Goals) : double.PositiveInfinity;
 
     /// <summary>Whether what is left should all go to the estimate.</summary>
-    private bool IsShort => DrawsLeft < Math.Max(2 * Learning.RoundSize, Math.Min(_plan.Limit, _plan.MaxDraws) / 2);
+    private bool IsShort => DrawsLeft < Math.Max(2 * Learning.RoundSize, Math.Min(_plan.Limit / Integrand.DrawCost, _plan.MaxDraws) / 2);
 
     private bool HasGivenUp => Learning.Pilot is not { IsSound: true }
         && (Learning.RecentDraws > _plan.Patience
-            || (Learning.RecentRounds > 2 * MinRounds && !Learning.IsTempering && Learning.RecentDraws > 3000 * Learning.BestSize));
+            || (Learning.StalledRounds > 2 * MinRounds && !Learning.IsTempering && Learning.RecentDraws > 3000 * Learning.BestSize));
 
-    private bool WantsLearning => _plan.Estimates && _estimator is null && DrawsLeft > 0 && !HasGivenUp && !Search.Peaks.AreTooMany
+    private bool WantsLearning => _plan.Estimates && _estimator is null && DrawsLeft > 0 && !HasGivenUp && SearchDoubt != Doubt.TooManyPeaks
         && (Learning.IsTempering || (!IsShort && (Learning.RecentRounds < MinRounds || Learning.RecentDraws < (Learning.HasLongTails ? 2 : 1) * DrawsNeeded * (1 - (Learning.Pilot?.Efficiency ?? 0)))));
 
     /// <summary>
@@ -112,7 +129,7 @@ internal sealed partial class Engine
     {
         get
         {
-            var (peaks, cost) = (Search.Peaks, Math.Max(Search.UsualCost, Integrand.Dimension + 3.0));
+            var (peaks, cost) = (Search.Peaks, Math.Max(Search.UsualCost, (Integrand.Dimension + 3) * Integrand.DrawCost));
             var first = _plan.Particles is null ? FirstClimbs / 4 : Integrand.Width / 4;
             var wanted = Math.Min(Math.Clamp(Search.Climbs, first, Math.Max(256, Integrand.Width)), SearchLeft / (3 * cost));
             if (_plan.Climbs is { } climbs)
@@ -120,7 +137,7 @@ internal sealed partial class Engine
                 return (int)Math.Min(wanted, climbs - Search.Climbs);
             }
 
-            var planned = _estimator is null && IsByLearning && double.IsFinite(DrawsNeeded) ? DrawsNeeded : 0;
+            var planned = _estimator is null && IsByLearning && double.IsFinite(DrawsNeeded) ? DrawsNeeded * (Integrand.Levels?.Cost ?? 1) : 0;
             var earned = (_plan.SearchShare * (1 + Integrand.Evaluations - Search.Evaluations + planned)) - Search.Evaluations;
             return peaks.UnseenShare < WantedUnseenShare || peaks.IsFutile || peaks.IsCountless ? 0
                 : Search.Climbs < FirstClimbs ? (int)wanted
@@ -133,13 +150,16 @@ internal sealed partial class Engine
     /// <summary>What keeps the learnt fit from giving a trusted estimate, besides its weights.</summary>
     private Doubt SearchDoubt =>
         !IsByLearning ? Doubt.None
-        : Search.Peaks.AreTooMany ? Doubt.TooManyPeaks
-        : WantsHops || (_plan is { Climbs: null, Sampler: null } && Search.Climbs < FirstClimbs) ? Doubt.Unsettled
+        : Search.Peaks.AreTooMany || Learning.IsOverfull ? Doubt.TooManyPeaks
+        : WantsHops ? Doubt.Unsettled
         : Doubt.None;
+
+    private bool IsSearched => _plan is not { Climbs: null, Sampler: null } || Search.Climbs >= FirstClimbs;
 
     public void Keep(Archive archive)
     {
         archive.Keep("integrand", Integrand.Keep);
+        KeepLevels(archive);
         archive.Keep("search", Search.Keep);
         archive.Keep("learning", Learning.Keep);
         _attempt = archive.Keep("attempt", _attempt);
@@ -154,7 +174,9 @@ internal sealed partial class Engine
     }
 
     /// <summary>Takes steps until the goals are met or no more can be done, with a chance to checkpoint after each.</summary>
-    public Findings Run(Action afterStep)
+    public Findings Run(Action afterStep) => RunMarginal(afterStep) ?? RunSteps(afterStep);
+
+    private Findings RunSteps(Action afterStep)
     {
         while (true)
         {
@@ -183,9 +205,9 @@ internal sealed partial class Engine
     public Findings Findings(Ending ending)
     {
         var latest = _estimator?.Estimate;
-        var isEarlier = _earlier is not null && !(latest is { IsSound: true } && (_estimator!.Due == 0 || latest.Evidence.Error < _earlier.Evidence.Error));
+        var isEarlier = _earlier is not null && !(latest is { IsSound: true } && (IsSufficient(latest) || latest.Evidence.Error < _earlier.Evidence.Error));
         var estimate = (isEarlier ? _earlier : latest) ?? Learning.Pilot;
-        var overrun = estimate is { Sample.Count: > 0 } ? Integrand.Tail.Overrun(estimate.Sample.Weighted) : null;
+        var overrun = estimate is { Sample.Count: > 0 } ? Integrand.Overrun(estimate.Sample) : null;
         var doubt = overrun is not null ? Doubt.Overrun
             : SearchDoubt == Doubt.TooManyPeaks ? SearchDoubt
             : estimate is null ? Doubt.NotReached
@@ -196,7 +218,7 @@ internal sealed partial class Engine
             : SearchDoubt;
         var findings = new Findings(ending, estimate, doubt)
         {
-            IsUnchecked = _estimator is { Due: 0, Growth: <= 1 } && WantsCheck,
+            IsUnchecked = _estimator is { Due: 0, Growth: <= 1 } && (WantsCheck || !IsSearched),
             Missed = _missed,
             Overrun = overrun,
             Failures = (_estimator as WeightEstimator)?.Failures,
@@ -216,7 +238,7 @@ internal sealed partial class Engine
         : new(
             _context,
             Integrand,
-            Integrand.Model.Names,
+            Integrand.Whole.Model.Names,
             estimate,
             Modes(estimate),
             count ?? Resampled.CountFor(estimate.EffectiveSize, _plan.Goals));
@@ -251,7 +273,7 @@ internal sealed partial class Engine
     {
         var stage = _plan.Particles is null && IsByLearning ? _plan.Stage : Population.Stage;
         (string, Func<bool>?, Ending) Do(string name, Func<bool> step) => (name, step, Ending.Going);
-        (string, Func<bool>?, Ending) End(Ending ending) => (stage, null, ending == Ending.GaveUp && Integrand.Left <= 0 ? Ending.Spent : ending);
+        (string, Func<bool>?, Ending) End(Ending ending) => (stage, null, ending == Ending.GaveUp && Integrand.Left < Integrand.DrawCost ? Ending.Spent : ending);
         if (_check is not null || (_witness is null && (_isGuideDue || (_plan.Particles is not null && Learning.Fit is null))))
         {
             return Do(Population.Stage, Witness);
@@ -267,7 +289,7 @@ internal sealed partial class Engine
             return Do(stage, Estimate1);
         }
 
-        var hasSeeds = IsByLearning && _plan.Estimates && Search.HasNewMaxima && !Search.Peaks.AreTooMany;
+        var hasSeeds = IsByLearning && _plan.Estimates && Search.HasNewMaxima && SearchDoubt != Doubt.TooManyPeaks;
         var climbs = NextClimbs;
         return climbs > 0 && Search.Climbs < FirstClimbs ? Do(PeakSearch.Stage, () => Climb(climbs))
             : hasSeeds && TakesSeedsNow ? Do(stage, Seed)
@@ -282,7 +304,7 @@ internal sealed partial class Engine
             : _estimator is not { Growth: <= 1 }
                 ? ((IsByLearning ? DrawsLeft : Integrand.Left) > 0 ? Do(stage, PlanEstimate) : _plan.Sampler is not null && _estimator is not null && WantsCheck ? Do(stage, Judge) : End(Ending.GaveUp))
             : WantsCheck ? Do(_witness is null ? Population.Stage : stage, _witness is null ? Witness : Judge)
-            : End(SearchDoubt == Doubt.None ? Ending.Reached : Ending.Spent);
+            : End(SearchDoubt == Doubt.None && IsSearched ? Ending.Reached : Ending.Spent);
     }
 
     private bool Climb(int count)
@@ -323,6 +345,10 @@ internal sealed partial class Engine
         Search.Merge(Search.Peaks.All.Length > 1 && !WantsLearning ? Coverage : null);
         return true;
     }
+
+    /// <summary>Whether the latest estimate is finished, and was not left smaller than the earlier one by the budget.</summary>
+    private bool IsSufficient(Estimate latest) =>
+        _estimator!.Due == 0 && (latest.IsAnnealed || !(latest.Count < _earlier?.Count));
 
     private Estimate? Finished() => _estimator is { Due: 0, Estimate.IsSound: true } ? _estimator.Estimate : _earlier;
 
@@ -384,7 +410,7 @@ internal sealed partial class Engine
 
             _estimator.LeastEss = _plan.Goals.Ess is null ? double.NaN : _context.Team.Broadcast(
                 writer => writer.Write(Dovecote.Goals.LeastEss(_context, Resample(estimate).Draws, Resample(estimate).Parameters))).ReadDouble();
-            (_earlier, _missed, _isJudged) = (null, 0, false);
+            (_earlier, _missed, _isJudged) = (IsSufficient(estimate) ? null : _earlier, 0, false);
             Stages.Last(own => !own.IsCheck).Evidence = Findings(Ending.Going).Evidence;
         }
 

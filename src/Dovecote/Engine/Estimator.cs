@@ -39,10 +39,10 @@ internal abstract class Estimator(Goals goals)
 
     public void Extend(long most) => Due = (long)Math.Min(most, Math.Ceiling(Estimate!.Count * ((Margin * Growth) - 1)));
 
-    protected void Add(Estimate more)
+    protected void Add(Estimate more, int room)
     {
-        var room = Math.Max(Sample.Room(more.Sample.Dimension), (2 * Resampled.DrawsPerEss * goals.Ess) ?? 0);
-        Estimate = Estimate?.Join(more, (int)Math.Min(room, int.MaxValue)) ?? more;
+        var wanted = Math.Max(room, (2 * Resampled.DrawsPerEss * goals.Ess) ?? 0);
+        Estimate = Estimate?.Join(more, (int)Math.Min(wanted, int.MaxValue)) ?? more;
         (Due, LeastEss) = (Math.Max(0, Due - more.Count), double.NaN);
     }
 }
@@ -82,11 +82,11 @@ internal sealed class WeightEstimator : Estimator
     public override bool Step()
     {
         var (width, made) = (_integrand.Width, Estimate?.Count ?? 0);
-        var wanted = Math.Min(Due, Math.Min(Math.Max(MixtureFit.MaxPoints, made), Sample.Room(_integrand.Dimension)));
-        var count = (int)Math.Min((wanted + width - 1) / width * width, Math.Min(_integrand.Left, MaxDraws - made));
+        var wanted = Math.Min(Due, Math.Min(Math.Max(MixtureFit.MaxPoints, made), _integrand.Room));
+        var count = (int)Math.Min((wanted + width - 1) / width * width, Math.Min(_integrand.Left / _integrand.DrawCost, MaxDraws - made));
         if (count > 0)
         {
-            Add(Estimate.Of(_integrand.Draw(_proposal, count)));
+            Add(Estimate.Of(_integrand.Draw(_proposal, count)), _integrand.Room);
             (_failures, _firstFailure) = (_failures + _integrand.Latest.Failed, _firstFailure ?? _integrand.Latest.FirstFailure);
         }
 
@@ -145,7 +145,7 @@ internal sealed class AnnealingEstimator(Func<Mover> createMover, Func<RandomStr
         var isWithinBudget = (Population ??= Create()).Step(nextStream());
         if (Population.Result is { } result)
         {
-            Add(result);
+            Add(result, Sample.Room(result.Sample.Dimension));
             Population = null;
         }
 

@@ -41,6 +41,9 @@ internal sealed record Plan(Goals Goals, long Limit, int Width)
     /// <summary>Whether a population from the prior checks the estimate, and populations take over where it fails.</summary>
     public bool Anneals { get; init; }
 
+    /// <summary>Whether to look for hyperparameters and latent values first.</summary>
+    public bool SeeksLevels => Sampler is null && Particles is null;
+
     /// <summary>If not null, every estimate is by annealing, at first with this many particles.</summary>
     public int? Particles { get; init; }
 

@@ -28,6 +28,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     private const double LongTailWeight = 5;
 
     private WeightedPoints? _pool;
+    private double _highest = double.NegativeInfinity;
 
     /// <summary>Null before the first round or seed.</summary>
     public ProposalMixture? Fit { get; private set; }
@@ -48,7 +49,13 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     /// <summary>The draws since then.</summary>
     public long RecentDraws { get; private set; }
 
-    /// <summary>The largest effective size of a round since then.</summary>
+    /// <summary>Whether a seed has pushed out components that mattered.</summary>
+    public bool IsOverfull { get; private set; }
+
+    /// <summary>The rounds since a seed, or since one raised log Z by a nat over all before it.</summary>
+    public int StalledRounds { get; private set; }
+
+    /// <summary>The largest effective size of a recent round.</summary>
     public double BestSize { get; private set; }
 
     /// <summary>Whether a fit that had settled has still met a weight far above the mean.</summary>
@@ -65,7 +72,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         {
             var needed = ComponentMembers.MinCount(integrand.Dimension) / EffectiveShare
                 * Math.Max(4, Math.Pow(Fit?.Parts.Length ?? 1, 0.75));
-            var size = Math.Min(Math.Max(needed, IsTempering ? 0 : Growth * RecentDraws), Sample.Room(integrand.Dimension));
+            var size = Math.Min(Math.Max(needed, IsTempering ? 0 : Growth * RecentDraws), integrand.Room);
             return integrand.Width * (int)Math.Ceiling(size / integrand.Width);
         }
     }
@@ -80,13 +87,18 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         RecentRounds = archive.Keep("recent rounds", RecentRounds);
         RecentDraws = archive.Keep("recent draws", RecentDraws);
         HasLongTails = archive.Keep("long tails", HasLongTails);
+        IsOverfull = archive.Keep("overfull", IsOverfull);
+        StalledRounds = archive.Keep("stalled rounds", StalledRounds);
+        _highest = archive.Keep("highest", _highest);
         BestSize = archive.Keep("best size", BestSize);
     }
 
     /// <summary>Adds components for mass that the fit lacks, with a share of the draws. It ends the tempering.</summary>
     public void Seed(ProposalMixture components, double share)
     {
-        Fit = Fit is null ? components : new([(1 - share, Fit.Heaviest(MixtureFit.MaxComponents - components.Parts.Length)), (share, components)]);
+        var all = Fit is null ? components : new([(1 - share, Fit), (share, components)]);
+        IsOverfull = all.Weights.OrderDescending().Skip(MixtureFit.MaxComponents).Sum() > 0.02;
+        (Fit, StalledRounds) = (all.Heaviest(MixtureFit.MaxComponents), 0);
         (_pool, Pilot, IsTempering, RecentRounds, RecentDraws, BestSize) = (null, null, false, 0, 0, 0);
     }
 
@@ -120,6 +132,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         var share = IsTempering ? EffectiveShare : Math.Min(EffectiveShare, 2.0 * ComponentMembers.MinCount(size) / round.Count);
         var power = WeightedPoints.Power(logWeights, 1, share);
         BestSize = Math.Max(BestSize, round.EffectiveSize);
+        (StalledRounds, _highest) = (round.Evidence.LogZ > _highest + 1 ? 0 : StalledRounds + 1, double.MaxNumber(_highest, round.Evidence.LogZ));
         (Rounds, RecentRounds, RecentDraws) = (Rounds + 1, RecentRounds + 1, RecentDraws + round.Count);
 
         // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.

@@ -38,14 +38,15 @@ internal sealed class Resampled
         }
 
         // A model on the unit cube has a flat prior there.
-        var withPrior = integrand?.Original.Space.IsUnbounded != false;
+        var withPrior = integrand?.Whole.Original.Space.IsUnbounded != false;
         var table = new Table("draws", 1 + names.Count, null);
         var row = new double[table.Width];
-        var places = picks.Select(n => (ReadOnlyMemory<double>)sample.Place(n).ToArray());
-        foreach (var draw in PointWriter.Describe(integrand?.Model, places, random.Split(), _ => true))
+        Span<double> Whole(int n) => integrand is null ? sample.Row(n) : integrand.WholeRow(sample, n);
+        var places = picks.Select(n => (ReadOnlyMemory<double>)Whole(n)[Sample.Head..].ToArray());
+        foreach (var draw in PointWriter.Describe(integrand?.Whole.Model, places, random.Split(), _ => true))
         {
-            var n = picks[table.Count];
-            row[0] = withPrior ? sample.LogPosterior(n) : sample[n, Sample.LogLikelihood];
+            var values = Whole(picks[table.Count]);
+            row[0] = (withPrior ? values[Sample.LogPrior] : 0) + values[Sample.LogLikelihood];
             draw.CopyTo(row.AsMemory(1));
             table.Append(row);
         }
@@ -55,7 +56,7 @@ internal sealed class Resampled
             Kinship = new(Array.ConvertAll(picks[..count], n => (int)sample[n, Sample.Family])),
         };
         Modes = integrand is null ? [] : Mode.Of(
-            integrand.Model,
+            integrand.Whole.Model,
             table.Rows(0, described).Select(values => values[1..]),
             Array.ConvertAll(picks, n => labels[n]),
             Space.Filled(described, 1));
@@ -74,16 +75,17 @@ internal sealed class Resampled
         (int)Math.Clamp(size, 100, Math.Max(MaxDraws, (2 * DrawsPerEss * goals.Ess) ?? 0));
 
     /// <summary>The weighted points themselves, as draws.</summary>
-    public static Draws Weighted(RunContext context, Model model, Sample sample)
+    public static Draws Weighted(RunContext context, Integrand integrand, Sample sample)
     {
+        var model = integrand.Whole.Model;
         var total = LogSpace.Sum(sample.Column(Sample.LogWeight));
         var table = new Table("weighted points", 2 + model.Names.Count, null);
         var row = new double[table.Width];
-        var places = Enumerable.Range(0, sample.Count).Select(n => (ReadOnlyMemory<double>)sample.Place(n).ToArray());
+        var places = Enumerable.Range(0, sample.Count).Select(n => (ReadOnlyMemory<double>)integrand.WholeRow(sample, n)[Sample.Head..].ToArray());
         foreach (var draw in PointWriter.Describe(model, places, context.Streams(StreamPurpose.SavedDraw), _ => false))
         {
             var n = (int)table.Count;
-            (row[0], row[1]) = (sample[n, Sample.LogWeight] - total, sample[n, Sample.LogLikelihood]);
+            (row[0], row[1]) = (sample[n, Sample.LogWeight] - total, integrand.WholeRow(sample, n)[Sample.LogLikelihood]);
             draw.CopyTo(row.AsMemory(2));
             table.Append(row);
         }

@@ -27,7 +27,9 @@ internal sealed class Crosscheck
     private const int MaxDimensions = 1000;
 
     private readonly RunContext _context;
-    private BinaryReader? _saved;
+
+    /// <summary>The state of the latest engine, while it is not at work.</summary>
+    private byte[] _saved;
     private Engine? _engine;
 
     /// <summary>The evaluations of the sampler when the engine began, of earlier engines, and of this one.</summary>
@@ -36,13 +38,16 @@ internal sealed class Crosscheck
     public Crosscheck(RunContext context)
     {
         _context = context;
-        _saved = context.Checkpoints.Keep("refinement", writer =>
+        var stored = context.Checkpoints.Keep("refinement", writer =>
         {
-            writer.WriteArray([_engine is null ? -1 : _spent.Sampler, _spent.Earlier, _engine?.Integrand.Evaluations ?? _spent.Own]);
-            Archive.Save(writer, archive => _engine?.Keep(archive));
+            writer.WriteArray([_spent.Sampler, _spent.Earlier, _engine?.Integrand.Evaluations ?? _spent.Own]);
+            writer.WriteArray<byte>(Saved);
         });
-        _spent = _saved?.ReadArray<long>() is [var sampler, var earlier, var own] ? (sampler, earlier, own) : default;
+        _spent = stored?.ReadArray<long>() is [var sampler, var earlier, var own] ? (sampler, earlier, own) : default;
+        _saved = stored?.ReadArray<byte>() ?? [];
     }
+
+    private byte[] Saved => _engine is null ? _saved : State.Pack(writer => Archive.Save(writer, _engine.Keep));
 
     /// <summary>The sampler's share of the progress line.</summary>
     public static double SamplerShare(Target? target, int? search, bool refines) =>
@@ -56,10 +61,9 @@ internal sealed class Crosscheck
         var draws = PriorTail.Scores(output.Sampled, output.Posterior);
         var (plan, obstacle) = PlanFor(output, draws, result.SamplerEvidence);
         var engine = _engine = new(_context, output.Model, plan, _context.Streams(StreamPurpose.Refinement));
-        if (_saved is not null)
+        if (_saved is not [])
         {
-            Archive.Load(_saved, engine.Keep);
-            _saved = null;
+            Archive.Load(State.Unpack(_saved), engine.Keep);
         }
 
         _context.Progress.Phase = (_context.Progress.Phase.To, 1);
@@ -113,11 +117,11 @@ internal sealed class Crosscheck
         // An engine that was saved goes on, unless the sampler has since and there is room to do as well again.
         var own = _context.Totals().Evaluations - _spent.Earlier - _spent.Own;
         var goesOn = own == _spent.Sampler || (_spent.Own > 0 && output.MaxEvaluations - _context.Totals().Evaluations < 2 * _spent.Own);
-        (_spent, _saved) = goesOn ? (_spent with { Sampler = own }, _saved) : ((own, _spent.Earlier + _spent.Own, 0), null);
+        (_spent, _saved) = goesOn ? (_spent with { Sampler = own }, Saved) : ((own, _spent.Earlier + _spent.Own, 0), []);
         var limit = output.MaxEvaluations - own - _spent.Earlier;
         var isPenalty = evidence is { Error: 0, LogZ: < Estimate.HighestPenalty };
         var obstacle = !output.Refines ? null
-            : Math.Max(limit, _spent.Own) < MinBudget && _saved is null ? "the evaluation budget is spent"
+            : Math.Max(limit, _spent.Own) < MinBudget && _saved is [] ? "the evaluation budget is spent"
             : evidence is { Error: 0 } && !isPenalty ? "the sampler's estimate is exact"
             : draws.Weights.Length < ComponentMembers.MinCount(2) ? "there are too few draws to fit a mixture"
             : output.Model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")

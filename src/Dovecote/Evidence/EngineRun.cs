@@ -37,7 +37,7 @@ internal sealed class EngineRun<TResult> : IResumable
     public TResult Finish()
     {
         var findings = _engine.Run(() => _context.Checkpoints.Reach(this));
-        _engine.RequireAlive();
+        _engine.Active.RequireAlive();
         _context.Checkpoints.Reach(this, save: true);
         _context.StopClock();
         var result = Result(findings);
@@ -49,7 +49,7 @@ internal sealed class EngineRun<TResult> : IResumable
     {
     }
 
-    public RunResult? Snapshot() => _engine.Findings(Ending.Going) is { Estimate: not null } findings ? Result(findings) : null;
+    public RunResult? Snapshot() => _engine.Active.Findings(Ending.Going) is { Estimate: not null } findings ? Result(findings) : null;
 
     private void Keep(Archive archive)
     {
@@ -60,13 +60,13 @@ internal sealed class EngineRun<TResult> : IResumable
     private TResult Result(Findings findings)
     {
         var verdict = Verdict.From(findings, _plan.Goals, _context.Options.Spelling, isAlone: !_plan.Anneals);
-        var resampled = _context.Team.IsRoot && findings.Estimate is { Sample.Count: > 0 } estimate ? _engine.Resample(estimate) : null;
-        var result = _create(_engine, findings);
+        var resampled = _context.Team.IsRoot && findings.Estimate is { Sample.Count: > 0 } estimate ? _engine.Active.Resample(estimate) : null;
+        var result = _create(_engine.Active, findings);
         (result.SamplerEvidence, result.Warnings, result.Notes) = (verdict.Evidence, verdict.Warnings, _note is null ? [] : [_note]);
         result.Evidence = verdict.Evidence;
         (result.Draws, result.Modes) = (resampled?.Draws ?? Draws.Empty, resampled?.Modes ?? []);
         result.Parameters = resampled?.Parameters ?? result.Parameters;
-        result.Search = _engine.Search.Summarise(_context.Streams(StreamPurpose.Modes));
+        result.Search = _engine.Active.Search.Summarise(_context.Streams(StreamPurpose.Modes));
         result.WhyNoSearch = Engine.WhyNoSearch(_plan.Climbs);
         result.IsCutShort = findings is { Ending: Ending.Spent, Doubt: not (Doubt.Unreached or Doubt.Overrun) };
         return result;

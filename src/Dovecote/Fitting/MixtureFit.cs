@@ -78,7 +78,7 @@ internal static class MixtureFit
             parts.Add((masses[k], own?.Refit(bends) is { } refitted && IsUsable(refitted) ? refitted : fit.Parts[k]));
 
             // Each half must be able to learn most of its correlations too.
-            if (maxCuts > 0 && own?.Count >= (3 * ComponentMembers.MinCount(size)) + (size * size / 2)
+            if (maxCuts > 0 && own?.Count >= (3 * ComponentMembers.MinCount(size)) + (size > ComponentFit.MaxDenseDimensions ? 0 : size * size / 2)
                 && own.Cut() is { } cut && IsUsable(cut.First) && IsUsable(cut.Second))
             {
                 // The square root favours the tails, whose few large weights decide the error.

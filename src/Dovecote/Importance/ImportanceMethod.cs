@@ -11,7 +11,7 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
 
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Batch, Search];
 
-    public override IEnumerable<string> Stages => [PriorChains.Stage, PeakSearch.Stage, Engine.Weighing];
+    public override IEnumerable<string> Stages => [PriorChains.Stage, LevelSearch.Stage, PeakSearch.Stage, Engine.Weighing];
 
     public override (string Step, string Task) Nouns => ("step", "point");
 

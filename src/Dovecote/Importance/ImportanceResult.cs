@@ -11,7 +11,7 @@ public sealed class ImportanceResult : RunResult
         (EffectiveSize, ParetoK) = (estimate?.EffectiveSize ?? 0, estimate?.ParetoK ?? double.NaN);
         (Rounds, Components) = (engine.Learning.Rounds, engine.Fit?.Parts.Length ?? 0);
         WeightedPoints = context.Team.IsRoot && estimate is { Sample.Count: > 0 }
-            ? Resampled.Weighted(context, engine.Integrand.Model, estimate.Sample)
+            ? Resampled.Weighted(context, engine.Integrand, estimate.Sample)
             : Draws.Empty;
     }
 

@@ -41,6 +41,10 @@ internal static class BroadReference
         return integrand.HasPrior ? fit : new([(3, fit), (1, unit)]);
     }
 
+    /// <summary>That of a marginal, from that of the whole.</summary>
+    public static ProposalMixture Marginal(ProposalMixture broad, Integrand marginal) =>
+        broad.Select(part => new Component(part.Shape.Marginal(marginal.Levels!.Structure.Hyper), marginal.Space));
+
     /// <summary>A component at each of the radii. Periodic coordinates keep their scales.</summary>
     public static ProposalMixture Around(Component unit) => ProposalMixture.Equally(Radii.Select(radius => unit.With(new(
         unit.Shape.Centre,

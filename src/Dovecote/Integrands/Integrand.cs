@@ -40,6 +40,12 @@ internal sealed class Integrand
 
     public Model Original { get; }
 
+    /// <summary>Null unless this is the marginal of some hyperparameters.</summary>
+    public Levels? Levels { get; private init; }
+
+    /// <summary>The integrand that this is a marginal of, or else itself.</summary>
+    public Integrand Whole { get => field ?? this; private init; }
+
     public PriorTail Tail { get; }
 
     public Model Model => Tail.Extended;
@@ -64,6 +70,12 @@ internal sealed class Integrand
 
     public long Left => Limit - Evaluations;
 
+    /// <summary>The evaluations to allow for a draw. Those of a marginal vary, and none should be cut short.</summary>
+    public double DrawCost => (2 * Levels?.Cost) ?? 1;
+
+    /// <summary>The draws that fit in the memory allowed.</summary>
+    public int Room => Sample.Room(Whole.Dimension);
+
     /// <summary>Of the latest <see cref="Run"/>: the items that ran out of allowance, and those that met a failure.</summary>
     public (int Spent, int Failed, string? FirstFailure) Latest { get; private set; }
 
@@ -73,6 +85,20 @@ internal sealed class Integrand
         _calls = archive.Keep("calls", _calls);
         _horizon = archive.Keep("horizon", _horizon);
     }
+
+    /// <summary>The marginal of some hyperparameters, with what is left of the budget.</summary>
+    public Integrand Marginal(Levels levels, RandomStream? streams = null) =>
+        new(_context, levels.MarginalOf(Model), streams ?? NextStream())
+        {
+            Width = Width,
+            Limit = Left,
+            SurvivesFailures = true,
+            Levels = levels,
+            Whole = this,
+        };
+
+    /// <summary>Counts the evaluations of a marginal that is done with.</summary>
+    public void Charge(long evaluations) => Evaluations += evaluations;
 
     /// <summary>Whether a coordinate is the normal score of a bounded one.</summary>
     public bool IsScore(int coordinate) => _isScore[coordinate];
@@ -142,14 +168,30 @@ internal sealed class Integrand
     }
 
     /// <summary>The points at which some moves leave their probes, equally weighted.</summary>
-    public Sample Evaluate(int count, Func<int, Probe, Move> move, bool isSearch = false) => Include(new Sample(
-        Dimension,
-        Run(count, Sample.Head + Dimension, isSearch, Left, async (item, probe, row) =>
+    public Sample Evaluate(int count, Func<int, Probe, Move> move, bool isSearch = false)
+    {
+        var (own, state) = (Sample.Head + Dimension, Levels is null || isSearch ? 0 : Sample.Head + Whole.Dimension);
+        var rows = Run(count, own + state, isSearch, Left, async (item, probe, row) =>
         {
             await move(item, probe);
             Sample.Write(probe.Current, 0, row);
             row[Sample.Family] = item;
-        })));
+            probe.WriteState(row[own..]);
+        });
+        return Include(state == 0 ? new(Dimension, rows) : Sample.WithStates(Dimension, rows, state));
+    }
+
+    /// <summary>A row of a sample as one of the <see cref="Whole"/>, with its latent values. Its weight is not there.</summary>
+    public Span<double> WholeRow(Sample sample, int n) =>
+        Levels is null ? sample.Row(n) : System.Runtime.InteropServices.MemoryMarshal.Cast<byte, double>(sample.States![n].AsSpan());
+
+    /// <summary>Says, as a clause, which parameter of a sample lies beyond the end of its prior; null if none does.</summary>
+    public string? Overrun(Sample sample)
+    {
+        var few = sample.Thin(Math.Min(MixtureFit.MaxPoints, Room));
+        double[] values = [.. Enumerable.Range(0, few.Count).SelectMany(n => WholeRow(few, n)[Sample.Head..].ToArray())];
+        return Whole.Tail.Overrun(few.Weighted with { Points = new(Whole.Dimension, values) });
+    }
 
     /// <summary>
     /// Does some items, which share a budget equally, and gives every rank their rows. Each has its own stream, so
@@ -159,7 +201,7 @@ internal sealed class Integrand
     {
         var (team, streams) = (_context.Team, NextStream());
         var allowance = Math.Min(budget, Left) / Math.Max(1, count);
-        var each = Model.IsBatched ? Width : _context.Threads == 1 ? 1 : TasksPerThread * _context.Threads;
+        var each = Whole.Model.IsBatched ? Width : _context.Threads == 1 ? 1 : TasksPerThread * _context.Threads;
 
         // With a whole number of tasks for each rank, item i is done on rank i mod size.
         var tasks = (int)Math.Min(count, (long)team.Size * Math.Min(each, (Width + team.Size - 1) / team.Size));
@@ -168,7 +210,7 @@ internal sealed class Integrand
         _probes.AddRange(new Probe?[Math.Max(0, tasks - _probes.Count)]);
         _context.ForEach(tasks, async task =>
         {
-            var probe = _probes[task] ??= new(this, _context.CreateWalker(Model, new(0)));
+            var probe = _probes[task] ??= CreateProbe(_context.CreateWalker(Whole.Model, new(0)));
             double used = 0, spent = 0, failed = 0, firstFailed = count;
             for (var item = task; item < count; item += tasks)
             {
@@ -191,6 +233,8 @@ internal sealed class Integrand
         Count(tallies, failures);
         return rows;
     }
+
+    private Probe CreateProbe(ModelWalker walker) => Levels is null ? new Probe(this, walker) : new MarginalProbe(this, Levels, walker);
 
     private void Count(double[] tallies, string?[] failures)
     {

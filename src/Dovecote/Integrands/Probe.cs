@@ -6,7 +6,7 @@ namespace Dovecote;
 /// One task's view of an <see cref="Integrand"/>, within an allowance of evaluations. Once that is spent every point
 /// seems impossible, so the loops above end by themselves.
 /// </summary>
-internal sealed class Probe(Integrand integrand, ModelWalker walker) : Walker(walker.Space, walker.Random)
+internal class Probe(Integrand integrand, ModelWalker walker) : Walker(integrand.Space, walker.Random)
 {
     private long _first;
     private long _allowance;
@@ -27,7 +27,7 @@ internal sealed class Probe(Integrand integrand, ModelWalker walker) : Walker(wa
     public long Used => walker.Tally.Evaluations - _first;
 
     /// <summary>Whether a point was refused for want of allowance.</summary>
-    public bool IsSpent { get; private set; }
+    public bool IsSpent { get; protected set; }
 
     /// <summary>The model's latest failure since <see cref="Begin"/>, if it has failed and may.</summary>
     public string? Failure => walker.SurvivedFailure;
@@ -35,7 +35,9 @@ internal sealed class Probe(Integrand integrand, ModelWalker walker) : Walker(wa
     /// <summary>The log density at the latest point of <see cref="At"/> or <see cref="Along"/>.</summary>
     public double Value => Current.LogDensity;
 
-    public void Begin(RandomStream streams, long item, long allowance, bool isSearch)
+    protected ModelWalker Inner => walker;
+
+    public virtual void Begin(RandomStream streams, long item, long allowance, bool isSearch)
     {
         Random.BecomeSplit(streams, item);
         walker.Level = Level.Tempered(1);
@@ -80,6 +82,11 @@ internal sealed class Probe(Integrand integrand, ModelWalker walker) : Walker(wa
         walker.Score(Current, row[Sample.LogPrior], row[Sample.LogLikelihood]);
     }
 
-    private bool IsAllowed(Point point) =>
+    /// <summary>Writes what a row of a <see cref="Sample"/> needs beside the point, which for most is nothing.</summary>
+    public virtual void WriteState(Span<double> state)
+    {
+    }
+
+    protected bool IsAllowed(Point point) =>
         !(IsSpent |= Used >= _allowance) && (_goesAnywhere || integrand.IsWithinHorizon(point.Position));
 }

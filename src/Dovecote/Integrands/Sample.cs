@@ -5,7 +5,7 @@ namespace Dovecote;
 /// <summary>Evaluated points with their weights, one to a row: a few values, and then the point.</summary>
 /// <param name="dimension">The coordinates of a point. For a replica they are the columns of its draw.</param>
 /// <param name="rows">The rows, end to end.</param>
-/// <param name="states">For replicas that explore themselves, the saved state of each row.</param>
+/// <param name="states">What else each row has: the saved state of a replica, or the whole row of a marginal's draw.</param>
 internal sealed class Sample(int dimension, double[] rows, byte[][]? states = null)
 {
     /// <summary>The values of a row. The tilt is the log posterior less the log density of the reference.</summary>
@@ -45,6 +45,21 @@ internal sealed class Sample(int dimension, double[] rows, byte[][]? states = nu
 
     /// <summary>The rows that fit in the memory allowed.</summary>
     public static int Room(int dimension) => MaxValues / (Head + dimension);
+
+    /// <summary>From rows that each end in a state of so many values.</summary>
+    public static Sample WithStates(int dimension, double[] rows, int state)
+    {
+        var (own, count) = (Head + dimension, rows.Length / (Head + dimension + state));
+        var sample = new Sample(dimension, new double[count * own], new byte[count][]);
+        for (var n = 0; n < count; n++)
+        {
+            var row = rows.AsSpan(n * (own + state), own + state);
+            row[..own].CopyTo(sample.Row(n));
+            sample.States![n] = [.. System.Runtime.InteropServices.MemoryMarshal.AsBytes(row[own..])];
+        }
+
+        return sample;
+    }
 
     public static Sample Keep(Archive archive, Sample? sample) => new(
         archive.Keep("dimension", sample?.Dimension ?? 0),
@@ -107,10 +122,10 @@ internal sealed class Sample(int dimension, double[] rows, byte[][]? states = nu
 
     public Sample Take(int first, int count) => Pick([.. Enumerable.Range(first, count)]);
 
-    /// <summary>The rows of both, without their states. Those of the other are given families of their own.</summary>
+    /// <summary>The rows of both. Those of the other are given families of their own.</summary>
     public Sample Join(Sample other)
     {
-        var joined = new Sample(dimension, [.. rows, .. other.Rows]);
+        var joined = new Sample(dimension, [.. rows, .. other.Rows], states is null && other.States is null ? null : [.. states ?? [], .. other.States ?? []]);
         var families = Math.Max(0, Vectors.Max(Column(Family)) + 1);
         for (var n = Count; n < joined.Count; n++)
         {

@@ -58,7 +58,7 @@ internal sealed class Ascent(Probe probe)
     }
 
     /// <summary>Fills in the gradient at <see cref="Current"/>.</summary>
-    public async Move Differentiate()
+    public async Move Differentiate(bool orByDifferences = true)
     {
         if (TrustsGradient)
         {
@@ -68,7 +68,7 @@ internal sealed class Ascent(Probe probe)
             TrustsGradient = probe.Current.HasGradient && double.IsFinite(Vectors.Norm(Current.Gradient));
         }
 
-        if (!TrustsGradient)
+        if (!TrustsGradient && orByDifferences)
         {
             await TakeDifferences();
         }

@@ -17,6 +17,9 @@ internal static class ClimbStarts
     /// <summary>The parameters of one part of a model, which may have to move together, are seldom more.</summary>
     private const int MaxHopWidth = 5;
 
+    /// <summary>It outweighs a prior at forty standard deviations, and still keeps a climb from running off.</summary>
+    private const double SharpPower = 64;
+
     /// <summary>
     /// A draw from a proposal, or from the prior if it is null. Two draws with one log-likelihood are on a plateau, as a
     /// penalty outside an allowed region gives, and no slope leads off it.
@@ -35,6 +38,20 @@ internal static class ClimbStarts
         }
 
         probe.Current.LogDensity = double.NegativeInfinity;
+    }
+
+    /// <summary>
+    /// Where a peak goes when the likelihood is raised to a high power. If the data and the prior conflict, there may be a
+    /// second peak near the likelihood's own, so far out in the prior that no draw leads to it.
+    /// </summary>
+    public static async Move Sharpen(Probe probe, LocalMaximum peak)
+    {
+        var climb = new Climb(probe, new(probe.Integrand, [], null));
+        probe.Level = Level.Tempered(SharpPower);
+        await probe.At(peak.Place);
+        await climb.Run();
+        probe.Level = Level.Tempered(1);
+        await probe.At(climb.Current.Position);
     }
 
     /// <summary>

@@ -78,8 +78,15 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
     {
         var (starts, initial) = (Starts, new double[integrand.Dimension]);
         var hasInitial = Climbs == 0 && starts is not null && integrand.Model.TryGetInitial(initial);
-        return Batch(count, budget, coverage, worth: 1, (item, probe) =>
-            hasInitial && item == 0 ? probe.At(initial) : ClimbStarts.Draw(probe, starts)) > 0;
+        var (before, spent) = (Peaks.All.FirstOrDefault()?.Top, Evaluations);
+        var done = Batch(count, budget, coverage, worth: 1, (item, probe) =>
+            hasInitial && item == 0 ? probe.At(initial) : ClimbStarts.Draw(probe, starts));
+        if (integrand.HasPrior && Peaks.All is [{ Top: var best }, ..] && best != before)
+        {
+            Batch(1, budget - (Evaluations - spent), coverage, worth: 0, (_, probe) => ClimbStarts.Sharpen(probe, best));
+        }
+
+        return done > 0;
     }
 
     /// <summary>
@@ -134,7 +141,7 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
     {
         var top = Math.Max(Peaks.LogMass, coverage?.LogZ ?? double.NegativeInfinity);
         var fresh = _maxima.Skip(_seen).Where(maximum => MayMatter(maximum, top) && !(coverage?.ModeAt(maximum.Place, maximum.Height) >= 0));
-        List<LocalMaximum> seeds = [.. fresh.OrderByDescending(maximum => maximum.LogMass).Take(MixtureFit.MaxComponents / 2)];
+        List<LocalMaximum> seeds = [.. fresh.OrderByDescending(maximum => maximum.LogMass)];
         _seen = _maxima.Count;
         seeds.ForEach(seed => integrand.Include(seed.Place));
         return seeds;

@@ -1,0 +1,63 @@
+namespace Dovecote;
+
+/// <summary>A multilevel model is first given to a second engine, which sees only its hyperparameters.</summary>
+internal sealed partial class Engine
+{
+    /// <summary>The starts of the check on the latent values. Each costs about as much as a climb.</summary>
+    private const int LatentStarts = 32;
+
+    private readonly RandomStream? _marginalStreams;
+    private Engine? _marginal;
+    private bool _hasSoughtLevels;
+    private bool _isMarginalChecked;
+
+    /// <summary>The engine whose findings count.</summary>
+    public Engine Active => _marginal ?? this;
+
+    private void KeepLevels(Archive archive)
+    {
+        _hasSoughtLevels = archive.Keep("sought levels", _hasSoughtLevels);
+        _isMarginalChecked = archive.Keep("marginal checked", _isMarginalChecked);
+        var levels = archive.Keep("levels", _marginal?.Integrand.Levels, Levels.Keep);
+        _marginal ??= levels is null ? null : new(this, levels);
+        archive.Keep("marginal", part => _marginal?.Keep(part));
+    }
+
+    /// <summary>Null if the model has no levels, or they have proved of no use.</summary>
+    private Findings? RunMarginal(Action afterStep)
+    {
+        var search = new LevelSearch(Integrand, _broad);
+        if (_plan.SeeksLevels && !_hasSoughtLevels)
+        {
+            _context.Progress.ReportStage(LevelSearch.Stage, 0);
+            _marginal = search.Find() is { } levels ? new(this, levels) : null;
+            (_hasSoughtLevels, Stages[0].Evaluations) = (true, Integrand.Evaluations);
+            afterStep();
+        }
+
+        if (_marginal?.RunSteps(afterStep) is not { } findings)
+        {
+            return null;
+        }
+
+        var (own, reason) = (_marginal.Integrand, findings.Ending == Ending.GaveUp ? findings.InWords() : null);
+        if (findings.Ending == Ending.Reached && !_isMarginalChecked && _marginal.Search.Peaks.All is [var peak, ..])
+        {
+            reason = search.FindsAnotherTop(own, _marginal.Fit!, peak.Top.Height, LatentStarts, out var cost)
+                ? "the latent values have more than one mode"
+                : null;
+            _marginal.Stages[^1].Evaluations += cost;
+            _isMarginalChecked = true;
+        }
+
+        if (reason is not null)
+        {
+            Integrand.Charge(own.Evaluations);
+            Stages = [.. _marginal.Stages, new(false, false, $"the model is taken whole, as {reason}")];
+            _marginal = null;
+        }
+
+        afterStep();
+        return _marginal is null ? null : findings;
+    }
+}
