@@ -11,8 +11,11 @@ internal sealed record StoredCheckpoint(int Version, byte[] State);
 /// </summary>
 internal static partial class CheckpointFormat
 {
-    /// <summary>Changes when a section can no longer be read as before. Adding a section does not change it.</summary>
-    public const int Version = 2;
+    /// <summary>
+    /// Changes when an earlier release would misread a checkpoint. Version 3 has the layout of version 2, whose reader
+    /// would pass over the engine's sections, and count their evaluations without having their work.
+    /// </summary>
+    public const int Version = 3;
 
     public const string Identity = "identity";
 
@@ -32,7 +35,7 @@ internal static partial class CheckpointFormat
     public static Dictionary<string, byte[]> Unpack(StoredCheckpoint checkpoint) => checkpoint.Version switch
     {
         1 => FromVersion1(checkpoint.State),
-        Version => State.Unpack(checkpoint.State).ReadNamed(),
+        2 or Version => State.Unpack(checkpoint.State).ReadNamed(),
         _ => throw new InvalidInputException(
             Text.Of($"The checkpoint has format version {checkpoint.Version}, and this Dovecote reads up to ") +
             Text.Of($"version {Version}. Use the Dovecote that wrote it.")),
