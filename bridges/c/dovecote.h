@@ -159,7 +159,7 @@ typedef struct dovecote_replica_spec {
 
     int (*draw)(void *replica, double *values);
 
-    /* For checkpoints. `save` points to bytes of the replica's own, which are copied before its next call. */
+    /* For checkpoints and smc. `save` points to bytes of the replica's own, which are copied before its next call. */
     int (*save)(void *replica, const void **bytes, size_t *length);
     int (*load)(void *replica, const void *bytes, size_t length);
 
@@ -181,7 +181,8 @@ int dovecote_options_create(dovecote_options **options);
  * have commas. There are also:
  *
  *   out       a new run folder
- *   resume    a run folder to carry on, with the same target and options
+ *   resume    a run folder to carry on, with the same target and options; goals and the budget may change. If that does
+ *             no better than the folder's finished result, the run gives that result, with a warning
  *   refine    the opposite of no-refine
  *   spelling  for bindings, how messages write an option: quoted ("live" = 9), keyword (live=9) or flag (--live 9)
  */
@@ -216,6 +217,9 @@ int dovecote_mcmc(dovecote_target *target, const dovecote_options *options, dove
 /* Since ABI version 2. dovecote_run chooses the method itself. */
 int dovecote_importance(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
 int dovecote_run(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
+
+/* Since ABI version 3. Sequential Monte Carlo. Replicas need save and load for it. */
+int dovecote_smc(dovecote_target *target, const dovecote_options *options, dovecote_result **result);
 
 /* Since ABI version 2. As those, for any method that dovecote_methods lists. */
 int dovecote_sample(const char *method, dovecote_target *target, const dovecote_options *options,

@@ -84,6 +84,9 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "dovecote_importance")]
     public static int Weigh(nint target, nint options, nint* result) => Run("importance", target, options, result);
 
+    [UnmanagedCallersOnly(EntryPoint = "dovecote_smc")]
+    public static int Anneal(nint target, nint options, nint* result) => Run("smc", target, options, result);
+
     [UnmanagedCallersOnly(EntryPoint = "dovecote_run")]
     public static int Choose(nint target, nint options, nint* result) => Run("run", target, options, result);
 
@@ -141,7 +144,7 @@ internal static unsafe class Exports
                 $"There is no method '{name}'. The methods are {MethodCatalogue.Names}.");
             using var defaults = options == 0 ? new RunRequest() : null;
             var request = defaults ?? Request(options);
-            return HeldResult.Of(request.Run(method, Handles.Get<HeldTarget>(target, nameof(target))));
+            return request.Run(method, Handles.Get<HeldTarget>(target, nameof(target)));
         });
 
     private static RunRequest Request(nint options) => Handles.Get<RunRequest>(options, nameof(options));

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Json.Nodes;
 using Dovecote.Runs;
 
 namespace Dovecote.CApi;
@@ -30,8 +31,15 @@ internal sealed unsafe class HeldResult(
             return Encoding.UTF8.GetString(json.ToArray());
         }));
 
-    public static HeldResult Of(SavedRun run) =>
-        new(run.Draws, run.Weighted, run.Evidence, run.MarginalLikelihood, run.Digest, new(run.Summary.GetRawText));
+    public static HeldResult Of(SavedRun run) => Of(run, run.Summary.GetRawText);
+
+    /// <summary>What the folder holds, with one more warning to say that it is the earlier result.</summary>
+    public static HeldResult Of(KeptResult kept) => Of(kept.Run, () =>
+    {
+        var summary = JsonObject.Create(kept.Run.Summary)!;
+        summary["warnings"]!.AsArray().Add((JsonNode)kept.Warning);
+        return summary.ToJsonString();
+    });
 
     public HeldResult Weighted() => new(weighted ?? Draws.Empty, null, evidence, marginal, digest, summary);
 
@@ -59,6 +67,9 @@ internal sealed unsafe class HeldResult(
             Marshal.FreeCoTaskMem(text);
         }
     }
+
+    private static HeldResult Of(SavedRun run, Func<string> summary) =>
+        new(run.Draws, run.Weighted, run.Evidence, run.MarginalLikelihood, run.Digest, new(summary));
 
     private nint Lend(string text)
     {

@@ -14,7 +14,7 @@ internal sealed class RunRequest : IDisposable
 
     public void Cancel() => _cancellation.Cancel();
 
-    public RunResult Run(Method method, HeldTarget target)
+    public HeldResult Run(Method method, HeldTarget target)
     {
         var settings = Options.For(method);
         var options = method.OptionsFrom(settings);
@@ -27,7 +27,8 @@ internal sealed class RunRequest : IDisposable
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(_cancellation.Token);
         var listener = Listener;
         options = options with { Store = folder, Cancellation = stop.Token, Progress = listener is null ? null : Tell };
-        return method.Run(target.Target, options);
+        var result = method.Run(target.Target, options);
+        return folder?.Kept is { } kept ? HeldResult.Of(kept) : HeldResult.Of(result);
 
         void Tell(RunProgress progress)
         {

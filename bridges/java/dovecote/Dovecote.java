@@ -28,6 +28,11 @@ public final class Dovecote {
         return sample("importance", model, options);
     }
 
+    /** Sequential Monte Carlo: the evidence and draws, in wide steps for batched models and many threads. */
+    public static Result smc(Model model, Map<String, ?> options) {
+        return sample("smc", model, options);
+    }
+
     /** Chooses the methods itself, and works until it reaches its goals. */
     public static Result run(Model model, Map<String, ?> options) {
         return sample("run", model, options);

@@ -70,6 +70,17 @@ def importance(log_likelihood: ModelArgument = None, prior_transform: Function |
                    **keywords)
 
 
+def smc(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
+        priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1, particles: int | None = None,
+        target_error: float | None = None, target_ess: float | None = None, max_evaluations: int | None = None,
+        progress: Callable[[Progress], object] | bool | None = None, **keywords: Any) -> Result:
+    """Sequential Monte Carlo: the evidence and draws, in wide steps that suit a vectorised model or a large pool. The
+    default is 1,024 `particles` at once. The model is given as to `pt`."""
+    return _sample("smc", log_likelihood, progress, prior_transform=prior_transform, ndim=ndim, priors=priors,
+                   seed=seed, particles=particles, target_error=target_error, target_ess=target_ess,
+                   max_evaluations=max_evaluations, **keywords)
+
+
 def run(log_likelihood: ModelArgument = None, prior_transform: Function | None = None, ndim: int | None = None, *,
         priors: Mapping[str, Any] | Sequence[Any] | None = None, seed: int | None = 1,
         target_error: float | None = None, target_ess: float | None = None, max_evaluations: int | None = None,

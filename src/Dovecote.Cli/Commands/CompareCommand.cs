@@ -65,7 +65,7 @@ internal static class CompareCommand
         return run.MarginalLikelihood ?? run.Evidence ?? throw new InvalidInputException(
             $"The run in {name} has no evidence. " +
             (MethodCatalogue.Find(run.Method) is { EstimatesEvidence: false }
-                ? "Run its model with run, importance, nested or pt."
+                ? "Run its model with run, importance, smc, nested or pt."
                 : "Its warnings say why it was withheld."));
     }
 

@@ -19,7 +19,7 @@ internal static class ClosingSummary
 
         var timing = result.Timing;
         var total = Math.Max(result.Timing.Total, double.Epsilon);
-        (string Label, string Value)[] lines =
+        WriteLines(output,
         [
             .. EvidenceFacts(result),
             .. facts,
@@ -29,7 +29,25 @@ internal static class ClosingSummary
             ("work", Text.Of($"{result.Draws.Count:N0} draws from {result.Evaluations:N0} evaluations")),
             ("time", Text.Of($"{Duration(timing.Total)}: model {timing.Model / total:0%}, ") +
                 Text.Of($"waiting {timing.Waiting / total:0%}, Dovecote {timing.Overhead / total:0%}")),
+        ]);
+    }
+
+    /// <summary>The chief figures of a result that an earlier start left in the folder.</summary>
+    public static void Write(Terminal output, SavedRun run)
+    {
+        WriteParameters(output, run.Parameters);
+        var evaluations = run.Summary.GetProperty("evaluations").GetInt64();
+        (string Label, string? Value)[] lines =
+        [
+            (Marginal, run.MarginalLikelihood?.ToString()),
+            ("log Z", run.Evidence?.ToString()),
+            ("work", Text.Of($"{run.Draws.Count:N0} draws from {evaluations:N0} evaluations")),
         ];
+        WriteLines(output, [.. lines.Where(line => line.Value is not null).Select(line => (line.Label, line.Value!))]);
+    }
+
+    private static void WriteLines(Terminal output, (string Label, string Value)[] lines)
+    {
         var width = lines.Max(line => line.Label.Length);
         foreach (var (label, value) in lines)
         {

@@ -60,7 +60,20 @@ internal sealed class RunDisplay(bool json, bool quiet, bool isRoot) : IDisposab
         }
     }
 
-    public void Close(RunResult result, IEnumerable<(string Label, string Value)> facts, string folder)
+    public void Close(RunResult result, IEnumerable<(string Label, string Value)> facts, string folder) =>
+        Close(() => ClosingSummary.Write(_output, result, [.. facts]), result.Warnings, folder);
+
+    public void Close(KeptResult kept, string folder) =>
+        Close(() => ClosingSummary.Write(_output, kept.Run), [.. kept.Run.Warnings, kept.Warning], folder);
+
+    public void Dispose()
+    {
+        ClearBar();
+        _output.Dispose();
+        _error.Dispose();
+    }
+
+    private void Close(Action summarise, IEnumerable<string> warnings, string folder)
     {
         ClearBar();
         if (json)
@@ -70,21 +83,14 @@ internal sealed class RunDisplay(bool json, bool quiet, bool isRoot) : IDisposab
         else if (IsChatty)
         {
             _output.Write(_hasRounds ? "\n"u8 : []);
-            ClosingSummary.Write(_output, result, [.. facts]);
+            summarise();
             _output.WriteLine($"\nThe results are in {folder}");
         }
 
-        foreach (var warning in result.Warnings)
+        foreach (var warning in warnings)
         {
             Warn(warning);
         }
-    }
-
-    public void Dispose()
-    {
-        ClearBar();
-        _output.Dispose();
-        _error.Dispose();
     }
 
     private void ShowRound(RoundSummary round)

@@ -71,7 +71,11 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
 
             Action<RunProgress> progress = report => CrashGuard.Stage = report.Stage;
             var result = method.Run(_target!, options with { Store = _folder, Progress = progress + display.Show });
-            if (_folder is not null)
+            if (_folder?.Kept is { } kept)
+            {
+                display.Close(kept, Nearby(_folder.Path));
+            }
+            else if (_folder is not null)
             {
                 display.Close(result, method.FactsOf(result), Nearby(_folder.Path));
             }
@@ -80,8 +84,9 @@ internal sealed class Runner(Method method, Settings settings, Communicator? com
             || (error is ModelFailureException && cancellation.IsCancellationRequested))
         {
             // Ctrl-C reaches a model's child processes too, so a failure that follows it is no fault of the model.
+            var kept = _folder?.Kept is null ? "" : "The folder keeps its earlier, finished result. ";
             throw new OperationCanceledException(
-                $"The run was interrupted. {HowToResume() ?? "It has no checkpoint."}", error);
+                $"The run was interrupted. {kept}{HowToResume() ?? "It has no checkpoint."}", error);
         }
         catch (IOException error) when (HowToResume() is { } advice)
         {

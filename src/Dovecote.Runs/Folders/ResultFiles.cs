@@ -8,6 +8,9 @@ internal static class ResultFiles
     {
         string In(string name) => Path.Combine(folder, name);
 
+        // A resumed run may choose another method, and the files of the first would then pass for its own.
+        void Remove(params string[] names) => Array.ForEach(names, name => File.Delete(In(name)));
+
         StoredDraws.Write(In(RunFiles.StoredDraws), result.Draws);
         DrawsCsv.Write(In(RunFiles.Draws), result.Draws, result);
         if (result.PriorDraws is { } prior)
@@ -26,19 +29,44 @@ internal static class ResultFiles
             StoredDraws.Write(In(RunFiles.StoredDeadPoints), nested.DeadPoints);
             DeadBirthFiles.Write(folder, nested);
         }
+        else
+        {
+            Remove(RunFiles.StoredDeadPoints, RunFiles.DeadBirth, RunFiles.ParameterNames);
+        }
 
         if (result.Source is ImportanceResult importance)
         {
             StoredDraws.Write(In(RunFiles.StoredWeighted), importance.WeightedPoints);
             DrawsCsv.Write(In(RunFiles.WeightedPoints), importance.WeightedPoints, result);
         }
+        else
+        {
+            Remove(RunFiles.StoredWeighted, RunFiles.WeightedPoints);
+        }
 
-        foreach (var file in result.Source.OwnFiles)
+        foreach (var file in result.Source.OwnFiles.Concat(result.OwnFiles).DistinctBy(file => file.Name))
         {
             AtomicFile.WriteText(In(RunFiles.IsOurs(file.Name) ? $"worker.{file.Name}" : file.Name), file.Write);
         }
 
         AtomicFile.Write(In(RunFiles.Summary), stream => SummaryJson.Write(stream, result));
         Exporter.Write(folder, result);
+    }
+
+    /// <summary>Writes again, from a result that stays, the chief files that have been deleted.</summary>
+    public static void Restore(SavedRun run)
+    {
+        bool Lacks(string name) => !File.Exists(Path.Combine(run.Path, name));
+
+        if (Lacks(RunFiles.Draws))
+        {
+            DrawsCsv.Write(Path.Combine(run.Path, RunFiles.Draws), run.Draws, run);
+        }
+
+        if (Lacks("posterior.nc") || Lacks("report.html"))
+        {
+            Exporter.WriteNetCdf(run);
+            Exporter.WriteReport(run);
+        }
     }
 }

@@ -30,6 +30,9 @@ public sealed class RunFolder : RunStore, IDisposable
     /// <summary>The folder's full path.</summary>
     public string Path { get; }
 
+    /// <summary>The earlier result, if it was better than the latest that was published.</summary>
+    internal KeptResult? Kept { get; private set; }
+
     private string this[string name] => Combine(Path, name);
 
     /// <summary>A folder for a new run. It may exist, but may not hold an earlier run.</summary>
@@ -163,7 +166,29 @@ public sealed class RunFolder : RunStore, IDisposable
     internal override void Publish(RunResult result)
     {
         _undo.Clear();
-        ResultFiles.Write(Path, result);
+        Kept = KeptResult.In(Path, result);
+        if (Kept is null)
+        {
+            ResultFiles.Write(Path, result);
+        }
+        else if (result.IsComplete)
+        {
+            ResultFiles.Restore(Kept.Run);
+            result.Warn(Kept.Warning);
+        }
+    }
+
+    internal override Draws? LatestDraws()
+    {
+        try
+        {
+            return StoredDraws.Open(this[RunFiles.StoredDraws]);
+        }
+        catch (InvalidInputException)
+        {
+            // They would only have been a start, and the run writes the file again.
+            return null;
+        }
     }
 
     private static bool HoldsResults(string path) => RunFiles.Results.Any(name => Exists(Combine(path, name)));

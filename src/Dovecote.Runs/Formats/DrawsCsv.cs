@@ -7,10 +7,18 @@ internal static class DrawsCsv
 {
     private const string ChainColumn = "chain__";
 
-    public static void Write(string path, Draws draws, RunResult run) => AtomicFile.WriteText(path, writer =>
+    public static void Write(string path, Draws draws, RunResult run) =>
+        Write(path, draws, (run.Method.Name, run.Seed, run.IsComplete, run.IsLowerBound));
+
+    public static void Write(string path, Draws draws, SavedRun run) =>
+        Write(path, draws, (run.Method, run.Seed, run.IsComplete, run.IsLowerBound));
+
+    private static void Write(
+        string path, Draws draws, (string Method, long Seed, bool IsComplete, bool IsLowerBound) run) =>
+        AtomicFile.WriteText(path, writer =>
     {
         writer.WriteLine(Text.Of($"# Dovecote draws\n# format_version = {RunFiles.FormatVersion}"));
-        writer.WriteLine(Text.Of($"# method = {run.Method.Name}\n# seed = {run.Seed}"));
+        writer.WriteLine(Text.Of($"# method = {run.Method}\n# seed = {run.Seed}"));
         if (!run.IsComplete)
         {
             writer.WriteLine("# incomplete: the run was still going, or was interrupted");

@@ -26,6 +26,7 @@ internal sealed class NestedCourse(RunContext context, Target target, NestedOpti
             (result, isWithinBudget) = RunBatch();
         }
 
+        result.IsCutShort |= !isWithinBudget;
         if (_model is { Dimension: var size } && _run.Batch.LiveFromPrior < 2 * size)
         {
             result.Warn(
