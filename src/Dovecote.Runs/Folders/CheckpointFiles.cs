@@ -7,6 +7,9 @@ namespace Dovecote.Runs;
 /// </summary>
 internal sealed class CheckpointFiles(string folder)
 {
+    /// <summary>Above this, a third copy during a save would take more room than it is worth.</summary>
+    private const int LargeBytes = 16 << 20;
+
     private readonly string _newest = Path.Combine(folder, RunFiles.Checkpoint);
     private readonly string _previous = Path.Combine(folder, RunFiles.PreviousCheckpoint);
 
@@ -43,6 +46,12 @@ internal sealed class CheckpointFiles(string folder)
         BinaryPrimitives.WriteInt64LittleEndian(header.AsSpan(Mark.Length), version);
         var hash = new byte[sizeof(ulong)];
         BinaryPrimitives.WriteUInt64LittleEndian(hash, ContentHash.Of(state, ContentHash.Of(header)));
+        var hasWhole = _newestIsWhole && File.Exists(_newest);
+        if (hasWhole && state.Length > LargeBytes)
+        {
+            File.Delete(_previous);
+        }
+
         AtomicFile.WriteDurably(
             _newest,
             stream =>
@@ -51,7 +60,7 @@ internal sealed class CheckpointFiles(string folder)
                 stream.Write(state);
                 stream.Write(hash);
             },
-            backup: _newestIsWhole && File.Exists(_newest) ? _previous : null);
+            backup: hasWhole ? _previous : null);
         _newestIsWhole = true;
     }
 

@@ -139,7 +139,8 @@ internal sealed class Checkpoints
     {
         var options = _context.Options;
         _context.Watch?.CheckAtTimes();
-        var due = _enabled && _context.Team.IsRoot && Stopwatch.GetElapsedTime(_lastSave) >= options.CheckpointInterval;
+        var due = _enabled && _context.Team.IsRoot
+            && (Stopwatch.GetElapsedTime(_lastSave) >= options.CheckpointInterval || Keeper?.Journal.IsFull == true);
         var signals = _context.Team.Signal(
             (due ? Signals.Checkpoint : 0) | (options.Cancellation.IsCancellationRequested ? Signals.Cancel : 0));
         var cancelled = (signals & Signals.Cancel) != 0;

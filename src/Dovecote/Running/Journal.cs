@@ -44,6 +44,9 @@ internal sealed class Journal : IDisposable
     /// <summary>Whether an earlier value was used since <see cref="Clear"/>, so that more may yet be.</summary>
     public bool IsReplaying { get; set; }
 
+    /// <summary>Whether its size calls for a checkpoint. The gradients of a large model fill 32 MB quickly.</summary>
+    public bool IsFull => !IsReplaying && _file?.Position * _team.Size > 32 << 20;
+
     public bool TryGet(ulong key, out double value)
     {
         var isKnown = _earlier.TryGetValue(key, out value);
