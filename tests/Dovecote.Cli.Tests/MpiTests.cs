@@ -13,6 +13,7 @@ public sealed class MpiTests : IDisposable
     [InlineData("pt --rounds 7 --variational")]
     [InlineData("nested --live 100")]
     [InlineData("importance")]
+    [InlineData("smc --particles 256 --search 100")]
     [InlineData("run --search 100")]
     [InlineData("mcmc --chains 3 --warmup 100 --draws 200")]
     public void Every_method_gives_the_same_bits_on_any_ranks_and_threads(string method)
@@ -46,7 +47,10 @@ public sealed class MpiTests : IDisposable
         };
 
         Assert.All(
-            ["pt --rounds 6 --chains 5", "nested --live 50", "mcmc --chains 2 --warmup 50 --draws 50"],
+            [
+                "pt --rounds 6 --chains 5", "nested --live 50", "mcmc --chains 2 --warmup 50 --draws 50",
+                "smc --particles 128 --target-error 0.2 --target-ess 100 --search 20",
+            ],
             method => Assert.Equal(
                 Output([.. method.Split(' '), .. model], child => child),
                 Output([.. method.Split(' '), .. model, "--mpi", "--threads", "2"], child => child.UnderOpenMpi(3))));

@@ -108,6 +108,7 @@ public sealed class SubmitTests : IDisposable
 
     [Theory]
     [InlineData("--scheduler lsf --dry-run -- pt m.py --ronds 3", "command is wrong")]
+    [InlineData("--scheduler lsf --dry-run -- smc m.py --live 3", "See 'dovecote smc --help'")]
     [InlineData("--scheduler lsf --dry-run -- pt m.py --threads 3", "before the --")]
     [InlineData("--scheduler lsf --dry-run --time soon -- pt m.py", "90m")]
     [InlineData("--scheduler lsf -- pt m.py", "bsub could not be started")]

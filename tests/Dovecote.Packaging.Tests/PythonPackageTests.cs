@@ -61,6 +61,7 @@ public sealed class PythonPackageTests(Release release) : IDisposable
     [InlineData(PriorWithGradient, "mcmc", "draws", 50)]
     [InlineData(Density, "pt", "rounds", 4)]
     [InlineData(Priors, "importance", "batch", 32)]
+    [InlineData(Transform, "smc", "particles", 256)]
     [InlineData(Transform, "run", "search", 100)]
     public void Every_form_gives_the_digest_of_the_command(string form, string method, string option, int value)
     {

@@ -40,6 +40,9 @@ public sealed class GrpcTests : IDisposable
 
         Assert.Equal(ParallelTempering.Run(streams, Brief).Digest, ParallelTempering.Run(server, Brief).Digest);
         Assert.Equal(NestedSampling.Run(streams, nested).Digest, NestedSampling.Run(server, nested).Digest);
+        Assert.Equal(
+            SequentialMonteCarlo.Run(streams, FewParticles).Digest,
+            SequentialMonteCarlo.Run(server, FewParticles).Digest);
     }
 
     [Fact]

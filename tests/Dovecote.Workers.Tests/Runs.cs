@@ -5,6 +5,16 @@ internal static class Runs
 {
     public static TemperingOptions Brief => new() { Chains = 3, Rounds = 5, Threads = 2, Refine = false };
 
+    public static SmcOptions FewParticles => new() { Particles = 128, TargetError = 0.1, TargetEss = 100, Threads = 2 };
+
+    public static SmcResult Smc(Target target, SmcOptions options)
+    {
+        using (target)
+        {
+            return SequentialMonteCarlo.Run(target, options);
+        }
+    }
+
     public static TemperingResult Tempering(Target target, TemperingOptions? options = null)
     {
         using (target)

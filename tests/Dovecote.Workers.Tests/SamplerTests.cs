@@ -35,6 +35,31 @@ public class SamplerTests
         Assert.Equal(runs[0].Digest, runs[1].Digest);
     }
 
+    [Theory]
+    [MemberData(nameof(Languages))]
+    public void Smc_gives_the_enumerated_evidence_and_one_digest_on_any_threads_and_through_stops(string language)
+    {
+        using var store = new InterruptingStore(checkpointsPerLife: 3);
+        var (command, exact) = Example(language);
+        var stopped = FewParticles with { Threads = 3, Store = store, CheckpointInterval = TimeSpan.Zero };
+
+        var serial = Smc(StdioWorker.Start(command), FewParticles with { Threads = 1 });
+        var resumed = store.Finish(() => Smc(StdioWorker.Start(command), stopped));
+
+        AssertEvidence(exact, serial);
+        Assert.Empty(serial.Warnings);
+        Assert.True(store.Saves > 3);
+        Assert.Equal(serial.Digest, resumed.Digest);
+    }
+
+    [Fact]
+    public void Smc_draws_have_the_enumerated_mean()
+    {
+        var bonds = Smc(StdioWorker.Start($"{Potts} {{seed}} 3"), new()).Parameters["bonds"];
+
+        Assert.Equal(Exact.PottsMeanBonds, bonds.Mean, 4 * bonds.Sd / Math.Sqrt(bonds.Ess));
+    }
+
     [Fact]
     public void Named_draws_have_the_enumerated_mean()
     {

@@ -76,8 +76,16 @@ public abstract class CommandTest : IDisposable
 
     protected void AssertSameRun(string expected, string actual)
     {
+        AssertSameResult(expected, actual);
+        Assert.Equal(
+            $"{Summary(expected).GetProperty("evaluations")}", $"{Summary(actual).GetProperty("evaluations")}");
+    }
+
+    /// <summary>A run that was extended has paid for its first refinement too, so its count is left out.</summary>
+    protected void AssertSameResult(string expected, string actual)
+    {
         Assert.Equal(File.ReadAllText(Temp[$"{expected}/draws.csv"]), File.ReadAllText(Temp[$"{actual}/draws.csv"]));
-        foreach (var field in (string[])["digest", "log_evidence", "log_evidence_error", "evaluations"])
+        foreach (var field in (string[])["digest", "log_evidence", "log_evidence_error"])
         {
             Assert.Equal(
                 $"{field} {Summary(expected).GetProperty(field)}", $"{field} {Summary(actual).GetProperty(field)}");

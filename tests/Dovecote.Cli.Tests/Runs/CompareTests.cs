@@ -7,7 +7,7 @@ public sealed class CompareTests : CommandTest
     [Fact]
     public void A_likelihood_a_third_as_large_gets_a_quarter_of_the_probability()
     {
-        Sample("nested", "ridge").Succeed();
+        Sample("smc", "ridge").Succeed();
         var lower = Temp.Write("lower.py", Ridge.Python.Replace("(b * b)", Text.Of($"(b * b) - {Math.Log(3)}")));
         Command(["pt", lower, .. Ridge.Small("pt"), "--out", "lower"]).Succeed();
 

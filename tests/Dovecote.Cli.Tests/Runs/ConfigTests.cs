@@ -6,6 +6,7 @@ public sealed class ConfigTests : CommandTest
     [InlineData("pt --chains auto --rounds 7 --variational --swap-interval 2 --seed -7 --all-chains --on-nan reject")]
     [InlineData("pt --betas 0,0.1,0.30000000000000004,1 --max-evaluations 1e4 --explorer slice")]
     [InlineData("nested --live 40 --repeats 2 --precision 0.05 --batch 3 --no-refine")]
+    [InlineData("smc --particles 200 --target-error 0.2 --target-ess 100 --search 10 --explorer rwm")]
     [InlineData("mcmc --chains 2 --warmup 30 --draws 40 --thin 2 --seed 9223372036854775807")]
     public void Run_toml_repeats_a_run_from_any_directory(string line)
     {
@@ -47,7 +48,7 @@ public sealed class ConfigTests : CommandTest
     public void Every_option_of_the_library_is_set_by_some_flag()
     {
         string[] ofPrograms = ["Communicator", "Store", "Cancellation", "Progress", "Statistics"];
-        string[] candidates = ["7", "0.25", "true", "slice", "reject", "0.5,1"];
+        string[] candidates = ["7", "700", "0.25", "true", "slice", "reject", "0.5,1"];
         foreach (var method in MethodCatalogue.All)
         {
             var defaults = method.OptionsFrom(new([]));

@@ -9,6 +9,7 @@ public sealed class ContractTests : CommandTest
     [InlineData("pt", "global_barrier restarts swap_acceptance", "")]
     [InlineData("nested", "insertion_p_value", "run_dead-birth.txt run.paramnames")]
     [InlineData("mcmc", "divergences", "")]
+    [InlineData("smc", "particles replicates reference modes", "")]
     public void Each_method_prints_its_summary_alone_and_fills_its_folder(string method, string fields, string files)
     {
         var outcome =
@@ -120,6 +121,7 @@ public sealed class ContractTests : CommandTest
     [InlineData("pt coin.py --out notes.txt", "is a file")]
     [InlineData("pt coin.py --out notes.txt/run", "cannot be written")]
     [InlineData("nested coin.py --precision 0,01", "decimal point")]
+    [InlineData("smc coin.py --particles 3", "--particles must be a whole number from")]
     [InlineData("mcmc coin.py --on-nan skip", "one of fail, reject")]
     [InlineData("pt coin.py --out --json", "--out needs a value")]
     [InlineData("pt coin.py --variational mixture", "--variational takes no value")]

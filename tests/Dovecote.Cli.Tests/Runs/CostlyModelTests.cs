@@ -38,6 +38,7 @@ public sealed class CostlyModelTests : CommandTest
     [InlineData("mcmc", 0.5, "USR2")]
     [InlineData("importance", 0.2, "TERM")]
     [InlineData("importance", 0.7, "KILL")]
+    [InlineData("smc", 0.5, "KILL")]
     [InlineData("run", 0.05, "TERM")]
     [InlineData("run", 0.9, "KILL")]
     public void A_stop_within_a_step_keeps_the_work_and_changes_nothing(string method, double share, string signal)

@@ -50,11 +50,27 @@ public sealed class FixtureTests : CommandTest
     [InlineData("v1/pt")]
     [InlineData("v1/nested")]
     [InlineData("v1/mcmc")]
-    [InlineData("v2/interrupted/run-check")]
     public void A_folder_of_each_kind_goes_on(string folder)
     {
         Copy(folder);
         AssertRight(Resume());
+    }
+
+    [Theory]
+    [InlineData("run-check", "started again from the points that were stored")]
+    [InlineData("run-jumps-jumping", "started again from the points that were stored")]
+    [InlineData("run-search", "had stored no points")]
+    public void An_interrupted_stage_starts_again_from_what_it_stored_and_says_so(string folder, string note)
+    {
+        Copy($"v2/interrupted/{folder}");
+
+        Assert.Contains(note, Command("resume", "run").Succeed().Output);
+
+        Assert.Contains(note, $"{Summary("run").GetProperty("notes")}");
+        AssertRight(OpenWhole());
+
+        // The release that began it reads up to version 2, and would misread what has been added.
+        Assert.InRange(BitConverter.ToInt64(File.ReadAllBytes(Temp["run/checkpoint.bin"]), 8), 3, long.MaxValue);
     }
 
     [Theory]

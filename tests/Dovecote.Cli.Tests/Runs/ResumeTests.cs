@@ -24,9 +24,10 @@ public sealed class ResumeTests : CommandTest
     [InlineData("pt")]
     [InlineData("nested")]
     [InlineData("mcmc")]
+    [InlineData("smc")]
     public void Ten_kills_at_random_moments_with_changing_threads_change_nothing(string method)
     {
-        string[] plain = method == "mcmc" ? [] : ["--no-refine"];
+        string[] plain = method is "mcmc" or "smc" ? [] : ["--no-refine"];
         var evaluations =
             Sample(method, "whole", [.. plain, "--json"]).Succeed().Json.GetProperty("evaluations").GetInt64();
         var random = new RandomStream(1);
@@ -54,6 +55,7 @@ public sealed class ResumeTests : CommandTest
     [InlineData("pt", "INT")]
     [InlineData("nested", "TERM")]
     [InlineData("mcmc", "INT")]
+    [InlineData("smc", "TERM")]
     public void A_signal_saves_a_checkpoint_and_exits_with_130(string method, string signal)
     {
         Sample(method, "whole").Succeed();
@@ -70,6 +72,18 @@ public sealed class ResumeTests : CommandTest
         Assert.Equal(130, outcome.ExitCode);
         Command("resume", "stopped").Succeed();
         AssertSameRun("whole", "stopped");
+    }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public void Smc_on_a_worker_that_is_killed_ends_with_the_digest_of_a_serial_run()
+    {
+        string[] smc = ["smc", "--worker", $"{WorkerPrograms.ChangePoint} {{seed}}", "--particles", "256"];
+        Command([.. smc, "--threads", "1", "--out", "whole"]).Succeed();
+
+        KillAndResume("killed", [.. smc, "--threads", "3"]);
+
+        AssertSameRun("whole", "killed");
     }
 
     [Fact]
@@ -94,10 +108,10 @@ public sealed class ResumeTests : CommandTest
 
         (Command("resume", Temp["extended"], "--rounds", "12") with { Folder = "/" }).Succeed();
 
-        AssertSameRun("twelve", "extended");
+        AssertSameResult("twelve", "extended");
         Assert.Equal(File.ReadAllText(Temp["twelve/run.toml"]), File.ReadAllText(Temp["extended/run.toml"]));
         AssertRefused(Command("resume", "extended", "--rounds", "5").Run(), "cannot be shortened");
-        AssertSameRun("twelve", "extended");
+        AssertSameResult("twelve", "extended");
     }
 
     [Fact]
@@ -172,7 +186,7 @@ public sealed class ResumeTests : CommandTest
         Assert.Equal(2, outcome.ExitCode);
         Assert.Equal(draws, File.ReadAllText(Temp["full/draws.csv"]));
         Command("resume", "full", "--rounds", "10").Succeed();
-        AssertSameRun("whole", "full");
+        AssertSameResult("whole", "full");
     }
 
     [Fact]

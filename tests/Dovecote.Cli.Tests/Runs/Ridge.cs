@@ -92,6 +92,8 @@ internal static class Ridge
     {
         "pt" => ["--chains", "6", "--rounds", "8"],
         "nested" => ["--live", "100"],
+        "smc" => ["--particles", "256", "--search", "100"],
+        "importance" or "run" => ["--search", "100"],
         _ => ["--chains", "5", "--warmup", "200", "--draws", "400"],
     };
 

@@ -9,6 +9,7 @@ public sealed class SameBitsTests : CommandTest
     [InlineData("pt")]
     [InlineData("nested")]
     [InlineData("mcmc")]
+    [InlineData("smc")]
     public void Draws_are_identical_across_threads_languages_and_vectorisation(string method)
     {
         using (var folder = RunFolder.Create(Temp["csharp"]))
@@ -17,6 +18,8 @@ public sealed class SameBitsTests : CommandTest
             {
                 "pt" => ParallelTempering.Run(Ridge.InCSharp, new() { Chains = 6, Rounds = 8, Store = folder }),
                 "nested" => NestedSampling.Run(Ridge.InCSharp, new() { LivePoints = 100, Store = folder }),
+                "smc" => SequentialMonteCarlo.Run(
+                    Ridge.InCSharp, new() { Particles = 256, Search = 100, Store = folder }),
                 _ => (RunResult)Mcmc.Run(
                     Ridge.InCSharp, new() { Chains = 5, Warmup = 200, Draws = 400, Store = folder }),
             };
@@ -44,6 +47,7 @@ public sealed class SameBitsTests : CommandTest
     [InlineData("pt")]
     [InlineData("nested")]
     [InlineData("mcmc")]
+    [InlineData("smc")]
     public void The_invariance_check_passes_a_sound_model_and_changes_nothing(string method)
     {
         var plain = Sample(method, "plain", "--json").Succeed();

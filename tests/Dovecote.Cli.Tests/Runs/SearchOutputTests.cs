@@ -10,6 +10,7 @@ public sealed class SearchOutputTests : CommandTest
     [InlineData("pt")]
     [InlineData("nested")]
     [InlineData("importance")]
+    [InlineData("smc")]
     [InlineData("run")]
     public void The_terminal_the_summary_and_the_report_say_what_was_searched(string method)
     {
@@ -74,6 +75,7 @@ public sealed class SearchOutputTests : CommandTest
     [Theory]
     [InlineData("nested", "--no-refine")]
     [InlineData("importance", "--quiet")]
+    [InlineData("smc", "--quiet")]
     [InlineData("run", "--quiet")]
     public void Resuming_with_a_tighter_goal_extends_a_finished_run(string method, string flag)
     {
@@ -89,6 +91,7 @@ public sealed class SearchOutputTests : CommandTest
     [Theory]
     [Trait("Speed", "Slow")]
     [InlineData("importance")]
+    [InlineData("smc")]
     [InlineData("run")]
     public void Python_processes_and_vectorising_give_the_digest_of_a_serial_run(string method)
     {
@@ -105,6 +108,7 @@ public sealed class SearchOutputTests : CommandTest
     [Theory]
     [Trait("Speed", "Slow")]
     [InlineData("importance")]
+    [InlineData("smc")]
     [InlineData("run")]
     public void A_Stan_program_gets_its_evidence(string method)
     {
@@ -128,6 +132,6 @@ public sealed class SearchOutputTests : CommandTest
         Assert.Contains("cannot be evaluated at a point", printed);
         Assert.Equal("pt", Summary("one").GetProperty("chosen").GetString());
         Assert.InRange(Summary("one").GetProperty("log_evidence_error").GetDouble(), 0, 0.2);
-        AssertRefused(Command(["importance", .. worker]).Run(), "Use pt or nested");
+        AssertRefused(Command(["importance", .. worker]).Run(), "Use pt, nested or smc");
     }
 }

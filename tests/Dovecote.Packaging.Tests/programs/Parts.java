@@ -81,6 +81,8 @@ public final class Parts {
         digest = near(exact, Dovecote.pt(replicas, Map.of())).digest();
         require(digest.equals(Dovecote.pt(replicas, Map.of("threads", 2)).digest()), "threads");
         require(near(exact, Dovecote.nested(replicas, Map.of("live", 100))).draws().containsKey("x"), "draws");
+        digest = near(exact, Dovecote.smc(replicas, Map.of("particles", 128, "threads", 1))).digest();
+        require(digest.equals(Dovecote.smc(replicas, Map.of("particles", 128, "threads", 2)).digest()), "smc");
         System.out.println("all hold");
     }
 }

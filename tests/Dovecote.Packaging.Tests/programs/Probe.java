@@ -23,7 +23,8 @@ public final class Probe {
         System.out.println("same on threads: " + one.equals(two));
 
         double exact = Math.log(0.44104);
-        for (var result : List.of(Dovecote.importance(cube, Map.of()), Dovecote.run(cube, Map.of("search", 50)))) {
+        for (var result : List.of(Dovecote.importance(cube, Map.of()), Dovecote.smc(cube, Map.of("search", 50)),
+                Dovecote.run(cube, Map.of("search", 50)))) {
             if (Math.abs(result.logEvidence() - exact) > 4 * result.logEvidenceError()) {
                 throw new AssertionError(result.logEvidence());
             }

@@ -91,6 +91,14 @@ class Folders(Case):
         self.assertNotEqual(result.seed, dovecote.importance(bump, **QUICK, seed=None).seed)
         self.assertEqual(1, dovecote.importance(bump, **QUICK).seed)
 
+    def test_a_resumed_call_that_does_no_better_returns_the_result_that_its_folder_keeps(self):
+        options = {"priors": PRIORS, "out": "kept", "resume": True}
+        first = dovecote.importance(bump, **options, target_ess=5000)
+        with self.assertWarnsRegex(RuntimeWarning, "keeps its earlier result"):
+            again = dovecote.importance(bump, **options, target_error=0.0001, max_evaluations=200)
+        self.assertEqual((first.digest, first.log_evidence), (again.digest, again.log_evidence))
+        np.testing.assert_array_equal(first.draws, again.draws)
+
     def test_a_folder_and_a_pickle_give_the_result_back(self):
         for method in "importance", "nested", "run":
             result = dovecote.sample(method, bump, **QUICK, vectorized=True, out=method)

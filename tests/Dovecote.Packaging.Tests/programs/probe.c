@@ -65,6 +65,7 @@ static void digests(const char *form) {
         puts(run(dovecote_nested, model, OPTIONS("live", "60", "seed", "5")).text);
         puts(run(dovecote_mcmc, model, OPTIONS("warmup", "100", "draws", "100", "seed", "5")).text);
         run(dovecote_importance, model, OPTIONS("target-error", "0.1"));
+        run(dovecote_smc, model, OPTIONS("particles", "128", "search", "50"));
         run(dovecote_run, model, OPTIONS("search", "50"));
         CHECK(flags != DOVECOTE_BATCHED || largest_batch > 1);
     }
@@ -188,8 +189,8 @@ static void replicas(void) {
     dovecote_replica_spec spec = ramp_replicas();
     dovecote_target *target;
     OK(dovecote_target_from_replicas(&spec, &target));
-    method *methods[] = {dovecote_pt, dovecote_nested};
-    for (int i = 0; i < 2; i++) {
+    method *methods[] = {dovecote_pt, dovecote_nested, dovecote_smc};
+    for (int i = 0; i < 3; i++) {
         dovecote_result *result;
         double log_z, error;
         OK(methods[i](target, NULL, &result));

@@ -37,6 +37,17 @@ public sealed class ReportTests : IDisposable
     }
 
     [Fact]
+    public void An_smc_report_has_the_evidence_and_the_figures_of_the_posterior()
+    {
+        using var store = RunFolder.Create(_folder["run"]);
+        var result = SequentialMonteCarlo.Run(TwoModes, new() { Search = 100, Store = store });
+        var page = LoadedPage.Load(store.Path);
+
+        page.RequireDrawn("marginals", "pairs", "modes");
+        Assert.Contains($"= {result.Evidence}", page.TextOf("verdict").Replace('\u2212', '-'));
+    }
+
+    [Fact]
     public void A_nested_report_draws_every_figure()
     {
         using var store = RunFolder.Create(_folder["run"]);
