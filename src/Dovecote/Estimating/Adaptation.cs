@@ -27,6 +27,9 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     /// <summary>A good fit to a nearly normal posterior gives no weight of this many times the mean.</summary>
     private const double LongTailWeight = 5;
 
+    /// <summary>The Pareto shape below which weights have a variance.</summary>
+    private const double FiniteVariance = 0.5;
+
     private WeightedPoints? _pool;
     private double _highest = double.NegativeInfinity;
 
@@ -98,7 +101,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     {
         var all = Fit is null ? components : new([(1 - share, Fit), (share, components)]);
         IsOverfull = all.Weights.OrderDescending().Skip(MixtureFit.MaxComponents).Sum() > 0.02;
-        (Fit, StalledRounds) = (all.Heaviest(MixtureFit.MaxComponents), 0);
+        (Fit, StalledRounds, HasLongTails) = (all.Heaviest(MixtureFit.MaxComponents), 0, false);
         (_pool, Pilot, IsTempering, RecentRounds, RecentDraws, BestSize) = (null, null, false, 0, 0, 0);
     }
 
@@ -137,7 +140,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
         // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.
         var weights = WeightedPoints.FromLogs(logWeights, power);
-        HasLongTails |= !IsTempering && RecentRounds > 2 && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
+        HasLongTails |= !IsTempering && RecentRounds > 2 && round.ParetoK > FiniteVariance && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
         if (HasLongTails)
         {
             StressExtremes(round.Sample, weights);
@@ -155,7 +158,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
         if (Fit is not null ? _pool is not null : _pool?.Weights.Length >= ComponentMembers.MinCount(size))
         {
-            var isGood = !IsTempering && round.EffectiveSize > GoodEfficiency * round.Count && !(round.ParetoK > 0.5);
+            var isGood = !IsTempering && round.Efficiency > GoodEfficiency / (HasLongTails ? 2 : 1) && !(round.ParetoK > FiniteVariance);
             Fit = MixtureFit.Refit(Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: !Knob.Off.Contains("bend"), cuts: !isGood);
             (Pilot, _pool) = IsTempering ? (null, null) : (round, _pool);
             (IsTempering, RecentRounds, RecentDraws) = IsTempering && power == 1 ? (false, 0, 0) : (IsTempering, RecentRounds, RecentDraws);

@@ -67,8 +67,10 @@ internal sealed class Population(Mover mover, int lead, int each)
             return Start();
         }
 
-        // A rise too small to change the power would never end.
-        var rise = Math.Max(Beta / 1000, WeightedPoints.Power(_particles.Column(Sample.Tilt)[..lead], _maxRise, KeptShare));
+        // Draws from the reference are many and independent, so fewer need be effective. A rise too small to change the
+        // power would never end.
+        var share = Beta == 0 ? KeptShare * 2 / FirstDraws : KeptShare;
+        var rise = Math.Max(Beta / 1000, WeightedPoints.Power(_particles.Column(Sample.Tilt)[..lead], _maxRise, share));
         var next = Math.Min(1, Beta + rise);
         if (Beta > 0)
         {
