@@ -119,7 +119,7 @@ internal sealed partial class Engine
     /// rounds than it is given, and the search finds one at once.
     /// </summary>
     private bool TakesSeedsNow => Learning.IsTempering
-        ? !Integrand.HasPrior || IsShort || Learning.Rounds >= 6 + (Integrand.Dimension / 2)
+        ? !Integrand.HasPrior || IsShort || Learning.Rounds >= Math.Min(6 + (Integrand.Dimension / 2), 20)
         : Learning.Coverage is not null || (_witness is null && Learning.RecentRounds == 0);
 
     private long SearchLeft => Math.Min(Integrand.Left, _plan.SearchLimit - Search.Evaluations);

@@ -25,7 +25,9 @@ internal abstract class Estimator(Goals goals)
     public double Growth => Estimate is not { IsSound: true } ? double.PositiveInfinity : double.MaxNumber(
         Math.Pow((Estimate.Evidence.Error / goals.Error) ?? 0, 2), (goals.Ess / LeastEss) ?? 0);
 
-    public virtual bool IsWorthExtending => Growth <= MaxGrowth;
+    /// <summary>An error that a heavy tail keeps up does not fall with more of the same draws.</summary>
+    public virtual bool IsWorthExtending =>
+        Growth <= MaxGrowth && !(Estimate!.HasHeavyTail && Estimate.Evidence.Error > goals.Error);
 
     public virtual void Keep(Archive archive)
     {

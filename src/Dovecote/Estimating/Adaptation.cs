@@ -27,9 +27,6 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     /// <summary>A good fit to a nearly normal posterior gives no weight of this many times the mean.</summary>
     private const double LongTailWeight = 5;
 
-    /// <summary>The Pareto shape below which weights have a variance.</summary>
-    private const double FiniteVariance = 0.5;
-
     private WeightedPoints? _pool;
     private double _highest = double.NegativeInfinity;
 
@@ -140,7 +137,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
         // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.
         var weights = WeightedPoints.FromLogs(logWeights, power);
-        HasLongTails |= !IsTempering && RecentRounds > 2 && round.ParetoK > FiniteVariance && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
+        HasLongTails |= !IsTempering && RecentRounds > 2 && round.HasHeavyTail && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
         if (HasLongTails)
         {
             StressExtremes(round.Sample, weights);
@@ -158,7 +155,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
         if (Fit is not null ? _pool is not null : _pool?.Weights.Length >= ComponentMembers.MinCount(size))
         {
-            var isGood = !IsTempering && round.Efficiency > GoodEfficiency / (HasLongTails ? 2 : 1) && !(round.ParetoK > FiniteVariance);
+            var isGood = !IsTempering && round.Efficiency > GoodEfficiency / (HasLongTails ? 2 : 1) && !round.HasHeavyTail;
             Fit = MixtureFit.Refit(Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: !Knob.Off.Contains("bend"), cuts: !isGood);
             (Pilot, _pool) = IsTempering ? (null, null) : (round, _pool);
             (IsTempering, RecentRounds, RecentDraws) = IsTempering && power == 1 ? (false, 0, 0) : (IsTempering, RecentRounds, RecentDraws);

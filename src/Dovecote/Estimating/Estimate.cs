@@ -43,7 +43,7 @@ internal sealed class Estimate
 
         // A Pareto tail holds k / (1 - k) times the largest weight beyond it, which the variance has yet to show.
         var k = Math.Min(ParetoK, MaxParetoK);
-        var unseen = k > 0 ? (k + Knob.A) / (1 - k) / _sum : 0;
+        var unseen = k > 0 ? (k + 0.5) / (1 - k) / _sum : 0;
         Evidence = new(LogLargest + Math.Log(_sum / Count), size > 0 && Count > 1 ? Math.Sqrt(variance + (unseen * unseen)) : 1);
     }
 
@@ -67,6 +67,9 @@ internal sealed class Estimate
 
     /// <summary>The Pareto shape of the largest importance weights.</summary>
     public double ParetoK { get; }
+
+    /// <summary>Whether the weights seem to have no variance.</summary>
+    public bool HasHeavyTail => ParetoK > 0.5;
 
     /// <summary>What the estimate's own diagnostics have against it.</summary>
     public Doubt Doubt =>

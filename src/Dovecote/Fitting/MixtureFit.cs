@@ -72,7 +72,8 @@ internal static class MixtureFit
                 continue;
             }
 
-            var own = members[k].Count < ComponentMembers.MinCount(size)
+            // With few points for each coordinate, a new estimate would be worse than the old.
+            var own = members[k].Count < Math.Max(ComponentMembers.MinCount(size), 4 * size)
                 ? null
                 : new ComponentMembers(fit.Components[k], sample.Points, members[k]);
             parts.Add((masses[k], own?.Refit(bends) is { } refitted && IsUsable(refitted) ? refitted : fit.Parts[k]));

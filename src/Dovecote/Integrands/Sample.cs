@@ -16,8 +16,8 @@ internal sealed class Sample(int dimension, double[] rows, byte[][]? states = nu
 
     public const int Head = 5;
 
-    /// <summary>What a sample may hold, unless the goals call for more: 32 MB, which checkpoints have too.</summary>
-    private const int MaxValues = 1 << 22;
+    /// <summary>What a sample may hold, unless the goals call for more: 16 MB, which checkpoints have too.</summary>
+    private const int MaxValues = 1 << 21;
 
     public int Dimension => dimension;
 
