@@ -19,6 +19,7 @@ internal static class SharedSettings
         Setting.Integer(
             "search", "The most climbs in the search for peaks; 0 turns it off. [default: by the run's size]", 0) with
         {
+            Property = "Search",
             MayChangeOnResume = true,
         };
 
@@ -35,5 +36,9 @@ internal static class SharedSettings
         };
 
     public static Setting<long?> MaxEvaluations { get; } =
-        Setting.Long("max-evaluations", "Never make more evaluations than this.", 1) with { MayChangeOnResume = true };
+        Setting.Long("max-evaluations", "Never make more evaluations than this.", 1) with
+        {
+            Property = "MaxEvaluations",
+            MayChangeOnResume = true,
+        };
 }

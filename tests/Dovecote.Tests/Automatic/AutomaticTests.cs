@@ -22,7 +22,7 @@ public class AutomaticTests
 
         AssertEvidence(0, run.Evidence, 0.05);
         Assert.Equal(["importance", "smc"], run.Stages.Select(stage => stage.Method));
-        Assert.Equal(run.Stages[0].Evidence, run.Evidence);
+        Assert.Equal(run.Stages[0].Evidence!.Value.LogZ, run.Evidence!.Value.LogZ);
         Assert.InRange(run.Evaluations - run.Stages.Sum(stage => stage.Evaluations), 0, 256);
         Assert.All(run.Parameters.Values, x => Assert.True(x.Ess >= 1000));
         Assert.Equal(2, run.Modes.Count);

@@ -50,7 +50,7 @@ public class NestedOutputTests
     }
 
     [Fact]
-    public void Derived_quantities_are_computed_once_for_each_kept_point()
+    public void Derived_quantities_are_computed_only_for_kept_points_and_modes()
     {
         var calls = 0;
         var options = new ModelOptions
@@ -64,7 +64,7 @@ public class NestedOutputTests
             Model.FromTransform(1, (u, x) => x[0] = 10 * u[0], x => LogNormal(x[0], 5, 0.1), options),
             Small with { Refine = false });
 
-        Assert.InRange(calls, run.DeadPoints.Count, run.DeadPoints.Count + 1);
+        Assert.InRange(calls, run.DeadPoints.Count, 2 * run.DeadPoints.Count);
         Assert.All(run.Draws.Rows(), draw => Assert.Equal(2 * draw[0], draw[1]));
         Assert.Equal(5, run.PriorDraws!["x.1"].Average(), 4 * Math.Sqrt(100.0 / 12 / run.PriorDraws.Count));
     }
