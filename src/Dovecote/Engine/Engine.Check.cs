@@ -31,7 +31,7 @@ internal sealed partial class Engine
     /// Whether the search has met countless peaks that are combinations of like parts. A fit to the whole would hold only
     /// those that were found, and a small check would find no more.
     /// </summary>
-    private bool PrefersParts => _plan.Anneals && (SearchDoubt == Doubt.Unsettled && WantsHops && Integrand.Left > _plan.SearchLimit
+    private bool PrefersParts => _plan.Anneals && ((WantsHops && Integrand.Left > _plan.SearchLimit)
         || (Search.Peaks.IsRugged && Search.Parts?.Exchanges.Length > 0));
 
     /// <summary>Null for the prior.</summary>
@@ -96,7 +96,7 @@ internal sealed partial class Engine
         return isWithinBudget;
     }
 
-    private bool StartFrom(WeightedPoints points)
+    private void StartFrom(WeightedPoints points)
     {
         if (_plan.Sampler is var (_, evidence))
         {
@@ -117,41 +117,38 @@ internal sealed partial class Engine
         }
 
         Learning.Seed(MixtureFit.Fit(points.Thin(MixtureFit.MaxPoints), Integrand.Space, bends: true), 1);
-        return true;
     }
 
     /// <summary>
     /// Weights cannot show what they never met, but the witness does: its points that would weigh more than any of the
     /// estimate's. A lower log Z is no objection, since the witness may lack a peak, and an estimate cannot invent one.
     /// </summary>
-    private bool Judge()
+    private void Judge()
     {
         var (estimate, reference) = (_estimator!.Estimate!, Reference!);
         var largest = estimate.IsAnnealed ? Vectors.Max(estimate.Sample.LogWeightsUnder(reference)) : estimate.LogLargest;
         var (logWeights, shares) = (_witness!.LogWeightsUnder(reference), _witness.Weighted.WithTotal(1).Weights);
         var rise = (_witnessEvidence?.LogZ - estimate.Evidence.LogZ) ?? 0;
         var hasMore = _plan.Anneals && rise > 1 && _witnessEvidence!.Value.Tension(estimate.Evidence) > MaxTension;
-        (_isJudged, _missed) = (true, hasMore ? 1 - Math.Exp(-rise) : shares.Where((_, n) => logWeights[n] > largest).Sum() * Math.Exp(Math.Min(0, rise)));
+        var beyond = shares.Where((_, n) => logWeights[n] > largest).Sum();
+        (_isJudged, _missed) = (true, hasMore ? 1 - Math.Exp(-rise) : beyond * Math.Exp(Math.Min(0, rise)));
         if (_missed > MaxMissed && (_plan.Anneals || _attempt == Attempt.Fit))
         {
             Retry(_attempt + 1, $"the check objects: {Findings(Ending.Going).InWords()}");
         }
-
-        return true;
     }
 
-    private bool TurnToParts()
+    private void TurnToParts()
     {
         var findings = Findings(Ending.Going);
         Retry(Attempt.Parts, !HasGivenUp && findings.Doubt is Doubt.None or Doubt.NotReached && Search.Parts is { } parts
             ? Text.Of($"climbs keep finding new peaks, and {parts.Kinds.Max(kind => kind.Length)} parts of the model can change places")
             : $"importance sampling does not suit: {findings.InWords()}");
-        return true;
     }
 
     private void Retry(Attempt attempt, string reason)
     {
-        (_earlier, _estimator, _attempt, _isGuideDue) = (Finished(), null, attempt, attempt is Attempt.Parts or Attempt.PartsAgain);
+        (_earlier, _estimator, _attempt, _isGuideDue) = (Finished, null, attempt, attempt is Attempt.Parts or Attempt.PartsAgain);
         Stages.Add(new(!IsByLearning || _plan.Particles is not null, false, reason));
         if (IsByLearning)
         {
@@ -160,21 +157,19 @@ internal sealed partial class Engine
     }
 
     /// <summary>The witness has then been learnt from, so the next check needs another.</summary>
-    private bool FitGuide()
+    private void FitGuide()
     {
         var points = _witness!.Weighted.WithTotal(1);
         Search.FindParts(_witness.Pick([0, _witness.Count / 2, _witness.Count - 1]));
-        _guide = FitGuide(_earlier is null ? points : points.Join(_earlier.Sample.Weighted.Thin(MixtureFit.MaxPoints).WithTotal(1)));
+        _guide = GuideTo(_earlier is null ? points : points.Join(_earlier.Sample.Weighted.Thin(MixtureFit.MaxPoints).WithTotal(1)));
 
         // A reference's density is paid for at every move, so it must at least halve the way from the prior.
         var way = Vectors.Dot(_witness.Column(Sample.LogLikelihood), points.Weights) - _witnessEvidence!.Value.LogZ;
         var left = Vectors.Dot(_witness.LogWeightsUnder(Reference!), points.Weights) - _witnessEvidence.Value.LogZ;
-        if (Knob.Trace) Console.Error.WriteLine($"way {way} left {left} kinds {string.Join(",", _guide.Kinds.Select(k => k.Parts.Length))}");
         _attempt = Integrand.HasPrior && left > way / 2 ? Attempt.Prior : _attempt;
         (_witness, _isGuideDue) = (null, false);
-        return true;
     }
 
-    private Guide FitGuide(WeightedPoints points) =>
+    private Guide GuideTo(WeightedPoints points) =>
         Guide.Fit(points, Integrand.Space, Search.Parts!, _guide, HeavyPeaks) with { IsRugged = Search.Peaks.IsRugged };
 }

@@ -36,8 +36,6 @@ internal abstract class Mover(int kinds)
     /// <summary>Whether the chains are cut to a quarter where they mix slowly, as the population is only to explore.</summary>
     public bool IsBrief { get; init; }
 
-    public string Moves => string.Join(",", _counts);
-
     /// <summary>The coordinates of a particle.</summary>
     public abstract int Dimension { get; }
 

@@ -38,10 +38,6 @@ internal sealed class Population(Mover mover, int lead, int each)
 
     public double Beta { get; private set; }
 
-    public string Moves => mover.Moves;
-
-    public int Steps { get; private set; }
-
     /// <summary>The replicates' estimate once the posterior has been explored, or the lead's if it is alone.</summary>
     public Estimate? Result { get; private set; }
 
@@ -56,7 +52,6 @@ internal sealed class Population(Mover mover, int lead, int each)
         _tries = archive.Keep("tries", _tries);
         _maxRise = archive.Keep("max rise", _maxRise);
         Beta = archive.Keep("beta", Beta);
-        Steps = archive.Keep("steps", Steps);
     }
 
     /// <summary>Moves, reweighs and resamples. False, with nothing changed, if the budget ran out.</summary>
@@ -99,7 +94,7 @@ internal sealed class Population(Mover mover, int lead, int each)
 
         _maxRise = Math.Min(1, 2 * rise);
         _history = ends.States is null ? ends.Take(0, lead).Join(visited.Take(0, lead * Mover.Kept)) : ends.Take(0, lead);
-        (_particles, Beta, Steps) = (Resample(ends, random), next, Steps + 1);
+        (_particles, Beta) = (Resample(ends, random), next);
         return true;
     }
 

@@ -73,27 +73,25 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
         Peaks = new(_maxima, Climbs, _unresolved);
     }
 
-    /// <summary>A batch of climbs from the prior. False if the budget let none of them end.</summary>
-    public bool Climb(int count, long budget, Coverage? coverage)
+    /// <summary>A batch of climbs from the prior.</summary>
+    public void Climb(int count, long budget, Coverage? coverage)
     {
         var (starts, initial) = (Starts, new double[integrand.Dimension]);
         var hasInitial = Climbs == 0 && starts is not null && integrand.Model.TryGetInitial(initial);
         var (before, spent) = (Peaks.All.FirstOrDefault()?.Top, Evaluations);
-        var done = Batch(count, budget, coverage, worth: 1, (item, probe) =>
+        Batch(count, budget, coverage, worth: 1, (item, probe) =>
             hasInitial && item == 0 ? probe.At(initial) : ClimbStarts.Draw(probe, starts));
         if (integrand.HasPrior && Peaks.All is [{ Top: var best }, ..] && best != before)
         {
             Batch(1, budget - (Evaluations - spent), coverage, worth: 0, (_, probe) => ClimbStarts.Sharpen(probe, best));
         }
-
-        return done > 0;
     }
 
     /// <summary>
     /// A batch of climbs from near the heavy peaks, which say nothing of basins and so do not count as climbs. Once
-    /// those peaks have stood for a cycle, it is from their images under exchanges. False as for <see cref="Climb"/>.
+    /// those peaks have stood for a cycle, it is from their images under exchanges.
     /// </summary>
-    public bool Hop(long budget, Coverage? coverage)
+    public void Hop(long budget, Coverage? coverage)
     {
         var (heavy, starts, known) = (Array.ConvertAll(Peaks.Heavy, peak => peak.Top), Starts, _maxima.Count);
         if (_quietHops >= integrand.Dimension && Array.Find(heavy, top => !top.IsExchanged) is { } original)
@@ -103,8 +101,9 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
             FindParts(Parts is null ? integrand.Evaluate(3, (_, probe) => probe.Draw(around), isSearch: true) : null);
             Evaluations += integrand.Evaluations - before;
             original.IsExchanged = true;
-            return Parts!.Exchanges.Length == Batch(Parts.Exchanges.Length, budget, coverage, worth: 0, (item, probe) =>
+            Batch(Parts!.Exchanges.Length, budget, coverage, worth: 0, (item, probe) =>
                 probe.At(Parts.Exchange(Parts.Exchanges[item], original.Place)));
+            return;
         }
 
         var done = Batch(HopsInABatch, budget, coverage, worth: 0, (item, probe) => ClimbStarts.Hop(
@@ -113,7 +112,6 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
             heavy[(int)(heavy.Length * Math.Pow(probe.Random.NextDouble(), 2))],
             (int)((_hops + item) % integrand.Dimension)));
         _quietHops = Array.Exists(Peaks.Heavy, peak => peak.Top.Peak >= known) ? 0 : _quietHops + done;
-        return done > 0;
     }
 
     /// <summary>Looks for parts that change places, at some possible points, unless that has been done.</summary>

@@ -1,0 +1,149 @@
+namespace Dovecote;
+
+/// <summary>The search for peaks and the learning of a fit, which take turns, as each makes the other cheaper.</summary>
+internal sealed partial class Engine
+{
+    /// <summary>Fewer cannot tell a posterior with countless peaks from one with a few.</summary>
+    private const int FirstClimbs = 16;
+
+    /// <summary>The default search ends once it is this sure that no larger basin is unseen: 3,000 climbs.</summary>
+    private const double WantedUnseenShare = 1e-3;
+
+    /// <summary>A fit is believed only once it has had this many rounds to find its tails.</summary>
+    private const int MinRounds = 3;
+
+    /// <summary>A fit that has made this many draws for each effective one in its best round is going nowhere.</summary>
+    private const double HopelessDraws = 3000;
+
+    /// <summary>A narrow posterior would take ever more rounds of tempering, and the search finds one at once.</summary>
+    private const int MaxTemperedRounds = 20;
+
+    public PeakSearch Search { get; }
+
+    public Adaptation Learning { get; }
+
+    /// <summary>Whether what is left should all go to the estimate.</summary>
+    private bool IsShort =>
+        DrawsLeft < Math.Max(2 * Learning.RoundSize, Math.Min(_plan.Limit / Integrand.DrawCost, _plan.MaxDraws) / 2);
+
+    private bool HasGivenUp => Learning.Pilot is not { IsSound: true } && (Learning.RecentDraws > _plan.Patience
+        || (Learning is { IsTempering: false, StalledRounds: > 2 * MinRounds }
+            && Learning.RecentDraws > HopelessDraws * Learning.BestSize));
+
+    /// <summary>
+    /// Learning can save at most the draws that the estimate would waste, so it may spend as many; twice that in long
+    /// tails, where a pilot understates the waste.
+    /// </summary>
+    private bool WantsLearning
+    {
+        get
+        {
+            var worth = (Learning.HasLongTails ? 2 : 1) * DrawsNeeded * (1 - (Learning.Pilot?.Efficiency ?? 0));
+            var mayGain = Learning.RecentRounds < MinRounds || Learning.RecentDraws < worth;
+            return CanLearn && _estimator is null && DrawsLeft > 0 && !HasGivenUp
+                && (Learning.IsTempering || (!IsShort && mayGain));
+        }
+    }
+
+    private bool CanLearn => IsByLearning && _plan.Estimates && SearchDoubt != Doubt.TooManyPeaks;
+
+    /// <summary>Peaks join a fit at the end of the tempering, or once it is sound and shows which are new.</summary>
+    private bool TakesSeedsNow => Learning.IsTempering
+        ? !Integrand.HasPrior || IsShort
+            || Learning.Rounds >= Math.Min((2 * MinRounds) + (Integrand.Dimension / 2), MaxTemperedRounds)
+        : Learning.Coverage is not null || (_witness is null && Learning.RecentRounds == 0);
+
+    private long SearchLeft => Math.Min(Integrand.Left, _plan.SearchLimit - Search.Evaluations);
+
+    /// <summary>The size of the next batch of climbs. The first know no peak to stop at, so they start small.</summary>
+    private int NextClimbs
+    {
+        get
+        {
+            var cost = Math.Max(Search.UsualCost, (Integrand.Dimension + 3) * Integrand.DrawCost);
+            var first = (_plan.Particles is null ? FirstClimbs : Integrand.Width) / 4;
+            var doubled = Math.Clamp(Search.Climbs, first, Math.Max(FirstClimbs * FirstClimbs, Integrand.Width));
+            var wanted = Math.Min(doubled, SearchLeft / (3 * cost));
+            if (_plan.Climbs is { } climbs)
+            {
+                return (int)Math.Min(wanted, climbs - Search.Climbs);
+            }
+
+            var ahead = _estimator is null && IsByLearning && double.IsFinite(Planned) ? Planned : 0;
+            var others = 1 + Integrand.Evaluations - Search.Evaluations + ahead;
+            var earned = Math.Min(wanted, ((_plan.SearchShare * others) - Search.Evaluations) / cost);
+            return Search.Peaks is { UnseenShare: < WantedUnseenShare } or { IsFutile: true } or { IsCountless: true } ? 0
+                : Search.Climbs < FirstClimbs ? (int)wanted
+                : earned >= first ? (int)earned : 0;
+        }
+    }
+
+    private bool WantsHops => _plan.Sampler is null && Search.WantsHops;
+
+    private bool IsSearched => _plan is not { Climbs: null, Sampler: null } || Search.Climbs >= FirstClimbs;
+
+    /// <summary>What keeps the learnt fit from giving a trusted estimate, besides its weights.</summary>
+    private Doubt SearchDoubt =>
+        !IsByLearning ? Doubt.None
+        : Search.Peaks.AreTooMany || Learning.IsOverfull ? Doubt.TooManyPeaks
+        : WantsHops ? Doubt.Unsettled
+        : Doubt.None;
+
+    public static string WhyNoSearch(int? climbs) =>
+        climbs == 0 ? "it was turned off" : "the run's size or budget left no room for a climb";
+
+    /// <summary>A failure that ends a climb is survived, but not one that has taken the model's process with it.</summary>
+    public void RequireAlive()
+    {
+        try
+        {
+            (Search.Failures > 0 ? _context.Watch : null)?.Check();
+        }
+        catch (ModelFailureException error)
+        {
+            throw new ModelFailureException(
+                $"The model did not recover from a failure in the search for peaks: {Search.FirstFailure}\n" +
+                "The search goes where sampling does not. To do without it, resume with " +
+                $"{_context.Options.Spelling.Of(SharedSettings.Search, 0)}.",
+                error);
+        }
+    }
+
+    /// <summary>A few climbs, then learning, then the other climbs, which stop early in the mass that is known.</summary>
+    private Step? NextExploration()
+    {
+        var climbs = NextClimbs;
+        var climb = climbs > 0 ? Step.Of(PeakSearch.Stage, () => Search.Climb(climbs, SearchLeft, Coverage)) : null;
+        var seed = CanLearn && Search.HasNewMaxima ? Step.Of(Doing, Seed) : null;
+        var learn = WantsLearning ? Step.Of(Doing, Learn) : null;
+        var hop = WantsHops && SearchLeft > FirstClimbs * Math.Max(1, Search.UsualCost)
+            ? Step.Of(PeakSearch.Stage, () => Search.Hop(SearchLeft, Coverage))
+            : null;
+        return (Search.Climbs < FirstClimbs ? climb : null) ?? (TakesSeedsNow ? seed : null) ?? learn ?? climb ?? hop ?? seed;
+    }
+
+    private void Seed()
+    {
+        Search.Merge(Coverage);
+        if (Search.TakeSeeds(Coverage) is [var heaviest, ..] seeds)
+        {
+            // Masses are rough, so the fit starts from their fourth roots.
+            var parts = seeds.Select(seed => (
+                Math.Exp((seed.LogMass - heaviest.LogMass) / 4), (Proposal)new Component(seed.Shape, Integrand.Space)));
+            var share = Math.Exp(heaviest.LogMass - (Coverage?.LogZ ?? heaviest.LogMass));
+            Learning.Seed(new(parts), Math.Clamp(share, MaxMissed, 0.5));
+            (_earlier, _estimator) = (share < MaxMissed ? Finished : null, null);
+        }
+    }
+
+    private void Learn()
+    {
+        Learning.Round((int)Math.Min(Learning.RoundSize, DrawsLeft));
+        if (Learning.HasFoundNothing && !Search.HasNewMaxima && HasGivenUp)
+        {
+            throw Failures.NoStart(Learning.RecentDraws);
+        }
+
+        Search.Merge(Search.Peaks.All.Length > 1 && !WantsLearning ? Coverage : null);
+    }
+}
