@@ -37,7 +37,7 @@ internal sealed partial class Engine
     /// <summary>Null for the prior.</summary>
     private Guide? Guide => _attempt == Attempt.Prior ? null : IsByLearning ? new(Learning.Fit!, Parts.Single(0), []) : _guide;
 
-    private Proposal? Reference => Guide?.Whole(_broad, _explorer.NeedsGradient && !(IsByLearning && _plan.Particles is null));
+    private Proposal? Reference => Guide?.Whole(_broad);
 
     /// <summary>
     /// The mass that climbs need not go on into. With no estimate, a sampler's draws vouch for their own fit if it is

@@ -156,7 +156,7 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         if (Fit is not null ? _pool is not null : _pool?.Weights.Length >= ComponentMembers.MinCount(size))
         {
             var isGood = !IsTempering && round.Efficiency > GoodEfficiency / (HasLongTails ? 2 : 1) && !round.HasHeavyTail;
-            Fit = MixtureFit.Refit(Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: !Knob.Off.Contains("bend"), cuts: !isGood);
+            Fit = MixtureFit.Refit(Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: true, cuts: !isGood);
             (Pilot, _pool) = IsTempering ? (null, null) : (round, _pool);
             (IsTempering, RecentRounds, RecentDraws) = IsTempering && power == 1 ? (false, 0, 0) : (IsTempering, RecentRounds, RecentDraws);
         }

@@ -51,9 +51,9 @@ internal sealed record Guide(ProposalMixture Joint, Parts Parts, ProposalMixture
     }
 
     /// <summary>A proposal for the whole: the joint fit, independent parts, or half of each.</summary>
-    public Proposal Whole(ProposalMixture broad, bool needsGradient)
+    public Proposal Whole(ProposalMixture broad)
     {
-        var joint = Joint.Defended(broad, needsGradient);
+        var joint = Joint.Defended(broad);
         var product = Kinds is [] ? null : new BlockProduct(Blocks(broad, 0));
         return product is null ? joint : IsRugged ? product : ProposalMixture.Equally([joint, product]);
     }
@@ -65,7 +65,7 @@ internal sealed record Guide(ProposalMixture Joint, Parts Parts, ProposalMixture
         {
             var (first, space) = (Parts.Kinds[k][0], fit.Components[0].Space);
             var prior = broad.Select(part => new Component(part.Shape.Marginal(first), space));
-            var proposal = new ProposalMixture([(1 - scouting, fit.Defended(prior, needsGradient: true)), (scouting, prior)]);
+            var proposal = new ProposalMixture([(1 - scouting, fit.Defended(prior)), (scouting, prior)]);
             return Parts.Kinds[k].Select(coordinates => new BlockProposal(coordinates, proposal));
         }),
     ];

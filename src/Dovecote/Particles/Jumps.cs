@@ -11,7 +11,7 @@ internal sealed class Jumps(Guide guide, ProposalMixture broad)
     private readonly BlockProposal[] _blocks = guide.Blocks(broad);
 
     private readonly BlockProposal _whole =
-        new([.. Enumerable.Range(0, guide.Joint.Components[0].Space.Dimension)], guide.Whole(broad, needsGradient: true));
+        new([.. Enumerable.Range(0, guide.Joint.Components[0].Space.Dimension)], guide.Whole(broad));
 
     /// <summary>
     /// A chain's jumps of the whole point, to be made one at a time. They are all drawn first, since a mixture's density

@@ -21,7 +21,7 @@ internal sealed class ModelMover(Integrand integrand, Explorer explorer, Proposa
     private double[] _tuning = [];
 
     /// <summary>Null for the prior.</summary>
-    public Proposal? Reference { get; } = frozen?.Whole(broad, explorer.NeedsGradient) ?? (integrand.HasPrior ? null : broad);
+    public Proposal? Reference { get; } = frozen?.Whole(broad) ?? (integrand.HasPrior ? null : broad);
 
     /// <summary>Where a search has found peaks, for the jumps that are fitted.</summary>
     public IReadOnlyList<Elliptical> Peaks { get; init; } = [];
