@@ -27,6 +27,9 @@ internal sealed class Archive
     public T Keep<T>(string name, T value)
         where T : unmanaged => Keep(name, (T[])[value])[0];
 
+    public T? Keep<T>(string name, T? value)
+        where T : unmanaged => Keep<T>(name, value is { } own ? [own] : []) is [var kept] ? kept : null;
+
     public T[] Keep<T>(string name, T[]? values)
         where T : unmanaged
     {

@@ -1,9 +1,13 @@
 namespace Dovecote;
 
-/// <summary>The check of an estimate against points that were found in another way, and what follows an objection.</summary>
+/// <summary>
+/// The check of an estimate against points that were found in another way, and what follows an objection.
+/// </summary>
 internal sealed partial class Engine
 {
-    /// <summary>A smaller share of the mass beyond the proposal's reach is added to the error, and is no objection.</summary>
+    /// <summary>
+    /// A smaller share of the mass beyond the proposal's reach is added to the error, and is no objection.
+    /// </summary>
     private const double MaxMissed = 0.03;
 
     /// <summary>Sound estimates are this many standard errors apart less than once in 10,000 runs.</summary>
@@ -28,14 +32,15 @@ internal sealed partial class Engine
     private bool WantsCheck => !_isJudged && _attempt != Attempt.Prior && (_plan.Anneals || _plan.Sampler is not null);
 
     /// <summary>
-    /// Whether the search has met countless peaks that are combinations of like parts. A fit to the whole would hold only
-    /// those that were found, and a small check would find no more.
+    /// Whether the search has met countless peaks that are combinations of like parts. A fit to the whole would hold
+    /// only those that were found, and a small check would find no more.
     /// </summary>
     private bool PrefersParts => _plan.Anneals && ((WantsHops && Integrand.Left > _plan.SearchLimit)
         || (Search.Peaks.IsRugged && Search.Parts?.Exchanges.Length > 0));
 
     /// <summary>Null for the prior.</summary>
-    private Guide? Guide => _attempt == Attempt.Prior ? null : IsByLearning ? new(Learning.Fit!, Parts.Single(0), []) : _guide;
+    private Guide? Guide =>
+        _attempt == Attempt.Prior ? null : IsByLearning ? new(Learning.Fit!, Parts.Single(0), []) : _guide;
 
     private Proposal? Reference => Guide?.Whole(_broad);
 
@@ -52,7 +57,7 @@ internal sealed partial class Engine
     private void KeepCheck(Archive archive)
     {
         _witness = archive.Keep("witness", _witness, Sample.Keep);
-        _witnessEvidence = archive.Keep<Evidence>("its evidence", _witnessEvidence is { } own ? [own] : []) is [var kept] ? kept : null;
+        _witnessEvidence = archive.Keep("its evidence", _witnessEvidence);
         _guide = archive.Keep("guide", _guide, (part, guide) => Guide.Keep(part, guide, Integrand.Space));
         _isGuideDue = archive.Keep("guide due", _isGuideDue);
         _isJudged = archive.Keep("judged", _isJudged);
@@ -64,8 +69,9 @@ internal sealed partial class Engine
         });
     }
 
-    private AnnealingEstimator CreateCheck() => new AnnealingEstimator(() => CreateMover(null, isCheck: true), Integrand.NextStream, default)
-        .Begin(0, _plan.Particles ?? AnnealingEstimator.LeastLead);
+    private AnnealingEstimator CreateCheck() =>
+        new AnnealingEstimator(() => CreateMover(null, isCheck: true), Integrand.NextStream, default)
+            .Begin(0, _plan.Particles ?? AnnealingEstimator.LeastLead);
 
     private ModelMover CreateMover(Guide? reference, bool isCheck) =>
         new(Integrand, _explorer, _broad, Search.Parts ?? Parts.Single(Integrand.Dimension), reference)
@@ -74,7 +80,8 @@ internal sealed partial class Engine
             IsBrief = isCheck,
         };
 
-    private Elliptical[] HeavyPeaks => Search.Peaks.AreTooMany ? [] : Array.ConvertAll(Search.Peaks.Heavy, peak => peak.Top.Shape);
+    private Elliptical[] HeavyPeaks =>
+        Search.Peaks.AreTooMany ? [] : Array.ConvertAll(Search.Peaks.Heavy, peak => peak.Top.Shape);
 
     /// <summary>A step of the population from the prior.</summary>
     private bool Witness()
@@ -82,7 +89,8 @@ internal sealed partial class Engine
         if (_check is null)
         {
             _check = CreateCheck();
-            Stages.AddRange(_estimator is null ? [] : [new(true, true, "an independent check for mass that the fit has missed")]);
+            Stages.AddRange(
+                _estimator is null ? [] : [new(true, true, "an independent check for mass that the fit has missed")]);
             return true;
         }
 
@@ -90,7 +98,9 @@ internal sealed partial class Engine
         if (_check.Estimate is { } result)
         {
             (_witness, _witnessEvidence, _check) = (result.Sample, result.Evidence, null);
-            Stages[^1].Evidence = Stages[^1].IsCheck ? new(result.Evidence.LogZ - (_priorMass?.Evidence?.LogZ ?? 0), result.Evidence.Error) : null;
+            Stages[^1].Evidence = Stages[^1].IsCheck
+                ? new(result.Evidence.LogZ - (_priorMass?.Evidence?.LogZ ?? 0), result.Evidence.Error)
+                : null;
         }
 
         return isWithinBudget;
@@ -113,7 +123,8 @@ internal sealed partial class Engine
             }
 
             // A sampler measures the evidence against the normalised prior.
-            _witnessEvidence = evidence is var (logZ, error) ? new(logZ + (_priorMass?.Evidence?.LogZ ?? 0), error) : null;
+            _witnessEvidence =
+                evidence is var (logZ, error) ? new(logZ + (_priorMass?.Evidence?.LogZ ?? 0), error) : null;
         }
 
         Learning.Seed(MixtureFit.Fit(points.Thin(MixtureFit.MaxPoints), Integrand.Space, bends: true), 1);
@@ -126,7 +137,9 @@ internal sealed partial class Engine
     private void Judge()
     {
         var (estimate, reference) = (_estimator!.Estimate!, Reference!);
-        var largest = estimate.IsAnnealed ? Vectors.Max(estimate.Sample.LogWeightsUnder(reference)) : estimate.LogLargest;
+        var largest = estimate.IsAnnealed
+            ? Vectors.Max(estimate.Sample.LogWeightsUnder(reference))
+            : estimate.LogLargest;
         var (logWeights, shares) = (_witness!.LogWeightsUnder(reference), _witness.Weighted.WithTotal(1).Weights);
         var rise = (_witnessEvidence?.LogZ - estimate.Evidence.LogZ) ?? 0;
         var hasMore = _plan.Anneals && rise > 1 && _witnessEvidence!.Value.Tension(estimate.Evidence) > MaxTension;
@@ -141,14 +154,16 @@ internal sealed partial class Engine
     private void TurnToParts()
     {
         var findings = Findings(Ending.Going);
-        Retry(Attempt.Parts, !HasGivenUp && findings.Doubt is Doubt.None or Doubt.NotReached && Search.Parts is { } parts
-            ? Text.Of($"climbs keep finding new peaks, and {parts.Kinds.Max(kind => kind.Length)} parts of the model can change places")
+        var alike = Search.Parts?.Kinds.Max(kind => kind.Length);
+        Retry(Attempt.Parts, !HasGivenUp && findings.Doubt is Doubt.None or Doubt.NotReached && alike > 1
+            ? Text.Of($"climbs keep finding new peaks, and {alike} parts of the model can change places")
             : $"importance sampling does not suit: {findings.InWords()}");
     }
 
     private void Retry(Attempt attempt, string reason)
     {
-        (_earlier, _estimator, _attempt, _isGuideDue) = (Finished, null, attempt, attempt is Attempt.Parts or Attempt.PartsAgain);
+        (_earlier, _estimator, _attempt, _isGuideDue) =
+            (Finished, null, attempt, attempt is Attempt.Parts or Attempt.PartsAgain);
         Stages.Add(new(!IsByLearning || _plan.Particles is not null, false, reason));
         if (IsByLearning)
         {
@@ -161,7 +176,8 @@ internal sealed partial class Engine
     {
         var points = _witness!.Weighted.WithTotal(1);
         Search.FindParts(_witness.Pick([0, _witness.Count / 2, _witness.Count - 1]));
-        _guide = GuideTo(_earlier is null ? points : points.Join(_earlier.Sample.Weighted.Thin(MixtureFit.MaxPoints).WithTotal(1)));
+        var earlier = _earlier?.Sample.Weighted.Thin(MixtureFit.MaxPoints).WithTotal(1);
+        _guide = GuideTo(earlier is null ? points : points.Join(earlier));
 
         // A reference's density is paid for at every move, so it must at least halve the way from the prior.
         var way = Vectors.Dot(_witness.Column(Sample.LogLikelihood), points.Weights) - _witnessEvidence!.Value.LogZ;

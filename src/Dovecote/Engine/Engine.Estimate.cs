@@ -36,7 +36,9 @@ internal sealed partial class Engine
 
     private Estimate? Finished => _estimator is { Due: 0, Estimate.IsSound: true } ? _estimator.Estimate : _earlier;
 
-    /// <summary>Whether the latest estimate is finished, and the budget has not left it smaller than the earlier.</summary>
+    /// <summary>
+    /// Whether the latest estimate is finished, and the budget has not left it smaller than the earlier.
+    /// </summary>
     private bool ReplacesEarlier => _estimator is { Due: 0, Estimate: { IsSound: true } latest }
         && (latest.IsAnnealed || !(latest.Count < _earlier?.Count));
 
@@ -44,7 +46,8 @@ internal sealed partial class Engine
     public Findings Findings(Ending ending)
     {
         var latest = _estimator?.Estimate;
-        var isBetter = ReplacesEarlier || (latest is { IsSound: true } && latest.Evidence.Error < _earlier?.Evidence.Error);
+        var isBetter =
+            ReplacesEarlier || (latest is { IsSound: true } && latest.Evidence.Error < _earlier?.Evidence.Error);
         var estimate = (isBetter ? latest : _earlier ?? latest) ?? Learning.Pilot;
         var overrun = estimate is { Sample.Count: > 0 } ? Integrand.Overrun(estimate.Sample) : null;
         var doubt = overrun is not null ? Doubt.Overrun

@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>The search for peaks and the learning of a fit, which take turns, as each makes the other cheaper.</summary>
+/// <summary>
+/// The search for peaks and the learning of a fit, which take turns, as each makes the other cheaper.
+/// </summary>
 internal sealed partial class Engine
 {
     /// <summary>Fewer cannot tell a posterior with countless peaks from one with a few.</summary>
@@ -12,10 +14,14 @@ internal sealed partial class Engine
     /// <summary>A fit is believed only once it has had this many rounds to find its tails.</summary>
     private const int MinRounds = 3;
 
-    /// <summary>A fit that has made this many draws for each effective one in its best round is going nowhere.</summary>
+    /// <summary>
+    /// A fit that has made this many draws for each effective one in its best round is going nowhere.
+    /// </summary>
     private const double HopelessDraws = 3000;
 
-    /// <summary>A narrow posterior would take ever more rounds of tempering, and the search finds one at once.</summary>
+    /// <summary>
+    /// A narrow posterior would take ever more rounds of tempering, and the search finds one at once.
+    /// </summary>
     private const int MaxTemperedRounds = 20;
 
     public PeakSearch Search { get; }
@@ -72,7 +78,7 @@ internal sealed partial class Engine
             var ahead = _estimator is null && IsByLearning && double.IsFinite(Planned) ? Planned : 0;
             var others = 1 + Integrand.Evaluations - Search.Evaluations + ahead;
             var earned = Math.Min(wanted, ((_plan.SearchShare * others) - Search.Evaluations) / cost);
-            return Search.Peaks is { UnseenShare: < WantedUnseenShare } or { IsFutile: true } or { IsCountless: true } ? 0
+            return Search.Peaks.UnseenShare < WantedUnseenShare || Search.Peaks.IsFutile || Search.Peaks.IsCountless ? 0
                 : Search.Climbs < FirstClimbs ? (int)wanted
                 : earned >= first ? (int)earned : 0;
         }
@@ -92,7 +98,9 @@ internal sealed partial class Engine
     public static string WhyNoSearch(int? climbs) =>
         climbs == 0 ? "it was turned off" : "the run's size or budget left no room for a climb";
 
-    /// <summary>A failure that ends a climb is survived, but not one that has taken the model's process with it.</summary>
+    /// <summary>
+    /// A failure that ends a climb is survived, but not one that has taken the model's process with it.
+    /// </summary>
     public void RequireAlive()
     {
         try
@@ -109,7 +117,9 @@ internal sealed partial class Engine
         }
     }
 
-    /// <summary>A few climbs, then learning, then the other climbs, which stop early in the mass that is known.</summary>
+    /// <summary>
+    /// A few climbs, then learning, then the other climbs, which stop early in the mass that is known.
+    /// </summary>
     private Step? NextExploration()
     {
         var climbs = NextClimbs;
@@ -119,7 +129,8 @@ internal sealed partial class Engine
         var hop = WantsHops && SearchLeft > FirstClimbs * Math.Max(1, Search.UsualCost)
             ? Step.Of(PeakSearch.Stage, () => Search.Hop(SearchLeft, Coverage))
             : null;
-        return (Search.Climbs < FirstClimbs ? climb : null) ?? (TakesSeedsNow ? seed : null) ?? learn ?? climb ?? hop ?? seed;
+        var urgent = (Search.Climbs < FirstClimbs ? climb : null) ?? (TakesSeedsNow ? seed : null);
+        return urgent ?? learn ?? climb ?? hop ?? seed;
     }
 
     private void Seed()

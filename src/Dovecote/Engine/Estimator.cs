@@ -1,13 +1,15 @@
 namespace Dovecote;
 
 /// <summary>
-/// Makes an <see cref="Estimate"/> from a frozen proposal, in a number of replicates that is fixed before they are made:
-/// stopping at a small observed error would drop the rare large weights. Every method is collective.
+/// Makes an <see cref="Estimate"/> from a frozen proposal, in a number of replicates that is fixed before they are
+/// made: stopping at a small observed error would drop the rare large weights. Every method is collective.
 /// </summary>
 /// <param name="goals">What the estimate is to reach.</param>
 internal abstract class Estimator(Goals goals)
 {
-    /// <summary>An estimate that must grow more than this was only a pilot. It is learnt from, and starts again.</summary>
+    /// <summary>
+    /// An estimate that must grow more than this was only a pilot. It is learnt from, and starts again.
+    /// </summary>
     private const double MaxGrowth = 4;
 
     /// <summary>Plans for more than seems needed, so that an estimate seldom has to be extended.</summary>
@@ -39,7 +41,8 @@ internal abstract class Estimator(Goals goals)
     /// <summary>Goes on with what is due. False if the budget ran out.</summary>
     public abstract bool Step();
 
-    public void Extend(long most) => Due = (long)Math.Min(most, Math.Ceiling(Estimate!.Count * ((Margin * Growth) - 1)));
+    public void Extend(long most) =>
+        Due = (long)Math.Min(most, Math.Ceiling(Estimate!.Count * ((Margin * Growth) - 1)));
 
     protected void Add(Estimate more, int room)
     {
@@ -85,11 +88,13 @@ internal sealed class WeightEstimator : Estimator
     {
         var (width, made) = (_integrand.Width, Estimate?.Count ?? 0);
         var wanted = Math.Min(Due, Math.Min(Math.Max(MixtureFit.MaxPoints, made), _integrand.Room));
-        var count = (int)Math.Min((wanted + width - 1) / width * width, Math.Min(_integrand.Left / _integrand.DrawCost, MaxDraws - made));
+        var count = (int)Math.Min(
+            (wanted + width - 1) / width * width, Math.Min(_integrand.Left / _integrand.DrawCost, MaxDraws - made));
         if (count > 0)
         {
             Add(Estimate.Of(_integrand.Draw(_proposal, count)), _integrand.Room);
-            (_failures, _firstFailure) = (_failures + _integrand.Latest.Failed, _firstFailure ?? _integrand.Latest.FirstFailure);
+            (_failures, _firstFailure) =
+                (_failures + _integrand.Latest.Failed, _firstFailure ?? _integrand.Latest.FirstFailure);
         }
 
         return count > 0;
@@ -100,9 +105,12 @@ internal sealed class WeightEstimator : Estimator
 /// <param name="createMover">Makes the mover of each.</param>
 /// <param name="nextStream">Gives a stream that nothing else has.</param>
 /// <param name="goals">What the estimate is to reach.</param>
-internal sealed class AnnealingEstimator(Func<Mover> createMover, Func<RandomStream> nextStream, Goals goals) : Estimator(goals)
+internal sealed class AnnealingEstimator(Func<Mover> createMover, Func<RandomStream> nextStream, Goals goals)
+    : Estimator(goals)
 {
-    /// <summary>Enough to choose a power and to fit a few components. A larger population has a lead of a quarter.</summary>
+    /// <summary>
+    /// Enough to choose a power and to fit a few components. A larger population has a lead of a quarter.
+    /// </summary>
     public const int LeastLead = 128;
 
     /// <summary>An error from few particles is rough, so no population is more than this many times the last.</summary>
@@ -124,12 +132,15 @@ internal sealed class AnnealingEstimator(Func<Mover> createMover, Func<RandomStr
     }
 
     /// <summary>
-    /// The particles for a population that takes this one's place; null if it cannot be much larger, for the memory, and
-    /// had better be repeated.
+    /// The particles for a population that takes this one's place; null if it cannot be much larger, for the memory,
+    /// and had better be repeated.
     /// </summary>
-    public int? Larger() =>
-        Math.Min(Particles * Math.Min(Margin * Growth, MaxJump), Sample.Room(Estimate!.Sample.Dimension) / (1.0 + Mover.Kept))
-            is var size && size >= 2 * Particles ? (int)size : null;
+    public int? Larger()
+    {
+        var room = Sample.Room(Estimate!.Sample.Dimension) / (1.0 + Mover.Kept);
+        var size = Math.Min(Particles * Math.Min(Margin * Growth, MaxJump), room);
+        return size >= 2 * Particles ? (int)size : null;
+    }
 
     public override void Keep(Archive archive)
     {
@@ -154,5 +165,6 @@ internal sealed class AnnealingEstimator(Func<Mover> createMover, Func<RandomStr
         return isWithinBudget;
     }
 
-    private Population Create() => new(createMover(), Lead, (Particles + Population.Replicates - 1) / Population.Replicates);
+    private Population Create() =>
+        new(createMover(), Lead, (Particles + Population.Replicates - 1) / Population.Replicates);
 }

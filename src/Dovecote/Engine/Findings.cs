@@ -15,14 +15,19 @@ internal enum Ending
     GaveUp,
 }
 
-/// <summary>The best estimate that there is, and what is known against it. A <see cref="Verdict"/> is made of these.</summary>
+/// <summary>
+/// The best estimate that there is, and what is known against it. A <see cref="Verdict"/> is made of these.
+/// </summary>
 /// <param name="Ending">Why there is no better.</param>
 /// <param name="Estimate">Null if there is none, sound or not.</param>
 /// <param name="Doubt">The gravest thing against it.</param>
 internal sealed record Findings(Ending Ending, Estimate? Estimate, Doubt Doubt)
 {
-    /// <summary>log Z, trusted or not, over the prior's own mass and with an allowance for what the check has found.</summary>
-    public Evidence? Evidence { get; init; } = Estimate?.Evidence is { LogZ: > double.NegativeInfinity } ? Estimate.Evidence : null;
+    /// <summary>
+    /// log Z, trusted or not, over the prior's own mass and with an allowance for what the check has found.
+    /// </summary>
+    public Evidence? Evidence { get; init; } =
+        Estimate?.Evidence is { LogZ: > double.NegativeInfinity } ? Estimate.Evidence : null;
 
     /// <summary>Whether the goals were met, and only the check is wanting.</summary>
     public bool IsUnchecked { get; init; }
@@ -50,6 +55,6 @@ internal sealed record Stage(bool IsAnnealed, bool IsCheck, string Reason)
         archive.Keep("reason", stage?.Reason)!)
     {
         Evaluations = archive.Keep("evaluations", stage?.Evaluations ?? 0),
-        Evidence = archive.Keep<Evidence>("evidence", stage?.Evidence is { } own ? [own] : []) is [var kept] ? kept : null,
+        Evidence = archive.Keep("evidence", stage?.Evidence),
     };
 }

@@ -32,13 +32,19 @@ internal sealed record Plan(Goals Goals, long Limit, int Width)
     /// <summary>The most draws of importance sampling from one set of peaks.</summary>
     public long MaxDraws { get; init; } = WeightEstimator.MaxDraws;
 
-    /// <summary>The draws after which a fit that is still unsound stays so. The default is some twenty rounds.</summary>
+    /// <summary>
+    /// The draws after which a fit that is still unsound stays so. The default is some twenty rounds.
+    /// </summary>
     public long Patience { get; init; } = 300_000;
 
-    /// <summary>The error to reach by plain weights, which are cheap where they suit; null for that of the goals.</summary>
+    /// <summary>
+    /// The error to reach by plain weights, which are cheap where they suit; null for that of the goals.
+    /// </summary>
     public double? WeightsError { get; init; }
 
-    /// <summary>Whether a population from the prior checks the estimate, and populations take over where it fails.</summary>
+    /// <summary>
+    /// Whether a population from the prior checks the estimate, and populations take over where it fails.
+    /// </summary>
     public bool Anneals { get; init; }
 
     /// <summary>Whether to look for hyperparameters and latent values first.</summary>
@@ -64,18 +70,21 @@ internal sealed record Plan(Goals Goals, long Limit, int Width)
         Text.Of($"{spelling.Of(SharedSettings.MaxEvaluations)} must be at least {MinBudget}, ") +
         "since the first checks of the model may take half of that.");
 
-    /// <summary>Bounds a run that cannot reach its goals. A foreign sampler's step does the work of some twenty evaluations.</summary>
+    /// <summary>
+    /// Bounds a run that cannot reach its goals. A foreign sampler's step does the work of some twenty evaluations.
+    /// </summary>
     public static long UsualBudget(Target target) => target is Model ? 200_000_000 : 10_000_000;
 
     /// <summary>A thorough search, a check, and populations where plain weights fail.</summary>
-    public static Plan Thorough(Goals goals, long limit, int width, int? climbs, Model model) => new(goals, limit, width)
-    {
-        Climbs = climbs,
+    public static Plan Thorough(Goals goals, long limit, int width, int? climbs, Model model) =>
+        new(goals, limit, width)
+        {
+            Climbs = climbs,
 
-        // Enough for 3,000 climbs, at what one costs on a curved posterior.
-        SearchLimit = Math.Min(limit / 3, climbs is null ? 50_000L * (model.Dimension + 4) : limit),
-        Anneals = true,
-    };
+            // Enough for 3,000 climbs, at what one costs on a curved posterior.
+            SearchLimit = Math.Min(limit / 3, climbs is null ? 50_000L * (model.Dimension + 4) : limit),
+            Anneals = true,
+        };
 
     /// <summary>What is left of a user's budget after the first checks of the model, and those for drift.</summary>
     public static long Within(long budget, RunContext context) =>

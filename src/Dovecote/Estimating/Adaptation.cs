@@ -65,7 +65,9 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     public Coverage? Coverage => Pilot is not { IsSound: true } ? null
         : field = field?.Fit == Fit && field!.LogZ == Pilot.Evidence.LogZ ? field : new(Fit!, Pilot.Evidence.LogZ);
 
-    /// <summary>Each component needs enough effective draws to be fitted. Whole batches keep the workers busy.</summary>
+    /// <summary>
+    /// Each component needs enough effective draws to be fitted. Whole batches keep the workers busy.
+    /// </summary>
     public int RoundSize
     {
         get
@@ -93,7 +95,9 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         BestSize = archive.Keep("best size", BestSize);
     }
 
-    /// <summary>Adds components for mass that the fit lacks, with a share of the draws. It ends the tempering.</summary>
+    /// <summary>
+    /// Adds components for mass that the fit lacks, with a share of the draws. It ends the tempering.
+    /// </summary>
     public void Seed(ProposalMixture components, double share)
     {
         var all = Fit is null ? components : new([(1 - share, Fit), (share, components)]);
@@ -109,8 +113,8 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     }
 
     /// <summary>
-    /// Gives more say to the points of the lowest and the highest density, by the arcsine law of their rank. The fit then
-    /// goes on along a ridge or down a funnel well past the mass that matters, for a fifth of its efficiency.
+    /// Gives more say to the points of the lowest and the highest density, by a power of their rank. The fit
+    /// then goes on along a ridge or down a funnel well past the mass that matters, for about a third of its efficiency.
     /// </summary>
     private static void StressExtremes(Sample sample, double[] weights)
     {
@@ -129,15 +133,19 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     {
         var logWeights = round.Sample.Column(Sample.LogWeight);
         var size = integrand.Dimension;
-        var share = IsTempering ? EffectiveShare : Math.Min(EffectiveShare, 2.0 * ComponentMembers.MinCount(size) / round.Count);
+        var share = IsTempering
+            ? EffectiveShare
+            : Math.Min(EffectiveShare, 2.0 * ComponentMembers.MinCount(size) / round.Count);
         var power = WeightedPoints.Power(logWeights, 1, share);
         BestSize = Math.Max(BestSize, round.EffectiveSize);
-        (StalledRounds, _highest) = (round.Evidence.LogZ > _highest + 1 ? 0 : StalledRounds + 1, double.MaxNumber(_highest, round.Evidence.LogZ));
+        StalledRounds = round.Evidence.LogZ > _highest + 1 ? 0 : StalledRounds + 1;
+        _highest = double.MaxNumber(_highest, round.Evidence.LogZ);
         (Rounds, RecentRounds, RecentDraws) = (Rounds + 1, RecentRounds + 1, RecentDraws + round.Count);
 
         // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.
         var weights = WeightedPoints.FromLogs(logWeights, power);
-        HasLongTails |= !IsTempering && RecentRounds > 2 && round.HasHeavyTail && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
+        HasLongTails |= !IsTempering && RecentRounds > 2 && round.HasHeavyTail
+            && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
         if (HasLongTails)
         {
             StressExtremes(round.Sample, weights);
@@ -147,7 +155,8 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
         weights = Array.ConvertAll(weights, weight => Math.Min(weight, limit));
         if (weights.Length > 0)
         {
-            var fresh = new WeightedPoints(round.Sample.Points, weights).WithTotal(WeightedPoints.EffectiveSize(weights));
+            var fresh = new WeightedPoints(round.Sample.Points, weights)
+                .WithTotal(WeightedPoints.EffectiveSize(weights));
             var room = 8 * ((Fit?.Parts.Length ?? 0) + 4) * (ComponentMembers.MinCount(size) + (size * size / 4.0));
             _pool = (_pool?.WithTotal(Memory * Vectors.Sum(_pool.Weights)).Join(fresh) ?? fresh)
                 .Thin((int)Math.Min(room, Math.Min(MaxPooled, Sample.Room(size) / 4)));
@@ -155,10 +164,13 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
         if (Fit is not null ? _pool is not null : _pool?.Weights.Length >= ComponentMembers.MinCount(size))
         {
-            var isGood = !IsTempering && round.Efficiency > GoodEfficiency / (HasLongTails ? 2 : 1) && !round.HasHeavyTail;
-            Fit = MixtureFit.Refit(Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: true, cuts: !isGood);
+            var isGood = !IsTempering && round.Efficiency > GoodEfficiency / (HasLongTails ? 2 : 1)
+                && !round.HasHeavyTail;
+            Fit = MixtureFit.Refit(
+                Fit ?? MixtureFit.Around(_pool!, integrand.Space), _pool!, bends: true, cuts: !isGood);
             (Pilot, _pool) = IsTempering ? (null, null) : (round, _pool);
-            (IsTempering, RecentRounds, RecentDraws) = IsTempering && power == 1 ? (false, 0, 0) : (IsTempering, RecentRounds, RecentDraws);
+            (IsTempering, RecentRounds, RecentDraws) =
+                IsTempering && power == 1 ? (false, 0, 0) : (IsTempering, RecentRounds, RecentDraws);
         }
     }
 }

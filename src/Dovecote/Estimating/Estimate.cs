@@ -9,16 +9,22 @@ internal sealed class Estimate
     /// <summary>Below this the variance of the weights, and so the error, is itself unreliable.</summary>
     private const double MinEffectiveSize = 100;
 
-    /// <summary>Weights of which fewer are effective have a tail that no sample of a bearable size would show.</summary>
+    /// <summary>
+    /// Weights of which fewer are effective have a tail that no sample of a bearable size would show.
+    /// </summary>
     private const double MinEfficiency = 0.002;
 
     /// <summary>The threshold of Vehtari et al. (2024), above which the mean converges too slowly.</summary>
     private const double MaxParetoK = 0.7;
 
-    /// <summary>k gives a tail's shape but not its size, and is often high for weights that are all but equal.</summary>
+    /// <summary>
+    /// k gives a tail's shape but not its size, and is often high for weights that are all but equal.
+    /// </summary>
     private const double HarmlessShare = 0.01;
 
-    /// <summary>A log-likelihood that is constant and lower than this is a penalty, and no model's true value.</summary>
+    /// <summary>
+    /// A log-likelihood that is constant and lower than this is a penalty, and no model's true value.
+    /// </summary>
     public const double HighestPenalty = -100;
 
     private readonly double[] _logReplicates;
@@ -44,7 +50,8 @@ internal sealed class Estimate
         // A Pareto tail holds k / (1 - k) times the largest weight beyond it, which the variance has yet to show.
         var k = Math.Min(ParetoK, MaxParetoK);
         var unseen = k > 0 ? (k + 0.5) / (1 - k) / _sum : 0;
-        Evidence = new(LogLargest + Math.Log(_sum / Count), size > 0 && Count > 1 ? Math.Sqrt(variance + (unseen * unseen)) : 1);
+        Evidence = new(
+            LogLargest + Math.Log(_sum / Count), size > 0 && Count > 1 ? Math.Sqrt(variance + (unseen * unseen)) : 1);
     }
 
     public Sample Sample { get; }
@@ -84,7 +91,8 @@ internal sealed class Estimate
         && !Sample.Column(Sample.LogLikelihood).AsSpan().ContainsAnyExcept(level);
 
     /// <summary>That of fresh draws from a proposal.</summary>
-    public static Estimate Of(Sample draws) => new(draws.Column(Sample.LogWeight), draws.Thin(int.MaxValue), isAnnealed: false);
+    public static Estimate Of(Sample draws) =>
+        new(draws.Column(Sample.LogWeight), draws.Thin(int.MaxValue), isAnnealed: false);
 
     public static Estimate Keep(Archive archive, Estimate? estimate) => new(
         archive.Keep("replicates", estimate?._logReplicates),

@@ -19,7 +19,8 @@ internal sealed class Resampled
     /// <param name="groups">Its modes, if they are known.</param>
     /// <param name="count">The draws wanted.</param>
     public Resampled(
-        RunContext context, Integrand? integrand, IReadOnlyList<string> names, Estimate estimate, ModeGroups? groups, int count)
+        RunContext context, Integrand? integrand, IReadOnlyList<string> names, Estimate estimate, ModeGroups? groups,
+        int count)
     {
         var sample = (Source = estimate).Sample;
         var random = context.Streams(StreamPurpose.Modes).SplitAt(-1);
@@ -81,11 +82,13 @@ internal sealed class Resampled
         var total = LogSpace.Sum(sample.Column(Sample.LogWeight));
         var table = new Table("weighted points", 2 + model.Names.Count, null);
         var row = new double[table.Width];
-        var places = Enumerable.Range(0, sample.Count).Select(n => (ReadOnlyMemory<double>)integrand.WholeRow(sample, n)[Sample.Head..].ToArray());
+        var places = Enumerable.Range(0, sample.Count)
+            .Select(n => (ReadOnlyMemory<double>)integrand.WholeRow(sample, n)[Sample.Head..].ToArray());
         foreach (var draw in PointWriter.Describe(model, places, context.Streams(StreamPurpose.SavedDraw), _ => false))
         {
             var n = (int)table.Count;
-            (row[0], row[1]) = (sample[n, Sample.LogWeight] - total, integrand.WholeRow(sample, n)[Sample.LogLikelihood]);
+            (row[0], row[1]) =
+                (sample[n, Sample.LogWeight] - total, integrand.WholeRow(sample, n)[Sample.LogLikelihood]);
             draw.CopyTo(row.AsMemory(2));
             table.Append(row);
         }

@@ -17,7 +17,9 @@ internal sealed class Crosscheck
     /// <summary>A search that leaves less unseen is thorough.</summary>
     private const double ThoroughShare = 0.005;
 
-    /// <summary>No Bayes factor needs a smaller error, and below it unseen tails matter as much as the variance.</summary>
+    /// <summary>
+    /// No Bayes factor needs a smaller error, and below it unseen tails matter as much as the variance.
+    /// </summary>
     private const double Error = 0.008;
 
     /// <summary>Too few evaluations to learn anything from. Weights that are unsound after as many stay so.</summary>
@@ -47,6 +49,8 @@ internal sealed class Crosscheck
         _saved = stored?.ReadArray<byte>() ?? [];
     }
 
+    private static string TooLarge => Text.Of($"it is not tried in more than {MaxDimensions} dimensions");
+
     private byte[] Saved => _engine is null ? _saved : State.Pack(writer => Archive.Save(writer, _engine.Keep));
 
     /// <summary>The sampler's share of the progress line.</summary>
@@ -73,7 +77,7 @@ internal sealed class Crosscheck
         _spent.Own = engine.Integrand.Evaluations;
         result.Search = engine.Search.Summarise(_context.Streams(StreamPurpose.Modes));
         result.WhyNoSearch = result.Search is not null ? null
-            : output.Model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")
+            : output.Model.Dimension > MaxDimensions ? TooLarge
             : Engine.WhyNoSearch(output.Search);
         var isThorough = result.Search?.UnseenShare < ThoroughShare;
         var isRefined = plan.Estimates && (result.SamplerEvidence is not null || isThorough);
@@ -82,14 +86,16 @@ internal sealed class Crosscheck
         {
             IsThorough = isThorough,
             Modes = findings.Doubt == Doubt.None ? engine.Modes(findings.Estimate!).Count : 0,
-            Unvisited = DrawComparison.Unvisited(draws, logMass ?? engine.Search.Peaks.LogMass, engine.Search.Peaks, engine.Integrand.Space),
+            Unvisited = DrawComparison.Unvisited(
+                draws, logMass ?? engine.Search.Peaks.LogMass, engine.Search.Peaks, engine.Integrand.Space),
             Overrun = engine.Integrand.Tail.Overrun(draws, isFromCube: !output.Sampled.Space.IsUnbounded),
         });
         var refusal = obstacle ?? verdict.Refusal switch
         {
             Refusal.Doubted => findings.InWords(),
             Refusal.ManyModes => "the posterior has more modes than the mixture is sure to hold",
-            Refusal.Lower => Text.Of($"it is lower than the sampler's by {findings.Evidence!.Value.Tension(result.SamplerEvidence!.Value):F1} standard errors"),
+            Refusal.Lower => "it is lower than the sampler's by " +
+                Text.Of($"{findings.Evidence!.Value.Tension(result.SamplerEvidence!.Value):F1} standard errors"),
             Refusal.NoMorePrecise => "it is no more precise than the sampler's",
             _ => null,
         };
@@ -105,7 +111,8 @@ internal sealed class Crosscheck
         };
         if (_context.Team.IsRoot)
         {
-            Adopt(output, draws, result, verdict.Refusal is Refusal.None or Refusal.NoMorePrecise ? findings : null, isThorough);
+            var isSound = verdict.Refusal is Refusal.None or Refusal.NoMorePrecise;
+            Adopt(output, draws, result, isSound ? findings : null, isThorough);
         }
 
         result.Warn(verdict.Warnings);
@@ -116,21 +123,26 @@ internal sealed class Crosscheck
     {
         // An engine that was saved goes on, unless the sampler has since and there is room to do as well again.
         var own = _context.Totals().Evaluations - _spent.Earlier - _spent.Own;
-        var goesOn = own == _spent.Sampler || (_spent.Own > 0 && output.MaxEvaluations - _context.Totals().Evaluations < 2 * _spent.Own);
-        (_spent, _saved) = goesOn ? (_spent with { Sampler = own }, Saved) : ((own, _spent.Earlier + _spent.Own, 0), []);
+        var goesOn = own == _spent.Sampler
+            || (_spent.Own > 0 && output.MaxEvaluations - _context.Totals().Evaluations < 2 * _spent.Own);
+        (_spent, _saved) =
+            goesOn ? (_spent with { Sampler = own }, Saved) : ((own, _spent.Earlier + _spent.Own, 0), []);
         var limit = output.MaxEvaluations - own - _spent.Earlier;
         var isPenalty = evidence is { Error: 0, LogZ: < Estimate.HighestPenalty };
         var obstacle = !output.Refines ? null
             : Math.Max(limit, _spent.Own) < MinBudget && _saved is [] ? "the evaluation budget is spent"
             : evidence is { Error: 0 } && !isPenalty ? "the sampler's estimate is exact"
             : draws.Weights.Length < ComponentMembers.MinCount(2) ? "there are too few draws to fit a mixture"
-            : output.Model.Dimension > MaxDimensions ? Text.Of($"it is not tried in more than {MaxDimensions} dimensions")
+            : output.Model.Dimension > MaxDimensions ? TooLarge
             : null;
         var goals = new Goals(Math.Min(Error, output.Goals.Error ?? Error), output.Goals.Ess);
         var effort = Math.Max(Math.Pow(Error / goals.Error!.Value, 2), (goals.Ess / MinBudget * 4) ?? 0);
 
-        // A search may cost what the sampler did; on a penalty's floor, what nested sampling would try if that were -inf.
-        var search = output.Search is not null ? long.MaxValue : Math.Max(own, isPenalty ? 10L * Limits.StartingAttempts : 0);
+        // A search may cost what the sampler did; on a penalty's floor, what nested sampling would try if that were
+        // -inf.
+        var search = output.Search is not null
+            ? long.MaxValue
+            : Math.Max(own, isPenalty ? 10L * Limits.StartingAttempts : 0);
         var plan = new Plan(goals, limit, Width: 512)
         {
             Climbs = output.Model.Dimension > MaxDimensions ? 0 : output.Search,
@@ -144,32 +156,41 @@ internal sealed class Crosscheck
         return (plan, obstacle);
     }
 
-    /// <summary>Gives the result its modes, and a sound refinement's draws too if the sampler's are the worse.</summary>
+    /// <summary>
+    /// Gives the result its modes, and a sound refinement's draws too if the sampler's are the worse.
+    /// </summary>
     private void Adopt(SamplerOutput output, WeightedPoints draws, RunResult result, Findings? sound, bool isThorough)
     {
         var (engine, model) = (_engine!, _engine!.Integrand.Model);
         if (sound?.Estimate is not { } estimate)
         {
             var few = draws.Thin(MixtureFit.MaxPoints);
-            var places = Enumerable.Range(0, few.Points.Count).Select(n => (ReadOnlyMemory<double>)few.Points[n].ToArray());
-            var rows = PointWriter.Describe(model, places, _context.Streams(StreamPurpose.Modes).SplitAt(-1), _ => true);
+            var places = Enumerable.Range(0, few.Points.Count)
+                .Select(n => (ReadOnlyMemory<double>)few.Points[n].ToArray());
+            var rows = PointWriter.Describe(
+                model, places, _context.Streams(StreamPurpose.Modes).SplitAt(-1), _ => true);
             result.Modes = Mode.Of(model, rows, ModeGroups.Of(few, model.Space).Label(few.Points), few.Weights);
             return;
         }
 
         // A sampler that has failed its own checks is answered by a thorough search and sound weights.
         var answered = isThorough && result.Refinement!.Accepted ? result.Warnings : [];
-        var rise = result.SamplerEvidence is { } own && own.Tension(sound.Evidence!.Value) > Engine.MaxTension ? sound.Evidence.Value.LogZ - own.LogZ : 0;
+        var rise = result.SamplerEvidence is { } own && own.Tension(sound.Evidence!.Value) > Engine.MaxTension
+            ? sound.Evidence.Value.LogZ - own.LogZ
+            : 0;
         var reason = rise > 0 ? $"lack {Verdict.Share(rise)} of the mass"
             : rise < 0 ? "overstate the evidence"
-            : DrawComparison.Difference(draws, Goals.LeastEss(result.Parameters), estimate.Sample.Weighted, engine.Modes(estimate), model.Space)
+            : DrawComparison.Difference(
+                draws, Goals.LeastEss(result.Parameters), estimate.Sample.Weighted, engine.Modes(estimate), model.Space)
                 ?? (answered.Count > 0 ? "failed the sampler's own checks" : null);
-        var count = Math.Max(Math.Min(result.Draws.Count, estimate.Count), output.Goals.Ess is null ? 0 : Resampled.CountFor(estimate.EffectiveSize, output.Goals));
+        var count = Math.Max(Math.Min(result.Draws.Count, estimate.Count),
+            output.Goals.Ess is null ? 0 : Resampled.CountFor(estimate.EffectiveSize, output.Goals));
         var resampled = engine.Resample(estimate, reason is null ? 0 : (int)count);
         result.Modes = resampled.Modes;
         if (reason is not null)
         {
-            (result.Draws, result.Refinement!.GaveDraws, result.Refinement.AnsweredWarnings) = (resampled.Draws, true, answered);
+            (result.Draws, result.Refinement!.GaveDraws, result.Refinement.AnsweredWarnings) =
+                (resampled.Draws, true, answered);
             result.Notes = [$"{output.OwnOutputs} {reason}, so the draws are resampled from the refinement instead."];
             result.Warnings = [.. result.Warnings.Except(answered)];
         }

@@ -1,9 +1,13 @@
 namespace Dovecote;
 
-/// <summary>Compares a sampler's draws, in unbounded coordinates, with what a refinement and a search have found.</summary>
+/// <summary>
+/// Compares a sampler's draws, in unbounded coordinates, with what a refinement and a search have found.
+/// </summary>
 internal static class DrawComparison
 {
-    /// <summary>A sampler's mode masses drift by more than this, and the refinement's are good to about 0.005.</summary>
+    /// <summary>
+    /// A sampler's mode masses drift by more than this, and the refinement's are good to about 0.005.
+    /// </summary>
     private const double MaxMassGap = 0.015;
 
     /// <summary>A false alarm only swaps one good sample for another, so the test need not be strict.</summary>
@@ -18,7 +22,8 @@ internal static class DrawComparison
     /// <param name="refined">The refinement's weighted points.</param>
     /// <param name="modes">Those of its fit.</param>
     /// <param name="space">Knows the periods, along which a mean says nothing.</param>
-    public static string? Difference(WeightedPoints draws, double ess, WeightedPoints refined, ModeGroups modes, Space space)
+    public static string? Difference(
+        WeightedPoints draws, double ess, WeightedPoints refined, ModeGroups modes, Space space)
     {
         var gaps = new double[MixtureFit.MaxComponents];
         (draws, refined) = (draws.WithTotal(1), refined.WithTotal(1));
@@ -36,7 +41,8 @@ internal static class DrawComparison
         }
 
         // The largest of n tensions is about the root of 2 log n by chance.
-        var (own, other) = (Means(draws, Math.Min(ess, WeightedPoints.EffectiveSize(draws.Weights))), Means(refined, WeightedPoints.EffectiveSize(refined.Weights)));
+        var own = Means(draws, Math.Min(ess, WeightedPoints.EffectiveSize(draws.Weights)));
+        var other = Means(refined, WeightedPoints.EffectiveSize(refined.Weights));
         var tension = Enumerable.Range(0, space.Dimension).Max(i => space.IsPeriodic(i) ? 0 : own[i].Tension(other[i]));
         return tension * tension > (MaxTension * MaxTension) + (2 * Math.Log(space.Dimension))
             ? Text.Of($"have a mean wrong by {tension:F0} of its errors")

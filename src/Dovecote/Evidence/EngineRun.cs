@@ -23,7 +23,9 @@ internal sealed class EngineRun<TResult> : IResumable
         {
             plan = plan with { Start = EarlierRelease.Points(context, model) };
             _note = "The run was begun by an earlier release, whose methods differ, so it started again" +
-                (plan.Start is null ? ". That release had stored no points that could be used." : " from the points that were stored.");
+                (plan.Start is null
+                    ? ". That release had stored no points that could be used."
+                    : " from the points that were stored.");
         }
 
         (_context, _plan, _create) = (context, plan, create);
@@ -49,7 +51,8 @@ internal sealed class EngineRun<TResult> : IResumable
     {
     }
 
-    public RunResult? Snapshot() => _engine.Active.Findings(Ending.Going) is { Estimate: not null } findings ? Result(findings) : null;
+    public RunResult? Snapshot() =>
+        _engine.Active.Findings(Ending.Going) is { Estimate: not null } findings ? Result(findings) : null;
 
     private void Keep(Archive archive)
     {
@@ -60,9 +63,12 @@ internal sealed class EngineRun<TResult> : IResumable
     private TResult Result(Findings findings)
     {
         var verdict = Verdict.From(findings, _plan.Goals, _context.Options.Spelling, isAlone: !_plan.Anneals);
-        var resampled = _context.Team.IsRoot && findings.Estimate is { Sample.Count: > 0 } estimate ? _engine.Active.Resample(estimate) : null;
+        var resampled = _context.Team.IsRoot && findings.Estimate is { Sample.Count: > 0 } estimate
+            ? _engine.Active.Resample(estimate)
+            : null;
         var result = _create(_engine.Active, findings);
-        (result.SamplerEvidence, result.Warnings, result.Notes) = (verdict.Evidence, verdict.Warnings, _note is null ? [] : [_note]);
+        (result.SamplerEvidence, result.Warnings, result.Notes) =
+            (verdict.Evidence, verdict.Warnings, _note is null ? [] : [_note]);
         result.Evidence = verdict.Evidence;
         (result.Draws, result.Modes) = (resampled?.Draws ?? Draws.Empty, resampled?.Modes ?? []);
         result.Parameters = resampled?.Parameters ?? result.Parameters;

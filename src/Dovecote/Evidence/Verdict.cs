@@ -8,7 +8,9 @@ internal enum Refusal
     /// <summary>The findings have a <see cref="Doubt"/>.</summary>
     Doubted,
 
-    /// <summary>Draws that have settled in a few of countless modes give no sign of the rest, though a sampler counts them.</summary>
+    /// <summary>
+    /// Draws that have settled in a few of countless modes give no sign of the rest, though a sampler counts them.
+    /// </summary>
     ManyModes,
 
     /// <summary>It is far lower, and no thorough search says that nothing else is there.</summary>
@@ -40,7 +42,9 @@ internal sealed record Comparison(Evidence? Sampler, Findings? Refined)
 /// <param name="Warnings">Each says what to change.</param>
 internal sealed record Verdict(Evidence? Evidence, IReadOnlyList<string> Warnings)
 {
-    /// <summary>By Markov's inequality, even unsound weights are too high by this many nats once in 50 at most.</summary>
+    /// <summary>
+    /// By Markov's inequality, even unsound weights are too high by this many nats once in 50 at most.
+    /// </summary>
     private const double MaxExcess = 4;
 
     /// <summary>Where a fit has more modes than this and the search is unfinished, there may be any number.</summary>
@@ -62,30 +66,34 @@ internal sealed record Verdict(Evidence? Evidence, IReadOnlyList<string> Warning
         {
             (Doubt.None, Ending.Spent) when findings.IsUnchecked =>
                 $"The budget was spent before a second method could confirm the result. {more}.",
-            (Doubt.None, Ending.Spent) => $"The evaluation budget was spent before the goals, {wanted}, were surely met. {more}.",
+            (Doubt.None, Ending.Spent) =>
+                $"The evaluation budget was spent before the goals, {wanted}, were surely met. {more}.",
             (Doubt.None, Ending.GaveUp) => $"Importance sampling is too slow here to reach {wanted}. {other}.",
             (Doubt.None, _) => null,
             (Doubt.Overrun, _) => CutOff(findings.Overrun!),
-            (Doubt.PriorMass, _) => $"log Z is withheld: {findings.InWords()}. Check the prior, or supply a sampler for it.",
+            (Doubt.PriorMass, _) =>
+                $"log Z is withheld: {findings.InWords()}. Check the prior, or supply a sampler for it.",
             (_, Ending.Going) => $"There is no estimate of log Z yet: {findings.InWords()}.",
             (_, Ending.Spent) =>
                 "The evaluation budget was spent too soon, so log Z is withheld and the draws cannot be trusted: " +
                 $"{findings.InWords()}. {more}.{(isAlone ? $" Or {other.ToLowerInvariant()}." : "")}",
-            _ => "Importance sampling does not suit this posterior, so log Z is withheld and the draws cannot be trusted: " +
-                $"{findings.InWords()}. {other}.",
+            _ => "Importance sampling does not suit this posterior, so log Z is withheld and the draws cannot be " +
+                $"trusted: {findings.InWords()}. {other}.",
         };
-        return new(findings.Doubt == Doubt.None ? findings.Evidence : null, [.. warning is null ? [] : (string[])[warning], .. Failed(findings)]);
+        return new(findings.Doubt == Doubt.None ? findings.Evidence : null,
+            [.. warning is null ? [] : (string[])[warning], .. Failed(findings)]);
     }
 
     /// <summary>
     /// Between a sampler and its refinement. An importance estimate can miss mass but can hardly invent it, since it is
-    /// unbiased and positive. So one that is higher than the sampler's wins, and one that is lower only after a thorough
-    /// search.
+    /// unbiased and positive. So one that is higher than the sampler's wins, and one that is lower only after a
+    /// thorough search.
     /// </summary>
     public static Verdict From(Comparison facts)
     {
         var (sampler, refined) = (facts.Sampler, facts.Refined?.Evidence);
-        var (rise, differs) = (refined?.LogZ - sampler?.LogZ, refined is { } own && sampler?.Tension(own) > Engine.MaxTension);
+        var (rise, differs) =
+            (refined?.LogZ - sampler?.LogZ, refined is { } own && sampler?.Tension(own) > Engine.MaxTension);
         var refusal = facts.Refined is not { Doubt: Doubt.None } ? Refusal.Doubted
             : rise < 0 && !facts.IsThorough && facts.Modes > ManyModes ? Refusal.ManyModes
             : rise < 0 && !facts.IsThorough && differs ? Refusal.Lower
@@ -109,8 +117,8 @@ internal sealed record Verdict(Evidence? Evidence, IReadOnlyList<string> Warning
         {
             evidence = sampler?.InDoubtAgainst(sampler.Value with { LogZ = sampler.Value.LogZ + facts.Unvisited });
             warnings.Add(
-                $"The search found a peak that the sampler never visited, or several, with {Share(facts.Unvisited)} of " +
-                "the mass. The draws and log Z lack it, and the error allows for that. " +
+                $"The search found a peak that the sampler never visited, or several, with " +
+                $"{Share(facts.Unvisited)} of the mass. The draws and log Z lack it, and the error allows for that. " +
                 (facts.Refined is null && sampler is not null
                     ? "Turn the refinement on to bring it in."
                     : "Run longer, or narrow the prior around each peak in the summary in turn."));
@@ -118,9 +126,9 @@ internal sealed record Verdict(Evidence? Evidence, IReadOnlyList<string> Warning
         else if (refusal != Refusal.None && sampler is { Error: 0, LogZ: < Estimate.HighestPenalty })
         {
             warnings.Add(
-                Text.Of($"The log-likelihood was {sampler.Value.LogZ:G6} at every point tried. If that is a penalty, the ") +
-                "allowed region was never found, and the result is only the prior. Return -inf outside that region, or " +
-                "narrow the prior.");
+                Text.Of($"The log-likelihood was {sampler.Value.LogZ:G6} at every point tried. ") +
+                "If that is a penalty, the allowed region was never found, and the result is only the prior. " +
+                "Return -inf outside that region, or narrow the prior.");
         }
 
         return new(evidence, warnings) { Refusal = refusal };

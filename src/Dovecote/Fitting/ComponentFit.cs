@@ -127,7 +127,9 @@ internal sealed class ComponentFit(double[][] points)
         return axis;
     }
 
-    /// <summary>Subtracts the mean, and returns the kurtosis less the squared skewness: 3 for a normal, and 1 for two spikes.</summary>
+    /// <summary>
+    /// Subtracts the mean, and returns the kurtosis less the squared skewness: 3 for a normal, and 1 for two spikes.
+    /// </summary>
     private double CentreAndMeasure(double[] values, double[] weights)
     {
         var total = Sum(weights);

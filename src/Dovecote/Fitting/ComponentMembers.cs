@@ -79,7 +79,8 @@ internal sealed class ComponentMembers
         var distances = Columns.Squares(scores);
         var fit = new ComponentFit(scores);
         var whole = Estimate(fit, _weights);
-        double[][] cuts = [.. new ComponentFit(straight).Cuts(_component.Shape, _weights, distances), SkewCut(scores, distances)];
+        double[][] cuts =
+            [.. new ComponentFit(straight).Cuts(_component.Shape, _weights, distances), SkewCut(scores, distances)];
         return cuts.Select(cut => Halve(fit, cut, whole)).MaxBy(result => result?.Gain ?? double.NegativeInfinity);
     }
 
@@ -165,7 +166,9 @@ internal sealed class ComponentMembers
     }
 }
 
-/// <summary>A component in two halves, and the gain in log density for each point. A normal loses 0.19 by any cut.</summary>
+/// <summary>
+/// A component in two halves, and the gain in log density for each point. A normal loses 0.19 by any cut.
+/// </summary>
 internal sealed record Cut(double Gain, double FirstShare, Component First, Component Second)
 {
     /// <summary>The component's place in its mixture.</summary>

@@ -9,7 +9,9 @@ internal static class MixtureFit
     /// <summary>Bounds the cost of a density. A thin, curved ridge can use this many.</summary>
     public const int MaxComponents = 96;
 
-    /// <summary>The points that a sampler hands over. They bound the cost of a fit, which can rival that of the run.</summary>
+    /// <summary>
+    /// The points that a sampler hands over. They bound the cost of a fit, which can rival that of the run.
+    /// </summary>
     public const int MaxPoints = 4096;
 
     /// <summary>A component with less of the mass than this cannot matter to an error of 0.001.</summary>
@@ -50,7 +52,9 @@ internal static class MixtureFit
         return fit;
     }
 
-    /// <summary>Two steps of EM, then cuts that add up to half as many components again, and steps to settle those.</summary>
+    /// <summary>
+    /// Two steps of EM, then cuts that add up to half as many components again, and steps to settle those.
+    /// </summary>
     public static ProposalMixture Refit(ProposalMixture fit, WeightedPoints sample, bool bends, bool cuts)
     {
         fit = Step(fit, sample, bends, maxCuts: 0);
@@ -79,7 +83,8 @@ internal static class MixtureFit
             parts.Add((masses[k], own?.Refit(bends) is { } refitted && IsUsable(refitted) ? refitted : fit.Parts[k]));
 
             // Each half must be able to learn most of its correlations too.
-            if (maxCuts > 0 && own?.Count >= (3 * ComponentMembers.MinCount(size)) + (size > ComponentFit.MaxDenseDimensions ? 0 : size * size / 2)
+            var correlations = size > ComponentFit.MaxDenseDimensions ? 0 : size * size / 2;
+            if (maxCuts > 0 && own?.Count >= (3 * ComponentMembers.MinCount(size)) + correlations
                 && own.Cut() is { } cut && IsUsable(cut.First) && IsUsable(cut.Second))
             {
                 // The square root favours the tails, whose few large weights decide the error.
@@ -116,7 +121,8 @@ internal static class MixtureFit
                 var shares = block.Term(k);
                 for (var n = 0; n < count; n++)
                 {
-                    if (shares[n] > MinResponsibility && shares[n] * sample.Weights[first + n] * scale is > 0 and var weight)
+                    if (shares[n] > MinResponsibility
+                        && shares[n] * sample.Weights[first + n] * scale is > 0 and var weight)
                     {
                         members[k].Add((first + n, weight));
                         masses[k] += weight;

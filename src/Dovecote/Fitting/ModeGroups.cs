@@ -7,7 +7,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class ModeGroups
 {
-    /// <summary>Two equal normals that are five widths apart have a bridge this many nats below their own draws.</summary>
+    /// <summary>
+    /// Two equal normals that are five widths apart have a bridge this many nats below their own draws.
+    /// </summary>
     private const double MaxDip = 2.5;
 
     /// <summary>A draw is on a bridge if a second component has this share of it.</summary>
@@ -94,7 +96,8 @@ internal sealed class ModeGroups
                 {
                     if (k == largest || block.Term(k)[n] > MinShare)
                     {
-                        heights[(Math.Min(k, largest) * count) + Math.Max(k, largest)].Add(weight, weight * logDensities[n]);
+                        heights[(Math.Min(k, largest) * count) + Math.Max(k, largest)].Add(
+                            weight, weight * logDensities[n]);
                     }
                 }
             }
@@ -109,7 +112,8 @@ internal sealed class ModeGroups
         var (largest, share) = (0, -1.0);
         for (var k = 0; k < _groups.Length; k++)
         {
-            (largest, share) = _groups[k] >= 0 && block.Term(k)[point] > share ? (k, block.Term(k)[point]) : (largest, share);
+            (largest, share) =
+                _groups[k] >= 0 && block.Term(k)[point] > share ? (k, block.Term(k)[point]) : (largest, share);
         }
 
         return largest;

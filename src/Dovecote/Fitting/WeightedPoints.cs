@@ -6,7 +6,9 @@ internal sealed record WeightedPoints(PointSet Points, double[] Weights)
     public static WeightedPoints Equal(PointSet points) => new(points, Space.Filled(points.Count, 1));
 
     public static WeightedPoints Keep(Archive archive, WeightedPoints? sample) => new(
-        new(archive.Keep("dimension", sample?.Points.Dimension ?? 0), archive.Keep("points", sample?.Points.Values.ToArray())),
+        new(
+            archive.Keep("dimension", sample?.Points.Dimension ?? 0),
+            archive.Keep("points", sample?.Points.Values.ToArray())),
         archive.Keep("weights", sample?.Weights));
 
     /// <summary>

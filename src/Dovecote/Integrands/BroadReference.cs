@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>What stands in for the prior: in a proposal's defence, and as the start where there is none to draw from.</summary>
+/// <summary>
+/// What stands in for the prior: in a proposal's defence, and as the start where there is none to draw from.
+/// </summary>
 internal static class BroadReference
 {
     /// <summary>Enough for a few components, and they cost no evaluation.</summary>
@@ -46,9 +48,9 @@ internal static class BroadReference
         broad.Select(part => new Component(part.Shape.Marginal(marginal.Levels!.Structure.Hyper), marginal.Space));
 
     /// <summary>A component at each of the radii. Periodic coordinates keep their scales.</summary>
-    public static ProposalMixture Around(Component unit) => ProposalMixture.Equally(Radii.Select(radius => unit.With(new(
-        unit.Shape.Centre,
-        [.. unit.Shape.Scales.Select((scale, i) => unit.Space.IsPeriodic(i) ? scale : radius * scale)],
-        null,
-        unit.Shape.Degrees))));
+    public static ProposalMixture Around(Component unit) => ProposalMixture.Equally(Radii.Select(radius =>
+    {
+        var scales = unit.Shape.Scales.Select((scale, i) => unit.Space.IsPeriodic(i) ? scale : radius * scale);
+        return unit.With(new(unit.Shape.Centre, [.. scales], null, unit.Shape.Degrees));
+    }));
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Dovecote.Explorers;
 
 namespace Dovecote;
@@ -12,7 +13,9 @@ internal sealed class Integrand
     /// <summary>Beyond this score lies 1e-12 of the prior, where few models have ever been tried.</summary>
     private const double UsualHorizon = 7;
 
-    /// <summary>How far a posterior may reach beyond its densest point, in scores, which have unit width at most.</summary>
+    /// <summary>
+    /// How far a posterior may reach beyond its densest point, in scores, which have unit width at most.
+    /// </summary>
     private const double Margin = 4;
 
     /// <summary>Evens out tasks of unequal cost.</summary>
@@ -76,7 +79,9 @@ internal sealed class Integrand
     /// <summary>The draws that fit in the memory allowed.</summary>
     public int Room => Sample.Room(Whole.Dimension);
 
-    /// <summary>Of the latest <see cref="Run"/>: the items that ran out of allowance, and those that met a failure.</summary>
+    /// <summary>
+    /// Of the latest <see cref="Run"/>: the items that ran out of allowance, and those that met a failure.
+    /// </summary>
     public (int Spent, int Failed, string? FirstFailure) Latest { get; private set; }
 
     public void Keep(Archive archive)
@@ -106,7 +111,9 @@ internal sealed class Integrand
     /// <summary>A stream that nothing else has.</summary>
     public RandomStream NextStream() => _streams.SplitAt(_calls++);
 
-    /// <summary>Lets draws go as far into the prior's tails as a point that is known to matter, and a little more.</summary>
+    /// <summary>
+    /// Lets draws go as far into the prior's tails as a point that is known to matter, and a little more.
+    /// </summary>
     public void Include(ReadOnlySpan<double> place)
     {
         for (var i = 0; i < place.Length; i++)
@@ -181,15 +188,20 @@ internal sealed class Integrand
         return Include(state == 0 ? new(Dimension, rows) : Sample.WithStates(Dimension, rows, state));
     }
 
-    /// <summary>A row of a sample as one of the <see cref="Whole"/>, with its latent values. Its weight is not there.</summary>
+    /// <summary>
+    /// A row of a sample as one of the <see cref="Whole"/>, with its latent values. Its weight is not there.
+    /// </summary>
     public Span<double> WholeRow(Sample sample, int n) =>
-        Levels is null ? sample.Row(n) : System.Runtime.InteropServices.MemoryMarshal.Cast<byte, double>(sample.States![n].AsSpan());
+        Levels is null ? sample.Row(n) : MemoryMarshal.Cast<byte, double>(sample.States![n].AsSpan());
 
-    /// <summary>Says, as a clause, which parameter of a sample lies beyond the end of its prior; null if none does.</summary>
+    /// <summary>
+    /// Says, as a clause, which parameter of a sample lies beyond the end of its prior; null if none does.
+    /// </summary>
     public string? Overrun(Sample sample)
     {
         var few = sample.Thin(Math.Min(MixtureFit.MaxPoints, Room));
-        double[] values = [.. Enumerable.Range(0, few.Count).SelectMany(n => WholeRow(few, n)[Sample.Head..].ToArray())];
+        double[] values =
+            [.. Enumerable.Range(0, few.Count).SelectMany(n => WholeRow(few, n)[Sample.Head..].ToArray())];
         return Whole.Tail.Overrun(few.Weighted with { Points = new(Whole.Dimension, values) });
     }
 
@@ -234,7 +246,8 @@ internal sealed class Integrand
         return rows;
     }
 
-    private Probe CreateProbe(ModelWalker walker) => Levels is null ? new Probe(this, walker) : new MarginalProbe(this, Levels, walker);
+    private Probe CreateProbe(ModelWalker walker) =>
+        Levels is null ? new Probe(this, walker) : new MarginalProbe(this, Levels, walker);
 
     private void Count(double[] tallies, string?[] failures)
     {
@@ -247,7 +260,9 @@ internal sealed class Integrand
             first = tallies[(4 * task) + 3] < tallies[(4 * first) + 3] ? task : first;
         }
 
-        var messages = failed == 0 ? null : _context.Team.Share(State.Pack(writer => writer.Write(failures[first] ?? "")));
-        Latest = (spent, failed, messages is null ? null : State.Unpack(messages[first % messages.Length]).ReadString());
+        var messages =
+            failed == 0 ? null : _context.Team.Share(State.Pack(writer => writer.Write(failures[first] ?? "")));
+        Latest =
+            (spent, failed, messages is null ? null : State.Unpack(messages[first % messages.Length]).ReadString());
     }
 }

@@ -21,7 +21,8 @@ internal sealed class PriorTail
     {
         _model = model;
         var (unbounded, size) = (model.Unbounded(), model.Dimension);
-        var isCut = Enumerable.Range(0, size).Any(i => model.Reach(i).High < ScoreRange.Farthest) && model.Map is not null;
+        var isCut = Enumerable.Range(0, size).Any(i => model.Reach(i).High < ScoreRange.Farthest)
+            && model.Map is not null;
         var isShallow = isCut ? Shallow(unbounded) : new bool[size];
         _ranges =
         [
@@ -29,7 +30,8 @@ internal sealed class PriorTail
                 (isShallow[i] ? -ScoreRange.EndOfCube : model.Reach(i).Low) + Inset, model.Reach(i).High - Inset)),
         ];
         Extended = !isCut ? unbounded : new(
-            unbounded.Space, unbounded.Prior, new Continuation(unbounded.Map!, _ranges), model.Likelihood, model.Options);
+            unbounded.Space, unbounded.Prior, new Continuation(unbounded.Map!, _ranges), model.Likelihood,
+            model.Options);
     }
 
     /// <summary>The model in unbounded coordinates, with its transform continued.</summary>
@@ -49,7 +51,9 @@ internal sealed class PriorTail
 
     /// <summary>Says, as a clause, which parameter lies beyond an end; null if none does.</summary>
     /// <param name="posterior">In the space of <see cref="Extended"/>.</param>
-    /// <param name="isFromCube">Whether a sampler drew it in the unit cube, which ends even where the prior does not.</param>
+    /// <param name="isFromCube">
+    /// Whether a sampler drew it in the unit cube, which ends even where the prior does not.
+    /// </param>
     public string? Overrun(WeightedPoints posterior, bool isFromCube = false)
     {
         var least = MinShare * Vectors.Sum(posterior.Weights);
@@ -75,7 +79,9 @@ internal sealed class PriorTail
         return null;
     }
 
-    /// <summary>For each coordinate, whether the transform stands still just below the mirror of its upper end.</summary>
+    /// <summary>
+    /// For each coordinate, whether the transform stands still just below the mirror of its upper end.
+    /// </summary>
     private static bool[] Shallow(Model unbounded)
     {
         var size = unbounded.Dimension;

@@ -82,7 +82,9 @@ internal class Probe(Integrand integrand, ModelWalker walker) : Walker(integrand
         walker.Score(Current, row[Sample.LogPrior], row[Sample.LogLikelihood]);
     }
 
-    /// <summary>Writes what a row of a <see cref="Sample"/> needs beside the point, which for most is nothing.</summary>
+    /// <summary>
+    /// Writes what a row of a <see cref="Sample"/> needs beside the point, which for most is nothing.
+    /// </summary>
     public virtual void WriteState(Span<double> state)
     {
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Dovecote.Explorers;
 
 namespace Dovecote;
@@ -5,7 +6,9 @@ namespace Dovecote;
 /// <summary>Evaluated points with their weights, one to a row: a few values, and then the point.</summary>
 /// <param name="dimension">The coordinates of a point. For a replica they are the columns of its draw.</param>
 /// <param name="rows">The rows, end to end.</param>
-/// <param name="states">What else each row has: the saved state of a replica, or the whole row of a marginal's draw.</param>
+/// <param name="states">
+/// What else each row has: the saved state of a replica, or the whole row of a marginal's draw.
+/// </param>
 internal sealed class Sample(int dimension, double[] rows, byte[][]? states = null)
 {
     /// <summary>The values of a row. The tilt is the log posterior less the log density of the reference.</summary>
@@ -55,7 +58,7 @@ internal sealed class Sample(int dimension, double[] rows, byte[][]? states = nu
         {
             var row = rows.AsSpan(n * (own + state), own + state);
             row[..own].CopyTo(sample.Row(n));
-            sample.States![n] = [.. System.Runtime.InteropServices.MemoryMarshal.AsBytes(row[own..])];
+            sample.States![n] = [.. MemoryMarshal.AsBytes(row[own..])];
         }
 
         return sample;
@@ -125,7 +128,8 @@ internal sealed class Sample(int dimension, double[] rows, byte[][]? states = nu
     /// <summary>The rows of both. Those of the other are given families of their own.</summary>
     public Sample Join(Sample other)
     {
-        var joined = new Sample(dimension, [.. rows, .. other.Rows], states is null && other.States is null ? null : [.. states ?? [], .. other.States ?? []]);
+        byte[][] both = [.. states ?? [], .. other.States ?? []];
+        var joined = new Sample(dimension, [.. rows, .. other.Rows], both is [] ? null : both);
         var families = Math.Max(0, Vectors.Max(Column(Family)) + 1);
         for (var n = Count; n < joined.Count; n++)
         {

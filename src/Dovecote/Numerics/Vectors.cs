@@ -34,19 +34,6 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Total(Vector256<double> lanes) => lanes[0] + lanes[1] + (lanes[2] + lanes[3]);
 
-    /// <summary>A whole power, by repeated squaring.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<double> Raise(Vector256<double> lanes, int power)
-    {
-        var raised = Vector256<double>.One;
-        for (; power > 0; power >>= 1, lanes *= lanes)
-        {
-            raised = (power & 1) == 0 ? raised : raised * lanes;
-        }
-
-        return raised;
-    }
-
     /// <summary>As LINQ's, which cannot be precompiled and so is several times slower in a short run.</summary>
     public static double Sum(ReadOnlySpan<double> values)
     {

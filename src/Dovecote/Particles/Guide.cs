@@ -20,15 +20,17 @@ internal sealed record Guide(ProposalMixture Joint, Parts Parts, ProposalMixture
     public bool IsRugged { get; init; }
 
     /// <summary>Fits to weighted points, from an earlier guide if there is one, and adds some peaks.</summary>
-    public static Guide Fit(WeightedPoints sample, Space space, Parts parts, Guide? earlier, IReadOnlyList<Elliptical> peaks)
+    public static Guide Fit(
+        WeightedPoints sample, Space space, Parts parts, Guide? earlier, IReadOnlyList<Elliptical> peaks)
     {
         ProposalMixture Own(int[][] blocks, ProposalMixture? start)
         {
             var own = space.Part(blocks[0]);
             var fit = MixtureFit.Fit(sample.Pool(blocks).Thin(2 * MixtureFit.MaxPoints), own, bends: false, start);
             var known = peaks.SelectMany(peak => blocks.Select(block => new Component(peak.Marginal(block), own)))
-                .DistinctBy(part => (int)(part.Shape.Centre.Sum() / part.Shape.Scales.Min())).ToList();
-            return known.Count == 0 ? fit : new([(1 - PeakShare, fit), (PeakShare, ProposalMixture.Equally(known.Take(MixtureFit.MaxComponents / 4)))]);
+                .DistinctBy(part => (int)(part.Shape.Centre.Sum() / part.Shape.Scales.Min()))
+                .Take(MixtureFit.MaxComponents / 4).ToList();
+            return known is [] ? fit : new([(1 - PeakShare, fit), (PeakShare, ProposalMixture.Equally(known))]);
         }
 
         var kinds = space.Dimension is > 1 and <= ComponentFit.MaxDenseDimensions ? parts.Kinds : [];
@@ -44,7 +46,8 @@ internal sealed record Guide(ProposalMixture Joint, Parts Parts, ProposalMixture
         return new(
             archive.Keep("joint", guide?.Joint, (part, fit) => ProposalMixture.Keep(part, fit, space))!,
             parts,
-            archive.KeepAll("kinds", guide?.Kinds, (part, fit) => ProposalMixture.Keep(part, fit, space.Part(parts.Kinds[kind++][0]))))
+            archive.KeepAll("kinds", guide?.Kinds, (part, fit) =>
+                ProposalMixture.Keep(part, fit, space.Part(parts.Kinds[kind++][0]))))
         {
             IsRugged = archive.Keep("rugged", guide?.IsRugged ?? false),
         };

@@ -14,8 +14,8 @@ internal sealed class Jumps(Guide guide, ProposalMixture broad)
         new([.. Enumerable.Range(0, guide.Joint.Components[0].Space.Dimension)], guide.Whole(broad));
 
     /// <summary>
-    /// A chain's jumps of the whole point, to be made one at a time. They are all drawn first, since a mixture's density
-    /// is many times cheaper in blocks.
+    /// A chain's jumps of the whole point, to be made one at a time. They are all drawn first, since a mixture's
+    /// density is many times cheaper in blocks.
     /// </summary>
     public Func<Move> OfWhole(Walker walker, Point proposed, int count)
     {
@@ -38,7 +38,8 @@ internal sealed class Jumps(Guide guide, ProposalMixture broad)
                 var here = walker.Current.Position;
                 logKnown = here.AsSpan().SequenceEqual(known) ? logKnown : _whole.Proposal.Evaluate(here);
                 here.CopyTo(known, 0);
-                if (MetropolisHastings.Accept(walker, proposed, proposed.LogDensity - walker.Current.LogDensity + logKnown - logProposed))
+                var logRatio = proposed.LogDensity - walker.Current.LogDensity + logKnown - logProposed;
+                if (MetropolisHastings.Accept(walker, proposed, logRatio))
                 {
                     walker.Current.Position.CopyTo(known, 0);
                     logKnown = logProposed;
@@ -58,7 +59,8 @@ internal sealed class Jumps(Guide guide, ProposalMixture broad)
         }
 
         // It is evaluated like any other move, so a symmetry that holds only in places does no harm.
-        Parts.Exchange(exchanges[walker.Random.NextInt(exchanges.Length)], walker.Current.Position).CopyTo(proposed.Position, 0);
+        Parts.Exchange(exchanges[walker.Random.NextInt(exchanges.Length)], walker.Current.Position)
+            .CopyTo(proposed.Position, 0);
         await walker.Evaluate(proposed);
         MetropolisHastings.Accept(walker, proposed, proposed.LogDensity - walker.Current.LogDensity);
     }

@@ -11,7 +11,8 @@ namespace Dovecote;
 /// The guide whose proposal is the reference, and gives the jumps. Null to anneal from the prior, and fit the jumps at
 /// each power.
 /// </param>
-internal sealed class ModelMover(Integrand integrand, Explorer explorer, ProposalMixture broad, Parts parts, Guide? frozen)
+internal sealed class ModelMover(
+    Integrand integrand, Explorer explorer, ProposalMixture broad, Parts parts, Guide? frozen)
     : Mover(Kinds)
 {
     /// <summary>The explorer's step, a jump of the whole point, and a jump of a part.</summary>
@@ -55,7 +56,8 @@ internal sealed class ModelMover(Integrand integrand, Explorer explorer, Proposa
         });
     }
 
-    protected override (double[] Rows, byte[][]? States)? Run(Sample? starts, int count, AnnealingStep step, int[] moves)
+    protected override (double[] Rows, byte[][]? States)? Run(
+        Sample? starts, int count, AnnealingStep step, int[] moves)
     {
         var jumps = starts is null ? null : new Jumps(frozen ?? _learnt!, broad);
         var rows = integrand.Run(count, RowWidth, isSearch: false, long.MaxValue, async (item, probe, row) =>

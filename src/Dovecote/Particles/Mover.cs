@@ -12,34 +12,45 @@ internal sealed record AnnealingStep(double Beta, double Next, int Repeats, int 
 }
 
 /// <summary>
-/// Runs the chains of a <see cref="Population"/>, and learns from the lead how long they must be. Every state of a chain
-/// is weighed, as in waste-free SMC (Dau and Chopin 2022), but only one is carried on. Every method is collective.
+/// Runs the chains of a <see cref="Population"/>, and learns from the lead how long they must be. Every state of a
+/// chain is weighed, as in waste-free SMC (Dau and Chopin 2022), but only one is carried on. Every method is
+/// collective.
 /// </summary>
 /// <param name="kinds">The kinds of move. The first is the explorer's step.</param>
 internal abstract class Mover(int kinds)
 {
-    /// <summary>The states that each chain also gives, evenly spaced: for the moves to learn from, and as draws.</summary>
+    /// <summary>
+    /// The states that each chain also gives, evenly spaced: for the moves to learn from, and as draws.
+    /// </summary>
     public const int Kept = 4;
 
-    /// <summary>A chain is long enough when its steps in the weight add up to this many independent draws of it.</summary>
+    /// <summary>
+    /// A chain is long enough when its steps in the weight add up to this many independent draws of it.
+    /// </summary>
     private const double Turnover = 8;
 
     /// <summary>The cost of a chain, in steps of the explorer, lies between these.</summary>
     private const double LeastEffort = 2, MostEffort = 24;
 
-    /// <summary>Each kind of move keeps about this share, as it may be needed for what the weights do not show.</summary>
+    /// <summary>
+    /// Each kind of move keeps about this share, as it may be needed for what the weights do not show.
+    /// </summary>
     private const double LeastShare = 0.1;
 
     /// <summary>How many of each kind of move a chain makes.</summary>
     private int[] _counts = Enumerable.Repeat(Kept, kinds).ToArray();
 
-    /// <summary>Whether the chains are cut to a quarter where they mix slowly, as the population is only to explore.</summary>
+    /// <summary>
+    /// Whether the chains are cut to a quarter where they mix slowly, as the population is only to explore.
+    /// </summary>
     public bool IsBrief { get; init; }
 
     /// <summary>The coordinates of a particle.</summary>
     public abstract int Dimension { get; }
 
-    /// <summary>A chain's row has its evaluations and its squared steps for each kind, its end, and its kept states.</summary>
+    /// <summary>
+    /// A chain's row has its evaluations and its squared steps for each kind, its end, and its kept states.
+    /// </summary>
     protected int RowWidth => (2 * kinds) + ((1 + Kept) * (Sample.Head + Dimension));
 
     public virtual void Keep(Archive archive) => _counts = archive.Keep("counts", _counts);
@@ -53,13 +64,15 @@ internal abstract class Mover(int kinds)
     /// </summary>
     public (Sample Ends, Sample Visited)? Advance(Sample? starts, int count, AnnealingStep step)
     {
-        if (Run(starts, count, step, starts is null ? new int[step.Repeats] : Schedule(step.Repeats)) is not var (rows, states))
+        var moves = starts is null ? new int[step.Repeats] : Schedule(step.Repeats);
+        if (Run(starts, count, step, moves) is not var (rows, states))
         {
             return null;
         }
 
         var width = Sample.Head + Dimension;
-        Sample ends = new(Dimension, new double[count * width], states), visited = new(Dimension, new double[count * Kept * width]);
+        var ends = new Sample(Dimension, new double[count * width], states);
+        var visited = new Sample(Dimension, new double[count * Kept * width]);
         var tallies = new double[2 * kinds];
         for (var n = 0; n < count; n++)
         {
@@ -81,13 +94,17 @@ internal abstract class Mover(int kinds)
         return (ends, visited);
     }
 
-    /// <summary>Every chain's row, on every rank, with a replica's saved state if it has one; null if the budget ran out.</summary>
-    protected abstract (double[] Rows, byte[][]? States)? Run(Sample? starts, int count, AnnealingStep step, int[] moves);
+    /// <summary>
+    /// Every chain's row, on every rank, with a replica's saved state if it has one; null if the budget ran out.
+    /// </summary>
+    protected abstract (double[] Rows, byte[][]? States)? Run(
+        Sample? starts, int count, AnnealingStep step, int[] moves);
 
     /// <summary>The kind of each move of a chain, with each kind spread evenly over it.</summary>
     private int[] Schedule(int repeats) =>
     [
-        .. _counts.SelectMany((count, kind) => Enumerable.Range(0, count * repeats).Select(n => (At: (n + 0.5) / count, kind)))
+        .. _counts.SelectMany(
+            (count, kind) => Enumerable.Range(0, count * repeats).Select(n => (At: (n + 0.5) / count, kind)))
             .OrderBy(move => move.At).Select(move => move.kind),
     ];
 
@@ -115,9 +132,12 @@ internal sealed class ChainRecord(ArraySegment<double> row, int kinds, int moves
     private int _made;
 
     /// <summary>The squared difference of two log weights. It is capped, as their tails can be very heavy.</summary>
-    public static double Gap(double first, double second) => double.MinNumber(1, first == second ? 0 : Math.Pow(first - second, 2));
+    public static double Gap(double first, double second) =>
+        double.MinNumber(1, first == second ? 0 : Math.Pow(first - second, 2));
 
-    /// <summary>Counts a move. Returns whether its state must be given to <see cref="Write"/>, as the end or as a kept one.</summary>
+    /// <summary>
+    /// Counts a move. Returns whether its state must be given to <see cref="Write"/>, as the end or as a kept one.
+    /// </summary>
     public (bool IsEnd, bool IsKept) Add(int kind, long evaluations, double logWeight)
     {
         row.AsSpan()[kind] += evaluations;

@@ -12,7 +12,9 @@ internal sealed class Population(Mover mover, int lead, int each)
 {
     public const string Stage = "annealing";
 
-    /// <summary>Their scatter gives the error to a fifth of itself, and each is still large enough to resample.</summary>
+    /// <summary>
+    /// Their scatter gives the error to a fifth of itself, and each is still large enough to resample.
+    /// </summary>
     public const int Replicates = 16;
 
     /// <summary>Each power is as high as leaves the lead's weights this share of their effective size.</summary>
@@ -33,7 +35,9 @@ internal sealed class Population(Mover mover, int lead, int each)
     /// <summary>The draws from the reference that it takes to find a possible one.</summary>
     private int _tries = 1;
 
-    /// <summary>The lead may not show a rare, high tilt that is soon to matter, so a rise is at most twice the last.</summary>
+    /// <summary>
+    /// The lead may not show a rare, high tilt that is soon to matter, so a rise is at most twice the last.
+    /// </summary>
     private double _maxRise = 1;
 
     public double Beta { get; private set; }
@@ -73,7 +77,8 @@ internal sealed class Population(Mover mover, int lead, int each)
         }
 
         var repeats = Beta == 0 ? Math.Max(FirstDraws, 2 * _tries) : 1;
-        if (mover.Advance(Beta == 0 ? null : _particles, Count, new(Beta, next, repeats, lead)) is not var (ends, visited))
+        var step = new AnnealingStep(Beta, next, repeats, lead);
+        if (mover.Advance(Beta == 0 ? null : _particles, Count, step) is not var (ends, visited))
         {
             return false;
         }
@@ -93,7 +98,9 @@ internal sealed class Population(Mover mover, int lead, int each)
         }
 
         _maxRise = Math.Min(1, 2 * rise);
-        _history = ends.States is null ? ends.Take(0, lead).Join(visited.Take(0, lead * Mover.Kept)) : ends.Take(0, lead);
+        _history = ends.States is null
+            ? ends.Take(0, lead).Join(visited.Take(0, lead * Mover.Kept))
+            : ends.Take(0, lead);
         (_particles, Beta) = (Resample(ends, random), next);
         return true;
     }
@@ -112,7 +119,8 @@ internal sealed class Population(Mover mover, int lead, int each)
             throw Failures.NoStart(draws);
         }
 
-        (_particles, _tries) = 2 * possible >= lead || draws >= 10L * Limits.StartingAttempts ? (ends, _tries) : (null, 4 * _tries);
+        (_particles, _tries) =
+            2 * possible >= lead || draws >= 10L * Limits.StartingAttempts ? (ends, _tries) : (null, 4 * _tries);
         return true;
     }
 
@@ -154,6 +162,7 @@ internal sealed class Population(Mover mover, int lead, int each)
         // For want of replicates, each first particle's descendants are taken as one (Chan and Lai 2013).
         var shares = new double[lead];
         Array.ForEach(sample.Column(Sample.Family), family => shares[(int)family] += (double)lead / sample.Count);
-        return new(Array.ConvertAll(shares, share => _logZs[0] + Math.Log(share)), sample.Thin(int.MaxValue), isAnnealed: true);
+        var logReplicates = Array.ConvertAll(shares, share => _logZs[0] + Math.Log(share));
+        return new(logReplicates, sample.Thin(int.MaxValue), isAnnealed: true);
     }
 }

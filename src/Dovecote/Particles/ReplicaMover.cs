@@ -26,7 +26,8 @@ internal sealed class ReplicaMover(RunContext context, ReplicaPool pool, long li
         var streams = pool.NextStream();
         context.ForEach(_tuning is [] ? 0 : 1, _ =>
         {
-            var heaviest = Array.IndexOf(history.Column(Sample.LogWeight), Vectors.Max(history.Column(Sample.LogWeight)));
+            var heaviest =
+                Array.IndexOf(history.Column(Sample.LogWeight), Vectors.Max(history.Column(Sample.LogWeight)));
             var replica = pool.Take(history.States![heaviest], streams, 0);
             replica.Explore(Level.Tempered(beta), _tuning, tunes: true);
             pool.Return(replica);
@@ -35,7 +36,8 @@ internal sealed class ReplicaMover(RunContext context, ReplicaPool pool, long li
         context.Team.ShareRows(_tuning, _tuning.Length);
     }
 
-    protected override (double[] Rows, byte[][]? States)? Run(Sample? starts, int count, AnnealingStep step, int[] moves)
+    protected override (double[] Rows, byte[][]? States)? Run(
+        Sample? starts, int count, AnnealingStep step, int[] moves)
     {
         if (context.Totals().Evaluations + ((long)count * moves.Length) > limit)
         {
@@ -46,7 +48,8 @@ internal sealed class ReplicaMover(RunContext context, ReplicaPool pool, long li
         context.ForEach(count, item =>
         {
             context.Grace.StopIfOverdue();
-            var (replica, state) = (pool.Take(starts?.States![item], streams, item), new double[Sample.Head + Dimension]);
+            var (replica, state) =
+                (pool.Take(starts?.States![item], streams, item), new double[Sample.Head + Dimension]);
             var row = new ArraySegment<double>(rows, item * RowWidth, RowWidth);
             var tilt = starts?[item, Sample.Tilt] ?? 0;
             var record = new ChainRecord(row, 1, moves.Length, step.LogWeight(tilt), replica.Random.Split());
@@ -56,7 +59,8 @@ internal sealed class ReplicaMover(RunContext context, ReplicaPool pool, long li
 
                 // The tilt chooses the powers, but a path need not be linear in it.
                 (tilt, var here) = (replica.LogLikelihood(), replica.LogDensity(step.Beta));
-                var logWeight = double.IsFinite(tilt + here) ? replica.LogDensity(step.Next) - here : double.NegativeInfinity;
+                var logWeight =
+                    double.IsFinite(tilt + here) ? replica.LogDensity(step.Next) - here : double.NegativeInfinity;
                 if (record.Add(0, 1, logWeight) is var use && use != default)
                 {
                     (state[Sample.LogPrior], state[Sample.LogLikelihood]) = (here - step.Beta * tilt, tilt);

@@ -18,7 +18,9 @@ internal sealed record Bend(double[] Axis, double Offset, double Skew, double[] 
         archive.Keep("skew", bend?.Skew ?? 0),
         archive.Keep("shift", bend?.Shift));
 
-    /// <summary>Turns a gradient at the straightened point into one at the bent point. Either has the same score.</summary>
+    /// <summary>
+    /// Turns a gradient at the straightened point into one at the bent point. Either has the same score.
+    /// </summary>
     public void PullBack(ReadOnlySpan<double> place, Span<double> gradient)
     {
         var slope = (2 * (Vectors.Dot(Axis, place) - Offset)) - Skew;

@@ -123,7 +123,9 @@ internal sealed class Component(Elliptical shape, Space space, params Bend[] ben
         }
     }
 
-    /// <summary>The standard scores of a block's straightened points, which are left in its own columns for them.</summary>
+    /// <summary>
+    /// The standard scores of a block's straightened points, which are left in its own columns for them.
+    /// </summary>
     public double[][] Scores(PointBlock block)
     {
         if (bends.Length == 0 && space.Periodic.IsEmpty)

@@ -25,10 +25,13 @@ internal abstract class Proposal : Reference
         return all;
     }
 
-    /// <summary>Some points, a block at a time, with the index of each block's first and the number that it has.</summary>
+    /// <summary>
+    /// Some points, a block at a time, with the index of each block's first and the number that it has.
+    /// </summary>
     public static IEnumerable<(PointBlock Block, int First, int Count)> Blocks(PointSet points)
     {
-        var block = new PointBlock(Columns.Create(points.Dimension, Math.Min(BlockPoints, Columns.Padded(points.Count))));
+        var block = new PointBlock(
+            Columns.Create(points.Dimension, Math.Min(BlockPoints, Columns.Padded(points.Count))));
         for (var first = 0; first < points.Count; first += BlockPoints)
         {
             Columns.Fill(block.Points, points, first);

@@ -23,7 +23,9 @@ internal sealed class Ascent(Probe probe)
     /// <summary>Curvature met where the gradient was this much steeper says nothing of the present place.</summary>
     private const double StaleSlope = 1e3;
 
-    /// <summary>Where a tail of the prior starts, as a score, and a step there that about halves what lies beyond.</summary>
+    /// <summary>
+    /// Where a tail of the prior starts, as a score, and a step there that about halves what lies beyond.
+    /// </summary>
     private const double TailScore = 2, StepInTail = 0.3;
 
     private readonly List<(double[] Step, double[] Change, double Curvature)> _pairs = [];
@@ -107,7 +109,8 @@ internal sealed class Ascent(Probe probe)
         var longest = double.PositiveInfinity;
         for (var i = 0; i < _direction.Length; i++)
         {
-            var room = Math.Max(TailScore - (_direction[i] > 0 ? Current.Position[i] : -Current.Position[i]), StepInTail);
+            var room = Math.Max(
+                TailScore - (_direction[i] > 0 ? Current.Position[i] : -Current.Position[i]), StepInTail);
             longest = probe.Integrand.IsScore(i) ? Math.Min(longest, room / Math.Abs(_direction[i])) : longest;
         }
 

@@ -38,7 +38,9 @@ internal sealed class Climb(Probe probe, KnownMass known)
     /// </summary>
     private const double SlowSteps = 4, MinRise = 0.002;
 
-    /// <summary>A turn of steps and a sweep that gains less has reached the top, as far as a rough mass needs.</summary>
+    /// <summary>
+    /// A turn of steps and a sweep that gains less has reached the top, as far as a rough mass needs.
+    /// </summary>
     private const double MinSweepRise = 0.1;
 
     /// <summary>In widths: small enough for a derivative, and large enough for a model in single precision.</summary>

@@ -2,7 +2,9 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>Where climbs start. Each method leaves a probe there, or at an impossible point if it finds no start.</summary>
+/// <summary>
+/// Where climbs start. Each method leaves a probe there, or at an impossible point if it finds no start.
+/// </summary>
 internal static class ClimbStarts
 {
     /// <summary>A start that is impossible or on a plateau is drawn again, so often.</summary>
@@ -21,8 +23,8 @@ internal static class ClimbStarts
     private const double SharpPower = 64;
 
     /// <summary>
-    /// A draw from a proposal, or from the prior if it is null. Two draws with one log-likelihood are on a plateau, as a
-    /// penalty outside an allowed region gives, and no slope leads off it.
+    /// A draw from a proposal, or from the prior if it is null. Two draws with one log-likelihood are on a plateau, as
+    /// a penalty outside an allowed region gives, and no slope leads off it.
     /// </summary>
     public static async Move Draw(Probe probe, Proposal? proposal)
     {
@@ -41,8 +43,8 @@ internal static class ClimbStarts
     }
 
     /// <summary>
-    /// Where a peak goes when the likelihood is raised to a high power. If the data and the prior conflict, there may be a
-    /// second peak near the likelihood's own, so far out in the prior that no draw leads to it.
+    /// Where a peak goes when the likelihood is raised to a high power. If the data and the prior conflict, there may
+    /// be a second peak near the likelihood's own, so far out in the prior that no draw leads to it.
     /// </summary>
     public static async Move Sharpen(Probe probe, LocalMaximum peak)
     {
@@ -77,7 +79,8 @@ internal static class ClimbStarts
             }
 
             // A peak's own slopes stay above the other peaks to about twice the radius of its bulk.
-            if (peak.Shape.Distance(place, space) is var distance && distance > 4 * Component.BulkDistance(place.Length))
+            if (peak.Shape.Distance(place, space) is var distance
+                && distance > 4 * Component.BulkDistance(place.Length))
             {
                 await probe.At(place);
                 distances.Add(distance);

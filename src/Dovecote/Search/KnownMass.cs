@@ -2,12 +2,16 @@ using Dovecote.Explorers;
 
 namespace Dovecote;
 
-/// <summary>A fit whose importance weights are sound, so that it shows where the posterior has been accounted for.</summary>
+/// <summary>
+/// A fit whose importance weights are sound, so that it shows where the posterior has been accounted for.
+/// </summary>
 internal sealed class Coverage(ProposalMixture fit, double logZ)
 {
     private readonly double _bulk = Component.BulkDistance(fit.Components[0].Space.Dimension);
 
-    /// <summary>How far a sound fit's log density may be from the truth. It grows with the dimension, as weights do.</summary>
+    /// <summary>
+    /// How far a sound fit's log density may be from the truth. It grows with the dimension, as weights do.
+    /// </summary>
     private readonly double _maxGap = 1 + (0.5 * Math.Sqrt(fit.Components[0].Space.Dimension));
 
     public ProposalMixture Fit => fit;
@@ -18,7 +22,8 @@ internal sealed class Coverage(ProposalMixture fit, double logZ)
 
     /// <summary>The least log density in the bulk of a component, below which no point needs a second look.</summary>
     private double[] Floors => field ??=
-        [.. fit.Components.Select((part, k) => logZ + Math.Log(fit.Weights[k]) + part.Shape.LogDensity(_bulk) - _maxGap)];
+        [.. fit.Components.Select(
+            (part, k) => logZ + Math.Log(fit.Weights[k]) + part.Shape.LogDensity(_bulk) - _maxGap)];
 
     /// <summary>The mode in whose bulk a point lies, at the height that the fit gives it; or -1.</summary>
     public int ModeAt(ReadOnlySpan<double> place, double height)
@@ -52,7 +57,8 @@ internal sealed class KnownMass
     public KnownMass(Integrand integrand, List<LocalMaximum> maxima, Coverage? coverage)
     {
         (_integrand, _maxima, _coverage) = (integrand, maxima, coverage);
-        _attractors = [.. Enumerable.Range(0, maxima.Count).OrderByDescending(k => maxima[k].Climbs).Take(MaxAttractors)];
+        _attractors =
+            [.. Enumerable.Range(0, maxima.Count).OrderByDescending(k => maxima[k].Climbs).Take(MaxAttractors)];
         _modes = [.. maxima.Select(maximum => coverage?.ModeAt(maximum.Place, maximum.Height) ?? -1)];
     }
 

@@ -8,7 +8,9 @@ namespace Dovecote;
 /// </summary>
 internal sealed class LaplaceFit(Probe probe)
 {
-    /// <summary>A direction that has grown this much has magnified its own error, and is made conjugate again.</summary>
+    /// <summary>
+    /// A direction that has grown this much has magnified its own error, and is made conjugate again.
+    /// </summary>
     private const double MaxGrowth = 4;
 
     /// <summary>A direction that is this much worse than its axis shows a density that is far from quadratic.</summary>
@@ -37,13 +39,15 @@ internal sealed class LaplaceFit(Probe probe)
 
         var width = Sample.Head + size + (size * size);
         var rows = integrand.Run(
-            rough.Count, width, isSearch: true, budget, (item, probe, row) => new LaplaceFit(probe).Run(rough[item], row));
+            rough.Count, width, isSearch: true, budget, (item, probe, row) =>
+                new LaplaceFit(probe).Run(rough[item], row));
         return [.. rough.Select((maximum, item) =>
         {
             var row = rows[(item * width)..((item + 1) * width)];
             double[][] vectors = [.. row[Sample.Head..].Chunk(size)];
             var shape = Elliptical.FromColumns(vectors[0], vectors[1..], maximum.Shape.Degrees);
-            var fitted = new LocalMaximum(shape, row[Sample.LogPrior] + row[Sample.LogLikelihood], row[Sample.LogLikelihood]);
+            var fitted = new LocalMaximum(
+                shape, row[Sample.LogPrior] + row[Sample.LogLikelihood], row[Sample.LogLikelihood]);
             return double.IsFinite(fitted.LogMass + row[Sample.LogWeight]) ? fitted : maximum;
         })];
     }
@@ -104,7 +108,9 @@ internal sealed class LaplaceFit(Probe probe)
         _falls[index] = _fall;
     }
 
-    /// <summary>The sum of the falls to either side, which for a quadratic is the curvature along the direction.</summary>
+    /// <summary>
+    /// The sum of the falls to either side, which for a quadratic is the curvature along the direction.
+    /// </summary>
     private async Move SumFalls(double[] direction)
     {
         await probe.Along(_top.Position, 1, direction);

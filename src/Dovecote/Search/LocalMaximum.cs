@@ -25,7 +25,8 @@ internal sealed class LocalMaximum(Elliptical shape, double height, double logLi
     public double LogLikelihood => logLikelihood;
 
     /// <summary>The rough integral of the density around it.</summary>
-    public double LogMass { get; } = height + shape.LogVolume + (shape.Centre.Length * MathNet.Numerics.Constants.LogSqrt2Pi);
+    public double LogMass { get; } =
+        height + shape.LogVolume + (shape.Centre.Length * MathNet.Numerics.Constants.LogSqrt2Pi);
 
     /// <summary>The climbs from the prior that reached it.</summary>
     public long Climbs { get; set; }
@@ -46,7 +47,9 @@ internal sealed class LocalMaximum(Elliptical shape, double height, double logLi
         IsExchanged = archive.Keep("exchanged", maximum?.IsExchanged ?? false),
     };
 
-    /// <summary>Whether a point lies in the bulk, and no higher than the curvature says: a core there would be.</summary>
+    /// <summary>
+    /// Whether a point lies in the bulk, and no higher than the curvature says: a core there would be.
+    /// </summary>
     public bool Holds(ReadOnlySpan<double> place, double logDensity, Space space)
     {
         var (drop, limit) = (height - logDensity, Component.BulkDistance(place.Length));
@@ -95,7 +98,8 @@ internal sealed class LocalMaximum(Elliptical shape, double height, double logLi
     {
         for (var i = 0; i < place.Length; i++)
         {
-            (cube[i], cube[place.Length + i]) = (StandardNormal.Cdf(place[i]), Math.Exp(StandardNormal.LogDensity(place[i])));
+            (cube[i], cube[place.Length + i]) =
+                (StandardNormal.Cdf(place[i]), Math.Exp(StandardNormal.LogDensity(place[i])));
         }
 
         return cube;

@@ -15,15 +15,19 @@ internal sealed record Parts(int[][][] Kinds)
 
     /// <summary>The pairs of parts that can change places.</summary>
     public (int[] First, int[] Second)[] Exchanges { get; } =
-        [.. Kinds.SelectMany(kind => kind.SelectMany((first, n) => kind.Skip(n + 1).Select(second => (first, second))))];
+        [.. Kinds.SelectMany(
+            kind => kind.SelectMany((first, n) => kind.Skip(n + 1).Select(second => (first, second))))];
 
     public static Parts Keep(Archive archive, Parts? parts) => new(archive.KeepAll(
-        "kinds", parts?.Kinds, (kind, own) => kind.KeepAll("parts", own, (part, all) => part.Keep("coordinates", all))));
+        "kinds", parts?.Kinds, (kind, own) =>
+            kind.KeepAll("parts", own, (part, all) => part.Keep("coordinates", all))));
 
     /// <summary>The parts of a model in which none can change places.</summary>
     public static Parts Single(int dimension) => Group(dimension, []);
 
-    /// <summary>Tries exchanges at a few possible points, as one may hold at a single point by accident. Collective.</summary>
+    /// <summary>
+    /// Tries exchanges at a few possible points, as one may hold at a single point by accident. Collective.
+    /// </summary>
     public static Parts Find(Integrand integrand, Sample witnesses)
     {
         var space = integrand.Space;
@@ -34,7 +38,8 @@ internal sealed record Parts(int[][][] Kinds)
             var (place, height) = (witnesses.Place(n).ToArray(), witnesses.LogPosterior(n));
             var images = integrand.Evaluate(
                 exchanges.Count, (item, probe) => probe.At(Exchange(exchanges[item], place)), isSearch: true);
-            exchanges = [.. exchanges.Where((_, item) => Preflight.Agree(height, images.LogPosterior(item), Tolerance))];
+            exchanges =
+                [.. exchanges.Where((_, item) => Preflight.Agree(height, images.LogPosterior(item), Tolerance))];
         }
 
         return Group(space.Dimension, exchanges);
@@ -67,7 +72,8 @@ internal sealed record Parts(int[][][] Kinds)
             from parts in Enumerable.Range(2, (size / arrays) - 1)
             from first in Enumerable.Range(0, size - ((arrays - 1) * parts) - 1)
             select (Block(first, arrays, parts), Block(first + 1, arrays, parts));
-        return Enumerable.Range(1, size / 2).SelectMany(length => Runs(length).Concat(length > 1 ? Elements(length) : []));
+        return Enumerable.Range(1, size / 2)
+            .SelectMany(length => Runs(length).Concat(length > 1 ? Elements(length) : []));
     }
 
     /// <summary>Longer exchanges that overlap shorter ones are only combinations of them.</summary>

@@ -13,7 +13,9 @@ internal sealed record FoundPeak(LocalMaximum[] Maxima)
 /// <summary>What a search has found, and what it may have missed. It does not change.</summary>
 /// <param name="maxima">Where climbs ended.</param>
 /// <param name="climbs">Those from the prior.</param>
-/// <param name="unresolved">Those that ended at no maximum that is kept, though they may have been on the way to one.</param>
+/// <param name="unresolved">
+/// Those that ended at no maximum that is kept, though they may have been on the way to one.
+/// </param>
 internal sealed class PeakList(List<LocalMaximum> maxima, long climbs, long unresolved)
 {
     /// <summary>With this many peaks, of which a third of the climbs found a new one, they are countless.</summary>
@@ -27,7 +29,8 @@ internal sealed class PeakList(List<LocalMaximum> maxima, long climbs, long unre
 
     /// <summary>Heaviest first.</summary>
     public FoundPeak[] All { get; } =
-        [.. maxima.GroupBy(maximum => maximum.Peak).Select(peak => new FoundPeak([.. peak])).OrderByDescending(peak => peak.LogMass)];
+        [.. maxima.GroupBy(maximum => maximum.Peak).Select(peak => new FoundPeak([.. peak]))
+            .OrderByDescending(peak => peak.LogMass)];
 
     public FoundPeak[] Heavy => Array.FindAll(All, peak => peak.LogMass > All[0].LogMass - HeavyShortfall);
 
@@ -38,9 +41,12 @@ internal sealed class PeakList(List<LocalMaximum> maxima, long climbs, long unre
     /// A 95% upper bound on the share of starts that lead to a peak not found. That share is expected to equal the
     /// share of climbs that were alone in their peak (Good 1953), whose number is about Poisson.
     /// </summary>
-    public double UnseenShare => Math.Min(1, MathNet.Numerics.Distributions.Gamma.InvCDF(Singletons + 1, 1, 0.95) / climbs);
+    public double UnseenShare =>
+        Math.Min(1, MathNet.Numerics.Distributions.Gamma.InvCDF(Singletons + 1, 1, 0.95) / climbs);
 
-    /// <summary>Whether one climb in sixteen still finds a peak of its own, so that draws may not find all that matter.</summary>
+    /// <summary>
+    /// Whether one climb in sixteen still finds a peak of its own, so that draws may not find all that matter.
+    /// </summary>
     public bool IsRugged => All.Length > 1 && Singletons >= 2 && 16 * Singletons > climbs;
 
     public bool IsCountless => All.Length >= (3 * Singletons > climbs ? ManyPeaks : 2 * ManyPeaks);

@@ -19,7 +19,9 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
     /// <summary>Hops take the coordinates in turn, and must go round this often without finding a heavy peak.</summary>
     private const int QuietCycles = 8;
 
-    /// <summary>Bounds the cost of comparing each step with the known maxima. Beyond it, only heavier ones are kept.</summary>
+    /// <summary>
+    /// Bounds the cost of comparing each step with the known maxima. Beyond it, only heavier ones are kept.
+    /// </summary>
     private const int MaxMaxima = 512;
 
     private List<LocalMaximum> _maxima = [];
@@ -83,7 +85,8 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
             hasInitial && item == 0 ? probe.At(initial) : ClimbStarts.Draw(probe, starts));
         if (integrand.HasPrior && Peaks.All is [{ Top: var best }, ..] && best != before)
         {
-            Batch(1, budget - (Evaluations - spent), coverage, worth: 0, (_, probe) => ClimbStarts.Sharpen(probe, best));
+            Batch(1, budget - (Evaluations - spent), coverage, worth: 0, (_, probe) =>
+                ClimbStarts.Sharpen(probe, best));
         }
     }
 
@@ -126,7 +129,8 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
             var (first, second) = (_maxima[known.FirstInMode(k)].Peak, _maxima[k].Peak);
             for (var other = 0; other < _maxima.Count && first != second; other++)
             {
-                _maxima[other].Peak = _maxima[other].Peak == Math.Max(first, second) ? Math.Min(first, second) : _maxima[other].Peak;
+                _maxima[other].Peak =
+                    _maxima[other].Peak == Math.Max(first, second) ? Math.Min(first, second) : _maxima[other].Peak;
             }
         }
 
@@ -138,7 +142,8 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
     public List<LocalMaximum> TakeSeeds(Coverage? coverage)
     {
         var top = Math.Max(Peaks.LogMass, coverage?.LogZ ?? double.NegativeInfinity);
-        var fresh = _maxima.Skip(_seen).Where(maximum => MayMatter(maximum, top) && !(coverage?.ModeAt(maximum.Place, maximum.Height) >= 0));
+        var fresh = _maxima.Skip(_seen)
+            .Where(maximum => MayMatter(maximum, top) && !(coverage?.ModeAt(maximum.Place, maximum.Height) >= 0));
         List<LocalMaximum> seeds = [.. fresh.OrderByDescending(maximum => maximum.LogMass)];
         _seen = _maxima.Count;
         seeds.ForEach(seed => integrand.Include(seed.Place));
@@ -163,7 +168,8 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
     /// The curvature at the top can put the mass of a curved or heavy-tailed mode too low by half a nat for each
     /// dimension, and a mode with a ten-thousandth of the mass is still worth having.
     /// </summary>
-    private bool MayMatter(LocalMaximum maximum, double logMass) => maximum.LogMass > logMass - 9 - (integrand.Dimension / 2.0);
+    private bool MayMatter(LocalMaximum maximum, double logMass) =>
+        maximum.LogMass > logMass - 9 - (integrand.Dimension / 2.0);
 
     /// <summary>Returns the number of climbs that the budget did not cut short.</summary>
     private int Batch(int count, long budget, Coverage? coverage, int worth, Func<int, Probe, Move> start)
@@ -187,11 +193,13 @@ internal sealed class PeakSearch(Integrand integrand, ProposalMixture broad)
             var end = (ClimbEnd)row[^2];
             done += end == ClimbEnd.Spent ? 0 : 1;
             _unresolved += end == ClimbEnd.Unfinished ? worth : 0;
-            (Failures, FirstFailure) = end == ClimbEnd.Failed ? (Failures + worth, FirstFailure ?? failure) : (Failures, FirstFailure);
+            (Failures, FirstFailure) =
+                end == ClimbEnd.Failed ? (Failures + worth, FirstFailure ?? failure) : (Failures, FirstFailure);
             (end == ClimbEnd.Known ? _maxima[(int)row[^1]] : null)?.Climbs += worth;
             if (end == ClimbEnd.New)
             {
-                var shape = new Elliptical([.. row.Slice(Sample.Head, size)], [.. row[(Sample.Head + size)..^2]], null, Component.Degrees(size));
+                var shape = new Elliptical([.. row.Slice(Sample.Head, size)], [.. row[(Sample.Head + size)..^2]], null,
+                    Component.Degrees(size));
                 candidates.Add(new(shape, row[Sample.LogPrior] + row[Sample.LogLikelihood], row[Sample.LogLikelihood]));
             }
         }

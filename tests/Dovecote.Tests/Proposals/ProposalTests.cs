@@ -26,8 +26,6 @@ public class ProposalTests
         ["bent"] = (At(0, Real, Bends), Real),
         ["periodic"] = (At(0, Ring), Ring),
         ["bent and periodic"] = (At(0, Ring, Bends), Ring),
-        ["long tails"] = (new LongTails(At(0, Real)), Real),
-        ["long tails, bent and periodic"] = (new LongTails(At(0, Ring, Bends)), Ring),
         ["mixture"] = (Mixture(Ring), Ring),
         ["product"] = (Product(), Ring),
         ["mixture with a product"] = (ProposalMixture.Equally([Product(), Mixture(Ring)]), Ring),
@@ -49,7 +47,6 @@ public class ProposalTests
         var stated = At(0, Real);
 
         Assert.True(WorstScore(stated.With(stated.Shape.Widened(1.1)), stated, Real) > MaxScore);
-        Assert.True(WorstScore(new LongTails(stated), stated, Real) > MaxScore);
     }
 
     [Theory]
