@@ -3,13 +3,18 @@ using MathNet.Numerics;
 
 namespace Dovecote.Benchmarks;
 
-/// <summary>Skewed, heavy-tailed and funnel-shaped problems, on which an error bar is the hardest to get right.</summary>
+/// <summary>
+/// Skewed, heavy-tailed and funnel-shaped problems, on which an error bar is the hardest to get right.
+/// </summary>
 internal static partial class Problems
 {
-    /// <summary>Pelts of hares and of lynxes in thousands, 1900 to 1920, from the Hudson's Bay Company's books.</summary>
+    /// <summary>
+    /// Pelts of hares and of lynxes in thousands, 1900 to 1920, from the Hudson's Bay Company's books.
+    /// </summary>
     private static readonly double[][] Pelts =
     [
-        [30, 47.2, 70.2, 77.4, 36.3, 20.6, 18.1, 21.4, 22, 25.4, 27.1, 40.3, 57, 76.6, 52.3, 19.5, 11.2, 7.6, 14.6, 16.2, 24.7],
+        [30, 47.2, 70.2, 77.4, 36.3, 20.6, 18.1, 21.4, 22, 25.4, 27.1, 40.3, 57, 76.6, 52.3, 19.5, 11.2, 7.6, 14.6,
+            16.2, 24.7],
         [4, 6.1, 9.8, 35.2, 59.4, 41.7, 19, 13, 8.3, 9.1, 7.4, 8, 12.3, 19.5, 45.7, 51.1, 29.7, 15.8, 9.7, 10.1, 8.6],
     ];
 
@@ -17,7 +22,8 @@ internal static partial class Problems
     [
         new("funnel4", 0, _ => Model.FromDensity(4, x => Funnel(x, 1.5))),
         new("cauchy3", 3 * Math.Log(2 * Math.Atan(500) / Math.PI), _ =>
-            Model.FromTransform(3, null, x => Each(x, value => LogStudent((value - 0.5) / 0.001, 1) - Math.Log(0.001)))),
+            Model.FromTransform(
+                3, null, x => Each(x, value => LogStudent((value - 0.5) / 0.001, 1) - Math.Log(0.001)))),
         new("lynx_hare", -151.452, _ => LynxHare()),
         new("skew6", 0, _ => Skew(6)),
         new("student8", 0, _ => Model.FromDensity(8, x => LogStudent(Math.Sqrt(Vectors.Dot(x, x)), 3, x.Length))),
@@ -66,7 +72,9 @@ internal static partial class Problems
         });
     }
 
-    /// <summary>The Lotka-Volterra equations, solved for the log populations by the classical Runge-Kutta rule.</summary>
+    /// <summary>
+    /// The Lotka-Volterra equations, solved for the log populations by the classical Runge-Kutta rule.
+    /// </summary>
     private static Model LynxHare()
     {
         const string Rates = "normal(1, 0.5) T[0,]; normal(0.05, 0.05) T[0,]";

@@ -40,7 +40,9 @@ internal static partial class Problems
         ?? throw new InvalidInputException(
             $"There is no problem '{name}'.{Text.Suggest(name, Known.Select(problem => problem.Name))}");
 
-    /// <summary>FAMILY:SIZE, or FAMILY:SIZE:SEED for other data. Where the exact evidence is not known, it is NaN.</summary>
+    /// <summary>
+    /// FAMILY:SIZE, or FAMILY:SIZE:SEED for other data. Where the exact evidence is not known, it is NaN.
+    /// </summary>
     private static Problem? Multilevel(string[] words)
     {
         if (words is not [var family, var size, .. var seed])
@@ -48,7 +50,8 @@ internal static partial class Problems
             return null;
         }
 
-        var problem = Testing.MultilevelProblems.Named(family, int.Parse(size, null), long.Parse(seed is [var own] ? own : "1", null));
+        var problem = Testing.MultilevelProblems.Named(
+            family, int.Parse(size, null), long.Parse(seed is [var own] ? own : "1", null));
         var isKnown = problem is { LogMarginal: not null, Truth.Length: <= 2 };
         return new(string.Join(':', words), isKnown ? problem.LogZ() : double.NaN, _ => problem.Model);
     }

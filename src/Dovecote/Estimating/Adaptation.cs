@@ -113,8 +113,8 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
     }
 
     /// <summary>
-    /// Gives more say to the points of the lowest and the highest density, by a power of their rank. The fit
-    /// then goes on along a ridge or down a funnel well past the mass that matters, for about a third of its efficiency.
+    /// Gives more say to the points of the lowest and the highest density, by a power of their rank. The fit then goes
+    /// on along a ridge or down a funnel well past the mass that matters, for about a third of its efficiency.
     /// </summary>
     private static void StressExtremes(Sample sample, double[] weights)
     {
