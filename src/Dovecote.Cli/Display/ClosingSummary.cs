@@ -6,7 +6,6 @@ namespace Dovecote.Cli;
 /// <summary>What a run prints when it ends.</summary>
 internal static class ClosingSummary
 {
-    private const int ParametersShown = 20;
     private const int LongestName = 32;
     private const string Marginal = "log marginal likelihood";
 
@@ -89,17 +88,29 @@ internal static class ClosingSummary
 
     private static void WriteParameters(Terminal output, IReadOnlyDictionary<string, ParameterSummary> parameters)
     {
-        var lines = Lines(parameters.Take(ParametersShown).Select(pair => Row(pair.Key, pair.Value))
+        // Where there are only long arrays, the first stands for them.
+        var (leading, folded) = Outline.Of(parameters);
+        leading = leading is [] && folded is [var first, ..] ? first.Elements : leading;
+        string[] shown = [.. leading.Take(Outline.Screenful)];
+        var lines = Lines(shown.Select(name => Row(name, parameters[name]))
             .Prepend(["parameter", "mean", "sd", "5%", "50%", "95%", "ESS", "R-hat"]));
         output.WriteLine(lines[0], Terminal.Bold);
         output.WriteLine(string.Join('\n', lines.Skip(1)));
-        if (parameters.Count > ParametersShown)
+        foreach (var fold in folded.Take(Outline.Screenful))
         {
-            output.WriteLine(Text.Of($"and {parameters.Count - ParametersShown:N0} more, in summary.json"));
+            output.WriteLine($"{Shortened(fold.Name)}: {fold.Gist}");
+        }
+
+        if (parameters.Count > shown.Length)
+        {
+            output.WriteLine(Text.Of($"summary.json has the other {parameters.Count - shown.Length:N0} rows"));
         }
 
         output.WriteLine("");
     }
+
+    private static string Shortened(string name) =>
+        name.Length > LongestName ? name[..(LongestName - 3)] + "..." : name;
 
     private static string[] Row(string name, ParameterSummary parameter)
     {
@@ -108,7 +119,7 @@ internal static class ClosingSummary
             Number(parameter.Quantiles.GetValueOrDefault(probability, double.NaN), format);
         return
         [
-            name.Length > LongestName ? name[..(LongestName - 3)] + "..." : name,
+            Shortened(name),
             Number(parameter.Mean, format), Number(parameter.Sd, format[0] == 'F' ? format : "G3"),
             Quantile(0.05), Quantile(0.5), Quantile(0.95),
             Number(parameter.Ess, "F0"), Number(parameter.RHat, "F3"),

@@ -19,28 +19,23 @@ internal static class ParameterTable
             return "<p class=\"note\">This run has no draws to summarise.</p>";
         }
 
-        var html = new StringBuilder(
-            "<section id=\"parameters\"><h2>Parameters</h2><div class=\"scroll\"><table>\n<thead><tr>");
-        foreach (var heading in (string[])["", "mean", "sd", "5%", "median", "95%", "bulk ESS", "tail ESS", "R-hat"])
+        // Each long array has an equal share of the rows that are left.
+        var (leading, folded) = Outline.Of(parameters);
+        var html = new StringBuilder("<section id=\"parameters\"><h2>Parameters</h2>");
+        var rows = AppendTable(html, parameters, [.. leading.Take(MaxRows)]);
+        foreach (var (index, fold) in folded.Take(MaxRows - rows).Index())
         {
-            html.Append("<th>").Append(heading).Append("</th>");
+            html.Append("<details").Append(rows == 0 ? " open" : "").Append("><summary>")
+                .Append(Html.Encode($"{fold.Name}: {fold.Gist}")).Append("</summary>");
+            rows += AppendTable(html, parameters, [.. fold.Elements.Take((MaxRows - rows) / (folded.Length - index))]);
+            html.Append("</details>\n");
         }
 
-        html.Append("</tr></thead>\n<tbody>\n");
-        var rows = 0;
-        foreach (var (name, parameter) in parameters)
-        {
-            if (++rows <= MaxRows)
-            {
-                AppendRow(html, name, parameter);
-            }
-        }
-
-        var leftOut = rows > MaxRows
-            ? Text.Of($" Left out: the last {rows - MaxRows:N0} of {rows:N0}, which are in summary.json.")
+        var leftOut = rows < parameters.Count
+            ? Text.Of($" Left out: {parameters.Count - rows:N0} of {parameters.Count:N0}, which are in summary.json.")
             : "";
         return html
-            + Text.Of($"</tbody></table></div><p class=\"note\">From all the draws. An ESS below {MinEss} or an R-hat ")
+            + Text.Of($"<p class=\"note\">From all the draws. An ESS below {MinEss} or an R-hat ")
             + Text.Of($"above {LargestRHat} is marked.{leftOut}</p></section>");
     }
 
@@ -54,6 +49,27 @@ internal static class ParameterTable
         return !double.IsFinite(spread) ? "G4"
             : spread is >= -4 and <= 6 && size <= 8 ? Text.Of($"F{Math.Max(0, 2 - spread)}")
             : Text.Of($"G{Math.Clamp(3 + size - spread, 3, 17)}");
+    }
+
+    /// <summary>Returns the number of rows.</summary>
+    private static int AppendTable(
+        StringBuilder html, IReadOnlyDictionary<string, ParameterSummary> parameters, string[] names)
+    {
+        if (names is [])
+        {
+            return 0;
+        }
+
+        html.Append("<div class=\"scroll\"><table>\n<thead><tr>");
+        foreach (var heading in (string[])["", "mean", "sd", "5%", "median", "95%", "bulk ESS", "tail ESS", "R-hat"])
+        {
+            html.Append("<th>").Append(heading).Append("</th>");
+        }
+
+        html.Append("</tr></thead>\n<tbody>\n");
+        Array.ForEach(names, name => AppendRow(html, name, parameters[name]));
+        html.Append("</tbody></table></div>");
+        return names.Length;
     }
 
     private static void AppendRow(StringBuilder html, string name, ParameterSummary parameter)

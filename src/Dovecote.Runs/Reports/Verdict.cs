@@ -53,6 +53,11 @@ internal static class Verdict
 
     private static IEnumerable<string> Notes(SavedRun run)
     {
+        if (run.Summary.TryGetProperty("structure", out var found) && found.GetString() is { } structure)
+        {
+            yield return $"Structure: {structure}.";
+        }
+
         if (run.Summary.TryGetProperty("search_in_words", out var words) && words.GetString() is { } search)
         {
             yield return $"Search: {search}.";
