@@ -4,7 +4,7 @@ namespace Dovecote;
 internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResult>(
     "run", "Automatic sampling", "the evidence and draws, by methods that it chooses and checks itself.")
 {
-    /// <summary>Beside a thorough search, importance sampling is cheap, and a larger sample shows more of the tails.</summary>
+    /// <summary>Beside a thorough search, plain weights are cheap, and more of them show more of the tails.</summary>
     private const double WeightsError = 0.02;
 
     /// <summary>That of the check, so that no step is wider than another.</summary>
@@ -21,7 +21,10 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Search];
 
     public override IEnumerable<string> Stages =>
-        [.. ImportanceMethod.Instance.Stages.Union(SmcMethod.Instance.Stages).Union(NestedMethod.Instance.Stages).Union(TemperingMethod.Instance.Stages)];
+    [
+        .. ImportanceMethod.Instance.Stages.Union(SmcMethod.Instance.Stages)
+            .Union(NestedMethod.Instance.Stages).Union(TemperingMethod.Instance.Stages),
+    ];
 
     public override (string Step, string Task) Nouns => ("step", "task");
 
@@ -31,6 +34,7 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     [
         ("chosen", result => result.ChosenMethod),
         ("stages", result => result.Stages.Select(stage => stage.ToFields())),
+        ("structure", result => result.Structure),
         ("modes", result => result.Modes.Select(mode => mode.ToFields(result.Draws.Names))),
     ];
 
@@ -46,8 +50,8 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     protected override AutomaticResult Sample(Target target, AutomaticOptions options)
     {
         Plan.RequireBudget(options.MaxEvaluations, options.Spelling);
-        return RunContext.Execute(
-            target, options, new(this), context => SamplerStage.For(context, target)?.Run(target) ?? Run(context, (Model)target, options));
+        return RunContext.Execute(target, options, new(this), context =>
+            SamplerStage.For(context, target)?.Run(target) ?? Run(context, (Model)target, options));
     }
 
     private static AutomaticResult Run(RunContext context, Model model, AutomaticOptions options)
@@ -61,10 +65,14 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
             findings.Estimate is { IsAnnealed: true }
                 ? new SmcResult(findings, engine.Annealing.Particles, engine.Annealing.IsFromPrior)
                 : new ImportanceResult(context, engine, findings),
-            [.. engine.Stages.Select(stage => new RunStage(
-                (stage.IsAnnealed ? (Method)SmcMethod.Instance : ImportanceMethod.Instance).Name, stage.Reason, stage.Evaluations, stage.Evidence))]))
-            .Finish();
+            [.. engine.Stages.Select(Describe)])).Finish();
     }
+
+    private static RunStage Describe(Stage stage) => new(
+        stage.IsAnnealed ? SmcMethod.Instance.Name : ImportanceMethod.Instance.Name,
+        stage.Reason,
+        stage.Evaluations,
+        stage.Evidence);
 
     protected override IEnumerable<(string Label, string Value)> Facts(AutomaticResult result) =>
         result.Stages.Select(stage => (

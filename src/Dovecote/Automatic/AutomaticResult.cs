@@ -37,6 +37,8 @@ public sealed class AutomaticResult : RunResult
     /// <summary>A snapshot's stage may yet be rejected, so its own files are not written.</summary>
     internal override RunResult Source => IsComplete ? _chosen : this;
 
+    internal string? Structure => (_chosen as ImportanceResult)?.Structure;
+
     internal string ChosenMethod => _chosen.Method.Name;
 }
 

@@ -16,24 +16,33 @@ internal sealed class SamplerStage(RunContext context, Method method, string rea
     private string Section => $"stage {method.Name}";
 
     /// <summary>Null for a model that the engine is to take.</summary>
-    public static SamplerStage? For(RunContext context, Target target) =>
-        target is not Model ? new(context, TemperingMethod.Instance, "the replicas explore themselves, which only tempering can always use")
-        : new Method[] { NestedMethod.Instance, TemperingMethod.Instance }.FirstOrDefault(method => EarlierRelease.Stage(context, method.Name).Count > 0) is { } begun
-            ? new(context, begun, "an earlier release had begun it")
-            : null;
+    public static SamplerStage? For(RunContext context, Target target)
+    {
+        Method nested = NestedMethod.Instance, tempering = TemperingMethod.Instance;
+        var begun = Array.Find([nested, tempering], method => EarlierRelease.Stage(context, method.Name).Count > 0);
+        return target is not Model
+            ? new(context, tempering, "the replicas explore themselves, which only tempering can always use")
+            : begun is null ? null : new(context, begun, "an earlier release had begun it");
+    }
 
     public AutomaticResult Run(Target target)
     {
         context.Checkpoints.Freeze();
         var (options, budget) = (Options, Options.MaxEvaluations ?? Plan.UsualBudget(target));
+        var (error, ess, search) = (options.TargetError, options.TargetEss, options.Search);
         RunOptions own = method == NestedMethod.Instance
-            ? new NestedOptions { TargetError = options.TargetError, TargetEss = options.TargetEss, MaxEvaluations = budget, Search = options.Search }
-            : new TemperingOptions { Chains = null, TargetError = options.TargetError, TargetEss = options.TargetEss, MaxEvaluations = budget, Search = options.Search };
+            ? new NestedOptions { TargetError = error, TargetEss = ess, MaxEvaluations = budget, Search = search }
+            : new TemperingOptions
+            {
+                Chains = null,
+                TargetError = error,
+                TargetEss = ess,
+                MaxEvaluations = budget,
+                Search = search,
+            };
         var result = method.Run(target, own with
         {
-            Seed = EarlierRelease.Stage(context, method.Name).TryGetValue(CheckpointFormat.Identity, out var identity)
-                ? long.Parse(State.Unpack(identity).ReadStrings().Chunk(2).First(pair => pair[0] == RunSettings.Seed.Name)[1], null)
-                : options.Seed,
+            Seed = StoredSeed() ?? options.Seed,
             Threads = options.Threads,
             OnNaN = options.OnNaN,
             Communicator = options.Communicator,
@@ -45,7 +54,8 @@ internal sealed class SamplerStage(RunContext context, Method method, string rea
             TaskObserver = options.TaskObserver,
             Spelling = options.Spelling,
         });
-        context.Count(context.Team.IsRoot ? new() { Evaluations = result.Evaluations, Rejections = result.Rejections } : new());
+        context.Count(
+            context.Team.IsRoot ? new() { Evaluations = result.Evaluations, Rejections = result.Rejections } : new());
         return Wrap(result, [.. result.Warnings.Except(context.Warnings)]);
     }
 
@@ -68,6 +78,14 @@ internal sealed class SamplerStage(RunContext context, Method method, string rea
         {
             Options.Store!.Publish(Wrap(result, result.Warnings));
         }
+    }
+
+    /// <summary>A stage that has begun keeps the seed that it began with.</summary>
+    private long? StoredSeed()
+    {
+        var stored = EarlierRelease.Stage(context, method.Name).GetValueOrDefault(CheckpointFormat.Identity);
+        var options = stored is null ? null : State.Unpack(stored).ReadStrings().Chunk(2);
+        return options is null ? null : long.Parse(options.First(pair => pair[0] == RunSettings.Seed.Name)[1], null);
     }
 
     private AutomaticResult Wrap(RunResult result, IReadOnlyList<string> warnings) =>

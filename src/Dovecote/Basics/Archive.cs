@@ -59,7 +59,7 @@ internal sealed class Archive
         }
     }
 
-    /// <summary>An object that may be absent. To load it, <paramref name="keep"/> is given null and makes one.</summary>
+    /// <summary>An object that may be absent. To load it, <paramref name="keep"/> makes one from null.</summary>
     public T? Keep<T>(string name, T? value, Func<Archive, T?, T> keep)
         where T : class
     {

@@ -8,15 +8,17 @@ internal sealed partial class Engine
 
     private readonly RandomStream? _marginalStreams;
     private Engine? _marginal;
-    private bool _hasSoughtLevels;
     private bool _isMarginalChecked;
+
+    /// <summary>A search for levels is made again only under a larger limit than this.</summary>
+    private long _soughtWithin = long.MinValue;
 
     /// <summary>The engine whose findings count.</summary>
     public Engine Active => _marginal ?? this;
 
     private void KeepLevels(Archive archive)
     {
-        _hasSoughtLevels = archive.Keep("sought levels", _hasSoughtLevels);
+        _soughtWithin = archive.Keep("sought within", _soughtWithin);
         _isMarginalChecked = archive.Keep("marginal checked", _isMarginalChecked);
         var levels = archive.Keep("levels", _marginal?.Integrand.Levels, Levels.Keep);
         _marginal ??= levels is null ? null : new(this, levels);
@@ -26,12 +28,13 @@ internal sealed partial class Engine
     /// <summary>Null if the model has no levels, or they have proved of no use.</summary>
     private Findings? RunMarginal(Action afterStep)
     {
-        var search = new LevelSearch(Integrand, _broad);
-        if (_plan.SeeksLevels && !_hasSoughtLevels)
+        var (search, before) = (new LevelSearch(Integrand, _broad), Integrand.Evaluations);
+        if (_plan.SeeksLevels && Integrand.Limit > _soughtWithin)
         {
             _context.Progress.ReportStage(LevelSearch.Stage, 0);
             _marginal = search.Find() is { } levels ? new(this, levels) : null;
-            (_hasSoughtLevels, Stages[0].Evaluations) = (true, Integrand.Evaluations);
+            _soughtWithin = _marginal is null && search.MayHaveRunShort ? Integrand.Limit : long.MaxValue;
+            Stages[0].Evaluations += Integrand.Evaluations - before;
             afterStep();
         }
 

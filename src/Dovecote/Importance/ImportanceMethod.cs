@@ -11,7 +11,8 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
 
     public override IEnumerable<Setting> Settings => [TargetError, TargetEss, MaxEvaluations, Batch, Search];
 
-    public override IEnumerable<string> Stages => [PriorChains.Stage, LevelSearch.Stage, PeakSearch.Stage, Engine.Weighing];
+    public override IEnumerable<string> Stages =>
+        [PriorChains.Stage, LevelSearch.Stage, PeakSearch.Stage, Engine.Weighing];
 
     public override (string Step, string Task) Nouns => ("step", "point");
 
@@ -24,6 +25,7 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
         ("weighted_points", result => result.WeightedPoints.Count),
         ("proposals", result => result.Rounds),
         ("components", result => result.Components),
+        ("structure", result => result.Structure),
         ("modes", result => result.Modes.Select(mode => mode.ToFields(result.Draws.Names))),
     ];
 
@@ -70,6 +72,7 @@ internal sealed class ImportanceMethod() : Method<ImportanceOptions, ImportanceR
 
     protected override IEnumerable<(string Label, string Value)> Facts(ImportanceResult result) =>
     [
+        .. result.Structure is { } structure ? [("structure", structure)] : ((string, string)[])[],
         ("weights", Text.Of($"effective size {result.EffectiveSize:N0} of {result.WeightedPoints.Count:N0}; ") +
             Text.Of($"Pareto k {result.ParetoK:F2}")),
     ];

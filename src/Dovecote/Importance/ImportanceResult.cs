@@ -10,6 +10,7 @@ public sealed class ImportanceResult : RunResult
         var estimate = findings.Estimate;
         (EffectiveSize, ParetoK) = (estimate?.EffectiveSize ?? 0, estimate?.ParetoK ?? double.NaN);
         (Rounds, Components) = (engine.Learning.Rounds, engine.Fit?.Parts.Length ?? 0);
+        Structure = engine.Integrand.Levels?.ToString();
         WeightedPoints = context.Team.IsRoot && estimate is { Sample.Count: > 0 }
             ? Resampled.Weighted(context, engine.Integrand, estimate.Sample)
             : Draws.Empty;
@@ -30,6 +31,9 @@ public sealed class ImportanceResult : RunResult
     internal int Rounds { get; }
 
     internal int Components { get; }
+
+    /// <summary>What was found of a multilevel model, as a clause; null if it was taken whole.</summary>
+    internal string? Structure { get; }
 
     internal override Draws Weighted => WeightedPoints;
 

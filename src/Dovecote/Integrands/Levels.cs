@@ -13,7 +13,9 @@ internal sealed record Levels(Structure Structure, Correction Correction, Anchor
     public static Levels Keep(Archive archive, Levels? levels) => new(
         Structure.FromArrays(
             archive.KeepAll("structure", levels?.Structure.ToArrays(), (part, array) => part.Keep("values", array))),
-        new(archive.Keep("fineness", levels?.Correction.Fineness ?? 0), archive.Keep("turns", levels?.Correction.Turns ?? 0)),
+        new(
+            archive.Keep("fineness", levels?.Correction.Fineness ?? 0),
+            archive.Keep("turns", levels?.Correction.Turns ?? 0)),
         new(
             archive.Keep("position", levels?.Anchor.Position),
             archive.Keep("scales", levels?.Anchor.Scales),
@@ -25,8 +27,8 @@ internal sealed record Levels(Structure Structure, Correction Correction, Anchor
     public double[] HyperOf(double[] position) => Array.ConvertAll(Structure.Hyper, i => position[i]);
 
     /// <summary>
-    /// The space of the hyperparameters, as a model that only a <see cref="MarginalProbe"/> can evaluate. A point of it is
-    /// described with the anchor's latent values.
+    /// The space of the hyperparameters, as a model that only a <see cref="MarginalProbe"/> can evaluate. A point of
+    /// it is described with the anchor's latent values.
     /// </summary>
     public Model MarginalOf(Model whole)
     {
@@ -57,6 +59,7 @@ internal sealed record Levels(Structure Structure, Correction Correction, Anchor
         var shape = Structure.IsNormal ? "normal" : latent.BlockCount == latent.Count ? "independent"
             : latent.BlockCount > 1 ? Text.Of($"in {latent.BlockCount:N0} independent blocks")
             : "sparsely coupled";
-        return Text.Of($"{latent.Count:N0} latent values are {shape}, given {hyper} hyperparameter{(hyper == 1 ? "" : "s")}");
+        var plural = hyper == 1 ? "" : "s";
+        return Text.Of($"{latent.Count:N0} latent values are {shape}, given {hyper} hyperparameter{plural}");
     }
 }

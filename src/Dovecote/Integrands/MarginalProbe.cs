@@ -4,9 +4,9 @@ using Dovecote.Multilevel;
 namespace Dovecote;
 
 /// <summary>
-/// A probe of the hyperparameters alone. In a search it sees a smooth approximation of their marginal, in which a funnel
-/// has a top (Rue, Martino and Chopin 2009). Otherwise it draws the latent values from their conditional, and sees the
-/// exact weight of that draw, whose mean is the true marginal.
+/// A probe of the hyperparameters alone. In a search it sees a smooth approximation of their marginal, in which a
+/// funnel has a top (Rue, Martino and Chopin 2009). Otherwise it draws the latent values from their conditional, and
+/// sees the exact weight of that draw, whose mean is the true marginal.
 /// </summary>
 internal sealed class MarginalProbe(Integrand integrand, Levels levels, ModelWalker walker) : Probe(integrand, walker)
 {
@@ -31,7 +31,9 @@ internal sealed class MarginalProbe(Integrand integrand, Levels levels, ModelWal
             // A trial step that fails has only gone too far.
             Inner.SurvivedFailure = failure;
             await (_isSearch ? Move.Done : _conditional.Draw(_whole, _whole.Current));
-            value = _isSearch ? _conditional.LogMarginal - levels.Excess : _whole.Value - _conditional.LogProposal;
+            value = !_isSearch ? _whole.Value - _conditional.LogProposal
+                : _conditional.IsSettled ? _conditional.LogMarginal - levels.Excess
+                : double.NegativeInfinity;
         }
 
         IsSpent |= _whole.IsSpent;

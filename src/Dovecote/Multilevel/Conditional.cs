@@ -52,6 +52,9 @@ internal sealed class Conditional
     /// <summary>Approximately, the log of the integral over u; -inf if no possible u was found.</summary>
     public double LogMarginal => _isTraced ? _traces!.LogMarginal : _whole.LogMarginal;
 
+    /// <summary>False if Newton's method lost its way, as under an absurd scale. The marginal is then noise.</summary>
+    public bool IsSettled { get; private set; }
+
     /// <summary>
     /// log q(u | h) at the latest point. With turns it is the density of a path, less that of the way back, and so is
     /// random; weights and bridges that use it are exact all the same.
@@ -93,6 +96,8 @@ internal sealed class Conditional
         {
             await _whole.Fit(walker, _start, _scales, anchor.Precision);
         }
+
+        IsSettled = (_isTraced && !needsTop) || _whole.IsAtTop;
     }
 
     /// <summary>Fills a point with h and a draw of u, evaluates it, and finds <see cref="LogProposal"/>.</summary>

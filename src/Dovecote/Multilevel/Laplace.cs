@@ -48,6 +48,9 @@ internal sealed class Laplace(LatentSet set, int dimension, bool isNormal)
     /// <summary>The log of the integral over the set; -inf if no possible point or finite Hessian was found.</summary>
     public double LogMarginal => _isMeasured ? Top.LogDensity - LogDensityAtTop : double.NegativeInfinity;
 
+    /// <summary>Whether the search ended within a standard deviation of the top.</summary>
+    public bool IsAtTop { get; private set; }
+
     public double LogDensityAtTop => Factor.LogDeterminant - (set.Count * Constants.LogSqrt2Pi);
 
     /// <summary>The evaluations made by all fits.</summary>
@@ -65,7 +68,7 @@ internal sealed class Laplace(LatentSet set, int dimension, bool isNormal)
         }
 
         await Begin(walker, start);
-        _isMeasured = set.Count == 0;
+        IsAtTop = _isMeasured = set.Count == 0;
         if (set.Count == 0 || !double.IsFinite(Top.LogDensity))
         {
             UseScales();
@@ -104,6 +107,7 @@ internal sealed class Laplace(LatentSet set, int dimension, bool isNormal)
             }
         }
 
+        IsAtTop = distance < 1;
         if (!isFresh)
         {
             await Measure(walker);

@@ -24,7 +24,7 @@ internal sealed class Structure
     /// <summary>Whether the latent values were normal, given the hyperparameters, wherever they were probed.</summary>
     public bool IsNormal { get; }
 
-    /// <summary>For a model with no hyperparameters: its last latent value as one, so that there is a marginal to fit.</summary>
+    /// <summary>Where there is no hyperparameter, the last latent value as one, to give a marginal to fit.</summary>
     public Structure WithOneHyper()
     {
         var (last, latent) = (Latent.Count - 1, Latent.Without([Latent.Count - 1]));

@@ -305,7 +305,8 @@ internal sealed class RunContext : IDisposable
         if (Team.Broadcast(writer => writer.Write(trial.Cost)).ReadDouble() is > 1 and var cost)
         {
             Checkpoints.OpenJournal();
-            _guarded = new(model!.Likelihood, Checkpoints.Keeper?.Journal, keepsGradients: cost > model.Dimension, Grace);
+            _guarded =
+                new(model!.Likelihood, Checkpoints.Keeper?.Journal, keepsGradients: cost > model.Dimension, Grace);
         }
 
         // The value nearest to zero shows the smallest drift.

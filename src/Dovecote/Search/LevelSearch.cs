@@ -12,7 +12,7 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
 {
     public const string Stage = "looking for structure";
 
-    /// <summary>With fewer latent values a mixture fits the whole as cheaply, and the search for peaks is thorough.</summary>
+    /// <summary>With fewer latent values a mixture fits the whole as cheaply, and is searched thoroughly.</summary>
     private const int LeastLatent = 8;
 
     /// <summary>Of the log weights at the top. With more, under a fiftieth of the draws would be effective.</summary>
@@ -24,8 +24,13 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
     /// <summary>The steps of a climb in the whole space, which has only to choose a basin.</summary>
     private const int Steps = 40;
 
-    /// <summary>Another top of the latent values matters within this many nats, and is missed if it is as many too rare.</summary>
+    /// <summary>
+    /// Another top of the latent values matters within this many nats, and is missed if it is as many too rare.
+    /// </summary>
     private const double Margin = 6;
+
+    /// <summary>Whether the budget may have cut <see cref="Find()"/> short: the climbs share a quarter of it.</summary>
+    public bool MayHaveRunShort => whole.Evaluations > whole.Limit / (4 * Climbs);
 
     private int Size => whole.Dimension;
 
@@ -44,8 +49,8 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
     }
 
     /// <summary>
-    /// Whether the latent values have a heavy top that the conditional lacks. Newton's method is started from draws of the
-    /// prior, half of them after a climb in the whole space, and the others at likely hyperparameters.
+    /// Whether the latent values have a heavy top that the conditional lacks. Newton's method is started from draws of
+    /// the prior, half of them after a climb in the whole space, and the others at likely hyperparameters.
     /// </summary>
     /// <param name="marginal">What was integrated. It pays for the check.</param>
     /// <param name="fit">The fit to the hyperparameters.</param>
@@ -57,18 +62,20 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
         var (levels, before) = (marginal.Levels!, whole.Evaluations);
         var finds = whole.Run(count, 1, isSearch: true, marginal.Left, async (item, probe, row) =>
         {
-            var (ascent, hyper) = (new Ascent(probe) { TrustsGradient = true }, new double[levels.Structure.Hyper.Length]);
             await probe.Draw(whole.HasPrior ? null : broad);
+            var ascent = new Ascent(probe) { TrustsGradient = true };
             ascent.Current.CopyFrom(probe.Current);
             ascent.Start();
-            for (var step = 0; step < item % 2 * Steps && double.IsFinite(ascent.Current.LogDensity) && ascent.TrustsGradient; step++)
+            var (isClimbed, hyper) = (item % 2 == 1, new double[levels.Structure.Hyper.Length]);
+            bool CanClimb() => isClimbed && ascent.TrustsGradient && double.IsFinite(ascent.Current.LogDensity);
+            for (var step = 0; step < Steps && CanClimb(); step++)
             {
                 await ascent.Differentiate(orByDifferences: false);
                 await ascent.Step();
             }
 
             fit.Draw(probe.Random, hyper);
-            hyper = item % 2 == 0 ? hyper : levels.HyperOf(ascent.Current.Position);
+            hyper = isClimbed ? levels.HyperOf(ascent.Current.Position) : hyper;
             var conditional = new Conditional(levels.Structure);
             await conditional.Given(probe, hyper, Anchor.At([.. ascent.Current.Position]));
             var (top, logMass) = ((double[])[.. conditional.Centre], conditional.LogMarginal);
@@ -78,7 +85,8 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
                 await conditional.Given(probe, hyper, levels.Anchor);
                 await conditional.Weigh(probe, top);
                 await probe.At(top);
-                row[0] = !probe.IsSpent && probe.Value - conditional.LogProposal > logMass + Margin + Math.Sqrt(Size) ? 1 : 0;
+                var excess = probe.Value - conditional.LogProposal - logMass;
+                row[0] = !probe.IsSpent && excess > Margin + Math.Sqrt(Size) ? 1 : 0;
             }
         });
         marginal.Charge(cost = whole.Evaluations - before);
@@ -89,18 +97,21 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
     private Levels? Find(Anchor around, out double variance)
     {
         variance = double.PositiveInfinity;
-        var structure = StructureSearch.Find(
-            (count, width, work) => whole.Run(count, width, isSearch: true, long.MaxValue, (item, probe, row) => work(probe, item, row)),
-            whole.Space,
-            around,
-            whole.NextStream());
-        structure = structure is { Hyper: [] } && Size > ComponentFit.MaxDenseDimensions ? structure.WithOneHyper() : structure;
+        RunItems run = (count, width, work) =>
+            whole.Run(count, width, isSearch: true, long.MaxValue, (item, probe, row) => work(probe, item, row));
+        var structure = StructureSearch.Find(run, whole.Space, around, whole.NextStream());
+        if (structure is { Hyper: [] } && Size > ComponentFit.MaxDenseDimensions)
+        {
+            structure = structure.WithOneHyper();
+        }
+
         if (structure is not { Hyper: [_, ..], Latent.Count: >= LeastLatent })
         {
             return null;
         }
 
-        var first = Tune(new(structure, default, around, 1, 0), Array.ConvertAll(structure.Hyper, i => around.Position[i]), out _);
+        var plain = new Levels(structure, default, around, 1, 0);
+        var first = Tune(plain, plain.HyperOf(around.Position), out _);
         var marginal = whole.Marginal(first);
         var search = new PeakSearch(marginal, BroadReference.Marginal(broad, marginal));
         search.Climb(Climbs, marginal.Left / 4, null);
@@ -122,7 +133,8 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
             double[] values =
             [
                 correction.Fineness, correction.Turns, cost, conditional.LogMarginal - logIntegral,
-                probe.IsSpent ? double.NaN : spread, anchor.Precision.Length, .. anchor.Position, .. anchor.Scales, .. anchor.Precision,
+                probe.IsSpent ? double.NaN : spread, anchor.Precision.Length,
+                .. anchor.Position, .. anchor.Scales, .. anchor.Precision,
             ];
             values.CopyTo(row.AsSpan());
         });
@@ -132,14 +144,16 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
         return new(structure, new((int)row[0], (int)row[1]), fitted, row[2], double.IsFinite(row[3]) ? row[3] : 0);
     }
 
-    /// <summary>The user's initial point, or the origin, or the best of a few draws; null if none is possible.</summary>
+    /// <summary>The user's initial point, the origin, or the best of a few draws; null if none is possible.</summary>
     private double[]? Start()
     {
         var initial = new double[Size];
         whole.Model.TryGetInitial(initial);
-        var tried = whole.Evaluate(
-            (int)Math.Min(LeastLatent, whole.Left), (item, probe) => item == 0 ? probe.At(initial) : probe.Draw(broad), isSearch: true);
+        var count = (int)Math.Min(LeastLatent, whole.Left);
+        var tried =
+            whole.Evaluate(count, (item, probe) => item == 0 ? probe.At(initial) : probe.Draw(broad), isSearch: true);
         return Enumerable.Range(0, tried.Count).Where(n => double.IsFinite(tried.LogPosterior(n)))
-            .OrderBy(n => n == 0 ? double.NegativeInfinity : -tried.LogPosterior(n)).Select(n => tried.Place(n).ToArray()).FirstOrDefault();
+            .OrderBy(n => n == 0 ? double.NegativeInfinity : -tried.LogPosterior(n))
+            .Select(n => tried.Place(n).ToArray()).FirstOrDefault();
     }
 }

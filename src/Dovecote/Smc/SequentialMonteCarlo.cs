@@ -1,6 +1,8 @@
 namespace Dovecote;
 
-/// <summary>Sequential Monte Carlo: the evidence and draws, in wide steps that suit vectorised models and many workers.</summary>
+/// <summary>
+/// Sequential Monte Carlo: the evidence and draws, in wide steps that suit vectorised models and many workers.
+/// </summary>
 public static class SequentialMonteCarlo
 {
     /// <summary>Estimates a target's evidence and samples it.</summary>

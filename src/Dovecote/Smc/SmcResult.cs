@@ -3,8 +3,11 @@ namespace Dovecote;
 /// <summary>The result of <see cref="SequentialMonteCarlo"/>.</summary>
 public sealed class SmcResult : RunResult
 {
-    internal SmcResult(Findings findings, int particles, bool isFromPrior) =>
-        (Replicates, Particles, IsFromPrior) = (findings.Estimate is { IsAnnealed: true } estimate ? estimate.Count : 0, particles, isFromPrior);
+    internal SmcResult(Findings findings, int particles, bool isFromPrior)
+    {
+        Replicates = findings.Estimate is { IsAnnealed: true } estimate ? estimate.Count : 0;
+        (Particles, IsFromPrior) = (particles, isFromPrior);
+    }
 
     /// <summary>The independent populations whose scatter gives the error of log Z.</summary>
     public int Replicates { get; }
