@@ -24,7 +24,7 @@ public class OutlineTests
     {
         var html = ParameterTable.Of(Summaries([.. Elements("z", 3000), .. Elements("r", 3000), "tau"]));
         Assert.Equal(ParameterTable.MaxRows, html.Split("</td></tr>").Length - 1);
-        Assert.InRange(html.IndexOf("<th>tau</th>"), 0, html.IndexOf("<details>"));
+        Assert.Contains("<th>tau</th>", html.Split("<details>")[0]);
         Assert.Contains("<th>r.1000</th>", html);
         Assert.Contains("Left out: 4,001 of 6,001", html);
     }
