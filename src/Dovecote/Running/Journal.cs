@@ -23,6 +23,8 @@ internal sealed class Journal : IDisposable
     private Dictionary<ulong, double> _earlier = [];
     private FileStream? _file;
     private long _nextWrite;
+    private bool _hasRecalled;
+    private bool _hasAdded;
 
     /// <param name="stem">The start of each file's path.</param>
     /// <param name="signature">Tells this run's model from another's, whose blocks then seem damaged.</param>
@@ -41,8 +43,10 @@ internal sealed class Journal : IDisposable
     /// <summary>Called after each write, by one thread at a time.</summary>
     public Action? Written { get; set; }
 
-    /// <summary>Whether an earlier value was used since <see cref="Clear"/>, so that more may yet be.</summary>
-    public bool IsReplaying { get; set; }
+    /// <summary>
+    /// Whether earlier values may yet be used: since the last checkpoint one was, or no new one has been needed.
+    /// </summary>
+    public bool IsReplaying => _hasRecalled || (_earlier.Count > 0 && !_hasAdded);
 
     /// <summary>Whether its size calls for a checkpoint. The gradients of a large model fill 32 MB quickly.</summary>
     public bool IsFull => !IsReplaying && _file?.Position * _team.Size > 32 << 20;
@@ -50,7 +54,7 @@ internal sealed class Journal : IDisposable
     public bool TryGet(ulong key, out double value)
     {
         var isKnown = _earlier.TryGetValue(key, out value);
-        IsReplaying |= isKnown;
+        _hasRecalled |= isKnown;
         return isKnown;
     }
 
@@ -59,6 +63,7 @@ internal sealed class Journal : IDisposable
     {
         lock (_gate)
         {
+            _hasAdded = true;
             for (var i = 0; i <= further.Length; i++)
             {
                 _block.Add(key + (ulong)i);
@@ -95,9 +100,16 @@ internal sealed class Journal : IDisposable
     /// <summary>Guards what is written against a failure of the machine too.</summary>
     public void Sync() => _file?.Flush(flushToDisk: true);
 
-    /// <summary>Forgets everything, once a checkpoint holds what came of it.</summary>
+    /// <summary>Forgets everything once a checkpoint holds what came of it, unless a replay is under way.</summary>
     public void Clear()
     {
+        var isKept = IsReplaying;
+        _hasRecalled = _hasAdded = false;
+        if (isKept)
+        {
+            return;
+        }
+
         _block.RemoveRange(2, _block.Count - 2);
         _earlier = [];
         _file?.Dispose();

@@ -66,12 +66,7 @@ internal sealed class JournalKeeper
         _start = null;
         Journal.Write();
         save();
-        if (!Journal.IsReplaying)
-        {
-            Journal.Clear();
-        }
-
-        Journal.IsReplaying = false;
+        Journal.Clear();
     }
 
     /// <summary>Within a long step, the journal does what a checkpoint would.</summary>
