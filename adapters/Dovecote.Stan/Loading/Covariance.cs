@@ -13,6 +13,9 @@ internal sealed record Covariance(int First, int Size)
     /// </summary>
     private const double LeastShare = 1e-13;
 
+    /// <summary>Below this standard deviation a pivot can underflow, which Stan's solver takes for zero.</summary>
+    private const double LeastScale = 1e-140;
+
     /// <summary>A K by K matrix is one if it has K (K + 1) / 2 coordinates. Its last value is named name.K.K.</summary>
     public static IEnumerable<Covariance> Among(string[] values, string[] coordinates)
     {
@@ -45,6 +48,11 @@ internal sealed record Covariance(int First, int Size)
             y.Slice(at, i + 1).CopyTo(row);
             row[i] = Math.Exp(row[i]);
             var length = Math.Sqrt(Vectors.Dot(row, row));
+            if (length < LeastScale)
+            {
+                return true;
+            }
+
             foreach (ref var value in row)
             {
                 value /= length;
