@@ -129,7 +129,10 @@ internal sealed partial class Engine
         var hop = WantsHops && SearchLeft > FirstClimbs * Math.Max(1, Search.UsualCost)
             ? Step.Of(PeakSearch.Stage, () => Search.Hop(SearchLeft, Coverage))
             : null;
-        var urgent = (Search.Climbs < FirstClimbs ? climb : null) ?? (TakesSeedsNow ? seed : null);
+
+        // A fit that has stalled among peaks that keep turning up may be hopeless, which climbs show far sooner.
+        var isStuck = Search.Peaks.IsRugged && Coverage is null && Learning.StalledRounds > 2 * MinRounds;
+        var urgent = (Search.Climbs < FirstClimbs || isStuck ? climb : null) ?? (TakesSeedsNow ? seed : null);
         return urgent ?? learn ?? climb ?? hop ?? seed;
     }
 

@@ -46,10 +46,11 @@ internal sealed partial class Engine
         var (own, reason) = (_marginal.Integrand, findings.Ending == Ending.GaveUp ? findings.InWords() : null);
         if (findings.Ending == Ending.Reached && !_isMarginalChecked && _marginal.Search.Peaks.All is [var peak, ..])
         {
-            reason = search.FindsAnotherTop(own, _marginal.Fit!, peak.Top.Height, LatentStarts, out var cost)
+            before = Integrand.Evaluations;
+            reason = search.FindsAnotherTop(own, _marginal.Fit!, peak.Top.Height, LatentStarts)
                 ? "the latent values have more than one mode"
                 : null;
-            _marginal.Stages[^1].Evaluations += cost;
+            _marginal.Stages[^1].Evaluations += Integrand.Evaluations - before;
             _isMarginalChecked = true;
         }
 

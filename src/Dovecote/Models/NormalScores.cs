@@ -50,8 +50,8 @@ internal sealed class NormalScores
             foreach (var i in _stretched)
             {
                 // Far scores round to the ends of the interval, where the model may not be defined.
-                var u = Math.Min(
-                    StandardNormal.Cdf(Math.Max(y[row + i], -ScoreRange.Farthest)), Math.BitDecrement(1.0));
+                var inset = StandardNormal.Cdf(-Math.Min(Math.Abs(y[row + i]), ScoreRange.Farthest));
+                var u = y[row + i] < 0 ? inset : Math.Min(1 - inset, Math.BitDecrement(1.0));
                 z[row + i] = _bounded.Lower(i) + (_bounded.Width(i) * u);
             }
         }

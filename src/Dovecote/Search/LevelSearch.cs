@@ -52,14 +52,13 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
     /// Whether the latent values have a heavy top that the conditional lacks. Newton's method is started from draws of
     /// the prior, half of them after a climb in the whole space, and the others at likely hyperparameters.
     /// </summary>
-    /// <param name="marginal">What was integrated. It pays for the check.</param>
+    /// <param name="marginal">What was integrated. The check keeps to what it has left of the budget.</param>
     /// <param name="fit">The fit to the hyperparameters.</param>
     /// <param name="height">The top of their marginal.</param>
     /// <param name="count">The starts.</param>
-    /// <param name="cost">The evaluations made.</param>
-    public bool FindsAnotherTop(Integrand marginal, ProposalMixture fit, double height, int count, out long cost)
+    public bool FindsAnotherTop(Integrand marginal, ProposalMixture fit, double height, int count)
     {
-        var (levels, before) = (marginal.Levels!, whole.Evaluations);
+        var levels = marginal.Levels!;
         var finds = whole.Run(count, 1, isSearch: true, marginal.Left, async (item, probe, row) =>
         {
             await probe.Draw(whole.HasPrior ? null : broad);
@@ -89,8 +88,6 @@ internal sealed class LevelSearch(Integrand whole, ProposalMixture broad)
                 row[0] = !probe.IsSpent && excess > Margin + Math.Sqrt(Size) ? 1 : 0;
             }
         });
-        marginal.Charge(cost = whole.Evaluations - before);
-        whole.Charge(-cost);
         return finds.Contains(1);
     }
 

@@ -55,9 +55,12 @@ internal sealed class ToyMethod() : Method<ToyOptions, ToyResult>("toy", "Simple
                 context.Checkpoints.Reach(this, save: _values.Count == count);
             }
 
-            var weights = new ImportanceWeights();
-            weights.Add([.. _values]);
-            return new() { SamplerEvidence = weights.Estimate, Highest = weights.LogLargest };
+            var size = WeightedPoints.EffectiveSize(WeightedPoints.FromLogs([.. _values]));
+            return new()
+            {
+                SamplerEvidence = new(LogSpace.Sum([.. _values]) - Math.Log(count), Math.Sqrt((1 / size) - (1.0 / count))),
+                Highest = _values.Max(),
+            };
         }
 
         public void Save(BinaryWriter writer) => writer.WriteArray<double>([.. _values]);

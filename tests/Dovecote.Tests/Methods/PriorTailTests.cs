@@ -46,7 +46,9 @@ public class PriorTailTests
         var run = new Request().Run(method, Model.From([new Normal(0, 500), new Gamma(0.001, 0.001)], Measured));
 
         AssertEvidence(exact, run.Evidence, 0.05);
-        Assert.Equal(mean, run.Parameters["x.1"].Mean, 0.1);
+
+        // The lesser peak has its few millionths of the mass, and one draw there would move the mean by more than this.
+        Assert.Equal(mean, run.Parameters["x.1"].Quantiles[0.5], 0.1);
     }
 
     [Theory]
