@@ -14,9 +14,11 @@ internal sealed record Law(string Family, Scalar[] Arguments)
     {
         try
         {
-            return Array.TrueForAll(arguments, double.IsFinite) && PriorCatalogue.Names.Contains(Family)
+            var law = Array.TrueForAll(arguments, double.IsFinite) && PriorCatalogue.Names.Contains(Family)
                 ? PriorCatalogue.Find(Family).Create(arguments)
                 : null;
+            (law as Family)?.IsUsedOnce = true;
+            return law;
         }
         catch (InvalidInputException)
         {

@@ -25,6 +25,9 @@ public abstract class Family : Distribution
         _upper = upper;
     }
 
+    /// <summary>Whether too few quantiles will be asked for to repay a table, which costs hundreds of them.</summary>
+    internal bool IsUsedOnce { get; set; }
+
     /// <inheritdoc/>
     public sealed override double Lower => _lower;
 
@@ -75,7 +78,7 @@ public abstract class Family : Distribution
     protected abstract Tails TailsAt(double x);
 
     /// <summary>The point with the given tails, neither of which is 0.</summary>
-    protected virtual double Invert(Tails tails) => (_inverse ??= new(this)).At(tails);
+    protected virtual double Invert(Tails tails) => (_inverse ??= new(this, isTabulated: !IsUsedOnce)).At(tails);
 
     private protected override ScoreRange FindReach() => new(
         KeepsDigits(Tails.FromBelow(RareTail), _lower) ? -ScoreRange.Farthest : -Ordinary,

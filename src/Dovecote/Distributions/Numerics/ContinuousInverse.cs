@@ -34,12 +34,17 @@ internal sealed class ContinuousInverse
     /// <summary>Stretched quantiles at the ends of the pieces, from which Newton's method starts.</summary>
     private readonly double[] _starts = new double[Pieces + 1];
 
-    public ContinuousInverse(Distribution distribution)
+    public ContinuousInverse(Distribution distribution, bool isTabulated)
     {
         _distribution = distribution;
         _lower = distribution.Lower;
         _upper = distribution.Upper;
         _unreachable = (distribution.Cdf(Math.BitIncrement(_lower)), distribution.Survival(Math.BitDecrement(_upper)));
+        if (!isTabulated)
+        {
+            return;
+        }
+
         if (double.IsInfinity(_lower) && double.IsInfinity(_upper))
         {
             double Rough(double p) => Squeeze(Solve(Tails.FromBelow(p), 0));
