@@ -84,7 +84,8 @@ internal sealed partial class Engine
         }
     }
 
-    private bool WantsHops => _plan.Sampler is null && Search.WantsHops;
+    /// <summary>A marginal is only approximate, and far from its mass it has stray tops that are no rivals.</summary>
+    private bool WantsHops => _plan.Sampler is null && Integrand.Levels is null && Search.WantsHops;
 
     private bool IsSearched => _plan is not { Climbs: null, Sampler: null } || Search.Climbs >= FirstClimbs;
 

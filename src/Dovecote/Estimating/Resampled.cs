@@ -4,7 +4,7 @@ namespace Dovecote;
 internal sealed class Resampled
 {
     /// <summary>Resampled draws repeat some points, so an effective size takes about this many for each.</summary>
-    public const double DrawsPerEss = 2;
+    public const double DrawsPerEss = 1.5;
 
     /// <summary>Unless a goal calls for more, which would mostly repeat points.</summary>
     private const int MaxDraws = 1 << 17;

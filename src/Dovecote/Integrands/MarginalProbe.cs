@@ -14,8 +14,12 @@ internal sealed class MarginalProbe(Integrand integrand, Levels levels, ModelWal
     private readonly Conditional _conditional = new(levels.Structure, levels.Correction);
     private bool _isSearch;
 
+    /// <summary>A climb takes its anchor along, so that Newton's method always starts near its top.</summary>
+    private (Anchor Anchor, double Height) _best;
+
     public override void Begin(RandomStream streams, long item, long allowance, bool isSearch)
     {
+        _best = (levels.Anchor, double.NegativeInfinity);
         _whole.Begin(streams, item, allowance, isSearch: true);
         base.Begin(streams, item, allowance, _isSearch = isSearch);
     }
@@ -26,7 +30,7 @@ internal sealed class MarginalProbe(Integrand integrand, Levels levels, ModelWal
         Space.Wrap(point.Position);
         if (Space.Contains(point.Position) && IsAllowed(point))
         {
-            await _conditional.Given(_whole, point.Position, levels.Anchor);
+            await _conditional.Given(_whole, point.Position, _best.Anchor);
 
             // A trial step that fails has only gone too far.
             Inner.SurvivedFailure = failure;
@@ -34,6 +38,10 @@ internal sealed class MarginalProbe(Integrand integrand, Levels levels, ModelWal
             value = !_isSearch ? _whole.Value - _conditional.LogProposal
                 : _conditional.IsSettled ? _conditional.LogMarginal - levels.Excess
                 : double.NegativeInfinity;
+            if (_isSearch && value > _best.Height)
+            {
+                _best = (new([.. _conditional.Centre], levels.Anchor.Scales, []), value);
+            }
         }
 
         IsSpent |= _whole.IsSpent;

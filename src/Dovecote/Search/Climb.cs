@@ -93,6 +93,21 @@ internal sealed class Climb(Probe probe, KnownMass known)
             _ascent.TrustsGradient = false;
             _ascent.Differences = Array.ConvertAll(Widths, width => Difference * width);
         }
+
+        await (End == ClimbEnd.New ? Confirm() : Move.Done);
+    }
+
+    /// <summary>
+    /// Far out, huge terms of a density may cancel to noise, whose luckiest value looks like a peak. It does not
+    /// survive a change in the last few digits of the point, as a real peak does.
+    /// </summary>
+    private async Move Confirm()
+    {
+        foreach (var change in (double[])[2e-15, -2e-15, 1e-14, -1e-14])
+        {
+            await probe.Along(Current.Position, change, Current.Position);
+            End = probe.IsSpent || Math.Abs(probe.Value - Current.LogDensity) < 1 ? End : ClimbEnd.Unfinished;
+        }
     }
 
     private async Move Ascend()

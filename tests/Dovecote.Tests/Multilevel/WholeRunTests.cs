@@ -102,6 +102,40 @@ public class WholeRunTests
         Assert.True(run.Warnings.Count > 0 || run.Evidence?.Tension(new(exact, 0)) < 4, $"{run.Evidence} for {exact}");
     }
 
+    [Fact]
+    public void A_mixture_of_regressions_with_group_effects_has_both_of_its_labellings()
+    {
+        var random = new RandomStream(1);
+        var rows = Enumerable.Range(3, 20).Select(group => (group, effect: random.NextNormal()))
+            .SelectMany(own => Enumerable.Range(0, 8).Select(n => (own.group, own.effect, t: random.NextNormal(), n)))
+            .Select(row => (row.group, row.t, y: row.effect + (row.n % 2 * 3 * row.t) + random.NextNormal())).ToArray();
+        var model = Densities.Bare(23, (x, slope) =>
+        {
+            // Two slopes, the log of the groups' scale, and the groups.
+            var (sum, scale) = (-Vectors.Dot(x, x) / 2, Math.Exp(x[2]));
+            Vectors.AddScaled(x, -2, x, slope);
+            foreach (var (group, t, y) in rows)
+            {
+                double rest = y - (scale * x[group]), first = rest - (x[0] * t), second = rest - (x[1] * t);
+                var term = LogSpace.Add(-first * first / 2, -second * second / 2);
+                var share = Math.Exp((-first * first / 2) - term);
+                (sum, first, second) = (sum + term, share * first, (1 - share) * second);
+                (slope[0], slope[1]) = (slope[0] + (first * t), slope[1] + (second * t));
+                slope[group] += (first + second) * scale;
+                slope[2] += (first + second) * scale * x[group];
+            }
+
+            return sum;
+        });
+
+        var run = AutomaticSampling.Run(model);
+
+        Assert.Equal("20 latent values are independent, given 3 hyperparameters", run.Structure);
+        Assert.Equal(0.5, run.Draws.Rows().Average(x => x[0] < x[1] ? 1.0 : 0), 0.05);
+        Assert.Equal(2, run.Modes.Count);
+        Assert.Empty(run.Warnings);
+    }
+
     private static double Datum(int index) => 1.5 + (index / 10.0);
 
     /// <summary>A log scale, and normal values seen with noise. Some lose their signs, alone or together.</summary>

@@ -25,6 +25,19 @@ public class SearchTests
     }
 
     [Fact]
+    public void Rounding_noise_far_out_is_no_peak()
+    {
+        // As where the terms of a density cancel: any change in the last digits gives another value.
+        static double Noise(double x) => 1e6 * (new RandomStream(BitConverter.DoubleToInt64Bits(x)).NextDouble() - 0.5);
+        var model = Model.FromDensity(1, x => LogNormal(x[0], 0, 1) + (Math.Abs(x[0]) > 500 ? Noise(x[0]) : 0));
+
+        var run = ImportanceSampling.Run(model, new() { Search = 1000 });
+
+        Assert.Single(run.Search!.Peaks);
+        AssertEvidence(0, run.Evidence, 0.01);
+    }
+
+    [Fact]
     public void The_summary_has_each_peak_with_its_place_height_mass_and_basin()
     {
         var search = Run("nested", Pair10, search: 4000).Search!;
