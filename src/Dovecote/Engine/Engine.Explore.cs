@@ -131,9 +131,9 @@ internal sealed partial class Engine
             ? Step.Of(PeakSearch.Stage, () => Search.Hop(SearchLeft, Coverage))
             : null;
 
-        // A fit that has stalled among peaks that keep turning up may be hopeless, which climbs show far sooner.
-        var isStuck = Search.Peaks.IsRugged && Coverage is null && Learning.StalledRounds > 2 * MinRounds;
-        var urgent = (Search.Climbs < FirstClimbs || isStuck ? climb : null) ?? (TakesSeedsNow ? seed : null);
+        // While new peaks keep turning up, learning may be hopeless, which climbs show far sooner.
+        var isTooSoon = Search.Climbs < FirstClimbs || (Search.Peaks.IsRugged && Coverage is null);
+        var urgent = (isTooSoon ? climb : null) ?? (TakesSeedsNow ? seed : null);
         return urgent ?? learn ?? climb ?? hop ?? seed;
     }
 

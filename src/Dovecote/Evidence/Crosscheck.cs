@@ -169,7 +169,10 @@ internal sealed class Crosscheck
                 .Select(n => (ReadOnlyMemory<double>)few.Points[n].ToArray());
             var rows = PointWriter.Describe(
                 model, places, _context.Streams(StreamPurpose.Modes).SplitAt(-1), _ => true);
-            result.Modes = Mode.Of(model, rows, ModeGroups.Of(few, model.Space).Label(few.Points), few.Weights);
+
+            // Until it has learnt, the engine's fit is the one to these draws.
+            var modes = engine.Learning is { Rounds: 0, Fit: { } fit } ? new(fit) : ModeGroups.Of(few, model.Space);
+            result.Modes = Mode.Of(model, rows, modes.Label(few.Points), few.Weights);
             return;
         }
 
