@@ -17,9 +17,11 @@ internal sealed partial class Engine
     public (int Particles, bool IsFromPrior) Annealing =>
         ((_estimator as AnnealingEstimator)?.Particles ?? 0, _attempt == Attempt.Prior);
 
-    private Goals Goals => IsByLearning && _plan.WeightsError < _plan.Goals.Error
-        ? _plan.Goals with { Error = _plan.WeightsError }
-        : _plan.Goals;
+    /// <summary>A loose goal leaves a percent of a long tail unseen, so there the error is halved.</summary>
+    private Goals Goals =>
+        IsByLearning && _plan.WeightsError / (Learning.HasLongTails ? 2 : 1) is { } error && error < _plan.Goals.Error
+            ? _plan.Goals with { Error = error }
+            : _plan.Goals;
 
     /// <summary>The draws of importance sampling that may yet be made.</summary>
     private long DrawsLeft => Math.Min(

@@ -48,6 +48,7 @@ internal sealed partial class Engine
         {
             Limit = Integrand.Limit,
             SearchShare = whole._plan.Climbs is null ? Plan.ShortSearch : double.PositiveInfinity,
+            WeightsError = null,
             Anneals = false,
             Start = null,
         };
