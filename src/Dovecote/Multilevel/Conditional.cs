@@ -34,6 +34,7 @@ internal sealed class Conditional
     private readonly double[] _start;
     private readonly double[] _scales;
     private bool _isTraced;
+    private bool _isResolved;
 
     public Conditional(Structure structure, Correction correction = default)
     {
@@ -97,7 +98,8 @@ internal sealed class Conditional
             await _whole.Fit(walker, _start, _scales, anchor.Precision);
         }
 
-        IsSettled = (_isTraced && !needsTop) || _whole.IsAtTop;
+        _isResolved = (_isTraced && !needsTop) || _whole.IsResolved;
+        IsSettled = _isResolved && ((_isTraced && !needsTop) || _whole.IsAtTop);
     }
 
     /// <summary>Fills a point with h and a draw of u, evaluates it, and finds <see cref="LogProposal"/>.</summary>
@@ -110,9 +112,9 @@ internal sealed class Conditional
 
         await Complete(walker, point.Position, isDrawn: true);
         await walker.Evaluate(point);
-        if (!double.IsFinite(LogProposal))
+        if (!double.IsFinite(LogProposal) || !_isResolved)
         {
-            // The path overflowed, so its weight is nothing.
+            // The path overflowed, or the draw is only rounding, so its weight is nothing.
             (point.LogDensity, LogProposal) = (double.NegativeInfinity, 0);
         }
     }

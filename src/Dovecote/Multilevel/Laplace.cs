@@ -51,6 +51,12 @@ internal sealed class Laplace(LatentSet set, int dimension, bool isNormal)
     /// <summary>Whether the search ended within a standard deviation of the top.</summary>
     public bool IsAtTop { get; private set; }
 
+    /// <summary>
+    /// False if a member is narrower than doubles can show, as far down a centred funnel. Draws would round onto the
+    /// top, and get weights that are far too high.
+    /// </summary>
+    public bool IsResolved { get; private set; }
+
     public double LogDensityAtTop => Factor.LogDeterminant - (set.Count * Constants.LogSqrt2Pi);
 
     /// <summary>The evaluations made by all fits.</summary>
@@ -68,7 +74,7 @@ internal sealed class Laplace(LatentSet set, int dimension, bool isNormal)
         }
 
         await Begin(walker, start);
-        IsAtTop = _isMeasured = set.Count == 0;
+        (IsAtTop, _isMeasured, IsResolved) = (set.Count == 0, set.Count == 0, true);
         if (set.Count == 0 || !double.IsFinite(Top.LogDensity))
         {
             UseScales();
@@ -165,15 +171,16 @@ internal sealed class Laplace(LatentSet set, int dimension, bool isNormal)
     private async Move Measure(Walker walker)
     {
         await _hessian.Measure(walker, Top, _trial, Scales, isNormal ? 1 : Difference);
-        Evaluations += set.OfColour.Length;
+        (Evaluations, IsResolved) = (Evaluations + set.OfColour.Length, true);
         for (var j = 0; j < Scales.Length; j++)
         {
             var scale = 1 / Math.Sqrt(Math.Abs(Precision[set.Pattern.Starts[j]]));
             Scales[j] = scale > 0 && scale < _startScales[j] ? scale : _startScales[j];
+            IsResolved &= Scales[j] > SparseHessian.LeastStep * Math.Abs(Top.Position[set.Coordinates[j]]);
         }
 
         Factor.Factor(Precision, Scales);
-        _isMeasured = double.IsFinite(Factor.LogDeterminant + Vectors.Sum(Precision));
+        _isMeasured = IsResolved && double.IsFinite(Factor.LogDeterminant + Vectors.Sum(Precision));
         if (!_isMeasured)
         {
             UseScales();

@@ -5,8 +5,8 @@ namespace Dovecote.Multilevel;
 /// <summary>Minus the Hessian among some coordinates, from one difference of gradients for each colour.</summary>
 internal sealed class SparseHessian(LatentSet set)
 {
-    /// <summary>The shortest step, as a share of its coordinate, that keeps half of the digits.</summary>
-    private const double LeastStep = 1e-8;
+    /// <summary>The shortest step, as a share of its coordinate, that keeps four digits.</summary>
+    public const double LeastStep = 1e-12;
 
     private readonly double[] _steps = new double[set.Count];
 

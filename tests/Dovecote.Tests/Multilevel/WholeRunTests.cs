@@ -103,6 +103,31 @@ public class WholeRunTests
     }
 
     [Fact]
+    public void A_centred_scale_below_the_resolution_of_doubles_is_no_peak()
+    {
+        // Each value is seen once, through a logistic error. Some climbs start far down the funnel.
+        double Density(ReadOnlySpan<double> x, Span<double> slope)
+        {
+            var sum = LogNormal(x[0], 0, 15);
+            slope[0] = -x[0] / 225;
+            for (var i = 1; i < x.Length; i++)
+            {
+                var (score, error) = ((x[i] - 0.3) / Math.Exp(x[0]), x[i] - (i % 2 * 20) + 10);
+                sum += LogNormal(score, 0, 1) - x[0] - (2 * LogSpace.Add(error / 2, -error / 2));
+                slope[0] += (score * score) - 1;
+                slope[i] = (-score / Math.Exp(x[0])) - Math.Tanh(error / 2);
+            }
+
+            return sum;
+        }
+
+        var run = AutomaticSampling.Run(Densities.Bare(1 + 200, Density), new() { Search = 200 });
+
+        Assert.Equal(Math.Log(9.85), run.Parameters["x.1"].Mean, 0.05);
+        Assert.Equal(Math.Log(9.85), run.Search!.Peaks[0].Place["x.1"], 0.05);
+    }
+
+    [Fact]
     public void A_mixture_of_regressions_with_group_effects_has_both_of_its_labellings()
     {
         var random = new RandomStream(1);
