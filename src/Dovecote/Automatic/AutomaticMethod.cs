@@ -4,9 +4,6 @@ namespace Dovecote;
 internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResult>(
     "run", "Automatic sampling", "the evidence and draws, by methods that it chooses and checks itself.")
 {
-    /// <summary>Beside a thorough search, plain weights are cheap, and more of them show more of the tails.</summary>
-    private const double WeightsError = 0.02;
-
     /// <summary>That of the check, so that no step is wider than another.</summary>
     private const int Batch = AnnealingEstimator.LeastLead;
 
@@ -57,10 +54,7 @@ internal sealed class AutomaticMethod() : Method<AutomaticOptions, AutomaticResu
     private static AutomaticResult Run(RunContext context, Model model, AutomaticOptions options)
     {
         var limit = Plan.Within(options.MaxEvaluations ?? Plan.UsualBudget(model), context);
-        var plan = Plan.Thorough(new(options.TargetError, options.TargetEss), limit, Batch, options.Search, model) with
-        {
-            WeightsError = WeightsError,
-        };
+        var plan = Plan.Thorough(new(options.TargetError, options.TargetEss), limit, Batch, options.Search, model);
         return new EngineRun<AutomaticResult>(context, model, plan, (engine, findings) => new(
             findings.Estimate is { IsAnnealed: true }
                 ? new SmcResult(findings, engine.Annealing.Particles, engine.Annealing.IsFromPrior)

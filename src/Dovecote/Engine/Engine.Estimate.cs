@@ -137,7 +137,7 @@ internal sealed partial class Engine
             return new WeightEstimator(Integrand, Reference!, Goals, (long)Math.Min(draws, DrawsLeft));
         }
 
-        return new AnnealingEstimator(() => CreateMover(Guide, isCheck: false), Integrand.NextStream, Goals)
+        return new AnnealingEstimator(() => CreateMover(Guide, isCheck: false), Integrand.NextStream, _plan.Goals)
             .Begin(particles ?? _plan.Particles ?? (4 * AnnealingEstimator.LeastLead));
     }
 

@@ -35,7 +35,7 @@ internal sealed partial class Engine
             : null;
         _priorMass = prior?.Active.Findings(Ending.Reached);
         _broad = prior?.Fit ?? BroadReference.Of(Integrand, context.WrittenPrior?.Draw);
-        (Search, Learning) = (new(Integrand, _broad), new(Integrand, _broad));
+        (Search, Learning) = (new(Integrand, _broad), new(Integrand, _broad, plan.Particles is not null));
         Stages = [new(plan.Particles is not null, false, "it is the cheapest method where it suits")];
     }
 

@@ -38,7 +38,7 @@ internal sealed record Plan(Goals Goals, long Limit, int Width)
     public long Patience { get; init; } = 300_000;
 
     /// <summary>
-    /// The error to reach by plain weights, which are cheap where they suit; null for that of the goals.
+    /// The error that a fit is learnt for, and that plain weights are to reach; null for that of the goals.
     /// </summary>
     public double? WeightsError { get; init; }
 
@@ -83,6 +83,9 @@ internal sealed record Plan(Goals Goals, long Limit, int Width)
 
             // Enough for 3,000 climbs, at what one costs on a curved posterior.
             SearchLimit = Math.Min(limit / 3, climbs is null ? 50_000L * (model.Dimension + 4) : limit),
+
+            // Beside such a search, plain weights are cheap, and more of them show more of the tails.
+            WeightsError = 0.02,
             Anneals = true,
         };
 

@@ -7,7 +7,11 @@ namespace Dovecote;
 /// </summary>
 /// <param name="integrand">The posterior.</param>
 /// <param name="broad">Stands in for the prior.</param>
-internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
+/// <param name="isForAnnealing">
+/// Whether the fit is to be annealed from. It then allows for long tails at once, since no large sample of plain
+/// weights will follow to show them.
+/// </param>
+internal sealed class Adaptation(Integrand integrand, ProposalMixture broad, bool isForAnnealing = false)
 {
     /// <summary>Each round adds this share to the draws, so the fits cost only the logarithm of the run.</summary>
     private const double Growth = 0.08;
@@ -144,8 +148,8 @@ internal sealed class Adaptation(Integrand integrand, ProposalMixture broad)
 
         // Truncated weights (Ionides 2008) let one stray point draw a fit towards itself, but not take it over.
         var weights = WeightedPoints.FromLogs(logWeights, power);
-        HasLongTails |= !IsTempering && RecentRounds > 2 && round.HasHeavyTail
-            && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight);
+        HasLongTails |= isForAnnealing || (!IsTempering && RecentRounds > 2 && round.HasHeavyTail
+            && round.LogLargest - round.Evidence.LogZ > Math.Log(LongTailWeight));
         if (HasLongTails)
         {
             StressExtremes(round.Sample, weights);

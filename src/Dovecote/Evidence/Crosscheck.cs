@@ -150,7 +150,7 @@ internal sealed class Crosscheck
             Sampler = (draws, evidence),
             Estimates = output.Refines && obstacle is null,
             MaxDraws = (long)Math.Min(effort * Math.Max(own / 8, 6 * MinBudget), WeightEstimator.MaxDraws),
-            Patience = Math.Max(MinBudget, own / 200),
+            Patience = Math.Max(MinBudget, own / 32),
             Stage = Stage,
         };
         return (plan, obstacle);
