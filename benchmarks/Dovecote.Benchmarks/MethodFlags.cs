@@ -9,9 +9,9 @@ internal sealed class MethodFlags
     private readonly RunOptions _options;
     private readonly int _jobs;
 
-    public MethodFlags(Flags flags)
+    public MethodFlags(Flags flags, string usual = "nested")
     {
-        _method = MethodCatalogue.Find(flags["--method"] ?? "nested") is { EstimatesEvidence: true } method
+        _method = MethodCatalogue.Find(flags["--method"] ?? usual) is { EstimatesEvidence: true } method
             ? method
             : throw new InvalidInputException("--method must name a method that estimates the evidence.");
         _options = _method.OptionsFrom(new Settings([.. _method.Settings]));

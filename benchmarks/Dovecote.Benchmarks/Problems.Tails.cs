@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Dovecote.Distributions;
 using MathNet.Numerics;
 
@@ -82,19 +83,20 @@ internal static partial class Problems
         return Model.From($"{Rates}; {Rates}; {Rest}".Split(';').Select(Distribution.Parse), x =>
         {
             var (alpha, beta, gamma, delta) = (x[0], x[1], x[2], x[3]);
-            var (state, sum) = (new System.Numerics.Complex(Math.Log(x[4]), Math.Log(x[5])), 0.0);
-            System.Numerics.Complex Step(System.Numerics.Complex at) =>
-                new(0.1 * (alpha - (beta * Math.Exp(at.Imaginary))), 0.1 * ((delta * Math.Exp(at.Real)) - gamma));
+            var (state, sum) = (Vector128.Create(x[4], x[5]), 0.0);
+            var (growth, meeting) = (Vector128.Create(alpha, -gamma) / 10, Vector128.Create(-beta, delta) / 10);
+            Vector128<double> Step(Vector128<double> at) =>
+                at * (growth + (meeting * Vector128.Shuffle(at, Vector128.Create(1, 0))));
             foreach (var (hares, lynxes) in Pelts[0].Zip(Pelts[1]))
             {
-                sum += LogNormal(Math.Log(hares) - state.Real, x[6])
-                    + LogNormal(Math.Log(lynxes) - state.Imaginary, x[7]) - Math.Log(hares * lynxes);
+                sum += LogNormal(Math.Log(hares / state[0]), x[6])
+                    + LogNormal(Math.Log(lynxes / state[1]), x[7]) - Math.Log(hares * lynxes);
                 for (var tenth = 0; tenth < 10; tenth++)
                 {
                     var first = Step(state);
-                    var second = Step(state + (first / 2));
-                    var third = Step(state + (second / 2));
-                    state += (first + (2 * (second + third)) + Step(state + third)) / 6;
+                    var second = Step(state + (first * 0.5));
+                    var third = Step(state + (second * 0.5));
+                    state += (first + (2 * (second + third)) + Step(state + third)) * (1.0 / 6);
                 }
             }
 

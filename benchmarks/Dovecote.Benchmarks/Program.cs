@@ -8,13 +8,14 @@ try
         ["blocks", .. var rest] => BlocksBenchmark.Run(rest),
         ["evidence", .. var rest] => EvidenceBenchmark.Run(rest),
         ["modes", .. var rest] => ModesBenchmark.Run(rest),
+        ["multilevel", .. var rest] => MultilevelBenchmark.Run(rest),
         ["posteriordb", .. var rest] => PosteriorDbBenchmark.Run(rest),
         ["scale", .. var rest] => ScaleBenchmark.Run(rest),
         ["speed", .. var rest] => SpeedBenchmark.Run(rest),
         _ => throw new InvalidInputException(
             "Usage: " + string.Join(
-                "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, PosteriorDbBenchmark.Usage,
-                BlocksBenchmark.Usage, ScaleBenchmark.Usage, SpeedBenchmark.Usage)),
+                "\n       ", EvidenceBenchmark.Usage, ModesBenchmark.Usage, MultilevelBenchmark.Usage,
+                PosteriorDbBenchmark.Usage, BlocksBenchmark.Usage, ScaleBenchmark.Usage, SpeedBenchmark.Usage)),
     };
 }
 catch (InvalidInputException error)

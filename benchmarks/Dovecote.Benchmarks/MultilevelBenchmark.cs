@@ -1,0 +1,78 @@
+using System.Globalization;
+using Dovecote.Stan;
+using Dovecote.Testing;
+
+namespace Dovecote.Benchmarks;
+
+/// <summary>
+/// Runs multilevel Stan programs, each time on fresh data. A folder holds the programs and an exact.py, which simulates
+/// the data and gives their marginal likelihood.
+/// </summary>
+internal static class MultilevelBenchmark
+{
+    public const string Usage =
+        $"multilevel [--folder FOLDER] [--problems PROGRAM:SIZE,...] [--seeds N] [--first N] {MethodFlags.Usage}";
+
+    private static readonly string[] Sizes = ["30", "300"];
+
+    public static int Run(string[] arguments)
+    {
+        var flags = new Flags(arguments, Usage);
+        var method = new MethodFlags(flags, "run");
+        var folder = flags["--folder"] ?? Repository.PathOf("benchmarks/multilevel");
+        var problems = flags["--problems"]?.Split(',').Select(problem => problem.Split(':'))
+            ?? Directory.GetFiles(folder, "*.stan").Order(StringComparer.Ordinal)
+                .SelectMany(path => Sizes.Select(size => (string[])[Path.GetFileNameWithoutExtension(path), size]));
+        Console.WriteLine(
+            "| Program | Size | RMSE | Claimed error | Covered | Within 0.15 | Least ESS | Warned | " +
+            "Median evaluations | Most | Seconds | In the model |\n|---|---|---|---|---|---|---|---|---|---|---|---|");
+        foreach (var problem in problems)
+        {
+            InvalidInputException.ThrowUnless(problem.Length == 2, "Write each problem as PROGRAM:SIZE.");
+            var runs = method.Each(
+                flags.Count("--first", 1), flags.Count("--seeds", 20), seed => Once(method, folder, problem, seed));
+            Console.WriteLine($"| {string.Join(" | ", [.. problem, .. Cells([.. runs])])} |");
+        }
+
+        return 0;
+    }
+
+    /// <summary>Only the figures are kept, as the draws of a large model take much memory.</summary>
+    private static Figures Once(MethodFlags method, string folder, string[] problem, int seed)
+    {
+        using var scratch = new TempFolder();
+        var data = scratch["data.json"];
+        var exact = new Child(Repository.Python, [Path.Join(folder, "exact.py"), .. problem, Text.Of($"{seed}"), data])
+            .Succeed().Output;
+        using var model =
+            StanModel.Load(Path.Join(folder, $"{problem[0]}.stan"), new() { DataJson = File.ReadAllText(data) });
+        var run = method.Run(model, seed);
+        return new(
+            run.MarginalLikelihood?.LogZ - double.Parse(exact, CultureInfo.InvariantCulture),
+            run.MarginalLikelihood?.Error,
+            Goals.LeastEss(run.Parameters),
+            run.Warnings.Count > 0,
+            run.Evaluations,
+            run.Timing);
+    }
+
+    private static string[] Cells(Figures[] runs) =>
+    [
+        Text.Of($"{Math.Sqrt(runs.Average(run => run.Miss * run.Miss) ?? double.NaN):F3}"),
+        Text.Of($"{runs.Average(run => run.Error):F3}"),
+        Text.Of($"{runs.Count(run => run.IsWithin(1.96 * run.Error))}/{runs.Length}"),
+        Text.Of($"{runs.Count(run => run.IsWithin(0.15))}"),
+        Text.Of($"{runs.Min(run => run.Ess):N0}"),
+        Text.Of($"{runs.Count(run => run.HasWarned)}"),
+        Text.Of($"{runs.Select(run => run.Evaluations).Order().ElementAt(runs.Length / 2) / 1e3:N0} k"),
+        Text.Of($"{runs.Max(run => run.Evaluations) / 1e3:N0} k"),
+        Text.Of($"{runs.Average(run => run.Timing.Total):F1}"),
+        Text.Of($"{runs.Average(run => run.Timing.Model / run.Timing.Total):0%}"),
+    ];
+
+    private sealed record Figures(
+        double? Miss, double? Error, double Ess, bool HasWarned, long Evaluations, Timing Timing)
+    {
+        public bool IsWithin(double? gap) => -gap <= Miss && Miss <= gap;
+    }
+}
