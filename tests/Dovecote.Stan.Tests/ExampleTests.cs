@@ -33,6 +33,20 @@ public sealed class ExampleTests
     }
 
     [Fact]
+    public void Three_hundred_groups_have_their_marginal_likelihood_and_one_digest_on_two_threads()
+    {
+        using var model = Programs.Load("groups");
+
+        var run = AutomaticSampling.Run(model);
+
+        Assert.Equal(-2117.797, run.MarginalLikelihood!.Value.LogZ, 4 * run.MarginalLikelihood.Value.Error);
+        Assert.Empty(run.Warnings);
+        Assert.InRange(run.Evaluations, 1, 100_000);
+        Assert.Equal(
+            run.Digest, ManyThreads.Run(2, new AutomaticOptions(), many => AutomaticSampling.Run(model, many)).Digest);
+    }
+
+    [Fact]
     public void A_change_to_the_data_can_give_the_prior()
     {
         using var model = StanModel.Load(
