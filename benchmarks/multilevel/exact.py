@@ -79,7 +79,7 @@ def slopes(size: int, rng: np.random.Generator) -> Problem:
     within, unit = ((y - fitted @ design.T) ** 2).sum(), np.linalg.inv(design.T @ design)
     mean, scatter = fitted.mean(0), size * np.cov(fitted.T, bias=True)
 
-    def normals(count: int, squares: Array, covariance: Array) -> Any:
+    def normals(count: int, squares: NDArray[Any], covariance: Array) -> Any:
         trace = np.einsum("nij,ij->n", np.linalg.pinv(covariance), squares)
         return -(count * np.linalg.slogdet(2 * np.pi * covariance)[1] + trace) / 2
 
