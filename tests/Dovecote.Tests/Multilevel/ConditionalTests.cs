@@ -57,6 +57,21 @@ public class ConditionalTests
     }
 
     [Theory]
+    [InlineData("groups_centred")]
+    [InlineData("walk")]
+    public void A_scale_below_the_resolution_of_doubles_has_no_marginal_and_no_weight(string family)
+    {
+        var (problem, _, anchor, conditional) = Prepare(family, 300, default);
+        var (walker, hyper) = (problem.Walker(4), (double[])[-45, .. problem.Truth[1..]]);
+
+        _ = conditional.Given(walker, hyper, anchor);
+        _ = conditional.Draw(walker, walker.Current);
+
+        Assert.Equal(double.NegativeInfinity, conditional.LogMarginal);
+        Assert.Equal(double.NegativeInfinity, walker.Current.LogDensity - conditional.LogProposal);
+    }
+
+    [Theory]
     [MemberData(nameof(Corrections))]
     public void Weights_average_to_the_exact_integral(string family, int size, int fineness, int turns)
     {

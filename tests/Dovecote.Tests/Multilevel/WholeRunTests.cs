@@ -103,7 +103,7 @@ public class WholeRunTests
     }
 
     [Fact]
-    public void A_centred_scale_below_the_resolution_of_doubles_is_no_peak()
+    public void Climbs_from_far_down_a_centred_funnel_find_its_true_scale()
     {
         // Each value is seen once, through a logistic error. Some climbs start far down the funnel.
         double Density(ReadOnlySpan<double> x, Span<double> slope)
